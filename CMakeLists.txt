@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(Lapwing VERSION 1.0.0 DESCRIPTION "Bayesian models of data on areas" LANGUAGES CXX)
+
+option(LAPWING_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(LAPWING_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Rooms.cmake)
+
+foreach(room core laplace grid mcmc classical io report api validate cli)
+  add_subdirectory(${room})
+endforeach()
+
+if(LAPWING_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(examples)
+endif()
+if(LAPWING_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,1 @@
+lapwing_room(api USES grid mcmc classical io report)

@@ -1,0 +1,11 @@
+# Each source file here is a program, left at build/benchmarks/<name>.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_custom_target(benchmarks)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(benchmark_${name} EXCLUDE_FROM_ALL ${source})
+  set_target_properties(benchmark_${name} PROPERTIES OUTPUT_NAME ${name})
+  target_compile_options(benchmark_${name} PRIVATE -O1)
+  target_link_libraries(benchmark_${name} PRIVATE lapwing_validate lapwing_cholmod)
+  add_dependencies(benchmarks benchmark_${name})
+endforeach()

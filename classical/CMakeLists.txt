@@ -1,0 +1,1 @@
+lapwing_room(classical USES core LIBRARIES Eigen3::Eigen)

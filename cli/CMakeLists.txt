@@ -1,0 +1,1 @@
+lapwing_room(cli USES validate LEVEL 1)

@@ -1,0 +1,37 @@
+add_library(lapwing_settings INTERFACE)
+target_compile_features(lapwing_settings INTERFACE cxx_std_20)
+target_include_directories(lapwing_settings INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_compile_options(lapwing_settings INTERFACE -Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializers
+                                                  -fno-math-errno -fno-semantic-interposition)
+target_link_libraries(lapwing_settings INTERFACE fmt::fmt)
+
+# Makes the current folder the target lapwing_<name>, from every source file below it.
+#
+# A room's headers are reached through a link that only its users have on their include path, so including a room
+# that is not listed in USES fails to compile. LEVEL is the optimisation level of release builds: rooms off the hot
+# path compile in half the time at 1.
+function(lapwing_room name)
+  cmake_parse_arguments(room "" "LEVEL" "USES;LIBRARIES;EXCLUDE" ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  foreach(pattern IN LISTS room_EXCLUDE)
+    list(FILTER sources EXCLUDE REGEX "${pattern}")
+  endforeach()
+  set(door ${PROJECT_BINARY_DIR}/rooms/${name})
+  file(MAKE_DIRECTORY ${door})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${door}/${name} SYMBOLIC)
+  if(NOT sources)
+    file(CONFIGURE OUTPUT ${door}/empty.cpp CONTENT "")
+    set(sources ${door}/empty.cpp)
+  endif()
+
+  add_library(lapwing_${name} STATIC ${sources})
+  set_target_properties(lapwing_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
+  target_include_directories(lapwing_${name} PUBLIC ${door})
+  list(TRANSFORM room_USES PREPEND lapwing_)
+  target_link_libraries(lapwing_${name} PUBLIC lapwing_settings ${room_USES} PRIVATE ${room_LIBRARIES})
+  if(NOT DEFINED room_LEVEL)
+    set(room_LEVEL 2)
+  endif()
+  target_compile_options(lapwing_${name} PRIVATE $<$<CONFIG:Release>:-O${room_LEVEL}>)
+  set_property(GLOBAL APPEND PROPERTY LAPWING_ROOMS lapwing_${name})
+endfunction()

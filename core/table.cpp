@@ -1,0 +1,146 @@
+#include "lapwing/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "core/types.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing {
+namespace {
+
+template <class T>
+std::vector<T> picked(const std::vector<T>& values, std::span<const std::size_t> rows) {
+  std::vector<T> result;
+  if (values.empty()) return result;
+  result.reserve(rows.size());
+  for (const std::size_t row : rows) result.push_back(values.at(row));
+  return result;
+}
+
+}  // namespace
+
+struct Column::Cells {
+  std::vector<double> numbers;
+  std::vector<std::string> text;  // empty if the column was made from numbers
+  std::vector<std::string> levels;
+  bool numeric = true;
+  bool factor = false;
+
+  static Cells parsed(std::vector<std::string> text) {
+    Cells cells{.text = std::move(text)};
+    cells.numbers.reserve(cells.text.size());
+    for (const std::string& cell : cells.text) {
+      const auto number = core::parse_number(cell);
+      cells.numbers.push_back(number.value_or(core::not_a_number));
+      cells.numeric = cells.numeric && (number || cell.empty());
+    }
+    return cells;
+  }
+};
+
+Column::Column(std::string name, std::shared_ptr<const Cells> cells)
+    : name_(std::move(name)), cells_(std::move(cells)) {}
+
+Column::Column(std::string name, std::vector<double> numbers)
+    : Column(std::move(name), std::make_shared<const Cells>(Cells{.numbers = std::move(numbers)})) {}
+
+Column::Column(std::string name, std::vector<std::string> cells)
+    : Column(std::move(name), std::make_shared<const Cells>(Cells::parsed(std::move(cells)))) {}
+
+Column Column::factor(std::string name, std::vector<std::string> cells, std::vector<std::string> levels) {
+  Cells parsed = Cells::parsed(std::move(cells));
+  parsed.levels = std::move(levels);
+  parsed.numeric = false;
+  parsed.factor = true;
+  return {std::move(name), std::make_shared<const Cells>(std::move(parsed))};
+}
+
+Column Column::renamed(std::string name) const { return {std::move(name), cells_}; }
+std::size_t Column::size() const { return cells_->numbers.size(); }
+bool Column::is_numeric() const { return cells_->numeric; }
+bool Column::is_factor() const { return cells_->factor; }
+bool Column::has_text() const { return !cells_->text.empty(); }
+std::span<const double> Column::numbers() const { return cells_->numbers; }
+const std::vector<std::string>& Column::levels() const { return cells_->levels; }
+
+bool Column::is_missing(std::size_t row) const {
+  return has_text() ? cells_->text.at(row).empty() : std::isnan(cells_->numbers.at(row));
+}
+
+std::string Column::text(std::size_t row) const {
+  return has_text() ? cells_->text.at(row) : core::number_text(cells_->numbers.at(row));
+}
+
+Column Column::select(std::span<const std::size_t> rows) const {
+  if (is_factor()) return factor(name_, picked(cells_->text, rows), levels());
+  if (has_text()) return {name_, picked(cells_->text, rows)};
+  return {name_, picked(cells_->numbers, rows)};
+}
+
+Table::Table(std::vector<Column> columns) {
+  for (Column& column : columns) {
+    if (find(column.name()) != nullptr) {
+      throw InputError(fmt::format("two columns are named `{}`; rename one", column.name()));
+    }
+    set(std::move(column));
+  }
+}
+
+Table& Table::set(Column column) {
+  if (!columns_.empty() && column.size() != rows()) {
+    throw InputError(fmt::format("column `{}` has {} rows, but the other columns have {}; give each the same length",
+                                 column.name(), column.size(), rows()));
+  }
+  const auto found = std::ranges::find(columns_, column.name(), &Column::name);
+  if (found == columns_.end()) {
+    columns_.push_back(std::move(column));
+  } else {
+    *found = std::move(column);
+  }
+  return *this;
+}
+
+std::size_t Table::rows() const { return columns_.empty() ? 0 : columns_.front().size(); }
+
+const Column* Table::find(std::string_view name) const {
+  const auto found = std::ranges::find(columns_, name, &Column::name);
+  return found == columns_.end() ? nullptr : &*found;
+}
+
+const Column& Table::operator[](std::string_view name) const {
+  if (const Column* column = find(name)) return *column;
+  std::vector<std::string> names;
+  for (const Column& column : columns_) names.push_back(column.name());
+  throw InputError(fmt::format("{} has no column `{}`; its columns are {}", source_.empty() ? "the table" : source_,
+                               name, names.empty() ? "none" : core::listed(names, 20)));
+}
+
+Table Table::select(std::span<const std::size_t> rows) const {
+  Table table;
+  for (const Column& column : columns_) table.columns_.push_back(column.select(rows));
+  table.source_ = source_;
+  table.lines_ = picked(lines_, rows);
+  table.original_rows_ = original_rows_.empty() ? std::vector(rows.begin(), rows.end()) : picked(original_rows_, rows);
+  table.notes_ = notes_;
+  return table;
+}
+
+void Table::set_source(std::string source, std::vector<std::size_t> lines) {
+  source_ = std::move(source);
+  lines_ = std::move(lines);
+}
+
+std::string Table::where(std::size_t row) const {
+  std::string text = source_.empty() ? "" : source_ + ", ";
+  text += fmt::format("row {}", (row < original_rows_.size() ? original_rows_[row] : row) + 1);
+  if (row < lines_.size()) text += fmt::format(" (line {})", lines_[row]);
+  return text;
+}
+
+void Table::add_note(std::string note) { notes_.push_back(std::move(note)); }
+
+}  // namespace lapwing

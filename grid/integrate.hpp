@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+
+#include "core/inference.hpp"
+#include "core/problem.hpp"
+#include "grid/surface.hpp"
+#include "lapwing/options.hpp"
+
+namespace lapwing::grid {
+
+struct WeightedPoint {
+  Index id = -1;  ///< Of a probe that was kept.
+  Vector theta;
+  double weight = 0;
+};
+
+/// The posterior of the hyperparameters.
+struct Integral {
+  /// A rule for integrating the latent marginals: positive weights that sum to 1, heaviest first.
+  std::vector<WeightedPoint> points;
+  std::vector<Marginal> hyperparameters;  ///< As in core::Inference.
+  std::vector<core::NamedMarginal> derived;
+  Vector boundary_probabilities;
+  double log_marginal_likelihood = core::not_a_number;
+  /// Every point that was evaluated: a column for each free hyperparameter, then `log_density` and `weight`.
+  Table table;
+  Value diagnostics = Value::object();
+  std::vector<std::string> warnings;
+};
+
+/// Finds the mode, lays a design about it that tunes itself unless `options` set it, and integrates. With no free
+/// hyperparameter there is one point. It reads only the problem's hyperparameters, priors, derived values and borders.
+Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor);
+
+/// The cheap stand-in for integrate(): one point, at the mode on the log or logit scale, and marginals that are
+/// Gaussian on that scale.
+struct Peak {
+  Integral integral;
+  /// Kept points a small step from the mode, one along each column of a square root of the covariance of θ, for
+  /// carrying its uncertainty to the latent field. `weight` holds the step's length, in sds.
+  std::vector<WeightedPoint> steps;
+};
+Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& monitor);
+
+}  // namespace lapwing::grid

@@ -1,0 +1,1 @@
+lapwing_room(laplace USES core LIBRARIES lapwing_highway)

@@ -1,0 +1,1 @@
+lapwing_room(report USES io LEVEL 1)

@@ -1,0 +1,1 @@
+lapwing_room(validate USES api LEVEL 1)
