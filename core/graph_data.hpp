@@ -15,6 +15,7 @@ struct GraphData {
   std::vector<Index> pieces;
   /// The areas in the order of their ids (label_less). Models use this order, so that a file's order changes nothing.
   std::vector<Index> by_id;
+  Vector id_value;  ///< Each id as a number, or infinity: the first key of that order.
   std::string source;
   std::vector<std::string> notes;
   std::shared_ptr<Memo> memo = std::make_shared<Memo>();
