@@ -37,6 +37,8 @@ struct HyperparameterRequest {
   /// Makes `pc(u, alpha)` for a hyperparameter that is not an sd; called only if that prior is used.
   std::function<std::shared_ptr<const Prior>(double u, double alpha)> pc_prior;
   Vector steps;
+  /// For the sd of a field whose precision at a row's level is D/sd²: each row's D, which shrinkage() needs.
+  Vector row_precisions;
 };
 
 /// What a term may ask of the model that is being built, and what it may add. Rows here are the data's rows that are
