@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include "lapwing/graph.hpp"
 #include "lapwing/map.hpp"
@@ -19,14 +20,19 @@ struct TableOptions {
 
 struct GraphOptions {
   Symmetrise symmetrise = Symmetrise::no;
+  /// For a file that numbers its areas, the id of each in turn. For one that names them, all the ids: those that the
+  /// file omits become islands.
+  std::vector<std::string> ids;
+  std::string encoding;  ///< As in TableOptions.
 };
 
 struct MapOptions {
-  std::string id;     ///< The attribute that holds the ids.
-  std::string layer;  ///< Needed only if the file has several.
+  std::string id;        ///< The attribute that holds the ids. If empty, the one called `id`.
+  std::string layer;     ///< Needed only if the file has several.
+  std::string encoding;  ///< Of a shapefile that does not state its own.
 };
 
-/// Reads CSV, TSV, xlsx or the attributes of a map file. These functions throw InputError.
+/// Reads CSV, TSV, a workbook (xlsx, xls, ods) or the attributes of a map file. These functions throw InputError.
 Table read_table(const std::filesystem::path& file, const TableOptions& options = {});
 /// Reads GAL, GWT, an INLA graph, WinBUGS adjacency, MatrixMarket, an edge list or a dense matrix.
 Graph read_graph(const std::filesystem::path& file, const GraphOptions& options = {});
