@@ -1,0 +1,62 @@
+#include "core/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/families/poisson.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/families/counts.hpp"
+#include "core/families/kernel-inl.hpp"
+#include "core/families/registry.hpp"
+#include "core/random.hpp"
+#include "core/special.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::core::HWY_NAMESPACE {
+
+using namespace packs::HWY_NAMESPACE;
+
+void expand_poisson(Outcomes outcomes, View eta, Span value, Span slope, Span curvature) {
+  const auto kernel = [](Pack y, Pack /*trials*/, Pack log_mean) HWY_ATTR {
+    const Pack mean = exp(log_mean);
+    return Expansion{y * log_mean - mean, y - mean, mean};
+  };
+  expand(kernel, outcomes, eta, value, slope, curvature);
+}
+
+}  // namespace lapwing::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lapwing::core {
+namespace {
+
+HWY_EXPORT(expand_poisson);
+
+class Poisson final : public CountDistribution {
+ public:
+  std::string_view name() const override { return "poisson"; }
+  Response response() const override { return Response::exp; }
+
+  void derivatives(Outcomes outcomes, View eta, double, Span value, Span slope, Span curvature) const override {
+    HWY_DYNAMIC_DISPATCH(expand_poisson)(outcomes, eta, value, slope, curvature);
+  }
+  double log_constant(double y, double, double) const override { return -log_gamma(y + 1); }
+
+  double mean(double, double eta, double) const override { return std::exp(eta); }
+  double variance(double, double eta, double) const override { return std::exp(eta); }
+  double guess(double y, double) const override { return std::log(y + 0.5); }
+  double saturated(double y, double, double) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
+  double draw(double, double eta, double, Random& random) const override { return random.poisson(std::exp(eta)); }
+
+ private:
+  double tail(double y, double, double eta, double, bool upper) const override {
+    return incomplete_gamma(y + 1, std::exp(eta), !upper);
+  }
+};
+
+}  // namespace
+
+FamilyEntry poisson_family() { return {.distribution = std::make_shared<Poisson>()}; }
+
+}  // namespace lapwing::core
+#endif

@@ -1,0 +1,257 @@
+// What a Marginal says about itself. marginal_builders.cpp makes them.
+#include "core/marginal.hpp"
+
+#include "core/normal.hpp"
+#include "core/quantile_curve.hpp"
+#include "core/special.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::core {
+namespace {
+
+using Knots = std::span<const Knot>;
+using Kind = MarginalLink::Kind;
+
+/// The log density on the reported scale, up to log √2π, and its derivative in z.
+struct LogDensity {
+  double value, slope;
+};
+
+LogDensity log_density(const MarginalLink& link, double z, const CurvePoint& at) {
+  const double slope = std::max(at.slope, 1e-300);
+  LogDensity result{-0.5 * z * z - std::log(slope), -z - at.bend / slope};
+  if (link.kind == Kind::exp) {
+    result.value -= at.x;
+    result.slope -= slope;
+  } else if (link.kind == Kind::logistic) {
+    result.value += 2 * softplus(at.x) - at.x - std::log(link.high - link.low);
+    result.slope += (2 * logistic(at.x) - 1) * slope;
+  }
+  return result;
+}
+
+LogDensity log_density(Knots knots, const MarginalLink& link, double z) {
+  return log_density(link, z, curve_at(knots, z));
+}
+
+struct Summit {
+  Index knot = 0;  // the highest
+  bool alone = true;
+};
+
+Summit summit_of(Knots knots, const MarginalLink& link) {
+  Summit summit;
+  double highest = -infinity;
+  double previous = -infinity;
+  bool falling = false;
+  for (Index k = 0; k < count(knots); ++k) {
+    const double height = log_density(link, knots[k].z, {knots[k].x, knots[k].slope, 0}).value;
+    if (height > highest) {
+      highest = height;
+      summit.knot = k;
+    }
+    summit.alone = summit.alone && !(falling && height > previous);
+    falling = height < previous;
+    previous = height;
+  }
+  return summit;
+}
+
+/// The probit, between `low` and `high`, at which the density stops rising.
+double probit_of_mode(Knots knots, const MarginalLink& link, double low, double high, double z) {
+  double previous = z;
+  double previous_slope = 0;
+  for (int step = 0; step < 60; ++step) {
+    const double slope = log_density(knots, link, z).slope;
+    (slope > 0 ? low : high) = z;
+    const double curvature = step == 0 ? 1 : (previous_slope - slope) / (z - previous);
+    double next = z + slope / curvature;
+    if (!(next >= low && next <= high) || step > 8) next = (low + high) / 2;
+    if (std::abs(next - z) < 1e-7) return next;
+    previous = z;
+    previous_slope = slope;
+    z = next;
+  }
+  return z;
+}
+
+/// The ends of an interval, as probits.
+struct Ends {
+  double low, high;
+};
+
+/// Newton's method for the ends of equal density, starting from equal tails. It may fail, and then returns false.
+bool equalise_ends(Knots knots, const MarginalLink& link, double outside, Ends& ends) {
+  ends.low = probit(outside / 2);
+  ends.high = -ends.low;
+  for (int step = 0; step < 12; ++step) {
+    const LogDensity left = log_density(knots, link, ends.low);
+    const LogDensity right = log_density(knots, link, ends.high);
+    const double gearing = std::exp(0.5 * (square(ends.high) - square(ends.low)));  // d high / d low
+    const double derivative = left.slope - right.slope * gearing;
+    if (!(derivative > 0)) return false;
+    const double move = (right.value - left.value) / derivative;
+    if (std::abs(move) * std::max(gearing, 1.0) < 1e-4) {  // what is left is of second order
+      ends = {ends.low + move, ends.high + move * gearing};
+      return true;
+    }
+    // Move the end with the thinner tail, so that the other cannot run out of mass.
+    if (gearing < 1) {
+      ends.low += std::clamp(move, -0.5, 0.25);
+      ends.high = -probit(outside - normal_cdf(ends.low));
+    } else {
+      ends.high += std::clamp(move * gearing, -0.25, 0.5);
+      ends.low = probit(outside - normal_cdf(-ends.high));
+    }
+    if (!(ends.low > knots.front().z && ends.high < knots.back().z)) return false;
+  }
+  return false;
+}
+
+/// Searches all ways to share the mass outside between the two tails.
+Ends shortest_ends(Knots knots, const MarginalLink& link, double outside) {
+  const auto ends_at = [&](double share) {
+    return Ends{probit(outside * logistic(share)), -probit(outside * logistic(-share))};
+  };
+  const auto width = [&](double share) {
+    const Ends ends = ends_at(share);
+    return apply(link, curve_at(knots, ends.high).x) - apply(link, curve_at(knots, ends.low).x);
+  };
+  constexpr int reach = 16;
+  constexpr double spacing = 0.5;
+  double best = 0;
+  double least = infinity;
+  for (int k = -reach; k <= reach; ++k) {
+    const double candidate = width(k * spacing);
+    if (candidate < least) {
+      least = candidate;
+      best = k * spacing;
+    }
+  }
+  if (std::abs(best) == reach * spacing) {
+    // The density is highest at a bound, if there is one on that side.
+    const double bound = best * infinity;
+    return ends_at(std::isfinite(width(bound)) ? bound : best);
+  }
+  constexpr double golden = 0.3819660112501051;
+  double low = best - spacing;
+  double high = best + spacing;
+  while (high - low > 1e-4) {
+    const double trial = best - low > high - best ? best - golden * (best - low) : best + golden * (high - best);
+    const double candidate = width(trial);
+    if (candidate < least) {
+      (trial < best ? high : low) = best;
+      best = trial;
+      least = candidate;
+    } else {
+      (trial < best ? low : high) = trial;
+    }
+  }
+  return ends_at(best);
+}
+
+/// The probit of a value on the reported scale.
+double probit_of_value(Knots knots, const MarginalLink& link, double value) {
+  if (knots.empty() || std::isnan(value)) return not_a_number;
+  if (value >= apply(link, infinity)) return infinity;
+  if (value <= apply(link, -infinity)) return -infinity;
+  return probit_of(knots, unapply(link, value));
+}
+
+}  // namespace
+
+double probit_of(Knots knots, double x) {
+  if (x < knots.front().x || x >= knots.back().x) {
+    const Knot& end = x < knots.front().x ? knots.front() : knots.back();
+    if (end.slope == 0) return x < end.x ? -infinity : infinity;
+    return end.z + (x - end.x) / end.slope;
+  }
+  const auto above = std::partition_point(knots.begin(), knots.end(), [x](const Knot& knot) { return knot.x <= x; });
+  const Knot& left = *(above - 1);
+  double low = left.z;
+  double high = above->z;
+  double z = low + (high - low) * (x - left.x) / (above->x - left.x);
+  for (int step = 0; step < 60; ++step) {
+    const CurvePoint at = between(left, *above, z);
+    (at.x <= x ? low : high) = z;
+    const double next = z + (x - at.x) / at.slope;
+    if (std::abs(next - z) < 1e-7) return next;
+    z = next > low && next < high ? next : (low + high) / 2;
+  }
+  return z;
+}
+
+MarginalLink link_of(Response response) {
+  if (response == Response::identity) return {};
+  return {response == Response::exp ? Kind::exp : Kind::logistic};
+}
+
+MarginalLink link_onto(double low, double high) {
+  if (std::isfinite(low) && std::isfinite(high)) return {Kind::logistic, low, high};
+  return {low >= 0 ? Kind::exp : Kind::identity};
+}
+
+double apply(const MarginalLink& link, double x) {
+  if (link.kind == Kind::identity) return x;
+  return link.kind == Kind::exp ? std::exp(x) : link.low + (link.high - link.low) * logistic(x);
+}
+
+double unapply(const MarginalLink& link, double value) {
+  if (link.kind == Kind::identity) return value;
+  return std::log(link.kind == Kind::exp ? value : (value - link.low) / (link.high - value));
+}
+
+double argument_at(const Marginal& marginal, double probit) {
+  const auto& knots = MarginalAccess::knots(marginal);
+  return knots.empty() ? not_a_number : curve_at(knots, probit).x;
+}
+
+}  // namespace lapwing::core
+
+namespace lapwing {
+
+double Marginal::mean() const { return mean_; }
+
+double Marginal::sd() const { return sd_; }
+
+double Marginal::quantile(double probability) const {
+  if (!(probability >= 0 && probability <= 1)) throw InputError("a quantile's probability must lie between 0 and 1");
+  return core::apply(link_, core::argument_at(*this, core::probit(probability)));
+}
+
+double Marginal::cdf(double value) const { return core::normal_cdf(core::probit_of_value(knots_, link_, value)); }
+
+double Marginal::exceedance(double threshold) const {
+  return core::normal_cdf(-core::probit_of_value(knots_, link_, threshold));
+}
+
+double Marginal::density(double value) const {
+  const double z = core::probit_of_value(knots_, link_, value);
+  if (!std::isfinite(z)) return std::isnan(z) ? z : 0;
+  return std::exp(core::log_density(knots_, link_, z).value - 0.5 * core::log_two_pi);
+}
+
+double Marginal::mode() const {
+  if (knots_.size() < 2) return quantile(0.5);
+  const core::Index last = core::count(knots_) - 1;
+  const core::Index top = core::summit_of(knots_, link_).knot;
+  if (top == 0 || top == last) {
+    const double bound = core::apply(link_, top == 0 ? -core::infinity : core::infinity);
+    return std::isfinite(bound) ? bound : knots_[top].x;
+  }
+  const double z = core::probit_of_mode(knots_, link_, knots_[top - 1].z, knots_[top + 1].z, knots_[top].z);
+  return core::apply(link_, core::argument_at(*this, z));
+}
+
+Interval Marginal::hpd(double level) const {
+  if (!(level > 0 && level < 1)) throw InputError("an interval's level must lie strictly between 0 and 1");
+  if (knots_.size() < 2) return {quantile(0.5), quantile(0.5)};
+  core::Ends ends{};
+  if (!core::summit_of(knots_, link_).alone || !core::equalise_ends(knots_, link_, 1 - level, ends)) {
+    ends = core::shortest_ends(knots_, link_, 1 - level);
+  }
+  return {core::apply(link_, core::argument_at(*this, ends.low)),
+          core::apply(link_, core::argument_at(*this, ends.high))};
+}
+
+}  // namespace lapwing

@@ -1,0 +1,66 @@
+// Arithmetic on packs of doubles, for files of Highway kernels. Highway includes such a file once for each target, so
+// this header has a guard that it toggles.
+#if defined(LAPWING_CORE_PACKS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LAPWING_CORE_PACKS_INL
+#undef LAPWING_CORE_PACKS_INL
+#else
+#define LAPWING_CORE_PACKS_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/types.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::packs::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<double, 4>;
+using Pack = hn::Vec<Tag>;
+inline constexpr std::size_t width = hn::MaxLanes(Tag());
+
+HWY_INLINE Pack all(double x) { return hn::Set(Tag(), x); }
+HWY_INLINE Pack load(const double* from) { return hn::LoadU(Tag(), from); }
+HWY_INLINE void store(Pack x, double* to) { hn::StoreU(x, Tag(), to); }
+HWY_INLINE double total(Pack x) { return hn::GetLane(hn::SumOfLanes(Tag(), x)); }
+HWY_INLINE Pack clamp(Pack x, double low, double high) { return hn::Min(hn::Max(x, all(low)), all(high)); }
+
+/// The pack that starts at `at`. Past the end of the array it repeats the last element.
+HWY_INLINE Pack load(core::View from, std::size_t at) {
+  if (HWY_LIKELY(at + width <= from.size())) return load(from.data() + at);
+  std::array<double, width> padded{};
+  for (std::size_t k = 0; k < width; ++k) padded[k] = from[std::min(at + k, from.size() - 1)];
+  return load(padded.data());
+}
+
+/// Stores as much of the pack as fits.
+HWY_INLINE void store(Pack x, core::Span to, std::size_t at) {
+  if (HWY_LIKELY(at + width <= to.size())) return store(x, to.data() + at);
+  std::array<double, width> padded{};
+  store(x, padded.data());
+  std::copy_n(padded.begin(), to.size() - at, to.data() + at);
+}
+
+/// eˣ, held between e⁻⁶⁰⁰ and e⁶⁰⁰, so that sums and products of a few stay normal numbers.
+HWY_INLINE Pack exp(Pack x) { return hn::Exp(Tag(), clamp(x, -600, 600)); }
+HWY_INLINE Pack log(Pack x) { return hn::Log(Tag(), x); }
+
+/// log(1 + eˣ) and its first two derivatives.
+struct Softplus {
+  Pack value, slope, curvature;
+};
+HWY_INLINE Softplus expand_softplus(Pack x) {
+  const Pack small = exp(hn::Neg(hn::Abs(x)));
+  const Pack share = all(1) / (all(1) + small);
+  return {hn::Max(x, all(0)) + hn::Log1p(Tag(), small), hn::IfThenElse(x < all(0), small * share, share),
+          small * share * share};
+}
+
+}  // namespace lapwing::packs::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
