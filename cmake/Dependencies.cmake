@@ -15,6 +15,7 @@ endfunction()
 
 lapwing_find(cholmod cholmod.h cholmod)
 lapwing_find(amd amd.h amd)
+lapwing_find(metis metis.h metis)
 lapwing_find(blas cholmod.h openblas)
 lapwing_find(highway hwy/highway.h hwy)
 lapwing_find(nlopt nlopt.h nlopt)

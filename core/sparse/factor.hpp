@@ -11,9 +11,11 @@ class Memo;
 /// The ordering and elimination schedule of one symmetric pattern. It is immutable, and shared between factors.
 class Analysis {
  public:
-  /// The last `border` rows may be dense; they are eliminated last and in order, and the first `multipliers` of them
-  /// have negative pivots. `memo` may hold the ordering of an earlier pattern like this one.
+  /// The last `border` rows may be dense; they are eliminated as if last and in order, and the first `multipliers` of
+  /// them have negative pivots. `memo` may hold the ordering of an earlier pattern like this one.
   explicit Analysis(const SparseMatrix& lower, Index border = 0, Index multipliers = 0, Memo* memo = nullptr);
+  /// Eliminates the rows in a given order, or an equivalent one. The rows in `multipliers` have negative pivots.
+  Analysis(const SparseMatrix& lower, std::span<const Index> order, std::span<const Index> multipliers, Memo* memo);
 
   Index size() const;
   /// The length, for each lane, of Factor::values() and Factor::inverse().

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "core/sparse/layout.hpp"
+
+namespace lapwing::core {
+
+/// A problem's precision as one symmetric pattern, whose rows are the field, the multipliers, the pins and the
+/// coefficients in turn, with an order in which it can be factored without pivoting.
+struct Bordered {
+  std::vector<Leaf> leaves;
+  std::vector<Index> row_of;  ///< For each element of x; −1 − k for leaf k.
+  std::vector<Index> pinned;  ///< Elements of x.
+  Index first_multiplier = 0;
+  Index first_pin = 0;
+  Index first_coefficient = 0;
+  Index size = 0;
+
+  SparseMatrix constraints;  ///< By rows of the pattern.
+  SparseMatrix design;       ///< Likewise, without the leaves.
+  SparseMatrix lower;
+  std::vector<Index> order;
+};
+
+Bordered make_bordered(const Problem& problem);
+
+}  // namespace lapwing::core

@@ -1,0 +1,121 @@
+#include "core/sparse/factor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "core/memo.hpp"
+#include "core/sparse/kernels.hpp"
+#include "core/sparse/ordering.hpp"
+
+namespace lapwing::core {
+namespace {
+
+/// Beyond this, blocked kernels on one matrix outrun panels on `wide` of them, which no longer fit in cache.
+constexpr double most_flops_for_lanes = 4e7;
+
+std::vector<Index> index_range(Index first, Index length) {
+  std::vector<Index> range(length);
+  std::iota(range.begin(), range.end(), first);
+  return range;
+}
+
+std::vector<Index> order_with_border(const SparseMatrix& lower, Index border, Memo* memo) {
+  std::vector<Index> order = fill_reducing_order(lower, lower.rows() - border, memo);
+  while (count(order) < lower.rows()) order.push_back(count(order));
+  return order;
+}
+
+}  // namespace
+
+Analysis::Analysis(const SparseMatrix& lower, Index border, Index multipliers, Memo* memo)
+    : Analysis(lower, order_with_border(lower, border, memo), index_range(lower.rows() - border, multipliers), memo) {}
+
+Analysis::Analysis(const SparseMatrix& lower, std::span<const Index> order, std::span<const Index> multipliers,
+                   Memo* memo) {
+  const auto make = [&] { return make_schedule(lower, order, multipliers); };
+  schedule_ = memo == nullptr ? std::make_shared<const Schedule>(make())
+                              : memo->get<Schedule>(
+                                    "schedule " + fingerprint({lower.start, lower.column, order, multipliers}), make);
+}
+
+Index Analysis::size() const { return schedule_->size(); }
+Index Analysis::slots() const { return schedule_->slots; }
+const std::vector<Index>& Analysis::entry_slots() const { return schedule_->entry_slots; }
+const std::vector<Index>& Analysis::order() const { return schedule_->order; }
+int Analysis::best_lanes() const { return flops() <= most_flops_for_lanes ? wide : 1; }
+double Analysis::flops() const { return schedule_->flops; }
+
+Index Analysis::slot(Index i, Index j) const {
+  const auto [column, row] = std::minmax(schedule_->position[i], schedule_->position[j]);
+  return schedule_->slot(row, column);
+}
+
+FactorArrays::FactorArrays(const Analysis::Schedule& schedule, int lanes)
+    : schedule(&schedule),
+      lanes(lanes),
+      values(schedule.slots, lanes),
+      reciprocals(schedule.size(), lanes),
+      scratch(lanes == 1 ? scratch_size(schedule) : 0) {}
+
+double log_product(View x, int lanes, int lane) {
+  // One logarithm for the whole product, whose exponent is set aside whenever it grows large.
+  double product = 1;
+  double exponents = 0;
+  for (std::size_t i = lane; i < x.size(); i += lanes) {
+    product *= std::abs(x[i]);
+    if (product < 1e-100 || product > 1e100) {
+      int exponent = 0;
+      product = std::frexp(product, &exponent);
+      exponents += exponent;
+    }
+  }
+  return std::log(product) + exponents * std::numbers::ln2;
+}
+
+struct Factor::State {
+  Analysis analysis;
+  FactorArrays arrays;
+  AlignedArray ordered;
+  AlignedArray inverse;
+};
+
+Factor::Factor(Analysis analysis, int lanes) {
+  const Analysis::Schedule& schedule = analysis.schedule();
+  state_ = std::make_unique<State>(
+      State{std::move(analysis), FactorArrays(schedule, lanes), AlignedArray(schedule.size(), lanes), {}});
+}
+Factor::Factor(Factor&& other) noexcept = default;
+Factor& Factor::operator=(Factor&& other) noexcept = default;
+Factor::~Factor() = default;
+
+int Factor::lanes() const { return state_->arrays.lanes; }
+Span Factor::values() { return state_->arrays.values.span(); }
+LaneSet Factor::factor() { return eliminate(state_->arrays); }
+View Factor::inverse() const { return state_->inverse.span(); }
+
+double Factor::log_determinant(int lane) const {
+  return -log_product(state_->arrays.reciprocals.span(), lanes(), lane);
+}
+
+void Factor::solve(Span x) {
+  const std::vector<Index>& order = state_->analysis.order();
+  const AlignedArray& ordered = state_->ordered;
+  const std::size_t width = lanes();
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    for (std::size_t lane = 0; lane < width; ++lane) ordered[k * width + lane] = x[order[k] * width + lane];
+  }
+  substitute_forward(state_->arrays, ordered.data());
+  substitute_backward(state_->arrays, ordered.data());
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    for (std::size_t lane = 0; lane < width; ++lane) x[order[k] * width + lane] = ordered[k * width + lane];
+  }
+}
+
+void Factor::invert() {
+  if (state_->inverse.empty()) state_->inverse = AlignedArray(state_->analysis.slots(), lanes());
+  select_inverse(state_->arrays, state_->inverse.data());
+}
+
+}  // namespace lapwing::core

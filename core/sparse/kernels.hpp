@@ -1,0 +1,39 @@
+#pragma once
+
+#include "core/sparse/aligned.hpp"
+#include "core/sparse/schedule.hpp"
+
+// The numerical work on a factor M = LDLᵀ. Vectors are in the order of elimination.
+
+namespace lapwing::core {
+
+struct FactorArrays {
+  FactorArrays(const Analysis::Schedule& schedule, int lanes);
+
+  const Analysis::Schedule* schedule;
+  int lanes;
+  AlignedArray values;       ///< M, and then LD. Leaving D in spares a pass over each column.
+  AlignedArray reciprocals;  ///< Of D.
+  AlignedArray scratch;      ///< For the blocked kernels, which serve one lane only.
+};
+
+std::size_t scratch_size(const Analysis::Schedule& schedule);
+
+/// Factors in place. Returns the lanes in which a pivot had the wrong sign.
+LaneSet eliminate(const FactorArrays& factor);
+/// M⁻¹ on the filled pattern.
+void select_inverse(const FactorArrays& factor, double* inverse);
+
+/// x ← D⁻¹L⁻¹x, where x is zero before `first`.
+void substitute_forward(const FactorArrays& factor, double* x, Index first = 0);
+/// x ← L⁻ᵀx.
+void substitute_backward(const FactorArrays& factor, double* x);
+/// x ← Sx, where S scales noise by D^(−1/2) and then sets each multiplier so that L⁻ᵀSx meets its constraint.
+void scale_noise(const FactorArrays& factor, double* x);
+/// x ← SᵀDx.
+void scale_noise_transposed(const FactorArrays& factor, double* x);
+
+/// Σ log |x_i| over one lane.
+double log_product(View x, int lanes, int lane);
+
+}  // namespace lapwing::core

@@ -1,0 +1,98 @@
+#include "core/sparse/ordering.hpp"
+
+#include <amd.h>
+#include <metis.h>
+
+#include <array>
+#include <bit>
+#include <mutex>
+#include <new>
+#include <numeric>
+
+#include "core/memo.hpp"
+
+namespace lapwing::core {
+namespace {
+
+/// Nested dissection takes about as long as this many operations of a factorisation for each entry of the pattern,
+/// divided by the hundred or so factorisations of a fit over which it saves a third.
+constexpr double dissection_flops_per_entry = 600;
+
+/// Both triangles of the leading rows, without the diagonal.
+SparseMatrix adjacency(const SparseMatrix& lower, Index size) {
+  SparseMatrix graph{.columns = size, .start = std::vector<Index>(size + 1)};
+  const auto each_edge = [&](const auto& visit) {
+    for (Index i = 0; i < size; ++i) {
+      for (Index e = lower.start[i]; e < lower.start[i + 1]; ++e) {
+        if (lower.column[e] == i) continue;
+        visit(i, lower.column[e]);
+        visit(lower.column[e], i);
+      }
+    }
+  };
+  each_edge([&](Index from, Index) { ++graph.start[from + 1]; });
+  std::partial_sum(graph.start.begin(), graph.start.end(), graph.start.begin());
+  graph.column.resize(graph.start.back());
+  std::vector<Index> next = graph.start;
+  each_edge([&](Index from, Index to) { graph.column[next[from]++] = to; });
+  return graph;
+}
+
+/// Approximate minimum degree (Amestoy, Davis and Duff 1996). Returns the operations of a factorisation.
+double order_by_degree(const SparseMatrix& graph, std::vector<Index>& order) {
+  std::array<double, AMD_INFO> info{};
+  if (amd_order(graph.rows(), graph.start.data(), graph.column.data(), order.data(), nullptr, info.data()) < AMD_OK) {
+    throw std::bad_alloc();
+  }
+  return 2 * info[AMD_NMULTSUBS_LDL];
+}
+
+/// Multilevel nested dissection (Karypis and Kumar 1998).
+void order_by_dissection(SparseMatrix& graph, std::vector<Index>& order) {
+  std::array<idx_t, METIS_NOPTIONS> options{};
+  METIS_SetDefaultOptions(options.data());
+  options[METIS_OPTION_PFACTOR] = 200;  // Rows with 20 times the mean degree go last.
+  idx_t size = graph.rows();
+  std::vector<Index> position(size);
+  // METIS seeds and draws from the C library's one generator, so two calls at once would not be repeatable.
+  static std::mutex generator;
+  const std::lock_guard lock(generator);
+  if (METIS_NodeND(&size, graph.start.data(), graph.column.data(), nullptr, options.data(), order.data(),
+                   position.data()) != METIS_OK) {
+    throw std::bad_alloc();
+  }
+}
+
+std::vector<Index> choose_order(const SparseMatrix& lower, Index size) {
+  std::vector<Index> order(size);
+  std::iota(order.begin(), order.end(), 0);
+  SparseMatrix graph = adjacency(lower, size);
+  if (graph.entries() == 0) return order;
+  if (order_by_degree(graph, order) > dissection_flops_per_entry * graph.entries()) order_by_dissection(graph, order);
+  return order;
+}
+
+}  // namespace
+
+std::vector<Index> fill_reducing_order(const SparseMatrix& lower, Index size, Memo* memo) {
+  if (memo == nullptr) return choose_order(lower, size);
+  const std::string key =
+      fingerprint({std::span(lower.start).first(size + 1), std::span(lower.column).first(lower.start[size])});
+  return *memo->get<std::vector<Index>>("order " + key, [&] { return choose_order(lower, size); });
+}
+
+std::string fingerprint(std::initializer_list<std::span<const Index>> lists) {
+  std::uint64_t first = 0;
+  std::uint64_t second = 0;
+  const auto absorb = [&](std::uint64_t word) {
+    first = std::rotl((first ^ word) * 0x9e3779b97f4a7c15U, 29) + 1;
+    second = std::rotl((second + word) * 0xbf58476d1ce4e5b9U, 31) ^ first;
+  };
+  for (const auto list : lists) {
+    absorb(list.size());
+    for (const Index index : list) absorb(static_cast<std::uint64_t>(index));
+  }
+  return std::to_string(first) + " " + std::to_string(second);
+}
+
+}  // namespace lapwing::core

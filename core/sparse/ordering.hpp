@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "core/sparse/matrix.hpp"
+
+namespace lapwing::core {
+
+class Memo;
+
+/// An order of elimination that keeps the factor sparse, for the first `size` rows of a symmetric pattern.
+std::vector<Index> fill_reducing_order(const SparseMatrix& lower, Index size, Memo* memo);
+
+/// A 128-bit hash of lists of indices, as a key for Memo.
+std::string fingerprint(std::initializer_list<std::span<const Index>> lists);
+
+}  // namespace lapwing::core

@@ -1,0 +1,132 @@
+#include "core/sparse/system.hpp"
+
+#include <algorithm>
+
+#include "core/problem.hpp"
+#include "core/sparse/assembly.hpp"
+
+namespace lapwing::core {
+
+SystemArrays::SystemArrays(const SystemPlan::Layout& layout, int lanes)
+    : layout(&layout),
+      factor(layout.analysis.schedule(), lanes),
+      prior(count(layout.prior_slots), lanes),
+      stiffnesses(count(layout.pins), lanes),
+      weights(layout.design.rows(), lanes),
+      leaf_variances(count(layout.leaves), lanes),
+      leaf_gains(count(layout.leaves), lanes),
+      leaf_shares(count(layout.leaves), lanes),
+      ordered(layout.analysis.size(), lanes) {}
+
+struct System::State {
+  SystemPlan plan;
+  SystemArrays arrays;
+  Vector block_values;
+  /// Sweeps over the sites need only the predictors' variances, so these wait until they are asked for.
+  bool has_leaf_covariances = false;
+};
+
+System::System(SystemPlan plan, int lanes) {
+  SystemArrays arrays(plan.layout(), lanes);
+  state_ = std::make_unique<State>(State{std::move(plan), std::move(arrays)});
+}
+System::System(System&& other) noexcept = default;
+System& System::operator=(System&& other) noexcept = default;
+System::~System() = default;
+
+int System::lanes() const { return state_->arrays.factor.lanes; }
+
+void System::set_prior(int lane, Theta theta) {
+  const std::vector<Block>& blocks = state_->plan.problem().blocks;
+  const std::size_t width = lanes();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    const std::size_t entries = blocks[b].pattern.entries();
+    if (entries == 0) continue;
+    const Span prior = state_->arrays.prior.span().subspan(state_->plan.layout().block_starts[b] * width);
+    if (width == 1) {
+      blocks[b].precision(theta, prior.first(entries));
+      continue;
+    }
+    Vector& values = state_->block_values;
+    values.resize(std::max(values.size(), entries));
+    blocks[b].precision(theta, Span(values).first(entries));
+    for (std::size_t e = 0; e < entries; ++e) prior[e * wide + lane] = values[e];
+  }
+}
+
+LaneSet System::factor(View site_precisions) {
+  const SystemArrays& arrays = state_->arrays;
+  const std::vector<Pin>& pins = arrays.layout->pins;
+  const std::size_t width = lanes();
+  for (std::size_t k = 0; k < pins.size() * width; ++k) {
+    const double diagonal = arrays.prior[pins[k / width].prior_entry * width + k % width];
+    arrays.stiffnesses[k] = diagonal > 0 ? diagonal : 1;
+  }
+  const LaneSet failed = assemble(arrays, site_precisions.data());
+  return failed | eliminate(arrays.factor);
+}
+
+double System::log_determinant(int lane) const {
+  const SystemArrays& arrays = state_->arrays;
+  const auto log_of = [&](const AlignedArray& array) { return log_product(array.span(), lanes(), lane); };
+  return -log_of(arrays.factor.reciprocals) - log_of(arrays.leaf_variances) - log_of(arrays.stiffnesses) -
+         arrays.layout->constraint_log_determinant;
+}
+
+void System::solve(Span x) {
+  const SystemArrays& arrays = state_->arrays;
+  gather_right_side(arrays, x.data());
+  substitute_forward(arrays.factor, arrays.ordered.data());
+  substitute_backward(arrays.factor, arrays.ordered.data());
+  scatter_solution(arrays, x.data());
+}
+
+void System::colour(View noise, Span x) {
+  const SystemArrays& arrays = state_->arrays;
+  gather_noise(arrays, noise.data());
+  scale_noise(arrays.factor, arrays.ordered.data());
+  substitute_backward(arrays.factor, arrays.ordered.data());
+  scatter_draw(arrays, noise.data(), x.data());
+}
+
+void System::colour_transposed(View x, Span noise) {
+  const SystemArrays& arrays = state_->arrays;
+  gather_right_side(arrays, x.data());
+  substitute_forward(arrays.factor, arrays.ordered.data());
+  scale_noise_transposed(arrays.factor, arrays.ordered.data());
+  scatter_noise(arrays, x.data(), noise.data());
+}
+
+void System::invert() {
+  SystemArrays& arrays = state_->arrays;
+  if (arrays.covariances.empty()) arrays.covariances = AlignedArray(arrays.layout->covariance_slots(), lanes());
+  select_inverse(arrays.factor, arrays.covariances.data());
+  state_->has_leaf_covariances = false;
+}
+
+View System::covariances() const {
+  const SystemArrays& arrays = state_->arrays;
+  if (!state_->has_leaf_covariances && !arrays.covariances.empty()) find_leaf_covariances(arrays);
+  state_->has_leaf_covariances = true;
+  return arrays.covariances.span();
+}
+
+void System::predictor_variances(Span variances) const { find_predictor_variances(state_->arrays, variances.data()); }
+
+void System::coefficient_column(Index element, Span column) {
+  const SystemArrays& arrays = state_->arrays;
+  const Index position = arrays.layout->positions[element];
+  const Span ordered = arrays.ordered.span();
+  std::fill(column.begin(), column.end(), 0);
+  if (position < 0) {
+    std::fill_n(&column[static_cast<std::size_t>(element) * lanes()], lanes(), 1);
+    return solve(column);
+  }
+  std::fill(ordered.begin(), ordered.end(), 0);
+  std::fill_n(&ordered[static_cast<std::size_t>(position) * lanes()], lanes(), 1);
+  substitute_forward(arrays.factor, ordered.data(), position);
+  substitute_backward(arrays.factor, ordered.data());
+  scatter_solution(arrays, column.data());
+}
+
+}  // namespace lapwing::core

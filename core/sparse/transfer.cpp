@@ -1,0 +1,127 @@
+#include "core/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/sparse/transfer.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/sparse/assembly.hpp"
+#include "core/sparse/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::core::HWY_NAMESPACE {
+namespace {
+
+/// Fills `ordered` from the first `length` sources, and with zeros elsewhere.
+template <class Array>
+void gather(const SystemPlan::Layout& layout, Array from, Index length, Array ordered) {
+  for (Index k = 0; const Index source : layout.sources) {
+    ordered.set(k++, source >= 0 && source < length ? from[source] : Array::all(0));
+  }
+}
+
+template <class Array>
+void scatter(const SystemPlan::Layout& layout, Array ordered, Index length, Array to) {
+  for (Index k = 0; const Index source : layout.sources) {
+    if (source >= 0 && source < length) to.set(source, ordered[k]);
+    ++k;
+  }
+}
+
+Index noise_length(const SystemPlan::Layout& layout) { return count(layout.positions) + count(layout.pins); }
+
+template <class Array>
+void pass_on_leaves(const SystemPlan::Layout& layout, Array gains, Array x, Array ordered) {
+  const Index* start = layout.design.start.data();
+  const Index* column = layout.design.column.data();
+  const double* loadings = layout.design.value.data();
+  for (Index k = 0; const Leaf& leaf : layout.leaves) {
+    const auto part = gains[k++] * x[leaf.element];
+    for (Index e = start[leaf.site], end = start[leaf.site + 1]; e < end; ++e) {
+      ordered.set(column[e], minus_product(ordered[column[e]], part, Array::all(loadings[e])));
+    }
+  }
+}
+
+/// Sets each leaf to its mean given the rest of its site, plus `own` times its variance, or times its sd for a draw.
+template <bool is_draw, class Array>
+void recover_elements(const SystemArrays& system, LaneView<Array> view, Array own, Array x) {
+  const SystemPlan::Layout& layout = *system.layout;
+  const Index* start = layout.design.start.data();
+  const Index* column = layout.design.column.data();
+  const double* loadings = layout.design.value.data();
+  const Array ordered = view(system.ordered);
+  const Array variances = view(system.leaf_variances);
+  const Array gains = view(system.leaf_gains);
+  for (Index k = 0; const Leaf& leaf : layout.leaves) {
+    auto rest = Array::all(0);
+    for (Index e = start[leaf.site]; e < start[leaf.site + 1]; ++e) {
+      rest = plus_product(rest, ordered[column[e]], Array::all(loadings[e]));
+    }
+    const auto scale = is_draw ? root(variances[k]) : variances[k];
+    x.set(leaf.element, minus_product(scale * own[leaf.element], gains[k++], rest));
+  }
+  scatter(layout, ordered, count(layout.positions), x);
+}
+
+void gather_right_side_all(const SystemArrays& system, const double* x) {
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    gather(*system.layout, view(x), count(system.layout->positions), view(system.ordered));
+    pass_on_leaves(*system.layout, view(system.leaf_gains), view(x), view(system.ordered));
+  });
+}
+
+void scatter_solution_all(const SystemArrays& system, double* x) {
+  across_lanes(system.factor.lanes,
+               [&](auto view) HWY_ATTR { recover_elements<false>(system, view, view(x), view(x)); });
+}
+
+void gather_noise_all(const SystemArrays& system, const double* noise) {
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    gather(*system.layout, view(noise), noise_length(*system.layout), view(system.ordered));
+  });
+}
+
+void scatter_draw_all(const SystemArrays& system, const double* noise, double* x) {
+  across_lanes(system.factor.lanes,
+               [&](auto view) HWY_ATTR { recover_elements<true>(system, view, view(noise), view(x)); });
+}
+
+void scatter_noise_all(const SystemArrays& system, const double* x, double* noise) {
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    const auto variances = view(system.leaf_variances);
+    for (Index k = 0; const Leaf& leaf : system.layout->leaves) {
+      view(noise).set(leaf.element, root(variances[k++]) * view(x)[leaf.element]);
+    }
+    scatter(*system.layout, view(system.ordered), noise_length(*system.layout), view(noise));
+  });
+}
+
+}  // namespace
+}  // namespace lapwing::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lapwing::core {
+
+HWY_EXPORT(gather_right_side_all);
+HWY_EXPORT(scatter_solution_all);
+HWY_EXPORT(gather_noise_all);
+HWY_EXPORT(scatter_draw_all);
+HWY_EXPORT(scatter_noise_all);
+
+void gather_right_side(const SystemArrays& system, const double* x) {
+  HWY_DYNAMIC_DISPATCH(gather_right_side_all)(system, x);
+}
+void scatter_solution(const SystemArrays& system, double* x) { HWY_DYNAMIC_DISPATCH(scatter_solution_all)(system, x); }
+void gather_noise(const SystemArrays& system, const double* noise) {
+  HWY_DYNAMIC_DISPATCH(gather_noise_all)(system, noise);
+}
+void scatter_draw(const SystemArrays& system, const double* noise, double* x) {
+  HWY_DYNAMIC_DISPATCH(scatter_draw_all)(system, noise, x);
+}
+void scatter_noise(const SystemArrays& system, const double* x, double* noise) {
+  HWY_DYNAMIC_DISPATCH(scatter_noise_all)(system, x, noise);
+}
+
+}  // namespace lapwing::core
+#endif
