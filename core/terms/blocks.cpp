@@ -73,6 +73,15 @@ std::vector<Index> kronecker_pins(const Block& outer, const Block& inner) {
 
 }  // namespace
 
+SparseMatrix full_lower_pattern(Index size) {
+  SparseMatrix pattern{.columns = size};
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j <= i; ++j) pattern.add(j, 0);
+    pattern.end_row();
+  }
+  return pattern;
+}
+
 SparseMatrix overall_sum(Index size) {
   SparseMatrix sum{.columns = size};
   for (Index i = 0; i < size; ++i) sum.add(i, 1);

@@ -18,6 +18,7 @@ inline double gaussian_normaliser(double log_determinant, Index rank) {
   return 0.5 * (log_determinant - rank * log_two_pi);
 }
 
+SparseMatrix full_lower_pattern(Index size);
 /// The constraint that all elements sum to zero.
 SparseMatrix overall_sum(Index size);
 /// The Kronecker product of two matrices that are stored in full.

@@ -4,17 +4,24 @@
 
 namespace lapwing::core {
 
-// One line for each term. Its file in catalogue/ defines `void build_NAME(TermContext&)`. The number is the place of
-// the argument that names each row's outcome, or 0 if there is none.
-// clang-format off
+// One line for each term. Its file in catalogue/ defines `void build_NAME(TermContext&)`. The number is the place, from
+// 1, of the argument that names each row's outcome, or 0 if there is none.
 #define LAPWING_TERMS(TERM) \
   TERM(iid, 0)              \
   TERM(icar, 0)             \
   TERM(bym, 0)              \
   TERM(bym2, 0)             \
   TERM(leroux, 0)           \
-  TERM(car, 0)
-// clang-format on
+  TERM(car, 0)              \
+  TERM(rw1, 0)              \
+  TERM(rw2, 0)              \
+  TERM(ar1, 0)              \
+  TERM(dissimilarity, 0)    \
+  TERM(localised, 0)        \
+  TERM(mleroux, 2)          \
+  TERM(shared, 2)           \
+  TERM(interaction, 0)      \
+  TERM(leroux_ar1, 0)
 
 #define LAPWING_DECLARE_TERM(name, outcome) void build_##name(TermContext& context);
 LAPWING_TERMS(LAPWING_DECLARE_TERM)
