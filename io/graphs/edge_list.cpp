@@ -1,0 +1,95 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "io/graphs/listing.hpp"
+#include "io/tables/numbers.hpp"
+#include "io/tables/strings.hpp"
+
+namespace lapwing::io {
+namespace {
+
+/// Whether the first line is a header under names of the user's own: words above numbers.
+bool is_odd_one_out(const std::vector<Fields>& records) {
+  if (records.size() < 2) return false;
+  const Fields& first = records[0];
+  if (first.size() >= 3 && !looks_numeric(first.back()) && looks_numeric(records[1].back())) return true;
+  const auto has_digit = [](const std::string& id) { return std::ranges::count_if(id, is_digit) > 0; };
+  const auto all = [&](auto test) {
+    return std::ranges::all_of(records.begin() + 1, records.end(), [&](const Fields& r) { return test(r[0]); });
+  };
+  return (std::ranges::none_of(first, looks_numeric) && all(looks_numeric)) ||
+         (std::ranges::none_of(first, has_digit) && all(has_digit));
+}
+
+/// A list that never gives a pair in both directions is one of undirected pairs.
+void mirror_if_undirected(std::vector<Link>& links) {
+  std::vector<std::pair<int, int>> upward;
+  for (const Link& link : links) {
+    if (link.from < link.to) upward.emplace_back(link.from, link.to);
+  }
+  std::ranges::sort(upward);
+  const auto returns = [&](const Link& link) {
+    return std::ranges::binary_search(upward, std::pair(link.to, link.from));
+  };
+  if (std::ranges::any_of(links, returns)) return;
+  for (std::size_t k = 0, given = links.size(); k < given; ++k) {
+    const Link link = links[k];
+    if (link.from != link.to) links.push_back({link.to, link.from, link.weight});
+  }
+}
+
+}  // namespace
+
+bool is_edge_header(const Fields& fields) {
+  const std::size_t first = !fields.empty() && fields[0].empty() ? 1 : 0;  // R's row names
+  if (fields.size() < first + 2 || fields.size() > first + 3) return false;
+  std::string from = lower_case(fields[first]);
+  std::string to = lower_case(fields[first + 1]);
+  if (is_one_of(from + ' ' + to, {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
+                                  "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
+    return true;
+  }
+  const auto has_word = [](const std::string& name, std::string_view word) {
+    const std::size_t at = name.find(word);
+    return at != std::string::npos && (at == 0 || !is_letter(name[at - 1])) && !is_letter(name[at + word.size()]);
+  };
+  return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
+         (has_word(from, "origin") && has_word(to, "destination")) || to.find("neighbo") != std::string::npos ||
+         has_word(to, "nbr");
+}
+
+Listing read_edge_list(TextFile& file, char delimiter) {
+  const std::vector<Fields> start = preview_records(file, delimiter);
+  Fields fields;
+  std::ptrdiff_t row_names = 0;
+  if (is_edge_header(start[0]) || is_odd_one_out(start)) {
+    next_record(file, delimiter, fields);
+    const bool one_short =
+        start.size() > 1 && start[1].size() == fields.size() + 1 && start[1][0] == "1" && file.line().starts_with('"');
+    row_names = fields[0].empty() || one_short ? 1 : 0;
+    if (!is_edge_header(fields)) file.note(fmt::format("took {} for the header", excerpt(file.line())));
+    if (fields.size() > 2 && !lower_case(fields.back()).starts_with('w') &&
+        fields.size() > 2 + (fields[0].empty() ? 1 : 0)) {
+      file.note(fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", excerpt(fields.back())));
+    }
+  }
+
+  IdRegister areas;
+  Listing listing;
+  while (next_record(file, delimiter, fields)) {
+    fields.erase(fields.begin(), fields.begin() + row_names);
+    if (fields.empty() || fields.size() > 3 || fields[0].empty()) {
+      file.fail("this line of an edge list should hold two ids, and perhaps a weight");
+    }
+    const int from = areas.position(fields[0]);
+    if (fields.size() == 1 || fields[1].empty()) continue;  // an island
+    listing.links.push_back({from, areas.position(fields[1]), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
+  }
+  listing.ids = areas.take_ids();
+  mirror_if_undirected(listing.links);
+  return listing;
+}
+
+}  // namespace lapwing::io

@@ -1,0 +1,107 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "io/graphs/listing.hpp"
+#include "io/tables/strings.hpp"
+
+namespace lapwing::io {
+namespace {
+
+/// The header of both formats is `n`, or `0 n layer key`.
+std::size_t read_geoda_header(TextFile& file) {
+  Fields fields;
+  next_record(file, ' ', fields);
+  if (fields.empty() || (fields.size() > 1 && fields[0] != "0")) {
+    file.fail("the first line should give the number of areas, as `56` or `0 56 name id`");
+  }
+  return area_count(file, fields[fields.size() > 1 ? 1 : 0]);
+}
+
+/// A GAL file's entries, with every area known by the order of its first mention.
+struct GalEntries {
+  IdRegister mentioned;
+  std::vector<int> listed;
+  std::vector<Link> links;
+
+  void read_entry(TextFile& file, Fields& fields) {
+    if (fields.size() != 2)
+      file.fail("this line should hold an id and its number of neighbours; check the count above it");
+    const std::string id = fields[0];
+    const std::size_t count = whole_number(file, fields[1], "the number of neighbours");
+    listed.push_back(mentioned.position(id));
+    if (count == 0) return;
+    const std::size_t found = next_record(file, ' ', fields) ? fields.size() : 0;
+    if (found != count) {
+      file.fail(fmt::format("area {} should have {}, but the file lists {}", excerpt(id), counted(count, "neighbour"),
+                            found));
+    }
+    for (const std::string& neighbour : fields) links.push_back({listed.back(), mentioned.position(neighbour)});
+  }
+};
+
+/// If the ids are some of the numbers 1 to n, the others are the islands. Returns whether they are.
+bool fill_numbers(Listing& listing, std::size_t count) {
+  std::vector<int> position;
+  for (const std::string& id : listing.ids) {
+    const double number = core::parse_number(id).value_or(0);
+    if (number < 1 || number > static_cast<double>(count) || id != std::to_string(static_cast<int>(number)))
+      return false;
+    position.push_back(static_cast<int>(number) - 1);
+  }
+  for (Link& link : listing.links) link = {position[link.from], position[link.to], link.weight};
+  listing.number_areas(count, -1);
+  return true;
+}
+
+}  // namespace
+
+Listing read_gal(TextFile& file) {
+  const std::size_t count = read_geoda_header(file);
+  GalEntries entries;
+  for (Fields fields; next_record(file, ' ', fields);) entries.read_entry(file, fields);
+  if (entries.listed.size() != count) {
+    file.fail_at(
+        0, fmt::format("the header says {}, but the file lists {}", counted(count, "area"), entries.listed.size()));
+  }
+
+  const std::vector<std::string> ids = entries.mentioned.take_ids();
+  std::vector<int> position(ids.size(), -1);
+  Listing listing{.links = std::move(entries.links)};
+  for (const int area : entries.listed) {
+    position[area] = static_cast<int>(listing.ids.size());
+    listing.ids.push_back(ids[area]);
+  }
+  for (Link& link : listing.links) {
+    if (position[link.to] < 0) {
+      file.fail_at(0, fmt::format("{} lists the neighbour {}, which has no entry of its own", excerpt(ids[link.from]),
+                                  excerpt(ids[link.to])));
+    }
+    link = {position[link.from], position[link.to]};
+  }
+  return listing;
+}
+
+Listing read_gwt(TextFile& file) {
+  const std::size_t count = read_geoda_header(file);
+  IdRegister areas;
+  Listing listing;
+  for (Fields fields; next_record(file, ' ', fields);) {
+    if (fields.size() != 3) file.fail("this line should hold two ids and a weight");
+    listing.links.push_back({areas.position(fields[0]), areas.position(fields[1]), link_weight(file, fields[2])});
+  }
+  listing.ids = areas.take_ids();
+  if (listing.ids.size() > count) {
+    file.fail_at(0,
+                 fmt::format("the header says {}, but the file lists {}", counted(count, "area"), listing.ids.size()));
+  }
+  require_plausible_count(file, count, listing.links.size());
+  if (!fill_numbers(listing, count)) listing.unnamed = count - listing.ids.size();
+  if (std::ranges::any_of(listing.links, [](const Link& link) { return link.weight != 1 && link.from != link.to; })) {
+    file.note("took the third column as weights; if it holds distances, as GeoDa writes, give `--symmetrise binary`");
+  }
+  return listing;
+}
+
+}  // namespace lapwing::io

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "io/tables/fields.hpp"
+#include "io/tables/text_file.hpp"
+#include "lapwing/graph.hpp"
+
+namespace lapwing::io {
+
+/// Areas and links as a file lists them.
+struct Listing {
+  std::vector<std::string> ids;
+  std::vector<Link> links;
+  int first_number = -1;    ///< For a file that numbers its areas instead of naming them: 0 or 1.
+  std::size_t unnamed = 0;  ///< Areas that the file counts but never mentions.
+
+  /// Gives `count` areas the ids 1, 2, …
+  void number_areas(std::size_t count, int first);
+};
+
+/// Gives each id a position, in the order of first mention.
+class IdRegister {
+ public:
+  int position(const std::string& id);
+  bool has(const std::string& id) const { return positions_.contains(id); }
+  std::vector<std::string> take_ids() { return std::move(ids_); }
+
+ private:
+  std::unordered_map<std::string, int> positions_;
+  std::vector<std::string> ids_;
+};
+
+/// Splits the next line that is neither empty nor a comment. Returns false at the end of the file.
+bool next_record(TextFile& file, char delimiter, Fields& fields);
+/// The same for the first few such lines, without moving on.
+std::vector<Fields> preview_records(TextFile& file, char delimiter);
+
+/// These fail at the file's current line unless the text is what `what` says it is.
+std::size_t whole_number(const TextFile& file, const std::string& text, std::string_view what);
+std::size_t area_count(const TextFile& file, const std::string& text);
+double link_weight(const TextFile& file, const std::string& text);
+
+/// Refuses a header whose number of areas is far beyond what the file's links could mention, before any are made.
+void require_plausible_count(const TextFile& file, std::size_t areas, std::size_t links);
+
+Listing read_gal(TextFile& file);
+Listing read_gwt(TextFile& file);
+Listing read_inla(TextFile& file);
+Listing read_winbugs(TextFile& file);
+Listing read_matrix_market(TextFile& file);
+Listing read_edge_list(TextFile& file, char delimiter);
+Listing read_dense_matrix(TextFile& file, char delimiter);
+
+/// Whether the fields are names that the columns of an edge list commonly have.
+bool is_edge_header(const Fields& fields);
+
+}  // namespace lapwing::io

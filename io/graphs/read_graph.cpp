@@ -1,0 +1,158 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "io/graphs/listing.hpp"
+#include "io/maps/layers.hpp"
+#include "io/tables/numbers.hpp"
+#include "io/tables/strings.hpp"
+#include "lapwing/error.hpp"
+#include "lapwing/read.hpp"
+
+namespace lapwing {
+namespace io {
+namespace {
+
+bool assigns_vectors(const std::deque<std::string>& lines) {
+  return std::ranges::any_of(lines, [](std::string line) {
+    std::erase(line, ' ');
+    const auto has = [&](std::string_view text) { return line.find(text) != std::string::npos; };
+    return !line.starts_with('#') && (line.starts_with("list(") || has("=c(") || has("<-c("));
+  });
+}
+
+/// `56`, or `0 56 name id`.
+bool is_count_header(const Fields& words) {
+  const auto is_count = [](const std::string& word) { return std::ranges::all_of(word, is_digit); };
+  if (words.size() == 1) return is_count(words[0]);
+  return words.size() >= 3 && words[0] == "0" && is_count(words[1]) && !looks_numeric(words[2]);
+}
+
+/// GAL, INLA and GWT all begin with the number of areas, and differ in how they break their lines.
+Listing read_counted(TextFile& file, const std::vector<Fields>& records, const std::string& extension) {
+  const auto entries = std::span(records).subspan(1);
+  const auto is_island = [](const Fields& words) { return words.size() == 2 && words[1] == "0"; };
+  const auto is_whole_entry = [](const Fields& words) {
+    return words.size() >= 2 && words[1] == std::to_string(words.size() - 2);
+  };
+  const bool bare = records[0].size() == 1;
+  const bool named_inla = is_one_of(extension, {".graph", ".adj", ".inla"});
+  const auto linked = std::ranges::find_if_not(entries, is_island);
+  if (bare && std::ranges::all_of(entries, is_whole_entry)) return read_inla(file);
+  if (std::ranges::all_of(entries, [](const Fields& words) { return words.size() == 3; })) return read_gwt(file);
+  if (bare && (named_inla || (linked != entries.end() && linked->size() > 2))) return read_inla(file);
+  return read_gal(file);
+}
+
+/// An edge list has at most three columns. A matrix that narrow is known by its square of numbers with a zero diagonal.
+bool is_dense_matrix(const std::vector<Fields>& records) {
+  if (is_edge_header(records[0]) || records.size() < 2) return false;
+  const std::size_t width = records[1].size();
+  if (width > 3) return true;
+  const std::size_t size = std::min(records.size(), width);
+  if (records.size() > width + 1 || size < 2) return false;
+  const auto has_zero_diagonal = [&](std::size_t order) {
+    for (std::size_t k = 0; k < order; ++k) {
+      const Fields& row = records[records.size() - order + k];
+      if (row.size() != width || core::parse_number(row[width - order + k]) != 0.0) return false;
+    }
+    return true;
+  };
+  return has_zero_diagonal(size) || (size == 3 && records.size() == 3 && has_zero_diagonal(2));
+}
+
+Listing read_listing(TextFile& file, const std::string& extension) {
+  const auto& lines = file.preview();
+  const std::vector<Fields> words = preview_records(file, ' ');
+  if (words.empty()) file.fail("the file is empty; it should list the neighbours of each area");
+  if (extension == ".gal") return read_gal(file);
+  if (extension == ".gwt") return read_gwt(file);
+  if (extension == ".mtx" || lower_case(lines.front()).starts_with("%%matrixmarket")) return read_matrix_market(file);
+  if (assigns_vectors(lines)) return read_winbugs(file);
+  if (is_count_header(words[0]) && extension != ".csv") return read_counted(file, words, extension);
+  if (is_one_of(extension, {".graph", ".inla"}) && words.size() == 1) return read_inla(file);
+
+  char delimiter = detect_delimiter(file);
+  std::vector<Fields> records = preview_records(file, delimiter);
+  if (records.empty()) file.fail("the file is empty; it should list the neighbours of each area");
+  if (std::ranges::all_of(records, [](const Fields& fields) { return fields.size() == 1; })) {
+    delimiter = ' ';
+    records = preview_records(file, delimiter);
+  }
+  if (records.empty() || (records.size() == 1 && records[0].size() == 1)) {
+    file.fail("this is not GAL, GWT, an INLA graph, WinBUGS adjacency, MatrixMarket, an edge list or a matrix");
+  }
+  return is_dense_matrix(records) ? read_dense_matrix(file, delimiter) : read_edge_list(file, delimiter);
+}
+
+/// If the ids are the numbers from `first` on, in any order, the position of each in that sequence. Otherwise nothing.
+std::vector<int> as_positions(const std::vector<std::string>& ids, int first) {
+  std::vector<int> positions;
+  for (const std::string& id : ids) {
+    const double position = core::parse_number(id).value_or(-1) - first;
+    if (position < 0 || position >= static_cast<double>(ids.size()) ||
+        id != std::to_string(static_cast<int>(position) + first))
+      return {};
+    positions.push_back(static_cast<int>(position));
+  }
+  return positions;
+}
+
+void attach_ids(TextFile& file, Listing& listing, const std::vector<std::string>& ids) {
+  IdRegister given;
+  for (const std::string& id : ids) given.position(id);
+  const auto stranger = std::ranges::find_if(listing.ids, [&](const std::string& id) { return !given.has(id); });
+  std::vector<int> positions;
+  if (listing.first_number < 0 && stranger == listing.ids.end()) {
+    for (const std::string& id : listing.ids) positions.push_back(given.position(id));
+    const std::size_t added = ids.size() - std::min(ids.size(), listing.ids.size());
+    if (added > 0) file.note(fmt::format("added {} that the file omits, without neighbours", counted(added, "area")));
+  } else {
+    positions = as_positions(listing.ids, 1);
+    if (positions.empty()) positions = as_positions(listing.ids, 0);
+    if (positions.empty())
+      file.fail_at(0, fmt::format("its area {} is not among the ids that were given", excerpt(*stranger)));
+    if (positions.size() != ids.size()) {
+      file.fail_at(0,
+                   fmt::format("it numbers {}, but {} ids were given", counted(positions.size(), "area"), ids.size()));
+    }
+    file.note(fmt::format("gave its numbered areas the ids {}, in that order", core::listed(ids, 3)));
+  }
+  for (Link& link : listing.links) link = {positions[link.from], positions[link.to], link.weight};
+  listing.ids = ids;
+}
+
+void note_missing_ids(TextFile& file, const Listing& listing) {
+  if (listing.first_number >= 0) {
+    file.note(
+        fmt::format("the file has no ids, so its areas are called 1 to {} in the order of their numbers{}; "
+                    "`lapwing graph --ids` attaches others",
+                    listing.ids.size(), listing.first_number == 0 ? " (its area 0 is `1`)" : ""));
+  }
+  if (listing.unnamed > 0) {
+    file.note(fmt::format("left out {} that the header counts but no line names; `lapwing graph --ids` adds them",
+                          counted(listing.unnamed, "island")));
+  }
+}
+
+}  // namespace
+}  // namespace io
+
+Graph read_graph(const std::filesystem::path& path, const GraphOptions& options) {
+  if (io::is_map_file(path)) throw InputError(path.string() + " is a map; give it as `--map`, not as `--graph`");
+  if (io::is_workbook(path)) throw InputError(path.string() + " is a workbook; save the neighbours as CSV");
+  io::TextFile file(path, options.encoding);
+  io::Listing listing = io::read_listing(file, io::lower_case(path.extension().string()));
+  if (listing.ids.empty()) file.fail_at(0, "the file lists no areas");
+  if (options.ids.empty()) {
+    io::note_missing_ids(file, listing);
+  } else {
+    io::attach_ids(file, listing, options.ids);
+  }
+  Graph graph(std::move(listing.ids), std::move(listing.links), options.symmetrise, file.name());
+  for (const std::string& note : file.notes()) graph = graph.with_note(file.name() + ": " + note);
+  return graph;
+}
+
+}  // namespace lapwing

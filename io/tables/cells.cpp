@@ -1,0 +1,173 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/text.hpp"
+#include "io/tables/draft.hpp"
+#include "io/tables/numbers.hpp"
+#include "io/tables/strings.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::io {
+namespace {
+
+/// What the cells of a column say about how it writes numbers.
+struct Spelling {
+  std::size_t numbers = 0;
+  std::size_t words = 0;
+  std::size_t points = 0;  ///< Cells that are numbers only with a decimal point.
+  std::size_t commas = 0;
+  std::optional<std::size_t> doubtful_point;  ///< The first row with a cell like 1.234.
+  std::optional<std::size_t> doubtful_comma;  ///< The first row with a cell like 1,234.
+
+  bool is_numeric() const { return numbers > 0 && numbers >= words; }
+};
+
+bool is_whole(std::string_view cell) { return std::ranges::all_of(cell, is_digit); }
+
+Spelling spelling_of(const std::vector<std::string>& cells, bool stored_as_numbers) {
+  Spelling spelling;
+  for (std::size_t row = 0; row < cells.size(); ++row) {
+    const std::string& cell = cells[row];
+    if (cell.empty() || is_missing_sign(cell)) continue;
+    if (is_whole(cell) || (stored_as_numbers && core::parse_number(cell))) {
+      ++spelling.numbers;
+      continue;
+    }
+    if (is_letter(cell[0])) {
+      ++spelling.words;
+      continue;
+    }
+    const auto with_point = plain_number(cell, '.');
+    const auto with_comma = plain_number(cell, ',');
+    if (!with_point && !with_comma) continue;  // such as the count `<10`
+    ++spelling.numbers;
+    if (!with_comma) {
+      ++spelling.points;
+    } else if (!with_point) {
+      ++spelling.commas;
+    } else if (with_point != with_comma) {
+      auto& first = cell.find('.') == std::string::npos ? spelling.doubtful_comma : spelling.doubtful_point;
+      first = first.value_or(row);
+    }
+  }
+  return spelling;
+}
+
+/// The decimal mark of a column that does not show its own: that of the other columns, or else the one that goes with
+/// the delimiter.
+char inferred_decimal(Draft& draft, const Draft::Column& column, const Spelling& own, const Spelling& whole) {
+  if (!own.doubtful_point && !own.doubtful_comma) return '.';
+  const bool commas_delimit = draft.delimiter == ',';
+  if (whole.points > 0 && (whole.commas == 0 || (commas_delimit && !own.doubtful_comma))) return '.';
+  if (whole.commas > 0 && whole.points == 0 && !(commas_delimit && own.doubtful_point)) return ',';
+
+  const std::size_t row = own.doubtful_comma ? *own.doubtful_comma : own.doubtful_point.value_or(0);
+  const std::string& cell = column.cells[row];
+  if (whole.commas == 0 && commas_delimit) return '.';
+  if (whole.commas == 0 && draft.delimiter != ';' && !own.doubtful_comma) {
+    draft.notes.push_back(fmt::format(
+        "took the point of {} in `{}` as decimal; if it marks thousands, give `--decimal ,`", cell, column.name));
+    return '.';
+  }
+  throw InputError(
+      fmt::format("{}, line {}: `{}` in column `{}` is {} with `--decimal .` and {} with `--decimal ,`, "
+                  "and the file does not show which is meant; give one of them",
+                  draft.source, draft.lines[row], cell, column.name, plain_number(cell, '.').value_or(""),
+                  plain_number(cell, ',').value_or("")));
+}
+
+/// Takes off a currency or per cent sign that a spreadsheet has put on all the numbers of a column.
+void strip_unit(Draft& draft, Draft::Column& column) {
+  for (const std::string_view unit : {"%", "$", "£", "€", "¥"}) {
+    const auto bare = [&](std::string_view cell) {
+      std::string text(cell);
+      const std::size_t at = text.find(unit);
+      return at == std::string::npos ? std::string() : std::string(trimmed(text.erase(at, unit.size())));
+    };
+    std::size_t marked = 0;
+    std::size_t others = 0;
+    for (const std::string& cell : column.cells) {
+      if (cell.empty() || is_missing_sign(cell)) continue;
+      if (looks_numeric(bare(cell))) {
+        ++marked;
+      } else if (looks_numeric(cell) || ++others > marked + 10) {
+        marked = 0;  // 5% beside 0.05 is for the user to settle
+        break;
+      }
+    }
+    if (marked <= others) continue;
+    for (std::string& cell : column.cells) {
+      if (looks_numeric(bare(cell))) cell = bare(cell);
+    }
+    draft.notes.push_back(fmt::format("read the numbers of `{}` without their sign `{}`", column.name, unit));
+  }
+}
+
+void clean_numbers(Draft& draft, Draft::Column& column, char decimal) {
+  std::set<std::string> signs;
+  std::string grouped;
+  for (std::string& cell : column.cells) {
+    if (is_whole(cell)) continue;
+    if (is_missing_sign(cell)) {
+      if (cell != "NA" && cell != ".") signs.insert(cell);
+      cell.clear();
+    } else if ((decimal == '.' || draft.delimiter == 0) && core::parse_number(cell)) {
+      continue;
+    } else if (auto plain = plain_number(cell, decimal)) {
+      if (grouped.empty() && plain->size() < cell.size()) grouped = fmt::format("{} as {}", cell, *plain);
+      cell = std::move(*plain);
+    }
+  }
+  if (!grouped.empty()) draft.notes.push_back(fmt::format("in `{}`, read {}, and so on", column.name, grouped));
+  if (!signs.empty()) {
+    const std::vector<std::string> names(signs.begin(), signs.end());
+    draft.notes.push_back(fmt::format("in `{}`, read {} as missing", column.name, core::listed(names)));
+  }
+}
+
+void clean_words(Draft& draft, Draft::Column& column) {
+  const auto is_code = [](const std::string& cell) {
+    return cell.size() == 2 && std::ranges::all_of(cell, [](char c) { return c >= 'A' && c <= 'Z'; });
+  };
+  auto& cells = column.cells;
+  const auto missing = std::ranges::count(cells, "NA");
+  if (missing > 0 && missing < std::ssize(cells) && std::ranges::all_of(cells, is_code)) {  // Namibia, or Naples
+    draft.notes.push_back(
+        fmt::format("kept `NA` as one of the two-letter codes of `{}`; a missing code is an empty cell", column.name));
+    return;
+  }
+  for (std::string& cell : cells) {
+    if (is_one_of(cell, {"NA", ".", "#N/A", "<NA>"})) cell.clear();
+  }
+}
+
+}  // namespace
+
+void clean_cells(Draft& draft, char decimal) {
+  std::vector<Spelling> spellings;
+  Spelling whole;
+  for (Draft::Column& column : draft.columns) {
+    strip_unit(draft, column);
+    const Spelling& own = spellings.emplace_back(spelling_of(column.cells, draft.delimiter == 0));
+    if (!own.is_numeric()) continue;
+    whole.points += own.points;
+    whole.commas += own.commas;
+  }
+  for (std::size_t k = 0; k < spellings.size(); ++k) {
+    Draft::Column& column = draft.columns[k];
+    const Spelling& own = spellings[k];
+    if (!own.is_numeric()) {
+      clean_words(draft, column);
+    } else if (decimal != 0) {
+      clean_numbers(draft, column, decimal);
+    } else if (own.points + own.commas > 0) {
+      clean_numbers(draft, column, own.commas > own.points ? ',' : '.');
+    } else {
+      clean_numbers(draft, column, inferred_decimal(draft, column, own, whole));
+    }
+  }
+}
+
+}  // namespace lapwing::io
