@@ -19,6 +19,7 @@ endfunction()
 
 lapwing_tests(core core)
 lapwing_tests(sparse core)
+target_link_libraries(test_sparse PRIVATE lapwing_cholmod lapwing_highway)
 lapwing_tests(terms io)
 lapwing_tests(formula io)
 lapwing_tests(io io)
