@@ -6,6 +6,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/special.hpp"
 #include "core/text.hpp"
 
 // Σ is held as sds and the partial correlations z(i, j), j < i, of outcomes i and j given those before j. Any values in
@@ -101,7 +102,7 @@ std::optional<InverseWishart> requested_wishart(TermContext& context, Index size
   }
   prior.log_constant =
       0.5 * prior.degrees * size * std::log(prior.scale / 2) - 0.25 * size * (size - 1) * std::log(std::numbers::pi);
-  for (Index j = 0; j < size; ++j) prior.log_constant -= std::lgamma(0.5 * (prior.degrees - j));
+  for (Index j = 0; j < size; ++j) prior.log_constant -= log_gamma(0.5 * (prior.degrees - j));
   return prior;
 }
 
@@ -134,7 +135,7 @@ Index add_partial_correlation(TermContext& context, const std::vector<std::strin
       {.name = name,
        .low = -1,
        .high = 1,
-       .default_prior = shape == 1 ? "uniform(-1, 1)" : fmt::format("beta({0}, {0})", shape),
+       .default_prior = shape == 1 ? "uniform(-1, 1)" : fmt::format("symmetric_beta({})", shape),
        .start = 0});
 }
 

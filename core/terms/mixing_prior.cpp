@@ -7,6 +7,7 @@
 
 #include "core/graph_data.hpp"
 #include "core/normal.hpp"
+#include "core/special.hpp"
 #include "core/terms/neighbourhood.hpp"
 #include "core/terms/pencil.hpp"
 #include "core/terms/pinned.hpp"
@@ -17,8 +18,6 @@ namespace lapwing::core {
 namespace {
 
 constexpr double last_logit = 12;
-
-double share_at_logit(double logit) { return 1 / (1 + std::exp(-logit)); }
 
 /// (−log(1 − φ) − φ − φ²/2) / φ², without cancellation.
 double log_series_tail(double phi) {
@@ -76,12 +75,12 @@ class MixingPrior final : public Prior {
       : distance_(std::move(distance)),
         text_(std::move(text)),
         rate_(-std::log1p(-alpha) / (*distance_)(u).value),
-        reach_(rate_ * (*distance_)(share_at_logit(last_logit)).value),
+        reach_(rate_ * (*distance_)(logistic(last_logit)).value),
         mass_(-std::expm1(-reach_)) {}
 
   std::string text() const override { return text_; }
   double low() const override { return 0; }
-  double high() const override { return share_at_logit(last_logit); }
+  double high() const override { return logistic(last_logit); }
   bool proper() const override { return true; }
   Tails tails() const override { return {.at_zero = 0}; }
 
@@ -114,7 +113,7 @@ class MixingPrior final : public Prior {
     double above = last_logit;
     double logit = std::clamp(std::log(distance / (*distance_)(0).slope), below, 0.0);
     for (int iteration = 0; iteration < most_steps; ++iteration) {
-      const double phi = share_at_logit(logit);
+      const double phi = logistic(logit);
       const auto [value, slope] = (*distance_)(phi);
       const double step = std::log(distance / value) * value / (slope * phi * (1 - phi));
       (step > 0 ? below : above) = logit;
@@ -122,7 +121,7 @@ class MixingPrior final : public Prior {
       if (std::abs(step) < 1e-8) break;
       if (!(logit > below && logit < above)) logit = 0.5 * (below + above);
     }
-    return share_at_logit(std::min(logit, last_logit));
+    return logistic(std::min(logit, last_logit));
   }
 
   std::shared_ptr<const MixingDistance> distance_;
@@ -137,7 +136,7 @@ class MixingPrior final : public Prior {
 std::shared_ptr<const Prior> mixing_prior(const Graph& graph, bool scaled, const std::string& name, double u,
                                           double alpha) {
   std::string text = fmt::format("{} ~ pc({}, {})", name, number_text(u), number_text(alpha));
-  if (!(u > 0 && u < share_at_logit(last_logit) && alpha > 0 && alpha < 1)) {
+  if (!(u > 0 && u < logistic(last_logit) && alpha > 0 && alpha < 1)) {
     throw InputError(fmt::format("`{}` means P(phi < u) = alpha; put both numbers strictly between 0 and 1", text));
   }
   auto distance = graph.data().memo->get<MixingDistance>(scaled ? "terms.mixing.scaled" : "terms.mixing", [&] {
