@@ -1,0 +1,11 @@
+#pragma once
+
+#include "lapwing/store.hpp"
+
+namespace lapwing::api {
+
+/// write_result() with the outline of the map already made, for many fits on one map.
+void store_fit(const Posterior& posterior, const std::filesystem::path& folder, const WriteOptions& options,
+               std::string_view outline);
+
+}  // namespace lapwing::api

@@ -1,0 +1,19 @@
+#pragma once
+
+/// \file
+/// The whole public interface.
+
+#include "lapwing/error.hpp"
+#include "lapwing/graph.hpp"
+#include "lapwing/map.hpp"
+#include "lapwing/marginal.hpp"
+#include "lapwing/model.hpp"
+#include "lapwing/monitor.hpp"
+#include "lapwing/options.hpp"
+#include "lapwing/posterior.hpp"
+#include "lapwing/read.hpp"
+#include "lapwing/result.hpp"
+#include "lapwing/store.hpp"
+#include "lapwing/table.hpp"
+#include "lapwing/value.hpp"
+#include "lapwing/version.hpp"
