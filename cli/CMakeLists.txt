@@ -1,1 +1,9 @@
-lapwing_room(cli USES validate LEVEL 1)
+find_package(CLI11 2.1 REQUIRED)
+
+# The program sees the public headers and its own, and no other room.
+lapwing_room(cli LEVEL 1 EXCLUDE "/main\\.cpp$" LIBRARIES CLI11::CLI11 $<LINK_ONLY:lapwing_validate>)
+set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+add_executable(lapwing main.cpp)
+target_link_libraries(lapwing PRIVATE lapwing_cli)
+set_target_properties(lapwing PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} CXX_EXTENSIONS OFF)

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace lapwing::cli {
+
+/// The exit status of the program.
+enum class Status { done = 0, failed = 1, bad_input = 2, disagree = 3, undecided = 4, interrupted = 130 };
+
+struct Option {
+  std::string_view name;  ///< With its dashes: "--data".
+  /// What it takes, such as "FILE", "DIR", "N" or the choices "queen|rook"; empty for a flag.
+  std::string_view value;
+  std::string_view help;
+  bool repeatable = false;
+};
+
+/// Options that are shown together under a title.
+struct OptionGroup {
+  std::string_view title;
+  std::vector<Option> options;
+};
+
+/// The words of a command that are not options.
+struct Operands {
+  std::string_view name;  ///< Such as "FORMULA"; empty if the command takes none.
+  std::string_view help;
+  int least = 1;
+  int most = 1;
+};
+
+/// What was typed. Options are named with their dashes. A value of the wrong form throws InputError.
+class Arguments {
+ public:
+  using Given = std::vector<std::pair<std::string, std::string>>;
+
+  Arguments(std::vector<std::string> operands, Given options, std::string command_line);
+
+  const std::vector<std::string>& operands() const { return operands_; }
+  /// The whole command, quoted for a shell.
+  const std::string& command_line() const { return command_line_; }
+
+  bool has(std::string_view option) const;
+  /// Every value of a repeatable option.
+  std::vector<std::string> texts(std::string_view option) const;
+  std::optional<std::string> text(std::string_view option) const;
+  std::string required(std::string_view option) const;
+  std::optional<double> number(std::string_view option) const;
+  /// A list with commas; empty if the option is absent.
+  std::vector<double> numbers(std::string_view option) const;
+  std::optional<int> integer(std::string_view option, int least) const;
+  std::optional<std::uint64_t> natural(std::string_view option) const;
+  /// Each NAME=VALUE[,VALUE…] of a repeatable option.
+  std::vector<std::pair<std::string, std::vector<double>>> assignments(std::string_view option) const;
+
+  /// Throws InputError if any of the options is given: "`--snap` has no effect <reason>".
+  void forbid(std::initializer_list<std::string_view> options, std::string_view reason) const;
+  void forbid(const OptionGroup& group, std::string_view reason) const;
+
+ private:
+  std::vector<std::string> operands_;
+  Given options_;
+  std::string command_line_;
+};
+
+/// One command of the program. Parsing, --help, the manual page and shell completion are all made from this.
+struct Command {
+  std::string_view name;
+  std::string_view summary;      ///< One line.
+  std::string_view description;  ///< A paragraph.
+  std::string_view example;      ///< A whole command line.
+  Operands operands;
+  std::vector<OptionGroup> groups;
+  Status (*run)(const Arguments&) = nullptr;
+};
+
+/// Every command, in the order in which they are listed.
+std::vector<Command> commands();
+
+}  // namespace lapwing::cli

@@ -1,0 +1,66 @@
+#include <fmt/core.h>
+
+#include "cli/fitting.hpp"
+#include "cli/output.hpp"
+#include "lapwing/error.hpp"
+#include "lapwing/write.hpp"
+
+namespace lapwing::cli {
+namespace {
+
+void check_export(const Arguments& arguments, const std::filesystem::path& file) {
+  if (!arguments.has("--map")) throw InputError("`--export` joins the results to polygons; give them with `--map`");
+  if (file.extension() != ".gpkg" && file.extension() != ".geojson") {
+    throw InputError(fmt::format("`--export` writes a .gpkg or .geojson file, not {}", file.string()));
+  }
+  for (const std::string_view input : {"--map", "--data"}) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(file, arguments.text(input).value_or(""), absent)) {
+      throw InputError(fmt::format("`--export` would overwrite the file of `{}`; choose another name", input));
+    }
+  }
+}
+
+// A model without a spatial term is joined by the data's column of the same name as the map's ids.
+void export_fit(const Arguments& arguments, const Result& result, const Inputs& inputs) {
+  std::string id = result.record["model"]["area_column"].text();
+  if (id.empty()) id = arguments.text("--map-id").value_or("id");
+  Table joined({inputs.data[id]});
+  for (const Column& column : result.table("fitted").columns()) {
+    if (column.name() != id) joined.set(column);
+  }
+  write_map(arguments.required("--export"), *inputs.map, joined, id);
+}
+
+Status run_fit(const Arguments& arguments) {
+  const FitOptions options = fit_settings(arguments);
+  forbid_idle_options(arguments, options.method);
+  check_output(arguments, "fit");
+  if (const auto file = arguments.text("--export")) check_export(arguments, *file);
+
+  const Inputs inputs = read_inputs_with_data(arguments);
+  const Posterior posterior = fit(model_from(arguments, inputs), options);
+  deliver(arguments, posterior, inputs);
+  if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);
+  return Status::done;
+}
+
+}  // namespace
+
+Command fit_command() {
+  std::vector<OptionGroup> groups = fit_option_groups();
+  groups.push_back(output_options());
+  groups.back().options.push_back({"--export", "FILE", "the fitted values joined to the polygons: .gpkg or .geojson"});
+  return {
+      .name = "fit",
+      .summary = "fits a model",
+      .description =
+          "Fits a model and prints its summary. With --out it stores the posterior of every parameter, fitted "
+          "value and latent effect, and a report.",
+      .example = "lapwing fit 'observed ~ offset(log(expected)) + bym2(id)' --data d.csv --graph g.gal --out results",
+      .operands = formula_operand,
+      .groups = std::move(groups),
+      .run = run_fit};
+}
+
+}  // namespace lapwing::cli
