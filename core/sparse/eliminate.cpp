@@ -85,9 +85,14 @@ struct EliminatePanel {
 };
 
 template <class Array>
-LaneSet eliminate_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals) {
+LaneSet eliminate_lanes(const FactorArrays& factor, Array values, Array reciprocals) {
+  const Analysis::Schedule& schedule = *factor.schedule;
   for (const Supernode& node : schedule.supernodes) {
-    panels_forward<EliminatePanel>(Front(schedule, node), values, reciprocals);
+    if (std::is_same_v<Array, Single> && is_blocked(node)) {
+      eliminate_blocked(factor, node);
+    } else {
+      panels_forward<EliminatePanel>(Front(schedule, node), values, reciprocals);
+    }
   }
   LaneSet failed = 0;
   for (Index j = 0; j < schedule.size(); ++j) failed |= not_positive(reciprocals[j] * Array::all(schedule.signs[j]));
@@ -97,7 +102,7 @@ LaneSet eliminate_lanes(const Analysis::Schedule& schedule, Array values, Array 
 LaneSet eliminate_all(const FactorArrays& factor) {
   LaneSet failed = 0;
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
-    failed |= eliminate_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals)) << view.first;
+    failed |= eliminate_lanes(factor, view(factor.values), view(factor.reciprocals)) << view.first;
   });
   return failed;
 }
@@ -112,8 +117,6 @@ namespace lapwing::core {
 HWY_EXPORT(eliminate_all);
 
 LaneSet eliminate(const FactorArrays& factor) { return HWY_DYNAMIC_DISPATCH(eliminate_all)(factor); }
-
-std::size_t scratch_size(const Analysis::Schedule&) { return 0; }
 
 }  // namespace lapwing::core
 #endif

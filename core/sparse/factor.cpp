@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 #include <numeric>
 
@@ -52,6 +53,17 @@ Index Analysis::slot(Index i, Index j) const {
   return schedule_->slot(row, column);
 }
 
+std::size_t scratch_size(const Analysis::Schedule& schedule) {
+  constexpr std::size_t row_padding = 12;
+  constexpr std::size_t column_padding = 3;
+  std::size_t size = 0;
+  for (const Supernode& node : schedule.supernodes) {
+    const std::size_t copy = (node.height + row_padding) * (node.width + column_padding);
+    if (is_blocked(node)) size = std::max(size, std::size_t{gathered_side} * gathered_side + 2 * copy);
+  }
+  return size;
+}
+
 FactorArrays::FactorArrays(const Analysis::Schedule& schedule, int lanes)
     : schedule(&schedule),
       lanes(lanes),
@@ -94,6 +106,21 @@ int Factor::lanes() const { return state_->arrays.lanes; }
 Span Factor::values() { return state_->arrays.values.span(); }
 LaneSet Factor::factor() { return eliminate(state_->arrays); }
 View Factor::inverse() const { return state_->inverse.span(); }
+
+LaneSet Factor::factor(View entries) {
+  const Span slots = values();
+  std::fill(slots.begin(), slots.end(), 0);
+  const double* entry = entries.data();
+  if (lanes() == 1) {
+    for (const Index slot : state_->analysis.entry_slots()) slots[slot] = *entry++;
+  } else {
+    for (const std::size_t slot : state_->analysis.entry_slots()) {
+      std::memcpy(&slots[slot * wide], entry, wide * sizeof(double));
+      entry += wide;
+    }
+  }
+  return factor();
+}
 
 double Factor::log_determinant(int lane) const {
   return -log_product(state_->arrays.reciprocals.span(), lanes(), lane);

@@ -51,6 +51,8 @@ class Factor {
   Span values();
   /// Returns the lanes in which a pivot had the wrong sign. Their results mean nothing; the others are unharmed.
   LaneSet factor();
+  /// The same for matrices given entry by entry of the pattern.
+  LaneSet factor(View entries);
   /// log |det|.
   double log_determinant(int lane) const;
   /// x ← M⁻¹x, in the caller's order of rows.

@@ -104,15 +104,21 @@ struct InvertPanel {
 };
 
 template <class Array>
-void invert_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals, Array inverse) {
+void invert_lanes(const FactorArrays& factor, Array values, Array reciprocals, Array inverse) {
+  const Analysis::Schedule& schedule = *factor.schedule;
   for (Index s = count(schedule.supernodes) - 1; s >= 0; --s) {
-    panels_backward<InvertPanel>(Front(schedule, schedule.supernodes[s]), values, reciprocals, inverse);
+    const Supernode& node = schedule.supernodes[s];
+    if (std::is_same_v<Array, Single> && is_blocked(node)) {
+      invert_blocked(factor, node, inverse.data);
+    } else {
+      panels_backward<InvertPanel>(Front(schedule, node), values, reciprocals, inverse);
+    }
   }
 }
 
 void invert_all(const FactorArrays& factor, double* inverse) {
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
-    invert_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals), view(inverse));
+    invert_lanes(factor, view(factor.values), view(factor.reciprocals), view(inverse));
   });
 }
 

@@ -17,12 +17,20 @@ struct FactorArrays {
   AlignedArray scratch;      ///< For the blocked kernels, which serve one lane only.
 };
 
-std::size_t scratch_size(const Analysis::Schedule& schedule);
-
 /// Factors in place. Returns the lanes in which a pivot had the wrong sign.
 LaneSet eliminate(const FactorArrays& factor);
 /// M⁻¹ on the filled pattern.
 void select_inverse(const FactorArrays& factor, double* inverse);
+
+/// In a single lane, those two hand each large supernode to dense kernels that work on a copy of it.
+inline bool is_blocked(const Supernode& node) { return node.width >= 6 && node.height >= 24; }
+void eliminate_blocked(const FactorArrays& factor, const Supernode& node);
+void invert_blocked(const FactorArrays& factor, const Supernode& node, double* inverse);
+
+/// The side of the blocks in which invert_blocked() copies the part of the inverse that it reads.
+inline constexpr Index gathered_side = 72;
+/// Room for one such block and two padded copies of a supernode.
+std::size_t scratch_size(const Analysis::Schedule& schedule);
 
 /// x ← D⁻¹L⁻¹x, where x is zero before `first`.
 void substitute_forward(const FactorArrays& factor, double* x, Index first = 0);

@@ -24,12 +24,8 @@ double gram_log_determinant(const SparseMatrix& constraints) {
     }
   }
   const SparseMatrix gram = SparseMatrix::from_entries(constraints.rows(), constraints.rows(), products);
-  const Analysis analysis(gram);
-  Factor factor(analysis, 1);
-  const Span values = factor.values();
-  std::fill(values.begin(), values.end(), 0);
-  for (Index e = 0; e < gram.entries(); ++e) values[analysis.entry_slots()[e]] = gram.value[e];
-  if (factor.factor() != 0) throw InputError("one constraint follows from the others; drop it");
+  Factor factor(Analysis(gram), 1);
+  if (factor.factor(gram.value) != 0) throw InputError("one constraint follows from the others; drop it");
   return factor.log_determinant(0);
 }
 
