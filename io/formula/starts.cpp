@@ -1,0 +1,78 @@
+#include "io/formula/starts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/formula/gram.hpp"
+
+namespace lapwing::io {
+namespace {
+
+using core::count;
+using core::Index;
+using core::Vector;
+
+/// The sd of the predictors about their weighted regression on the covariates. For counts, that is net of sampling
+/// noise, as DerSimonian and Laird (1986) estimate it.
+double unexplained_sd(const core::Problem& problem, double response_scale) {
+  const core::Likelihood& likelihood = problem.likelihood;
+  const bool gaussian = likelihood.family->is_gaussian();
+  const core::Block& coefficients = problem.blocks.back();
+  const core::SparseMatrix& design = problem.design;
+  constexpr Index enough = 20'000;
+  const Index stride = likelihood.exact / enough + 1;
+
+  Gram gram(coefficients.size() + 1);
+  std::vector<Index> columns;
+  Vector values;
+  double total_weight = 0;
+  double freedom = -coefficients.size();
+  for (Index site = 0; site < likelihood.exact; site += stride) {
+    columns.clear();
+    values.clear();
+    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
+      if (design.column[e] < coefficients.start) continue;
+      columns.push_back(design.column[e]);
+      values.push_back(design.value[e]);
+    }
+    columns.push_back(design.columns);
+    values.push_back(likelihood.guess(site));
+    double weight = gaussian ? 1 : likelihood.y[site] + 0.5;
+    if (likelihood.family->response() == core::Response::logistic) weight *= 1 - weight / (likelihood.trials[site] + 1);
+    // Capped, so that a few large counts do not speak for the whole map.
+    weight = std::min(weight, 400.0);
+    gram.add(columns, values, weight, coefficients.start);
+    total_weight += weight;
+    ++freedom;
+  }
+  if (freedom < 1) return 0.5 * response_scale;
+  const double residual = gram.reduce().residuals.back();
+  if (gaussian) return std::max(std::sqrt(residual / freedom), 1e-3 * response_scale);
+  const double sd = std::sqrt(std::max(residual - freedom, 0.0) / total_weight);
+  // Small counts say little about their own predictors.
+  const double least = std::clamp(0.3 * std::sqrt(freedom / total_weight), 0.05, 0.5);
+  return std::clamp(sd, least, 3.0);
+}
+
+}  // namespace
+
+double plausible_start(const core::Prior& prior, double guess) {
+  const bool inside = guess > prior.low() && guess < prior.high();
+  if (!prior.proper()) return inside ? guess : prior.low() + 1;
+  const double z = std::isnan(guess) ? 0 : prior.to_probit(guess);
+  // A wide prior may hold a good guess far out in its tail, but only a narrow one has no density there.
+  const bool supported =
+      inside && (std::abs(z) < 4 || prior.log_density(guess) > prior.log_density(prior.from_probit(0)) - 20);
+  return supported ? guess : prior.from_probit(std::clamp(z, -1.0, 1.0));
+}
+
+void set_starts(core::Problem& problem, const std::vector<Index>& sds, double response_scale) {
+  if (sds.empty()) return;
+  const double share = unexplained_sd(problem, response_scale) / std::sqrt(count(sds));
+  for (const Index k : sds) {
+    core::Hyperparameter& parameter = problem.hyperparameters[k];
+    parameter.start = plausible_start(*parameter.prior, share);
+  }
+}
+
+}  // namespace lapwing::io
