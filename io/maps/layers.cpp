@@ -121,13 +121,13 @@ Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shap
     if (names.empty()) throw InputError(file.string() + " holds no map");
     if (candidates.size() != 1) {
       throw InputError(fmt::format("{} has the layers {}; choose one with `{}`", file.string(), core::listed(names, 20),
-                                   with_shapes ? "--map-layer" : "--sheet"));
+                                   with_shapes ? "--layer" : "--sheet"));
     }
     return source.read(candidates[0], with_shapes);
   });
 }
 
-Table attributes_of(std::vector<Layer::Field> fields, const std::string& source) {
+Table attributes_of(std::vector<Layer::Field> fields, const std::string& source, char decimal) {
   Draft draft{.source = source};
   bool assumed_western = false;
   const auto tidy = [&](std::string& text) {
@@ -147,6 +147,7 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source)
   }
   if (assumed_western)
     draft.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give `--encoding`");
+  clean_cells(draft, decimal);
   return finished(std::move(draft));
 }
 
@@ -155,7 +156,7 @@ Table read_attributes(const fs::path& file, const TableOptions& options) {
   if (layer.fields.empty() || layer.feature_ids.empty()) {
     throw InputError(file.string() + " has no attributes to serve as data; a shapefile keeps them in its .dbf file");
   }
-  return attributes_of(std::move(layer.fields), file.string());
+  return attributes_of(std::move(layer.fields), file.string(), options.decimal);
 }
 
 Draft read_workbook(const fs::path& file, const std::string& sheet) {

@@ -17,7 +17,7 @@ bool is_workbook(const std::filesystem::path& file);
 Layer read_layer(const std::filesystem::path& file, const MapOptions& options, bool with_shapes);
 
 /// A layer's fields as a table, in UTF-8.
-Table attributes_of(std::vector<Layer::Field> fields, const std::string& source);
+Table attributes_of(std::vector<Layer::Field> fields, const std::string& source, char decimal = 0);
 
 Table read_attributes(const std::filesystem::path& file, const TableOptions& options);
 

@@ -43,14 +43,6 @@ bool needs_formula_guard(std::string_view text) {
          !core::parse_number(text.substr(first));
 }
 
-void append_text_cell(std::string& out, std::string_view text) {
-  const bool quoted = text.find_first_of(",\"\r\n;\t") != std::string_view::npos;
-  if (quoted) out += '"';
-  if (needs_formula_guard(text)) out += '\'';
-  for (const char letter : text) out.append(letter == '"' ? 2 : 1, letter);
-  if (quoted) out += '"';
-}
-
 void append_csv_rows(std::string& out, const Table& table, std::size_t first, std::size_t last) {
   std::vector<const double*> numbers;
   for (const Column& column : table.columns()) numbers.push_back(column.has_text() ? nullptr : column.numbers().data());
@@ -108,6 +100,14 @@ struct StoredColumn {
 };
 
 }  // namespace
+
+void append_text_cell(std::string& out, std::string_view text) {
+  const bool quoted = text.find_first_of(",\"\r\n;\t") != std::string_view::npos;
+  if (quoted) out += '"';
+  if (needs_formula_guard(text)) out += '\'';
+  for (const char letter : text) out.append(letter == '"' ? 2 : 1, letter);
+  if (quoted) out += '"';
+}
 
 void append_number(std::string& out, double number) {
   if (std::isnan(number)) return;

@@ -11,6 +11,9 @@ namespace lapwing::io {
 /// Appends a number to ten significant digits, a whole number in full, and NaN as nothing.
 void append_number(std::string& out, double number);
 
+/// Appends text as one cell, quoted and guarded as write_csv() does.
+void append_text_cell(std::string& out, std::string_view text);
+
 /// Writes RFC 4180 CSV in UTF-8, whole or not at all. Text that a spreadsheet would run as a formula gets a leading
 /// apostrophe.
 void write_csv(const Table& table, const std::filesystem::path& file, int threads = 1);

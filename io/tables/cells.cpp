@@ -63,6 +63,7 @@ char inferred_decimal(Draft& draft, const Draft::Column& column, const Spelling&
   if (whole.points > 0 && (whole.commas == 0 || (commas_delimit && !own.doubtful_comma))) return '.';
   if (whole.commas > 0 && whole.points == 0 && !(commas_delimit && own.doubtful_point)) return ',';
 
+  if (draft.lines.empty()) return 0;  // a map may be wanted for its polygons alone, so its text stays text
   const std::size_t row = own.doubtful_comma ? *own.doubtful_comma : own.doubtful_point.value_or(0);
   const std::string& cell = column.cells[row];
   if (whole.commas == 0 && commas_delimit) return '.';
@@ -133,7 +134,8 @@ void clean_words(Draft& draft, Draft::Column& column) {
   };
   auto& cells = column.cells;
   const auto missing = std::ranges::count(cells, "NA");
-  if (missing > 0 && missing < std::ssize(cells) && std::ranges::all_of(cells, is_code)) {  // Namibia, or Naples
+  const auto codes = missing == 0 ? 0 : std::ranges::count_if(cells, is_code);
+  if (codes > 5 * missing && 10 * codes > 9 * std::ssize(cells)) {  // Namibia, or Naples
     draft.notes.push_back(
         fmt::format("kept `NA` as one of the two-letter codes of `{}`; a missing code is an empty cell", column.name));
     return;
@@ -164,8 +166,8 @@ void clean_cells(Draft& draft, char decimal) {
       clean_numbers(draft, column, decimal);
     } else if (own.points + own.commas > 0) {
       clean_numbers(draft, column, own.commas > own.points ? ',' : '.');
-    } else {
-      clean_numbers(draft, column, inferred_decimal(draft, column, own, whole));
+    } else if (const char inferred = inferred_decimal(draft, column, own, whole)) {
+      clean_numbers(draft, column, inferred);
     }
   }
 }

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -29,6 +30,13 @@ std::size_t utf8_prefix(std::string_view text) {
     at += length;
   }
   return at;
+}
+
+/// East Asian keyboards type letters and digits at full width, from U+FF01 on in the order of ASCII.
+utf8proc_int32_t narrowed(utf8proc_int32_t character, void* /*data*/) {
+  if (character < 0xFF01 || character > 0xFF5E) return character;
+  const char ascii = static_cast<char>(character - 0xFF01 + '!');
+  return is_letter(ascii) || is_digit(ascii) || ascii == '.' ? ascii : character;
 }
 
 }  // namespace
@@ -100,7 +108,8 @@ std::string composed(std::string_view text) {
   constexpr unsigned char first_combining_lead = 0xCC;  // U+0300
   if (std::ranges::all_of(text, [](unsigned char c) { return c < first_combining_lead; })) return std::string(text);
   utf8proc_uint8_t* result = nullptr;
-  const auto length = utf8proc_map(unsigned_bytes(text), std::ssize(text), &result, UTF8PROC_COMPOSE);
+  const auto length =
+      utf8proc_map_custom(unsigned_bytes(text), std::ssize(text), &result, UTF8PROC_COMPOSE, narrowed, nullptr);
   const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(result, std::free);
   return length < 0 ? std::string(text) : std::string(result, result + length);
 }

@@ -36,7 +36,8 @@ bool is_utf8(std::string_view text);
 /// Reads the bytes that are not UTF-8 as Windows-1252. Nothing if they cannot be words of a Western European language.
 std::optional<std::string> from_western(std::string_view bytes);
 
-/// UTF-8 text in Unicode's composed form, so that `é` equals `é` whichever system wrote each.
+/// UTF-8 text in Unicode's composed form, so that `é` equals `é` whichever system wrote each, and with
+/// full-width letters and digits as ordinary ones.
 std::string composed(std::string_view text);
 
 }  // namespace lapwing::io

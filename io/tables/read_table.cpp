@@ -67,7 +67,6 @@ Table read_table(const std::filesystem::path& file, const TableOptions& options)
   const bool map = io::is_map_file(file);
   io::refuse_table_option((workbook || map) && options.delimiter != 0, "delimiter", file);
   io::refuse_table_option(workbook && !options.encoding.empty(), "encoding", file);
-  io::refuse_table_option(map && options.decimal != 0, "decimal", file);
   io::refuse_table_option(!workbook && !map && !options.sheet.empty(), "sheet", file);
   if (map) return io::read_attributes(file, options);
 
