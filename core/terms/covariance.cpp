@@ -135,7 +135,7 @@ Index add_partial_correlation(TermContext& context, const std::vector<std::strin
       {.name = name,
        .low = -1,
        .high = 1,
-       .default_prior = shape == 1 ? "uniform(-1, 1)" : fmt::format("symmetric_beta({})", shape),
+       .default_prior = shape == 1 ? "uniform(-1, 1)" : fmt::format("beta({0}, {0}, -1, 1)", shape),
        .start = 0});
 }
 
