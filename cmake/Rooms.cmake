@@ -35,3 +35,21 @@ function(lapwing_room name)
   target_compile_options(lapwing_${name} PRIVATE $<$<CONFIG:Release>:-O${room_LEVEL}>)
   set_property(GLOBAL APPEND PROPERTY LAPWING_ROOMS lapwing_${name})
 endfunction()
+
+set(LAPWING_MODULE_FOLDER lib/lapwing)
+
+# Makes lapwing_<name>.so, which the room FOR loads only when it is needed: see io/module.hpp.
+function(lapwing_module name)
+  cmake_parse_arguments(module "" "FOR" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(lapwing_${name} MODULE ${module_SOURCES})
+  target_link_libraries(lapwing_${name} PRIVATE lapwing_settings ${module_LIBRARIES})
+  target_compile_options(lapwing_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(lapwing_${name} PROPERTIES PREFIX "" SUFFIX .so CXX_VISIBILITY_PRESET hidden
+                                                   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_dependencies(lapwing_${module_FOR} lapwing_${name})
+  install(TARGETS lapwing_${name} LIBRARY DESTINATION ${LAPWING_MODULE_FOLDER})
+  # Tests and examples lie one folder down, and find the module as an installed program does.
+  set(folder ${PROJECT_BINARY_DIR}/${LAPWING_MODULE_FOLDER})
+  file(MAKE_DIRECTORY ${folder})
+  file(CREATE_LINK ../../lapwing_${name}.so ${folder}/lapwing_${name}.so SYMBOLIC)
+endfunction()

@@ -26,6 +26,7 @@ OutputFile::OutputFile(fs::path file) : file_(std::move(file)) {
   if (fs::is_other(file_, unknown)) {
     descriptor_ = open(file_.c_str(), O_WRONLY | O_CLOEXEC);
   } else {
+    if (fs::is_symlink(file_, unknown) && fs::exists(file_, unknown)) file_ = fs::canonical(file_);
     partial_ = file_.parent_path() / fmt::format(".{}.{}.partial", file_.filename().string(), gettid());
     descriptor_ = open(partial_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
   }
