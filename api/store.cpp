@@ -56,9 +56,10 @@ void set_seconds(Value& record, std::string_view stage, double time) {
 std::string outline_of(const Map* map) { return map == nullptr ? std::string() : report::outline(*map); }
 
 void store(const Result& result, const core::Fitted* fitted, const fs::path& folder, const WriteOptions& options,
-           std::string_view outline, const core::Stopwatch& watch) {
+           std::string_view outline, const core::Stopwatch& watch, const std::string& fingerprint = {}) {
   io::StagedFolder staged(folder);
   Value record = record_to_store(result, options);
+  if (!fingerprint.empty()) record.set("fingerprint", fingerprint);
   if (options.read_seconds > 0) set_seconds(record, "read", options.read_seconds);
   for (const auto& [name, table] : result.tables) io::write_csv(table, staged.add(name + ".csv"), options.threads);
   io::replace_file(staged.add(summary_file), result.summary);
@@ -80,8 +81,8 @@ void store(const Result& result, const core::Fitted* fitted, const fs::path& fol
 }  // namespace
 
 void api::store_fit(const Posterior& posterior, const fs::path& folder, const WriteOptions& options,
-                    std::string_view outline) {
-  store(posterior.result(), &posterior.data(), folder, options, outline, {});
+                    std::string_view outline, const std::string& fingerprint) {
+  store(posterior.result(), &posterior.data(), folder, options, outline, {}, fingerprint);
 }
 
 void write_result(const Result& result, const fs::path& folder, const WriteOptions& options) {
@@ -104,6 +105,7 @@ void check_destination(const fs::path& folder, std::string_view kind) {
       names.push_back(fmt::format("{}.csv", table));
     }
   }
+  if (kind == "batch") names.emplace_back("parameters.csv");
   io::check_folder(folder, names);
 }
 

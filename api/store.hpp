@@ -4,8 +4,9 @@
 
 namespace lapwing::api {
 
-/// write_result() with the outline of the map already made, for many fits on one map.
+/// write_result() with the outline of the map already made, for many fits on one map, and with the fingerprint of the
+/// inputs in the record.
 void store_fit(const Posterior& posterior, const std::filesystem::path& folder, const WriteOptions& options,
-               std::string_view outline);
+               std::string_view outline, const std::string& fingerprint);
 
 }  // namespace lapwing::api

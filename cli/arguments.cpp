@@ -32,17 +32,25 @@ InputError wrong_value(std::string_view option, std::string_view wanted, std::st
 
 std::vector<double> number_list(std::string_view option, std::string_view text) {
   std::vector<double> numbers;
-  for (std::size_t first = 0; first <= text.size();) {
-    const std::size_t comma = std::min(text.find(',', first), text.size());
-    const auto number = spelled_number<double>(text.substr(first, comma - first));
+  for (const std::string& part : split_list(text, ',')) {
+    const auto number = spelled_number<double>(part);
     if (!number) throw wrong_value(option, "numbers, with decimal points and commas between them", text);
     numbers.push_back(*number);
-    first = comma + 1;
   }
   return numbers;
 }
 
 }  // namespace
+
+std::vector<std::string> split_list(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (std::size_t first = 0; first <= text.size();) {
+    const std::size_t end = std::min(text.find(separator, first), text.size());
+    parts.emplace_back(without_blanks(text.substr(first, end - first)));
+    first = end + 1;
+  }
+  return parts;
+}
 
 Arguments::Arguments(std::vector<std::string> operands, Given options, std::string command_line)
     : operands_(std::move(operands)), options_(std::move(options)), command_line_(std::move(command_line)) {}
@@ -104,6 +112,11 @@ std::vector<std::pair<std::string, std::vector<double>>> Arguments::assignments(
     pairs.emplace_back(without_blanks(value.substr(0, equals)), number_list(option, value.substr(equals + 1)));
   }
   return pairs;
+}
+
+void Arguments::replace(std::string_view option, const std::vector<std::string>& values) {
+  std::erase_if(options_, [&](const auto& given) { return given.first == option; });
+  for (const std::string& value : values) options_.emplace_back(option, value);
 }
 
 void Arguments::forbid(std::initializer_list<std::string_view> options, std::string_view reason) const {

@@ -58,6 +58,10 @@ class Arguments {
   /// Each NAME=VALUE[,VALUE…] of a repeatable option.
   std::vector<std::pair<std::string, std::vector<double>>> assignments(std::string_view option) const;
 
+  /// With no values, removes the option.
+  void replace(std::string_view option, const std::vector<std::string>& values);
+  void replace_operands(std::vector<std::string> operands) { operands_ = std::move(operands); }
+
   /// Throws InputError if any of the options is given: "`--snap` has no effect <reason>".
   void forbid(std::initializer_list<std::string_view> options, std::string_view reason) const;
   void forbid(const OptionGroup& group, std::string_view reason) const;
@@ -67,6 +71,9 @@ class Arguments {
   Given options_;
   std::string command_line_;
 };
+
+/// The parts between separators, without the blanks around them.
+std::vector<std::string> split_list(std::string_view text, char separator);
 
 /// One command of the program. Parsing, --help, the manual page and shell completion are all made from this.
 struct Command {

@@ -77,6 +77,8 @@ TableOptions table_settings(const Arguments& arguments) {
           .sheet = arguments.text("--sheet").value_or("")};
 }
 
+GraphOptions graph_settings(const Arguments& arguments) { return {.symmetrise = symmetrise_setting(arguments)}; }
+
 ModelOptions model_settings(const Arguments& arguments) {
   ModelOptions options{.family = family_named(arguments.text("--family").value_or("poisson")),
                        .trials = arguments.text("--trials").value_or(""),
@@ -107,7 +109,7 @@ Inputs read_inputs(const Arguments& arguments) {
     if (!data) inputs.data = inputs.map->attributes;
   }
   if (const auto file = arguments.text("--graph")) {
-    inputs.graph = read_graph(*file, {.symmetrise = symmetrise_setting(arguments)});
+    inputs.graph = read_graph(*file, graph_settings(arguments));
   } else if (inputs.map) {
     const Contiguity rule = arguments.text("--contiguity") == "rook" ? Contiguity::rook : Contiguity::queen;
     inputs.graph = contiguity(*inputs.map, {.rule = rule, .snap = arguments.number("--snap")});

@@ -28,6 +28,7 @@ Inputs read_inputs(const Arguments& arguments);
 Inputs read_inputs_with_data(const Arguments& arguments);
 
 TableOptions table_settings(const Arguments& arguments);
+GraphOptions graph_settings(const Arguments& arguments);
 ModelOptions model_settings(const Arguments& arguments);
 
 /// The formula, which is the first operand, bound to the inputs.

@@ -1,0 +1,130 @@
+#include "cli/manifest.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "cli/fitting.hpp"
+#include "cli/parse.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The option that each column stands for, but for `name` and `formula`.
+std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
+  std::vector<Option> allowed = {{"--graph", "FILE"}, {"--seed", "N"}};
+  for (const OptionGroup& group :
+       {data_options(), model_options(), method_options(), sampler_options(), summary_options()}) {
+    allowed.insert(allowed.end(), group.options.begin(), group.options.end());
+  }
+  std::vector<std::string_view> names = {"name", "formula"};
+  for (const Option& option : allowed) names.push_back(option.name.substr(2));
+
+  std::vector<std::pair<Column, Option>> columns;
+  for (const Column& column : manifest.columns()) {
+    const std::size_t k = std::find(names.begin(), names.end(), column.name()) - names.begin();
+    if (k == names.size()) {
+      throw InputError(fmt::format("{}: the column `{}` is no option that a job can have{}", manifest.source(),
+                                   column.name(), suggestion(column.name(), names)));
+    }
+    if (k >= 2) columns.emplace_back(column, allowed[k - 2]);
+  }
+  return columns;
+}
+
+// Files are relative to the manifest, repeated values have semicolons between them, and a flag is `yes` or `no`.
+std::vector<std::string> values_in_cell(const Option& option, const std::string& cell, const fs::path& home) {
+  if (option.value == "FILE") return {home / cell};
+  if (option.value.empty()) {
+    if (cell == "yes" || cell == "TRUE" || cell == "true") return {"true"};
+    if (cell == "no" || cell == "FALSE" || cell == "false") return {};
+    throw InputError(fmt::format("`{}` takes `yes` or `no`, not `{}`", option.name.substr(2), cell));
+  }
+  return option.repeatable ? split_list(cell, ';') : std::vector{cell};
+}
+
+class ManifestReader {
+ public:
+  ManifestReader(const Arguments& arguments, const Inputs& shared)
+      : arguments_(arguments),
+        file_(arguments.required("--manifest")),
+        manifest_(read_table(file_)),
+        columns_(option_columns(manifest_)),
+        data_(std::make_shared<const Table>(shared.data)),
+        graph_(shared.graph) {}
+
+  std::vector<Job> jobs() {
+    std::vector<Job> jobs;
+    for (std::size_t row = 0; row < manifest_.rows(); ++row) {
+      try {
+        jobs.push_back(job_in(row));
+      } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: {}", manifest_.where(row), error.what()));
+      }
+    }
+    return jobs;
+  }
+
+ private:
+  std::string cell(std::string_view name, std::size_t row) const {
+    const Column* column = manifest_.find(name);
+    return column == nullptr ? "" : column->text(row);
+  }
+
+  Arguments arguments_in(std::size_t row) const {
+    Arguments merged = arguments_;
+    for (const auto& [column, option] : columns_) {
+      if (column.is_missing(row)) continue;
+      merged.replace(option.name, values_in_cell(option, column.text(row), file_.parent_path()));
+    }
+    if (const std::string formula = cell("formula", row); !formula.empty()) merged.replace_operands({formula});
+    if (merged.operands().empty()) throw InputError("there is no formula; give one in the column `formula`");
+    return merged;
+  }
+
+  // Jobs that name one file share one Graph.
+  const Graph& graph_for(const Arguments& merged) {
+    const std::string file = merged.required("--graph");
+    if (!graphs_.contains(file)) graphs_.emplace(file, read_graph(file, graph_settings(merged)));
+    return graphs_.at(file);
+  }
+
+  Job job_in(std::size_t row) {
+    const Arguments merged = arguments_in(row);
+    Job job{.name = cell("name", row), .options = fit_settings(merged)};
+    if (job.name.empty()) job.name = std::to_string(row + 1);
+    forbid_idle_options(merged, job.options.method);
+    const bool has_own_data = !cell("data", row).empty() || data_->columns().empty();
+    try {
+      job.model = [merged, has_own_data, data = data_,
+                   graph = cell("graph", row).empty() ? graph_ : graph_for(merged)] {
+        return Model(merged.operands().front(),
+                     has_own_data ? read_table(merged.required("--data"), table_settings(merged)) : *data, graph,
+                     model_settings(merged));
+      };
+    } catch (const InputError& error) {
+      job.model = [error]() -> Model { throw InputError(error); };
+    }
+    return job;
+  }
+
+  const Arguments& arguments_;
+  fs::path file_;
+  Table manifest_;
+  std::vector<std::pair<Column, Option>> columns_;
+  std::shared_ptr<const Table> data_;
+  Graph graph_;
+  std::map<std::string, Graph> graphs_;
+};
+
+}  // namespace
+
+std::vector<Job> manifest_jobs(const Arguments& arguments, const Inputs& shared) {
+  return ManifestReader(arguments, shared).jobs();
+}
+
+}  // namespace lapwing::cli
