@@ -7,9 +7,12 @@
 
 namespace lapwing::core {
 
-/// Uninitialised numbers that start on a cache line, so that no vector of lanes straddles two.
+/// Uninitialised numbers that start on a cache line, so that no vector of lanes straddles two. A kernel may
+/// run over their end by `slack` numbers.
 class AlignedArray {
  public:
+  static constexpr std::size_t slack = 16;
+
   AlignedArray() = default;
   explicit AlignedArray(std::size_t size);
   AlignedArray(Index size, int lanes) : AlignedArray(static_cast<std::size_t>(size) * lanes) {}

@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace lapwing::core::HWY_NAMESPACE {
 namespace {
 
-/// Walks the sites in order, with the slots of the pairs in each one's row of the design.
+/// Walks the rows of the design in order, with the slots of the pairs of entries in each.
 class SitePairs {
  public:
   explicit SitePairs(const SystemPlan::Layout& layout)
@@ -23,11 +23,11 @@ class SitePairs {
         corner_(layout.corner.data()),
         first_coefficient_(layout.first_coefficient) {}
 
-  /// Calls visit(a, end, slot) for each entry a of a site, where slot(b) is that of its pair with b, for a ≤ b < end.
+  /// Calls visit(a, end, slot) for each entry a of a row, where slot(b) is that of its pair with b, for a ≤ b < end.
   template <class Visit>
-  HWY_INLINE void next(Index site, const Visit& visit) {
-    const std::ptrdiff_t end = start_[site + 1];
-    std::ptrdiff_t a = start_[site];
+  HWY_INLINE void next(Index row, const Visit& visit) {
+    const std::ptrdiff_t end = start_[row + 1];
+    std::ptrdiff_t a = start_[row];
     for (; a < end && column_[a] < first_coefficient_; ++a) {
       visit(a, end, [&](std::ptrdiff_t b) { return slot_[b - a]; });
       slot_ += end - a;
@@ -51,12 +51,13 @@ void place_prior(const SystemArrays& system, LaneView<Array> view) {
   const SystemPlan::Layout& layout = *system.layout;
   const Array values = view(system.factor.values);
   const Array prior = view(system.prior);
-  for (Index e = 0; const Index slot : layout.prior_slots) {
-    if (slot >= 0) values.set(slot, prior[e]);
-    ++e;
-  }
-  for (const double* value = layout.constraint_values.data(); const Index slot : layout.constraint_slots) {
-    values.set(slot, Array::all(*value++));
+  const Index* slots = layout.prior_slots.data();
+  const Index entries = count(layout.prior_slots);
+  constexpr Index stretch = 512;  // Cleared and then filled while it is in the nearest cache.
+  for (Index begin = 0, e = 0; begin < layout.analysis.slots(); begin += stretch) {
+    const Index end = std::min(begin + stretch, layout.analysis.slots());
+    if (view.first == 0) std::fill((values + begin).data, (values + end).data, 0);
+    for (; e < entries && slots[e] < end; ++e) values.set(slots[e], prior[e]);
   }
   for (Index k = 0; const Pin& pin : layout.pins) {
     const auto stiffness = view(system.stiffnesses)[k++];
@@ -68,7 +69,7 @@ void place_prior(const SystemArrays& system, LaneView<Array> view) {
 
 template <class Array>
 LaneSet absorb_leaves(const SystemArrays& system, LaneView<Array> view) {
-  const Array prior = view(system.prior);
+  const Array precisions = view(system.prior) + count(system.layout->prior_slots);
   const Array weights = view(system.weights);
   const Array variances = view(system.leaf_variances);
   const Array gains = view(system.leaf_gains);
@@ -76,14 +77,14 @@ LaneSet absorb_leaves(const SystemArrays& system, LaneView<Array> view) {
   LaneSet failed = 0;
   for (Index k = 0; const Leaf leaf : system.layout->leaves) {
     const auto loading = Array::all(leaf.loading);
-    const auto weight = weights[leaf.site];
-    const auto precision = prior[leaf.prior_entry];
+    const auto weight = weights[leaf.row];
+    const auto precision = precisions[k];
     const auto variance = Array::all(1) / plus_product(precision, loading, loading * weight);
     failed |= not_positive(variance);
     variances.set(k, variance);
     gains.set(k, loading * weight * variance);
     shares.set(k++, precision * variance);
-    weights.set(leaf.site, weight * (precision * variance));
+    weights.set(leaf.row, weight * (precision * variance));
   }
   return failed << view.first;
 }
@@ -92,9 +93,9 @@ template <class Array>
 void add_sites(const SystemPlan::Layout& layout, Array weights, Array values) {
   const double* loadings = layout.design.value.data();
   SitePairs pairs(layout);
-  for (Index site = 0, sites = layout.design.rows(); site < sites; ++site) {
-    const auto weight = weights[site];
-    pairs.next(site, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+  for (Index row = 0, rows = layout.design.rows(); row < rows; ++row) {
+    const auto weight = weights[row];
+    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto weighted = weight * Array::all(loadings[a]);
       for (std::ptrdiff_t b = a; b < end; ++b) {
         const Index at = slot(b);
@@ -105,14 +106,14 @@ void add_sites(const SystemPlan::Layout& layout, Array weights, Array values) {
 }
 
 LaneSet assemble_all(const SystemArrays& system, const double* site_precisions) {
-  const Span values = system.factor.values.span();
-  std::fill(values.begin(), values.end(), 0);
-  std::copy_n(site_precisions, system.weights.span().size(), system.weights.data());
   LaneSet failed = 0;
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    const auto given = view(site_precisions);
+    const auto weights = view(system.weights);
+    for (Index row = 0; const Index site : system.layout->sites) weights.set(row++, given[site]);
     place_prior(system, view);
     failed |= absorb_leaves(system, view);
-    add_sites(*system.layout, view(system.weights), view(system.factor.values));
+    add_sites(*system.layout, weights, view(system.factor.values));
   });
   return failed;
 }
@@ -123,9 +124,12 @@ void predictor_lanes(const SystemArrays& system, LaneView<Array> view, Array var
   const Array covariances = view(system.covariances);
   const double* loadings = layout.design.value.data();
   SitePairs pairs(layout);
-  for (Index site = 0, sites = layout.design.rows(); site < sites; ++site) {
+  const Array own = view(system.leaf_variances);
+  const Array shares = view(system.leaf_shares);
+  const std::span leaves = layout.leaves;
+  for (Index row = 0, k = 0; const Index site : layout.sites) {
     auto variance = Array::all(0);
-    pairs.next(site, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
       auto cross = Array::all(0);
       for (std::ptrdiff_t b = a + 1; b < end; ++b) {
@@ -133,13 +137,12 @@ void predictor_lanes(const SystemArrays& system, LaneView<Array> view, Array var
       }
       variance = plus_product(variance, loading, plus_product(cross + cross, loading, covariances[slot(a)]));
     });
+    if (k < count(leaves) && leaves[k].row == row) {
+      variance = plus_product(shares[k] * shares[k] * variance, Array::all(square(leaves[k].loading)), own[k]);
+      ++k;
+    }
     variances.set(site, variance);
-  }
-  const Array own = view(system.leaf_variances);
-  const Array shares = view(system.leaf_shares);
-  for (Index k = 0; const Leaf leaf : layout.leaves) {
-    const auto rest = shares[k] * shares[k] * variances[leaf.site];
-    variances.set(leaf.site, plus_product(rest, Array::all(square(leaf.loading)), own[k++]));
+    ++row;
   }
 }
 
@@ -151,12 +154,12 @@ void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
   const Array cross = covariances + layout.leaf_covariance_slots();
   const double* loadings = layout.design.value.data();
   SitePairs pairs(layout);
-  for (Index site = 0, k = 0; k < count(layout.leaves); ++site) {
-    const bool has_leaf = layout.leaves[k].site == site;
+  for (Index row = 0, k = 0; k < count(layout.leaves); ++row) {
+    const bool has_leaf = layout.leaves[k].row == row;
     const auto slope = has_leaf ? Array::all(0) - view(system.leaf_gains)[k] : Array::all(0);
     auto explained = Array::all(0);
-    for (Index e = layout.design.start[site]; e < layout.design.start[site + 1]; ++e) cross.set(e, Array::all(0));
-    pairs.next(site, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    for (Index e = layout.design.start[row]; e < layout.design.start[row + 1]; ++e) cross.set(e, Array::all(0));
+    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
       auto sum = plus_product(cross[a], covariances[slot(a)], loading);
       for (std::ptrdiff_t b = a + 1; b < end; ++b) {

@@ -14,10 +14,11 @@ struct SystemArrays {
 
   const SystemPlan::Layout* layout;
   FactorArrays factor;
-  AlignedArray prior;           ///< The entries of Q.
+  AlignedArray prior;           ///< The entries of Q and C, by place.
   AlignedArray stiffnesses;     ///< κ of each pin.
-  AlignedArray weights;         ///< What the leaves leave of W.
+  AlignedArray weights;         ///< What the leaves leave of W, by row of the design.
   AlignedArray leaf_variances;  ///< 1/d
+  AlignedArray leaf_sds;        ///< Once find_leaf_sds() has run.
   AlignedArray leaf_gains;      ///< aw/d
   AlignedArray leaf_shares;     ///< q/d
   AlignedArray ordered;         ///< One vector, by position.
@@ -32,6 +33,7 @@ void gather_right_side(const SystemArrays& system, const double* x);
 /// Moves a solution from `ordered` to x, whose leaves must hold their right-hand sides.
 void scatter_solution(const SystemArrays& system, double* x);
 /// The like of those two for noise, whose leaves are scaled by their sds.
+void find_leaf_sds(const SystemArrays& system);
 void gather_noise(const SystemArrays& system, const double* noise);
 void scatter_draw(const SystemArrays& system, const double* noise, double* x);
 void scatter_noise(const SystemArrays& system, const double* x, double* noise);

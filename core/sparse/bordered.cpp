@@ -17,10 +17,6 @@ using Indices = std::vector<Index>;
 constexpr Index few_constraints = 8;
 constexpr Index short_constraint = 64;
 
-std::span<const Index> columns_in(const SparseMatrix& matrix, Index row) {
-  return std::span(matrix.column).subspan(matrix.start[row], matrix.start[row + 1] - matrix.start[row]);
-}
-
 /// Calls visit(elements) for each level of each effect.
 template <class Visit>
 void each_effect_level(const Problem& problem, const Visit& visit) {
@@ -102,7 +98,7 @@ std::vector<Leaf> choose_leaves(const Problem& problem, const Indices& site_of) 
   for (Index site = 0; site < design.rows(); ++site) {
     for (Index e = design.start[site + 1] - 1; e >= design.start[site]; --e) {
       if (site_of[design.column[e]] != site) continue;
-      leaves.push_back({.element = design.column[e], .site = site, .loading = design.value[e]});
+      leaves.push_back({.element = design.column[e], .row = site, .loading = design.value[e]});
       break;
     }
   }

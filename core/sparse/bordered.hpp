@@ -23,4 +23,8 @@ struct Bordered {
 
 Bordered make_bordered(const Problem& problem);
 
+inline std::span<const Index> columns_in(const SparseMatrix& matrix, Index row) {
+  return std::span(matrix.column).subspan(matrix.start[row], matrix.start[row + 1] - matrix.start[row]);
+}
+
 }  // namespace lapwing::core

@@ -41,40 +41,38 @@ class BlockedElimination {
     }
     for (Index chunk = front_.width / tile_length * tile_length; chunk < front_.height; chunk += cached_rows) {
       const Index end = std::min(chunk + cached_rows, front_.height);
-      for (Index c = front_.width / tile_lines * tile_lines; c < end; c += tile_lines) {
-        for (Index top = std::max(chunk, c / tile_length * tile_length); top < end; top += tile_length) update(top, c);
-      }
+      for (Index c = front_.width / tile_lines * tile_lines; c < end; c += tile_lines)
+        update(c, std::max(chunk, c), end);
     }
   }
 
  private:
   double* column(Index k) const { return values_.data + front_.base[front_.first + k]; }
-  bool is_whole(Index top, Index k) const { return k <= top && top + tile_length <= front_.height; }
 
+  /// Rows above the diagonal or below the last hold whatever lies beside the column. They never reach a true row.
   void pack(Index top) const {
     const Strided tile = scaled_.at(top);
-    for (Index k = 0; k < scaled_.width; ++k) {
-      if (k < front_.width && is_whole(top, k)) {
-        hwy::CopyBytes<tile_length * sizeof(double)>(column(k) + top, &tile(k, 0));
-        continue;
-      }
-      hwy::ZeroBytes<tile_length * sizeof(double)>(&tile(k, 0));
-      if (k >= front_.width) continue;
-      for (Index i = std::max(top, k); i < std::min(top + tile_length, front_.height); ++i)
-        tile(k, i - top) = column(k)[i];
-    }
+    for (Index k = 0; k < front_.width; ++k) copy_line(column(k) + top, &tile(k, 0));
   }
 
   void unpack(Index top) const {
     const Strided tile = scaled_.at(top);
-    for (Index k = 0; k < front_.width; ++k) {
-      if (is_whole(top, k)) {
-        hwy::CopyBytes<tile_length * sizeof(double)>(&tile(k, 0), column(k) + top);
-        continue;
+    const Index end = std::min(top + tile_length, front_.height);
+    for (Index k = 1; k < std::min(front_.width, end); ++k) {
+      double* to = column(k) + top;
+      const Pack low = hn::Set(Tag(), k - top);
+      const Pack high = hn::Set(Tag(), end - top);
+      LAPWING_UNROLL
+      for (int i = 0; i < tile_length; i += pack_size) {
+        const Pack row = hn::Iota(Tag(), 0) + hn::Set(Tag(), i);
+        store(hn::IfThenElse(hn::AndNot(row < low, row < high), load(&tile(k, i)), load(to + i)), to + i);
       }
-      for (Index i = std::max(top, k); i < std::min(top + tile_length, front_.height); ++i)
-        column(k)[i] = tile(k, i - top);
     }
+  }
+
+  static HWY_INLINE void copy_line(const double* from, double* to) {
+    LAPWING_UNROLL
+    for (int i = 0; i < tile_length; i += pack_size) store(load(from + i), to + i);
   }
 
   /// Left-looking: completes a tile of LD and of L from the columns before `first`, and then from each other.
@@ -105,34 +103,36 @@ class BlockedElimination {
     }
   }
 
-  /// Subtracts a tile of LDLᵀ from the columns of the rows at places `first` on.
-  void update(Index top, Index first) const {
-    Tile<> tile;
-    tile.add_product(unit_.at(first).transposed(), scaled_.at(top), front_.width);
-    LAPWING_UNROLL
-    for (int line = 0; line < tile_lines; ++line) {
-      const Index c = first + line;
-      if (c < front_.width || c >= front_.height) continue;
-      const auto target = front_.column(values_, c);
-      const bool whole = is_whole(top, c);
-      if (whole && target.places[top + tile_length - 1] - target.places[top] == tile_length - 1) {
-        double* run = target.column.data + target.places[top];
-        LAPWING_UNROLL
-        for (int p = 0; p < tile_packs; ++p) store(load(run + p * pack_size) - tile.sum[line][p], run + p * pack_size);
-        continue;
-      }
-      double sums[tile_length];
+  /// Subtracts the rows of LDLᵀ from place `begin` to `end` from the columns of the rows at places `first` on.
+  void update(Index first, Index begin, Index end) const {
+    alignas(64) double sums[tile_lines][cached_rows];
+    const Index origin = begin / tile_length * tile_length;
+    for (Index top = origin; top < end; top += tile_length) {
+      Tile<> tile;
+      tile.add_product(unit_.at(first).transposed(), scaled_.at(top), front_.width);
       LAPWING_UNROLL
-      for (int p = 0; p < tile_packs; ++p) store(tile.sum[line][p], sums + p * pack_size);
-      if (whole) {
-        LAPWING_UNROLL
-        for (int i = 0; i < tile_length; ++i) target.set(top + i, target[top + i] - sums[i]);
-      } else {
-        for (Index i = std::max(top, c); i < std::min(top + tile_length, front_.height); ++i) {
-          target.set(i, target[i] - sums[i - top]);
-        }
+      for (int k = 0; k < tile_lines * tile_packs; ++k) {
+        store(tile.sum[k / tile_packs][k % tile_packs],
+              &sums[k / tile_packs][top - origin + k % tile_packs * pack_size]);
       }
     }
+    for (Index c = std::max(first, front_.width); c < std::min(first + tile_lines, front_.height); ++c) {
+      const Index top = std::max(begin, c);
+      subtract(&sums[c - first][top - origin], front_.column(values_, c), top, end);
+    }
+  }
+
+  static HWY_INLINE void subtract(const double* sums, MappedColumn<Single> target, std::ptrdiff_t i, Index end) {
+    for (; i + pack_size <= end; i += pack_size, sums += pack_size) {
+      if (target.is_run(i, pack_size)) {
+        double* run = target.column.data + target.places[i];
+        store(load(run) - load(sums), run);
+      } else {
+        LAPWING_UNROLL
+        for (int k = 0; k < pack_size; ++k) target.set(i + k, target[i + k] - sums[k]);
+      }
+    }
+    for (; i < end; ++i) target.set(i, target[i] - *sums++);
   }
 
   Front front_;

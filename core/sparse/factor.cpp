@@ -69,14 +69,16 @@ FactorArrays::FactorArrays(const Analysis::Schedule& schedule, int lanes)
       lanes(lanes),
       values(schedule.slots, lanes),
       reciprocals(schedule.size(), lanes),
+      roots(schedule.size(), lanes),
       scratch(lanes == 1 ? scratch_size(schedule) : 0) {}
 
 double log_product(View x, int lanes, int lane) {
   // One logarithm for the whole product, whose exponent is set aside whenever it grows large.
   double product = 1;
   double exponents = 0;
-  for (std::size_t i = lane; i < x.size(); i += lanes) {
-    product *= std::abs(x[i]);
+  const std::size_t step = lanes;
+  for (std::size_t i = lane; i < x.size(); i += 2 * step) {
+    product *= std::abs(x[i] * (i + step < x.size() ? x[i + step] : 1));
     if (product < 1e-100 || product > 1e100) {
       int exponent = 0;
       product = std::frexp(product, &exponent);

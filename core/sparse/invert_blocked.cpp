@@ -85,15 +85,16 @@ class BlockedInversion {
   /// Turns a strip of LD into Y, and starts Z_KK.
   void divide(Index first, Index length) const {
     const Strided triangle = slopes_.from(first, first);
-    double storage[2][tile_length * tile_length] = {};
+    double storage[2][tile_length * tile_length];
     const Strided negated{storage[0], tile_length};  // −N
     const Strided scaled{storage[1], tile_length};   // −DN
-    for (Index i = 0; i < std::min(length, front_.width - first); ++i) {
+    for (Index i = 0; i < length; ++i) {
+      const Pack reciprocal = hn::Set(Tag(), first + i < front_.width ? reciprocals_[first + i] : 0);
       for (Index j = 0; j < length; j += pack_size) {
         Pack sum = hn::IfThenElseZero(hn::Iota(Tag(), j) == hn::Set(Tag(), i), hn::Set(Tag(), -1));
         for (Index k = j; k < i; ++k) sum = minus_product(sum, hn::Set(Tag(), triangle(i, k)), load(&negated(k, j)));
         store(sum, &scaled(i, j));
-        store(sum * hn::Set(Tag(), reciprocals_[first + i]), &negated(i, j));
+        store(sum * reciprocal, &negated(i, j));
       }
     }
     multiply_dense(negated.transposed(), scaled, result_.from(first, first), length, length, length);
@@ -111,12 +112,13 @@ class BlockedInversion {
       const Index c = left - padding() + j;
       double* line = &block_(j, 0);
       Index i = top == left ? j : 0;
+      for (Index k = c < front_.height ? rows - tile_lines : 0; k < rows; k += pack_size)
+        store(hn::Zero(Tag()), line + k);
       if (c < front_.height) {
         const auto source = front_.column(inverse_, c);
-        for (; i + 4 <= known; i += 4) gather_four(source, first + i, line + i);
+        for (; i + pack_size <= known; i += pack_size) gather_pack(source, first + i, line + i);
         for (; i < known; ++i) line[i] = source[first + i];
       }
-      for (; i < rows; ++i) line[i] = 0;
       for (i = 0; top == left && i < j; ++i) line[i] = block_(i, j);
     }
     multiply_dense(block_, slopes_.from(top, 0), result_.from(left, 0), columns, rows, width_);
@@ -124,9 +126,10 @@ class BlockedInversion {
     multiply_dense(block_.transposed(), slopes_.from(left, 0), result_.from(top, 0), rows, columns, width_);
   }
 
-  static HWY_INLINE void gather_four(MappedColumn<Single> source, Index place, double* to) {
+  static HWY_INLINE void gather_pack(MappedColumn<Single> source, Index place, double* to) {
+    if (source.is_run(place, pack_size)) return store(load(source.column.data + source.places[place]), to);
     LAPWING_UNROLL
-    for (int k = 0; k < 4; ++k) to[k] = source[place + k];
+    for (int k = 0; k < pack_size; ++k) to[k] = source[place + k];
   }
 
   /// Adds the terms from the supernode's later strips, whose square of Z is kept whole.

@@ -14,6 +14,7 @@ struct FactorArrays {
   int lanes;
   AlignedArray values;       ///< M, and then LD. Leaving D in spares a pass over each column.
   AlignedArray reciprocals;  ///< Of D.
+  AlignedArray roots;        ///< Of |D|, once find_roots() has run.
   AlignedArray scratch;      ///< For the blocked kernels, which serve one lane only.
 };
 
@@ -36,6 +37,8 @@ std::size_t scratch_size(const Analysis::Schedule& schedule);
 void substitute_forward(const FactorArrays& factor, double* x, Index first = 0);
 /// x ← L⁻ᵀx.
 void substitute_backward(const FactorArrays& factor, double* x);
+/// The next two need these.
+void find_roots(const FactorArrays& factor);
 /// x ← Sx, where S scales noise by D^(−1/2) and then sets each multiplier so that L⁻ᵀSx meets its constraint.
 void scale_noise(const FactorArrays& factor, double* x);
 /// x ← SᵀDx.

@@ -8,15 +8,14 @@ namespace lapwing::core {
 /// integrated out in closed form, which leaves its site a smaller weight.
 struct Leaf {
   Index element = 0;
-  Index site = 0;
-  Index prior_entry = 0;
+  Index row = 0;  ///< Of the design.
   double loading = 0;
 };
 
 /// An extra flat variable t with energy κ(x_j − t)². Integrating t out multiplies the determinant by κ and changes
 /// nothing else, but until t is eliminated it holds x_j, and so keeps an intrinsic field positive definite.
 struct Pin {
-  Index prior_entry = 0;  ///< Of Q_jj, which serves as κ.
+  Index prior_place = 0;  ///< Of Q_jj, which serves as κ.
   Index element_slot = 0;
   Index cross_slot = 0;
   Index own_slot = 0;
@@ -31,17 +30,20 @@ struct SystemPlan::Layout {
   std::vector<Index> sources;
   std::vector<Index> positions;  ///< Of each element of x; −1 − k for leaf k.
   std::vector<Index> order;
-  std::vector<Leaf> leaves;  ///< By site.
+  std::vector<Leaf> leaves;  ///< By row.
   std::vector<Pin> pins;
 
-  std::vector<Index> block_starts;  ///< Of each block's entries among those of Q.
-  std::vector<Index> prior_slots;   ///< For each entry of Q; −1 for a leaf's.
-  std::vector<Index> constraint_slots;
+  // A system keeps the entries of Q and C in the order of their slots, and then the precision of each leaf.
+  std::vector<Index> prior_slots;
+  std::vector<Index> prior_places;  ///< Of each entry of each block in turn.
+  std::vector<Index> constraint_places;
   Vector constraint_values;
   double constraint_log_determinant = 0;  ///< Of CCᵀ.
 
   /// The design without the leaves, and with positions for columns. Coefficients end each row, in order.
   SparseMatrix design;
+  /// The site of each of its rows, which are sorted so as to pass through the factor from start to end.
+  std::vector<Index> sites;
   Index first_coefficient = 0;  ///< A position.
   /// For each entry of `design` that is not a coefficient's, the slots of its pairs with itself and the rest of its
   /// row.

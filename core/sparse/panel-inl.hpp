@@ -25,6 +25,10 @@ struct MappedColumn {
 
   HWY_INLINE auto operator[](std::ptrdiff_t i) const { return column[places[i]]; }
   HWY_INLINE void set(std::ptrdiff_t i, typename Array::Value x) const { column.set(places[i], x); }
+  /// Whether these rows are adjacent in the column too.
+  HWY_INLINE bool is_run(std::ptrdiff_t i, Index length) const {
+    return places[i + length - 1] - places[i] == length - 1;
+  }
 };
 
 /// A supernode with its part of the schedule at hand.

@@ -10,6 +10,7 @@ namespace lapwing::core {
 namespace {
 
 using Layout = SystemPlan::Layout;
+using Indices = std::vector<Index>;
 
 /// log det CCᵀ, by which the bordered determinant exceeds that in orthonormal coordinates.
 double gram_log_determinant(const SparseMatrix& constraints) {
@@ -29,84 +30,132 @@ double gram_log_determinant(const SparseMatrix& constraints) {
   return factor.log_determinant(0);
 }
 
+/// The indices of `keys`, which lie below `range`, in a stable order of their keys.
+Indices sorted_by(const Indices& keys, Index range) {
+  Indices next(range + 1);
+  for (const Index key : keys) ++next[key + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Indices sorted(keys.size());
+  for (Index k = 0; k < count(keys); ++k) sorted[next[keys[k]]++] = k;
+  return sorted;
+}
+
+void place_sites(const Bordered& system, Layout& layout) {
+  const Indices& position = layout.analysis.schedule().position;
+  const SparseMatrix& design = system.design;
+  Indices earliest(design.rows(), system.size);
+  for (Index site = 0; site < design.rows(); ++site) {
+    for (const Index row : columns_in(design, site)) earliest[site] = std::min(earliest[site], position[row]);
+  }
+  layout.sites = sorted_by(earliest, system.size + 1);
+  Indices leaf_of(design.rows(), -1);
+  for (Index k = 0; k < count(system.leaves); ++k) leaf_of[system.leaves[k].row] = k;
+  layout.design.column.reserve(design.entries());
+  layout.design.value.reserve(design.entries());
+  layout.leaves.reserve(system.leaves.size());
+  for (const Index site : layout.sites) {
+    if (leaf_of[site] >= 0) layout.leaves.emplace_back(system.leaves[leaf_of[site]]).row = layout.design.rows();
+    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
+      layout.design.add(position[design.column[e]], design.value[e]);
+    }
+    layout.design.end_row();
+  }
+}
+
+Index slot_between(const Layout& layout, Index position, Index other) {
+  return layout.analysis.schedule().slot(std::max(position, other), std::min(position, other));
+}
+
+/// The coefficients form a clique at the end of the order, so each keeps its row as its position.
+void place_pairs(const Bordered& system, Layout& layout) {
+  layout.first_coefficient = system.first_coefficient;
+  for (Index a = system.first_coefficient; a < system.size; ++a)
+    layout.corner.push_back(slot_between(layout, a, a) - a);
+  for (Index row = 0; row < layout.design.rows(); ++row) {
+    for (auto rest = columns_in(layout.design, row); !rest.empty() && rest[0] < system.first_coefficient;
+         rest = rest.subspan(1)) {
+      for (const Index other : rest) layout.pair_slots.push_back(slot_between(layout, rest[0], other));
+    }
+  }
+}
+
 void place_elements(const Bordered& system, Layout& layout) {
-  const std::vector<Index>& position = layout.analysis.schedule().position;
+  const Indices& position = layout.analysis.schedule().position;
   const Index elements = count(system.row_of);
   layout.sources.assign(system.size, -1);
-  layout.positions = system.row_of;
+  layout.positions.resize(elements);
   for (Index j = 0; j < elements; ++j) {
     if (system.row_of[j] < 0) continue;
     layout.positions[j] = position[system.row_of[j]];
     layout.sources[layout.positions[j]] = j;
   }
   for (Index k = 0; k < count(system.pinned); ++k) layout.sources[position[system.first_pin + k]] = elements + k;
-  for (const Leaf& leaf : layout.leaves) layout.order.push_back(leaf.element);
+  for (const Leaf& leaf : layout.leaves) {
+    layout.positions[leaf.element] = -1 - count(layout.order);
+    layout.order.push_back(leaf.element);
+  }
   for (const Index source : layout.sources) {
     if (source >= 0 && source < elements) layout.order.push_back(source);
   }
 }
 
-void place_prior(const Bordered& system, Layout& layout) {
-  const Analysis& analysis = layout.analysis;
-  std::vector<Index> diagonal_entries;
+/// The slot of each entry of Q and then of C. Leaves take the places after the factor's.
+Indices constant_slots(const Bordered& system, const Layout& layout) {
+  Indices slots;
   for (const Block& block : layout.problem->blocks) {
-    layout.block_starts.push_back(count(layout.prior_slots));
+    const auto positions = std::span(layout.positions).subspan(block.start);
     for (Index i = 0; i < block.size(); ++i) {
-      const Index row = system.row_of[block.start + i];
-      for (Index e = block.pattern.start[i]; e < block.pattern.start[i + 1]; ++e) {
-        layout.prior_slots.push_back(
-            row < 0 ? -1 : analysis.slot(row, system.row_of[block.start + block.pattern.column[e]]));
+      for (const Index j : columns_in(block.pattern, i)) {
+        slots.push_back(positions[i] < 0 ? layout.analysis.slots() - 1 - positions[i]
+                                         : slot_between(layout, positions[i], positions[j]));
       }
-      diagonal_entries.push_back(count(layout.prior_slots) - 1);
     }
   }
-  for (Leaf& leaf : layout.leaves) leaf.prior_entry = diagonal_entries[leaf.element];
-  for (Index k = 0; k < count(system.pinned); ++k) {
-    const Index row = system.row_of[system.pinned[k]];
-    const Index own = system.first_pin + k;
-    layout.pins.push_back({diagonal_entries[system.pinned[k]], analysis.slot(row, row), analysis.slot(own, row),
-                           analysis.slot(own, own)});
-  }
-}
-
-void place_constraints(const Bordered& system, Layout& layout) {
-  const SparseMatrix& constraints = system.constraints;
-  for (Index m = 0; m < constraints.rows(); ++m) {
-    for (Index e = constraints.start[m]; e < constraints.start[m + 1]; ++e) {
-      layout.constraint_slots.push_back(layout.analysis.slot(system.first_multiplier + m, constraints.column[e]));
+  for (Index m = 0; m < system.constraints.rows(); ++m) {
+    for (const Index row : columns_in(system.constraints, m)) {
+      slots.push_back(layout.analysis.slot(system.first_multiplier + m, row));
     }
   }
-  layout.constraint_values = constraints.value;
-  layout.constraint_log_determinant = gram_log_determinant(constraints);
+  return slots;
 }
 
-void place_design(Bordered& system, Layout& layout) {
+void place_prior(const Bordered& system, Layout& layout) {
+  const Indices slots = constant_slots(system, layout);
+  Indices places(slots.size());
+  for (const Index entry : sorted_by(slots, layout.analysis.slots() + count(layout.leaves))) {
+    places[entry] = count(layout.prior_slots);
+    layout.prior_slots.push_back(slots[entry]);
+  }
+  layout.prior_slots.resize(slots.size() - layout.leaves.size());
+  const auto first_constraint = places.end() - system.constraints.entries();
+  layout.prior_places.assign(places.begin(), first_constraint);
+  layout.constraint_places.assign(first_constraint, places.end());
+  layout.constraint_values = system.constraints.value;
+  layout.constraint_log_determinant = gram_log_determinant(system.constraints);
+}
+
+void place_pins(const Bordered& system, Layout& layout) {
   const Analysis& analysis = layout.analysis;
-  SparseMatrix& design = system.design;
-  for (Index site = 0; site < design.rows(); ++site) {
-    const Index end = design.start[site + 1];
-    for (Index a = design.start[site]; a < end && design.column[a] < system.first_coefficient; ++a) {
-      for (Index b = a; b < end; ++b) layout.pair_slots.push_back(analysis.slot(design.column[a], design.column[b]));
-    }
+  const Indices& slots = layout.prior_slots;
+  for (Index own = system.first_pin; const Index element : system.pinned) {
+    const Index row = system.row_of[element];
+    const Index diagonal = analysis.slot(row, row);
+    const auto place = static_cast<Index>(std::lower_bound(slots.begin(), slots.end(), diagonal) - slots.begin());
+    layout.pins.push_back({place, diagonal, analysis.slot(own, row), analysis.slot(own, own)});
+    ++own;
   }
-  // The coefficients form a clique at the end of the order, so each keeps its row as its position.
-  layout.first_coefficient = system.first_coefficient;
-  for (Index a = system.first_coefficient; a < system.size; ++a) layout.corner.push_back(analysis.slot(a, a) - a);
-  for (Index& column : design.column) column = analysis.schedule().position[column];
-  layout.design = std::move(design);
 }
 
 Layout make_layout(const Problem& problem) {
-  Bordered system = make_bordered(problem);
+  const Bordered system = make_bordered(problem);
   std::vector<Index> multipliers(system.constraints.rows());
   std::iota(multipliers.begin(), multipliers.end(), system.first_multiplier);
-  Layout layout{.problem = &problem,
-                .analysis = Analysis(system.lower, system.order, multipliers, problem.memo.get()),
-                .leaves = std::move(system.leaves)};
+  Layout layout{.problem = &problem, .analysis = Analysis(system.lower, system.order, multipliers, problem.memo.get())};
+  place_sites(system, layout);
+  place_pairs(system, layout);
   place_elements(system, layout);
   place_prior(system, layout);
-  place_constraints(system, layout);
-  place_design(system, layout);
+  place_pins(system, layout);
   return layout;
 }
 
@@ -125,8 +174,8 @@ Index SystemPlan::slot(Index i, Index j) const {
   const Index leaf = -1 - first;
   if (i == j) return layout_->leaf_variance_slots() + leaf;
   const SparseMatrix& design = layout_->design;
-  const Index site = layout_->leaves[leaf].site;
-  for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
+  const Index row = layout_->leaves[leaf].row;
+  for (Index e = design.start[row]; e < design.start[row + 1]; ++e) {
     if (design.column[e] == second) return layout_->leaf_covariance_slots() + e;
   }
   return -1;
@@ -134,8 +183,8 @@ Index SystemPlan::slot(Index i, Index j) const {
 
 double SystemPlan::bytes(int lanes) const {
   const Layout& layout = *layout_;
-  const double factor = static_cast<double>(analysis().slots()) + layout.covariance_slots() + 2.0 * analysis().size();
-  const double inputs = 2.0 * count(layout.prior_slots) + 3.0 * count(layout.leaves) + layout.design.rows();
+  const double factor = static_cast<double>(analysis().slots()) + layout.covariance_slots() + 3.0 * analysis().size();
+  const double inputs = 2.0 * count(layout.prior_slots) + 6.0 * count(layout.leaves) + layout.design.rows();
   const double scratch = lanes == 1 ? static_cast<double>(scratch_size(analysis().schedule())) : 0;
   return ((factor + inputs) * lanes + scratch) * sizeof(double);
 }

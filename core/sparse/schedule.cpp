@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "lapwing/error.hpp"
 
@@ -165,27 +166,57 @@ void list_rows(const SparseMatrix& lower, const Indices& parent, Schedule& sched
   }
 }
 
-/// Finds each supernode's rows among those of every later supernode that it updates.
-void map_updates(Schedule& schedule) {
-  Indices& places = schedule.places;
-  places.resize(schedule.tallest);  // A supernode's own columns use this identity.
-  std::iota(places.begin(), places.end(), 0);
+/// Rows that are columns of one later supernode share a map. A supernode's own columns use the identity, which is
+/// first.
+void lay_out_maps(Schedule& schedule) {
   schedule.maps.resize(schedule.rows.size());
+  Index length = schedule.tallest;
   for (const Supernode& node : schedule.supernodes) {
-    const Index* rows = &schedule.rows[node.start];
-    for (Index c = node.width; c < node.height;) {
-      const Supernode& target = schedule.supernodes[schedule.supernode_of[rows[c]]];
-      const Index* begin = &schedule.rows[target.start];
-      const Index* found = begin + (rows[c] - target.first);
-      const Index map = count(places) - c;
-      for (Index i = c; i < node.height; ++i, ++found) {
-        while (*found != rows[i]) ++found;
-        places.push_back(static_cast<Index>(found - begin));
-      }
-      for (; c < node.height && rows[c] < target.first + target.width; ++c) schedule.maps[node.start + c] = map;
+    Index last = -1;
+    Index map = 0;
+    for (Index c = node.width; c < node.height; ++c) {
+      const Index target = schedule.supernode_of[schedule.rows[node.start + c]];
+      const bool is_new = std::exchange(last, target) != target;
+      map = is_new ? length - c : map;
+      length += is_new ? node.height - c : 0;
+      schedule.maps[node.start + c] = map;
     }
   }
-  places.shrink_to_fit();
+  schedule.places.resize(length);
+  std::iota(schedule.places.begin(), schedule.places.begin() + schedule.tallest, 0);
+}
+
+/// Finds each supernode's rows among those of every later supernode that it updates. Each waits in a list at the next
+/// of those, as in a left-looking factorisation.
+void map_updates(Schedule& schedule) {
+  const auto& supernodes = schedule.supernodes;
+  const Indices& rows = schedule.rows;
+  Indices first_waiting(supernodes.size(), -1);
+  Indices next_waiting(supernodes.size());
+  Indices reached(supernodes.size());
+  const auto wait = [&](Index s, Index place) {
+    reached[s] = place;
+    if (place == supernodes[s].height) return;
+    next_waiting[s] = std::exchange(first_waiting[schedule.supernode_of[rows[supernodes[s].start + place]]], s);
+  };
+  Indices place_of(schedule.size());
+  for (Index t = 0; t < count(supernodes); ++t) {
+    const Supernode& target = supernodes[t];
+    for (Index place = 0; place < target.height; ++place) place_of[rows[target.start + place]] = place;
+    while (first_waiting[t] >= 0) {
+      const Index s = std::exchange(first_waiting[t], next_waiting[first_waiting[t]]);
+      const Supernode& node = supernodes[s];
+      const Index map = schedule.maps[node.start + reached[s]];
+      Index inside = reached[s];
+      for (Index i = reached[s]; i < node.height; ++i) {
+        const Index place = place_of[rows[node.start + i]];
+        schedule.places[map + i] = place;
+        inside += place < target.width ? 1 : 0;
+      }
+      wait(s, inside);
+    }
+    wait(t, target.width);
+  }
 }
 
 void list_multipliers(std::span<const Index> multipliers, Schedule& schedule) {
@@ -224,10 +255,13 @@ void list_multipliers(std::span<const Index> multipliers, Schedule& schedule) {
 
 Index Schedule::slot(Index i, Index j) const {
   const Supernode& node = supernodes[supernode_of[j]];
-  if (i < node.first + node.width) return base[j] + i - node.first;
-  const Index* begin = &rows[node.start];
-  const Index* found = std::lower_bound(begin + node.width, begin + node.height, i);
-  return found != begin + node.height && *found == i ? base[j] + static_cast<Index>(found - begin) : -1;
+  const Index* column = &rows[node.start];
+  Index place = 0;
+  // Bisection without branches, which could not be predicted.
+  for (Index length = node.height; length > 1; length -= length / 2) {
+    place += column[place + length / 2] <= i ? length / 2 : 0;
+  }
+  return column[place] == i ? base[j] + place : -1;
 }
 
 Schedule make_schedule(const SparseMatrix& lower, std::span<const Index> order, std::span<const Index> multipliers) {
@@ -247,6 +281,7 @@ Schedule make_schedule(const SparseMatrix& lower, std::span<const Index> order, 
   schedule.supernodes = find_supernodes(tree);
   assign_slots(schedule);
   list_rows(permuted_pattern(lower, schedule.position), tree.parent, schedule);
+  lay_out_maps(schedule);
   map_updates(schedule);
   list_multipliers(multipliers, schedule);
   schedule.entry_slots.reserve(lower.entries());

@@ -78,15 +78,19 @@ void backward_all(const FactorArrays& factor, double* x) {
   });
 }
 
-template <class Array>
-void scale_by_roots(const Analysis::Schedule& schedule, Array reciprocals, Array x) {
-  for (Index j = 0; j < schedule.size(); ++j) x.set(j, x[j] * root(reciprocals[j] * Array::all(schedule.signs[j])));
+void roots_all(const FactorArrays& factor) {
+  const Analysis::Schedule& schedule = *factor.schedule;
+  across_lanes(factor.lanes, [&]<class Array>(LaneView<Array> view) HWY_ATTR {
+    for (Index j = 0; j < schedule.size(); ++j) {
+      view(factor.roots).set(j, root(Array::all(schedule.signs[j]) / view(factor.reciprocals)[j]));
+    }
+  });
 }
 
 /// L⁻ᵀx solves a system whose right-hand side is LDx. It meets the constraints if that is zero at the multipliers.
 template <class Array>
-void scale_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals, Array x) {
-  scale_by_roots(schedule, reciprocals, x);
+void scale_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals, Array roots, Array x) {
+  for (Index j = 0, size = schedule.size(); j < size; ++j) x.set(j, x[j] * roots[j] * reciprocals[j]);
   const SparseMatrix& rows = schedule.multiplier_rows;
   const Index* columns = rows.column.data();
   const Index* slots = schedule.multiplier_slots.data();
@@ -98,30 +102,30 @@ void scale_lanes(const Analysis::Schedule& schedule, Array values, Array recipro
 }
 
 template <class Array>
-void scale_transposed_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals, Array x) {
+void scale_transposed_lanes(const Analysis::Schedule& schedule, Array values, Array reciprocals, Array roots, Array x) {
   const SparseMatrix& rows = schedule.multiplier_rows;
   const Index* columns = rows.column.data();
   const Index* slots = schedule.multiplier_slots.data();
-  for (Index j = 0; j < schedule.size(); ++j) x.set(j, x[j] / reciprocals[j]);
   for (Index m = rows.rows() - 1; m >= 0; --m) {
-    const auto multiplier = x[schedule.multipliers[m]] * reciprocals[schedule.multipliers[m]];
-    x.set(schedule.multipliers[m], Array::all(0));
+    const auto multiplier = x[schedule.multipliers[m]];
     for (Index e = rows.start[m], end = rows.start[m + 1]; e < end; ++e) {
-      x.set(columns[e], minus_product(x[columns[e]], values[slots[e]], multiplier));
+      const Index j = columns[e];
+      x.set(j, minus_product(x[j], values[slots[e]] * reciprocals[j], multiplier));
     }
   }
-  scale_by_roots(schedule, reciprocals, x);
+  for (Index j = 0, size = schedule.size(); j < size; ++j) x.set(j, x[j] * roots[j]);
 }
 
 void scale_all(const FactorArrays& factor, double* x) {
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
-    scale_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals), view(x));
+    scale_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals), view(factor.roots), view(x));
   });
 }
 
 void scale_transposed_all(const FactorArrays& factor, double* x) {
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
-    scale_transposed_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals), view(x));
+    scale_transposed_lanes(*factor.schedule, view(factor.values), view(factor.reciprocals), view(factor.roots),
+                           view(x));
   });
 }
 
@@ -134,6 +138,7 @@ namespace lapwing::core {
 
 HWY_EXPORT(forward_all);
 HWY_EXPORT(backward_all);
+HWY_EXPORT(roots_all);
 HWY_EXPORT(scale_all);
 HWY_EXPORT(scale_transposed_all);
 
@@ -141,6 +146,7 @@ void substitute_forward(const FactorArrays& factor, double* x, Index first) {
   HWY_DYNAMIC_DISPATCH(forward_all)(factor, x, first);
 }
 void substitute_backward(const FactorArrays& factor, double* x) { HWY_DYNAMIC_DISPATCH(backward_all)(factor, x); }
+void find_roots(const FactorArrays& factor) { HWY_DYNAMIC_DISPATCH(roots_all)(factor); }
 void scale_noise(const FactorArrays& factor, double* x) { HWY_DYNAMIC_DISPATCH(scale_all)(factor, x); }
 void scale_noise_transposed(const FactorArrays& factor, double* x) {
   HWY_DYNAMIC_DISPATCH(scale_transposed_all)(factor, x);

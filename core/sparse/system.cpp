@@ -1,6 +1,7 @@
 #include "core/sparse/system.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/problem.hpp"
 #include "core/sparse/assembly.hpp"
@@ -10,13 +11,18 @@ namespace lapwing::core {
 SystemArrays::SystemArrays(const SystemPlan::Layout& layout, int lanes)
     : layout(&layout),
       factor(layout.analysis.schedule(), lanes),
-      prior(count(layout.prior_slots), lanes),
+      prior(count(layout.prior_slots) + count(layout.leaves), lanes),
       stiffnesses(count(layout.pins), lanes),
       weights(layout.design.rows(), lanes),
       leaf_variances(count(layout.leaves), lanes),
+      leaf_sds(count(layout.leaves), lanes),
       leaf_gains(count(layout.leaves), lanes),
       leaf_shares(count(layout.leaves), lanes),
-      ordered(layout.analysis.size(), lanes) {}
+      ordered(layout.analysis.size(), lanes) {
+  for (std::size_t e = 0; const std::size_t place : layout.constraint_places) {
+    std::fill_n(&prior[place * lanes], lanes, layout.constraint_values[e++]);
+  }
+}
 
 struct System::State {
   SystemPlan plan;
@@ -24,11 +30,20 @@ struct System::State {
   Vector block_values;
   /// Sweeps over the sites need only the predictors' variances, so these wait until they are asked for.
   bool has_leaf_covariances = false;
+  bool has_roots = false;
+
+  void need_roots() {
+    if (std::exchange(has_roots, true)) return;
+    find_roots(arrays.factor);
+    find_leaf_sds(arrays);
+  }
 };
 
 System::System(SystemPlan plan, int lanes) {
   SystemArrays arrays(plan.layout(), lanes);
-  state_ = std::make_unique<State>(State{std::move(plan), std::move(arrays)});
+  Index entries = 0;
+  for (const Block& block : plan.problem().blocks) entries = std::max(entries, block.pattern.entries());
+  state_ = std::make_unique<State>(State{std::move(plan), std::move(arrays), Vector(entries)});
 }
 System::System(System&& other) noexcept = default;
 System& System::operator=(System&& other) noexcept = default;
@@ -37,20 +52,14 @@ System::~System() = default;
 int System::lanes() const { return state_->arrays.factor.lanes; }
 
 void System::set_prior(int lane, Theta theta) {
-  const std::vector<Block>& blocks = state_->plan.problem().blocks;
+  const Index* place = state_->plan.layout().prior_places.data();
+  double* prior = state_->arrays.prior.data() + lane;
   const std::size_t width = lanes();
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    const std::size_t entries = blocks[b].pattern.entries();
-    if (entries == 0) continue;
-    const Span prior = state_->arrays.prior.span().subspan(state_->plan.layout().block_starts[b] * width);
-    if (width == 1) {
-      blocks[b].precision(theta, prior.first(entries));
-      continue;
-    }
-    Vector& values = state_->block_values;
-    values.resize(std::max(values.size(), entries));
-    blocks[b].precision(theta, Span(values).first(entries));
-    for (std::size_t e = 0; e < entries; ++e) prior[e * wide + lane] = values[e];
+  for (const Block& block : state_->plan.problem().blocks) {
+    if (block.size() == 0) continue;
+    const Span values = Span(state_->block_values).first(block.pattern.entries());
+    block.precision(theta, values);
+    for (const double value : values) prior[*place++ * width] = value;
   }
 }
 
@@ -59,9 +68,10 @@ LaneSet System::factor(View site_precisions) {
   const std::vector<Pin>& pins = arrays.layout->pins;
   const std::size_t width = lanes();
   for (std::size_t k = 0; k < pins.size() * width; ++k) {
-    const double diagonal = arrays.prior[pins[k / width].prior_entry * width + k % width];
+    const double diagonal = arrays.prior[pins[k / width].prior_place * width + k % width];
     arrays.stiffnesses[k] = diagonal > 0 ? diagonal : 1;
   }
+  state_->has_roots = false;
   const LaneSet failed = assemble(arrays, site_precisions.data());
   return failed | eliminate(arrays.factor);
 }
@@ -83,6 +93,7 @@ void System::solve(Span x) {
 
 void System::colour(View noise, Span x) {
   const SystemArrays& arrays = state_->arrays;
+  state_->need_roots();
   gather_noise(arrays, noise.data());
   scale_noise(arrays.factor, arrays.ordered.data());
   substitute_backward(arrays.factor, arrays.ordered.data());
@@ -91,6 +102,7 @@ void System::colour(View noise, Span x) {
 
 void System::colour_transposed(View x, Span noise) {
   const SystemArrays& arrays = state_->arrays;
+  state_->need_roots();
   gather_right_side(arrays, x.data());
   substitute_forward(arrays.factor, arrays.ordered.data());
   scale_noise_transposed(arrays.factor, arrays.ordered.data());

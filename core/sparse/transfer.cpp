@@ -36,29 +36,28 @@ void pass_on_leaves(const SystemPlan::Layout& layout, Array gains, Array x, Arra
   const double* loadings = layout.design.value.data();
   for (Index k = 0; const Leaf& leaf : layout.leaves) {
     const auto part = gains[k++] * x[leaf.element];
-    for (Index e = start[leaf.site], end = start[leaf.site + 1]; e < end; ++e) {
+    for (Index e = start[leaf.row], end = start[leaf.row + 1]; e < end; ++e) {
       ordered.set(column[e], minus_product(ordered[column[e]], part, Array::all(loadings[e])));
     }
   }
 }
 
-/// Sets each leaf to its mean given the rest of its site, plus `own` times its variance, or times its sd for a draw.
-template <bool is_draw, class Array>
-void recover_elements(const SystemArrays& system, LaneView<Array> view, Array own, Array x) {
+/// Sets each leaf to its mean given the rest of its site, plus `own` times its scale.
+template <class Array>
+void recover_elements(const SystemArrays& system, LaneView<Array> view, Array scales, Array own, Array x) {
   const SystemPlan::Layout& layout = *system.layout;
   const Index* start = layout.design.start.data();
   const Index* column = layout.design.column.data();
   const double* loadings = layout.design.value.data();
   const Array ordered = view(system.ordered);
-  const Array variances = view(system.leaf_variances);
   const Array gains = view(system.leaf_gains);
   for (Index k = 0; const Leaf& leaf : layout.leaves) {
     auto rest = Array::all(0);
-    for (Index e = start[leaf.site]; e < start[leaf.site + 1]; ++e) {
+    for (Index e = start[leaf.row]; e < start[leaf.row + 1]; ++e) {
       rest = plus_product(rest, ordered[column[e]], Array::all(loadings[e]));
     }
-    const auto scale = is_draw ? root(variances[k]) : variances[k];
-    x.set(leaf.element, minus_product(scale * own[leaf.element], gains[k++], rest));
+    x.set(leaf.element, minus_product(scales[k] * own[leaf.element], gains[k], rest));
+    ++k;
   }
   scatter(layout, ordered, count(layout.positions), x);
 }
@@ -71,8 +70,16 @@ void gather_right_side_all(const SystemArrays& system, const double* x) {
 }
 
 void scatter_solution_all(const SystemArrays& system, double* x) {
-  across_lanes(system.factor.lanes,
-               [&](auto view) HWY_ATTR { recover_elements<false>(system, view, view(x), view(x)); });
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    recover_elements(system, view, view(system.leaf_variances), view(x), view(x));
+  });
+}
+
+void leaf_sds_all(const SystemArrays& system) {
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    for (Index k = 0; k < count(system.layout->leaves); ++k)
+      view(system.leaf_sds).set(k, root(view(system.leaf_variances)[k]));
+  });
 }
 
 void gather_noise_all(const SystemArrays& system, const double* noise) {
@@ -82,15 +89,16 @@ void gather_noise_all(const SystemArrays& system, const double* noise) {
 }
 
 void scatter_draw_all(const SystemArrays& system, const double* noise, double* x) {
-  across_lanes(system.factor.lanes,
-               [&](auto view) HWY_ATTR { recover_elements<true>(system, view, view(noise), view(x)); });
+  across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
+    recover_elements(system, view, view(system.leaf_sds), view(noise), view(x));
+  });
 }
 
 void scatter_noise_all(const SystemArrays& system, const double* x, double* noise) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    const auto variances = view(system.leaf_variances);
+    const auto sds = view(system.leaf_sds);
     for (Index k = 0; const Leaf& leaf : system.layout->leaves) {
-      view(noise).set(leaf.element, root(variances[k++]) * view(x)[leaf.element]);
+      view(noise).set(leaf.element, sds[k++] * view(x)[leaf.element]);
     }
     scatter(*system.layout, view(system.ordered), noise_length(*system.layout), view(noise));
   });
@@ -105,6 +113,7 @@ namespace lapwing::core {
 
 HWY_EXPORT(gather_right_side_all);
 HWY_EXPORT(scatter_solution_all);
+HWY_EXPORT(leaf_sds_all);
 HWY_EXPORT(gather_noise_all);
 HWY_EXPORT(scatter_draw_all);
 HWY_EXPORT(scatter_noise_all);
@@ -113,6 +122,7 @@ void gather_right_side(const SystemArrays& system, const double* x) {
   HWY_DYNAMIC_DISPATCH(gather_right_side_all)(system, x);
 }
 void scatter_solution(const SystemArrays& system, double* x) { HWY_DYNAMIC_DISPATCH(scatter_solution_all)(system, x); }
+void find_leaf_sds(const SystemArrays& system) { HWY_DYNAMIC_DISPATCH(leaf_sds_all)(system); }
 void gather_noise(const SystemArrays& system, const double* noise) {
   HWY_DYNAMIC_DISPATCH(gather_noise_all)(system, noise);
 }
