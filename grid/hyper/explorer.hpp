@@ -1,0 +1,105 @@
+#pragma once
+
+#include <deque>
+#include <string>
+
+#include "core/coordinates.hpp"
+#include "grid/surface.hpp"
+#include "lapwing/monitor.hpp"
+
+namespace lapwing::grid {
+
+using core::count;
+using core::infinity;
+using core::square;
+using core::View;
+
+/// One setting of the rough hyperparameters: those on which the evidence depends in jumps. A model without any has a
+/// single sheet, of mass 1.
+struct Sheet {
+  Vector values;
+  double log_mass = 0;  ///< The prior probability for which it stands.
+};
+
+struct Request {
+  Vector u;  ///< The coordinates of the smooth hyperparameters.
+  Index sheet = 0;
+  double tolerance = 2e-3;
+  bool gradient = false;
+  bool keep = true;
+  std::vector<Index> near;  ///< Points close by, to start from. If there are too few, all points are searched.
+};
+
+struct Point {
+  Vector u;
+  Index sheet = 0;
+  Vector theta;
+  Index id = -1;  ///< The surface's; -1 if the prior rules the point out, so that it was never probed.
+  /// Of u and the sheet, with the prior, up to the marginal likelihood.
+  double log_density = -infinity;
+  Vector gradient;
+  Vector witness_means;
+  Vector witness_sds;
+  bool kept = false;
+  bool converged = true;
+
+  bool usable() const { return log_density > -infinity; }
+};
+
+/// The posterior density of the hyperparameters in their coordinates. It remembers every point, and starts each probe
+/// from a blend of those about it.
+class Explorer {
+ public:
+  Explorer(const core::Problem& problem, Surface& surface, const Monitor& monitor, core::Coordinate::Scale scale);
+
+  const core::Problem& problem() const { return problem_; }
+  /// The number of smooth free hyperparameters.
+  Index dimension() const { return count(smooth_); }
+  /// Places in θ.
+  const std::vector<Index>& smooth() const { return smooth_; }
+  const std::vector<Index>& rough() const { return rough_; }
+  const core::Coordinate& axis(Index k) const { return axes_[k]; }
+  const core::Hyperparameter& hyperparameter(Index k) const { return problem_.hyperparameters[smooth_[k]]; }
+  int lanes() const { return surface_.lanes(); }
+  /// How many probes take about so long, within limits.
+  Index affordable(double seconds, Index least, Index most) const;
+
+  /// Sheet 0 holds the starting values.
+  Index add_sheet(Sheet sheet);
+  const Sheet& sheet(Index index) const { return sheets_[index]; }
+  Index sheets() const { return count(sheets_); }
+  Vector start() const;
+  Vector theta(View u, View rough_values) const;
+
+  /// Names the stage for the monitor, with the number of further probes that it is expected to take.
+  void announce(std::string stage, Index expected);
+  /// Appends a point for each request, and returns the index of the first.
+  Index probe(std::span<const Request> requests);
+  /// References stay valid as points are added.
+  const Point& operator[](Index index) const { return points_[index]; }
+  Index size() const { return count(points_); }
+  Index probes() const { return probes_; }
+
+ private:
+  double log_prior(View u, core::Theta theta) const;
+  /// The blend for a probe, as ids and weights.
+  std::vector<std::pair<Index, double>> blend(const Request& request) const;
+  /// Adds the pairs of θs for a gradient, and returns the gradient of the log prior.
+  Vector add_differences(const Point& point, Probe& probe) const;
+  std::vector<Height> evaluate(std::span<const Probe> probes);
+
+  const core::Problem& problem_;
+  Surface& surface_;
+  const Monitor& monitor_;
+  Vector starting_theta_;
+  std::vector<Index> smooth_, rough_;
+  std::vector<core::Coordinate> axes_;
+  std::vector<Sheet> sheets_;
+  std::vector<Vector> sheet_places_;  // the prior probits of each sheet's values
+  std::deque<Point> points_;
+  Index probes_ = 0;
+  std::string stage_;
+  Index stage_start_ = 0, stage_expected_ = 0;
+};
+
+}  // namespace lapwing::grid

@@ -1,0 +1,158 @@
+#include "grid/integrate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "grid/hyper/lattice.hpp"
+#include "grid/hyper/rough.hpp"
+#include "grid/hyper/scatter_rule.hpp"
+#include "grid/hyper/summaries.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+constexpr double mode_precision = 0.7;    // posterior sds: the designs need only a rough centre
+constexpr double negligible_mass = 1e-5;  // left out of the rule for the latent field
+constexpr double troubling_error = 0.05;  // probit units
+constexpr double troubling_mass = 1e-3;
+
+bool is_by_hand(const GridOptions& options) { return options.drop || !options.step.empty(); }
+
+void check(const GridOptions& options, const Explorer& explorer) {
+  const Index d = explorer.dimension();
+  if (d > Place::most_axes && (is_by_hand(options) || !explorer.rough().empty())) {
+    throw InputError(
+        fmt::format("a grid can span {} hyperparameters, and this model has {}; fix some, or use `--method mcmc`",
+                    Place::most_axes, d));
+  }
+  if (!is_by_hand(options)) return;
+  if (d == 0)
+    throw InputError("`--eta-z` and `--eta-pi` have no effect, as no smooth hyperparameter is free; leave them out");
+  if (options.step.size() > 1 && count(options.step) != d) {
+    throw InputError(fmt::format("`--eta-z` has {} steps, but the grid has {} {}; give one step, or one for each",
+                                 options.step.size(), d, d == 1 ? "axis" : "axes"));
+  }
+  const auto is_positive = [](double x) { return std::isfinite(x) && x > 0; };
+  if (!std::all_of(options.step.begin(), options.step.end(), is_positive) || !is_positive(options.drop.value_or(1))) {
+    throw InputError("`--eta-z` and `--eta-pi` must be positive");
+  }
+}
+
+/// A lattice is the more exact, but its size is exponential in the dimension, and refinement multiplies it.
+bool suits_a_lattice(const Explorer& explorer, const Mode& mode) {
+  const Index d = explorer.dimension();
+  if (d <= 2) return true;
+  return d <= 4 && (d == 3 ? 4 : 8) * expected_nodes(mode) < explorer.affordable(3, 0, 20000);
+}
+
+std::vector<WeightedPoint> heaviest_points(const Explorer& explorer, View weights) {
+  std::vector<WeightedPoint> points;
+  for (Index i = 0; i < count(weights); ++i) {
+    if (weights[i] > 0) points.push_back({explorer[i].id, explorer[i].theta, weights[i]});
+  }
+  std::stable_sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.weight > b.weight; });
+  double dropped = 0;
+  while (dropped + points.back().weight < negligible_mass) {
+    dropped += points.back().weight;
+    points.pop_back();
+  }
+  for (WeightedPoint& point : points) point.weight /= 1 - dropped;
+  return points;
+}
+
+void diagnose(const Explorer& explorer, const Quadrature& quadrature, bool by_hand, Integral& integral) {
+  std::vector<std::string>& warnings = integral.warnings;
+  const char* const cure =
+      by_hand ? "leave out `--eta-z` and `--eta-pi`, and the grid tunes itself" : "compare with `lapwing check`";
+  if (quadrature.left_out > troubling_mass) {
+    warnings.push_back(
+        fmt::format("the grid is truncated: about {:.2g}% of the hyperparameters' posterior mass lies beyond it, so "
+                    "intervals are too narrow; {}",
+                    100 * quadrature.left_out, cure));
+  } else if (quadrature.error > troubling_error) {
+    warnings.push_back(
+        fmt::format("the integration over the hyperparameters may be wrong by {:.2g} sds in the tails; {}",
+                    quadrature.error, cure));
+  }
+  if (quadrature.cut_off > troubling_mass / 10) {
+    warnings.emplace_back(
+        "the hyperparameters' posterior is truncated where the model could not be computed, and may be improper; use "
+        "firmer priors, or compare with `lapwing check`");
+  }
+
+  int modes = 1;
+  for (Index k = 0; k < explorer.dimension(); ++k) {
+    const int found = count_modes(quadrature.profiles[k]);
+    if (found > 1 && modes == 1) {
+      warnings.push_back(
+          fmt::format("the posterior of `{}` has a second mode; both are in the results, but a mean or an interval "
+                      "describes them poorly, and the prior may matter much",
+                      explorer.hyperparameter(k).name));
+    }
+    modes = std::max(modes, found);
+  }
+
+  Index failed = 0;
+  double unconverged = 0;
+  for (Index i = 0; i < explorer.size(); ++i) {
+    failed += explorer[i].id >= 0 && !explorer[i].usable() ? 1 : 0;
+    unconverged += explorer[i].converged ? 0 : quadrature.weights[i];
+  }
+  if (unconverged > troubling_mass) {
+    warnings.push_back(
+        fmt::format("the latent field did not converge at points that hold {:.2g}% of the posterior mass; compare with "
+                    "`lapwing check`",
+                    100 * unconverged));
+  }
+
+  integral.diagnostics = quadrature.description;
+  integral.diagnostics.set("integration_error", quadrature.error)
+      .set("points", integral.points.size())
+      .set("evaluations", explorer.probes())
+      .set("mass_left_out", quadrature.left_out)
+      .set("modes", modes)
+      .set("failed_evaluations", failed)
+      .set("unconverged_mass", unconverged);
+}
+
+void add_rough_marginals(const Explorer& explorer, const Partition& partition, View weights, Integral& integral) {
+  Vector masses(explorer.sheets());
+  for (Index i = 0; i < count(weights); ++i) masses[explorer[i].sheet] += weights[i];
+  for (Index k = 0; k < count(explorer.rough()); ++k)
+    integral.hyperparameters[explorer.rough()[k]] = partition.marginal(k, masses);
+  integral.diagnostics.set("pieces", std::count_if(masses.begin(), masses.end(), [](double mass) { return mass > 0; }));
+  if (partition.unresolved(masses) < troubling_mass) return;
+  integral.warnings.push_back(
+      fmt::format("the posterior of `{}` has too many jumps to sum over exactly, so it was sampled on a grid, whose "
+                  "error is not known; compare with `lapwing check`",
+                  explorer.problem().hyperparameters[explorer.rough()[0]].name));
+}
+
+}  // namespace
+
+Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor) {
+  Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::light_tailed);
+  check(options, explorer);
+  std::optional<Partition> partition;
+  if (!explorer.rough().empty()) partition.emplace(explorer, mode_precision);
+  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(), 0, mode_precision);
+  const Index search = explorer.probes();
+
+  const std::vector<Seed> seeds = partition ? partition->seeds() : std::vector<Seed>{{mode.u}};
+  const bool on_lattice = partition || is_by_hand(options) || suits_a_lattice(explorer, mode);
+  const Quadrature quadrature =
+      on_lattice ? integrate_on_lattice(explorer, mode, seeds, options) : integrate_on_scatter(explorer, mode);
+
+  Integral integral{.points = heaviest_points(explorer, quadrature.weights)};
+  summarise(explorer, quadrature, integral);
+  diagnose(explorer, quadrature, is_by_hand(options), integral);
+  integral.diagnostics.set("search_evaluations", search);
+  if (partition) add_rough_marginals(explorer, *partition, quadrature.weights, integral);
+  return integral;
+}
+
+}  // namespace lapwing::grid

@@ -1,0 +1,192 @@
+#include "grid/hyper/lattice_rule.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+#include "grid/hyper/slices.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+constexpr double wanted_step_error = 0.012;  // probit units
+constexpr double wanted_left_out = 3e-5;     // 3% of a 0.1% tail, were it all on one side
+constexpr double deepest_drop = 20;
+constexpr int most_refinements = 4;  // of each axis
+constexpr Index most_nodes_by_hand = 200000;
+
+/// The drop within which a Gaussian has all but about 2e-5 of its mass.
+double first_drop(Index dimension) { return 8.2 + 1.3 * dimension; }
+
+/// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 1e-4 at 1.4, and 1% at 1.9.
+/// The first serves the interpolation of the hyperparameters' own marginals, and the second the witnesses' tails.
+Vector first_steps(const Mode& mode) {
+  Vector steps(mode.u.size());
+  for (Index k = 0; k < count(steps); ++k) {
+    const double for_witnesses = 1.9 / std::sqrt(mode.curvature(k, k) + mode.witness_curvature[k]);
+    steps[k] = std::min({1.4 * mode.conditional_sd(k), for_witnesses, 0.8});
+  }
+  return steps;
+}
+
+Vector steps_by_hand(const Mode& mode, View standardised) {
+  Vector steps(mode.u.size());
+  for (Index k = 0; k < count(steps); ++k)
+    steps[k] = standardised[standardised.size() > 1 ? k : 0] * mode.conditional_sd(k);
+  return steps;
+}
+
+/// For each axis, the highest point of the lowest slice that was probed.
+std::vector<Index> low_edges(const Lattice& lattice) {
+  std::vector<Index> edges;
+  for (Index k = 0; k < lattice.dimension(); ++k) {
+    const auto order = [&](const Node& node) {
+      return std::tuple(node.log_density == -infinity, node.place.steps[k], -node.log_density);
+    };
+    const auto nodes = std::span(lattice.nodes()).first(lattice.probed());
+    edges.push_back(
+        std::min_element(nodes.begin(), nodes.end(), [&](auto& a, auto& b) { return order(a) < order(b); })->point);
+  }
+  return edges;
+}
+
+/// Grows a lattice until it is fine and wide enough, or too dear.
+class Tuner {
+ public:
+  Tuner(Lattice& lattice, const GridOptions& options, Index budget)
+      : lattice_(lattice),
+        options_(options),
+        budget_(budget),
+        drop_(options.drop.value_or(first_drop(lattice.dimension()))),
+        refinements_(lattice.dimension()) {}
+
+  double drop() const { return drop_; }
+  double step_error() const { return step_error_; }
+
+  /// False if the budget ran out.
+  bool extend() {
+    while (lattice_.flood(drop_, 2 * budget_)) {
+      if (options_.drop || drop_ >= deepest_drop || lattice_.mass_left_out() < wanted_left_out) return true;
+      drop_ += 0.5;
+    }
+    return false;
+  }
+
+  /// Halves the step along the worst axis, if that is needed and allowed.
+  bool refine() {
+    Index worst = -1;
+    double worst_error = wanted_step_error;
+    step_error_ = 0;
+    for (Index k = 0; k < lattice_.dimension(); ++k) {
+      const double error = grid::step_error(lattice_, k);
+      step_error_ = std::max(step_error_, error);
+      if (error < worst_error || refinements_[k] == most_refinements) continue;
+      worst = k;
+      worst_error = error;
+    }
+    if (worst < 0 || !options_.step.empty() || 2 * lattice_.probed() > budget_) return false;
+    ++refinements_[worst];
+    lattice_.refine(worst);
+    return true;
+  }
+
+ private:
+  Lattice& lattice_;
+  const GridOptions& options_;
+  Index budget_;
+  double drop_;
+  double step_error_ = 0;
+  std::vector<int> refinements_;
+};
+
+/// Removes the nodes beyond a drop that was set by hand, and returns the part of the mass that they held.
+double truncate(Lattice& lattice, double drop) {
+  const auto mass = [&](Index nodes) {
+    double sum = 0;
+    for (Index i = 0; i < nodes; ++i) sum += std::exp(lattice.nodes()[i].log_density - lattice.peak());
+    return sum;
+  };
+  const double before = mass(lattice.probed());
+  lattice.truncate(drop);
+  return 1 - mass(lattice.probed()) / before;
+}
+
+void sum_up(const Lattice& lattice, Quadrature& result) {
+  result.weights.assign(lattice.explorer().size(), 0);
+  double probed_mass = 0;
+  double whole_mass = 0;
+  for (const Node& node : lattice.nodes()) {
+    const double mass = std::exp(node.log_density - lattice.peak());
+    whole_mass += mass;
+    if (!node.probed()) continue;
+    result.weights[node.point] = mass;
+    probed_mass += mass;
+  }
+  for (double& weight : result.weights) weight /= probed_mass;
+  result.log_integral = lattice.peak() + std::log(whole_mass);
+  for (Index k = 0; k < lattice.dimension(); ++k) {
+    result.log_integral += std::log(lattice.steps()[k]);
+    result.profiles.push_back(Slices(lattice, k).profile());
+  }
+}
+
+}  // namespace
+
+double expected_nodes(const Mode& mode) {
+  const Index d = count(mode.u);
+  double nodes = std::pow(2 * std::numbers::pi * first_drop(d), d / 2.0) / std::tgamma(d / 2.0 + 1);
+  for (const double value : Spectrum(mode.curvature).values) nodes /= std::sqrt(value);
+  for (const double step : first_steps(mode)) nodes /= step;
+  return nodes;
+}
+
+Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,
+                                const GridOptions& options) {
+  const bool by_hand = options.drop || !options.step.empty();
+  const auto lattice = std::make_shared<Lattice>(
+      explorer, mode, options.step.empty() ? first_steps(mode) : steps_by_hand(mode, options.step));
+  explorer.announce("integrating", static_cast<Index>(std::min(1.2 * expected_nodes(mode) * count(seeds), 1e9)));
+  std::vector<Place> places;
+  for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.sheet));
+  if (places.size() == 1) {  // its neighbours will be wanted, and can share its lanes
+    for (Index k = 0; k < 2 * explorer.dimension(); ++k) places.push_back(places[0].moved(k / 2, k % 2 * 2 - 1));
+  }
+  lattice->seed(places);
+  if (lattice->peak() == -infinity) throw no_fit_at_the_mode();
+
+  const Index least_budget = explorer.dimension() < 3 ? 600 : 2000;
+  Tuner tuner(*lattice, options, by_hand ? most_nodes_by_hand / 2 : explorer.affordable(6, least_budget, 40000));
+  bool complete = tuner.extend();
+  if (complete && !options.drop) {
+    places.clear();
+    for (const Mode& other : find_other_modes(explorer, mode, low_edges(*lattice), lattice->peak() - tuner.drop())) {
+      places.push_back(lattice->nearest(other.u, other.sheet));
+    }
+    if (!places.empty()) {
+      lattice->seed(places);
+      complete = tuner.extend();
+    }
+  }
+  while (tuner.refine()) complete = tuner.extend();
+  if (by_hand && !complete) {
+    throw InputError(
+        fmt::format("the grid would have over {} points; raise `--eta-z`, lower `--eta-pi`, or leave both out",
+                    most_nodes_by_hand));
+  }
+
+  Quadrature result{.left_out = lattice->mass_left_out(), .cut_off = lattice->mass_cut_off()};
+  if (options.drop) result.left_out += (1 - result.left_out) * truncate(*lattice, *options.drop);
+  result.error = std::max(tuner.step_error(), probit_error(1e-3, std::min(result.left_out / 2, 1e-3)));
+  sum_up(*lattice, result);
+  result.draw = [lattice](const DrawVisitor& visit) { draw_from(*lattice, visit); };
+  Vector standardised = lattice->steps();
+  for (Index k = 0; k < count(standardised); ++k) standardised[k] /= mode.conditional_sd(k);
+  result.description.set("design", "lattice").set("steps", standardised).set("drop", tuner.drop());
+  return result;
+}
+
+}  // namespace lapwing::grid

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "grid/hyper/mode.hpp"
+#include "grid/hyper/quadrature.hpp"
+#include "lapwing/options.hpp"
+
+namespace lapwing::grid {
+
+/// A place from which the lattice grows.
+struct Seed {
+  Vector u;
+  Index sheet = 0;
+};
+
+/// About how many nodes the first lattice would have on one sheet, were the posterior Gaussian.
+double expected_nodes(const Mode& mode);
+
+/// Integrates on a lattice, extending and refining it until its estimated error is small, unless `options` set it.
+Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,
+                                const GridOptions& options);
+
+}  // namespace lapwing::grid

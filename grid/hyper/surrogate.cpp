@@ -1,0 +1,161 @@
+#include "grid/hyper/surrogate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+
+namespace lapwing::grid {
+inline double T(const char* n, double v) {
+  const char* e = std::getenv(n);
+  return e ? std::atof(e) : v;
+}
+namespace {
+
+constexpr Index degrees = 10;  // from 0
+constexpr Index most_products = 700;
+const double unit_score = T("UNIT", 1.4);  // the polynomials are orthonormal under the wider spread of the points
+const double level_score = T("LEVEL", 5);  // where they level off
+constexpr double deepest_point = 60;
+
+/// The misfit that is allowed at a point so far below the peak.
+double allowance(double depth) {
+  static const double a = T("NOISE", 0.02), b = T("EFOLD", 5);
+  return std::min(a * std::exp(depth / b), 0.1 + 0.1 * depth);
+}
+
+}  // namespace
+
+struct Surrogate::Normal {
+  Dense matrix;
+  Vector right;
+};
+
+Surrogate::Surrogate(const Explorer& explorer, Copula copula)
+    : copula_(std::move(copula)), precision_(Spectrum(copula_.covariance).power(-1)) {
+  for (Index i = 0; i < explorer.size(); ++i) peak_ = std::max(peak_, explorer[i].log_density);
+  std::vector<const Point*> points;
+  for (Index i = 0; i < explorer.size(); ++i) {
+    if (explorer[i].log_density > peak_ - deepest_point && !explorer[i].gradient.empty())
+      points.push_back(&explorer[i]);
+  }
+  choose_products(
+      std::min<Index>(T("MOST", most_products), T("RATIO", 0.6) * count(points) * (explorer.dimension() + 1)));
+
+  const Index size = count(products_);
+  Normal normal{Dense(size, size), Vector(size)};
+  for (Index axis = -1; axis < explorer.dimension(); ++axis) add_equations(points, axis, normal);
+  for (double ridge = 1; coefficients_.empty() && ridge < 1e12; ridge *= 100) {
+    for (Index p = 0; p < size; ++p) normal.matrix(p, p) += ridge / square(prior_sds_[p]);
+    coefficients_ = solve_positive(normal.matrix, normal.right);
+  }
+  coefficients_.resize(size);
+}
+
+/// Those whose coefficients are expected to be largest: of low degree, and in few scores.
+void Surrogate::choose_products(Index most) {
+  const Index places = count(copula_.warps) * degrees;
+  std::vector<std::pair<double, Product>> ranked{{100, {}}};
+  const double A = T("AMP", 2), R = T("DECAY", 0.45), O = T("ORDER", 0.5);
+  const auto add = [&](const Product& product, int order) {
+    const int degree = product[0] % degrees + product[1] % degrees + product[2] % degrees;
+    ranked.emplace_back(A * std::pow(R, degree) * std::pow(O, order - 1), product);
+  };
+  const auto next_axis = [](Index place) { return (place / degrees + 1) * degrees; };
+  for (Index a = 0; a < places; ++a) {
+    if (a % degrees == 0) continue;
+    add({a}, 1);
+    for (Index b = next_axis(a); b < places; ++b) {
+      if (b % degrees == 0) continue;
+      add({a, b}, 2);
+      for (Index c = next_axis(b); c < places; ++c) {
+        if (c % degrees > 0 && a % degrees + b % degrees + c % degrees < degrees) add({a, b, c}, 3);
+      }
+    }
+  }
+  std::sort(ranked.rbegin(), ranked.rend());
+  for (const auto& [sd, product] : ranked) {
+    if (most < count(ranked) && sd <= ranked[std::max(most, 1)].first)
+      break;  // ties go together, so no axis is favoured
+    products_.push_back(product);
+    prior_sds_.push_back(sd);
+  }
+}
+
+void Surrogate::tabulate(View t, core::Span values, core::Span slopes) const {
+  static const auto roots = [] {
+    std::array<double, degrees> table{};
+    for (Index n = 0; n < degrees; ++n) table[n] = std::sqrt(n);
+    return table;
+  }();
+  for (Index k = 0; k < count(t); ++k) {
+    const double growth = 1 + square(square(t[k] / level_score));
+    const double shrink = 1 / (unit_score * std::sqrt(std::sqrt(growth)));
+    const double x = t[k] * shrink;
+    const core::Span hermite = values.subspan(k * degrees, degrees);
+    hermite[0] = 1;
+    hermite[1] = x;
+    for (Index n = 2; n < degrees; ++n) hermite[n] = (x * hermite[n - 1] - roots[n - 1] * hermite[n - 2]) / roots[n];
+    for (Index n = 1; !slopes.empty() && n < degrees; ++n)
+      slopes[k * degrees + n] = roots[n] * hermite[n - 1] * shrink / growth;
+  }
+}
+
+double Surrogate::baseline(View t, core::Span gradient) const {
+  double sum = peak_;
+  double stretch = 1;
+  for (Index k = 0; k < count(t); ++k) {
+    const Warp& warp = copula_.warps[k];
+    const double pull = inner(precision_.row(k), t) - inner(precision_.row(k), copula_.mean);
+    sum -= 0.5 * (t[k] - copula_.mean[k]) * pull;
+    stretch *= warp.slope(t[k]) / warp.scale;
+    if (!gradient.empty()) gradient[k] = -pull - warp.log_slope_derivative(t[k]);
+  }
+  return sum - std::log(stretch);
+}
+
+void Surrogate::add_equations(std::span<const Point* const> points, Index axis, Normal& normal) const {
+  const Index d = count(copula_.warps);
+  const auto is_on_axis = [&](Index place) { return place > 0 && place / degrees == axis; };
+  std::vector<Index> involved;
+  for (Index p = 0; p < count(products_); ++p) {
+    if (axis < 0 || std::any_of(products_[p].begin(), products_[p].end(), is_on_axis)) involved.push_back(p);
+  }
+  Dense equations(count(points), count(involved));
+  Vector values(d * degrees);
+  Vector slopes(values.size());
+  Vector gradient(d);
+  const double G = T("GRAD", 1.5);
+  for (Index i = 0; i < count(points); ++i) {
+    const Point& point = *points[i];
+    const Vector t = copula_.scores(point.u);
+    tabulate(t, values, slopes);
+    const double base = baseline(t, gradient);
+    const double target = axis < 0 ? point.log_density - base
+                                   : point.gradient[axis] * copula_.warps[axis].slope(t[axis]) - gradient[axis];
+    const double weight = 1 / (allowance(peak_ - point.log_density) * (axis < 0 ? 1 : G));
+    for (Index j = 0; j < count(involved); ++j) {
+      double cell = weight;
+      for (const Index place : products_[involved[j]]) cell *= is_on_axis(place) ? slopes[place] : values[place];
+      equations(i, j) = cell;
+      normal.right[involved[j]] += cell * weight * target;
+    }
+  }
+  const Dense block = gram(equations);
+  for (Index i = 0; i < count(involved); ++i) {
+    for (Index j = 0; j <= i; ++j) normal.matrix(involved[i], involved[j]) += block(i, j);
+  }
+}
+
+double Surrogate::log_density(View u) const {
+  const Vector t = copula_.scores(u);
+  Vector values(t.size() * degrees);
+  tabulate(t, values, {});
+  double sum = baseline(t, {});
+  for (Index p = 0; p < count(products_); ++p) {
+    const auto [a, b, c] = products_[p];
+    sum += coefficients_[p] * values[a] * values[b] * values[c];
+  }
+  return std::min(sum, peak_ + 1);
+}
+
+}  // namespace lapwing::grid

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+
+#include "grid/hyper/copula.hpp"
+#include "grid/hyper/explorer.hpp"
+
+namespace lapwing::grid {
+
+/// A cheap stand-in for the log density: that of a copula, plus products of Hermite polynomials in up to three of its
+/// scores, fitted to the values and gradients of all the points by ridge regression. The polynomials level off far
+/// out, where the copula's tails take over.
+class Surrogate {
+ public:
+  Surrogate(const Explorer& explorer, Copula copula);
+
+  const Copula& copula() const { return copula_; }
+  /// The log density of the coordinates, on the scale of Point::log_density.
+  double log_density(View u) const;
+
+ private:
+  /// Places in the table of polynomials, which holds every degree of each axis in turn. Place 0 is the constant.
+  using Product = std::array<Index, 3>;
+  struct Normal;
+
+  void choose_products(Index most);
+  void tabulate(View t, core::Span values, core::Span slopes) const;
+  /// The copula's log density, and if wanted its gradient in the scores.
+  double baseline(View t, core::Span gradient) const;
+  /// Adds the equations of the points' values, or for axis ≥ 0 of their slopes along it.
+  void add_equations(std::span<const Point* const> points, Index axis, Normal& normal) const;
+
+  Copula copula_;
+  Dense precision_;
+  double peak_ = -infinity;
+  std::vector<Product> products_;
+  Vector prior_sds_;
+  Vector coefficients_;
+};
+
+}  // namespace lapwing::grid
