@@ -27,6 +27,7 @@ HWY_INLINE Pack all(double x) { return hn::Set(Tag(), x); }
 HWY_INLINE Pack load(const double* from) { return hn::LoadU(Tag(), from); }
 HWY_INLINE void store(Pack x, double* to) { hn::StoreU(x, Tag(), to); }
 HWY_INLINE double total(Pack x) { return hn::GetLane(hn::SumOfLanes(Tag(), x)); }
+HWY_INLINE double largest(Pack x) { return hn::GetLane(hn::MaxOfLanes(Tag(), x)); }
 HWY_INLINE Pack clamp(Pack x, double low, double high) { return hn::Min(hn::Max(x, all(low)), all(high)); }
 
 /// The pack that starts at `at`. Past the end of the array it repeats the last element.

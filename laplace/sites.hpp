@@ -25,10 +25,10 @@ struct Moments {
 };
 
 /// Each site's tilted distribution: its cavity (the Gaussian with that site removed) times its exact likelihood.
+/// Without expectation propagation it is the Gaussian marginal itself.
 struct Tilted {
-  /// The log of the mean, under the Gaussian marginal, of the likelihood's kernel over its stand-in.
+  /// log E[likelihood kernel / stand-in] under the Gaussian marginal, with the stand-in scaled to 1 at the mean.
   Vector log_ratio;
-  Vector mean;
   Vector variance;
   Vector skewness;
   Vector kurtosis;  ///< Excess.

@@ -1,0 +1,213 @@
+#include "grid/latent/evidence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "core/problem.hpp"
+#include "laplace/search.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+using laplace::Approximation;
+using laplace::Shape;
+
+std::int16_t in_shape_units(double value) {
+  return static_cast<std::int16_t>(std::clamp(value / Conditional::shape_unit, -32000.0, 32000.0));
+}
+
+Conditional::Output packed(const Shape& shape, double origin) {
+  return {static_cast<float>(shape.mean - origin), static_cast<float>(shape.sd), in_shape_units(shape.skewness),
+          in_shape_units(shape.kurtosis)};
+}
+
+/// How many threads fit in memory. Refuses the job if one does not.
+int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int points) {
+  const core::Problem& problem = plan.problem();
+  double outputs = problem.sites();
+  for (const core::Effect& effect : problem.effects) outputs += effect.map.rows();
+  constexpr double bytes_a_marginal = 400;  // with its rows in the result
+  const double records = points * (outputs * sizeof(Conditional::Output) + problem.sites() * 20.0);
+  const double a_thread = plan.bytes(lanes) + lanes * (250.0 * problem.sites() + 60 * outputs);
+  const double one_thread = records + std::max(a_thread, outputs * bytes_a_marginal);
+  core::require_memory(one_thread, "`--method mode` needs less, and so does a model with fewer terms");
+  const int wanted = core::worker_count(threads);
+  if (wanted == 1 || a_thread < 1e8) return wanted;
+  return std::clamp(static_cast<int>((0.8 * core::usable_bytes() - records) / a_thread), 1, wanted);
+}
+
+}  // namespace
+
+Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction correction)
+    : approximator(plan, lanes, correction), batch(lanes), effects(lanes), coefficients(lanes) {}
+
+Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points)
+    : plan_(problem),
+      correction_(correction),
+      has_skew_(correction == Correction::ep && !laplace::is_quadratic(problem.likelihood)),
+      lanes_(problem.free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes()),
+      threads_(affordable_threads(plan_, lanes_, threads, points)),
+      readout_(plan_, has_skew_),
+      workers_(threads_) {}
+
+double Evidence::cost() const {
+  const double sparse = 3 * plan_.analysis().flops() * 1e-10 + plan_.analysis().slots() * 3e-9;
+  return (has_skew_ ? 1.6 : 1) * (sparse + problem().sites() * 1e-7) + 5e-6;
+}
+
+Evidence::Worker& Evidence::worker(int index) {
+  if (!workers_[index]) workers_[index] = std::make_unique<Worker>(plan_, lanes_, correction_);
+  return *workers_[index];
+}
+
+void Evidence::blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const {
+  sites.precision.clear();
+  sites.shift.clear();
+  const auto lacks_sites = [&](const auto& part) { return at(part.first).sites.empty(); };
+  if (parts.empty() || std::any_of(parts.begin(), parts.end(), lacks_sites)) return;
+  sites.precision.resize(problem().sites());
+  sites.shift.resize(problem().sites());
+  for (const auto& [id, weight] : parts) {
+    const std::vector<Conditional::Site>& theirs = at(id).sites;
+    for (Index i = 0; i < core::count(theirs); ++i) {
+      sites.precision[i] += weight * theirs[i].precision;
+      sites.shift[i] += weight * (theirs[i].pull + theirs[i].precision * (origins_[i] + theirs[i].mean));
+    }
+  }
+  if (parts.size() == 1) return;
+  // Extrapolation must not take a precision to zero or beyond.
+  const auto by_weight = [](const auto& a, const auto& b) { return a.second < b.second; };
+  const std::vector<Conditional::Site>& main = at(std::max_element(parts.begin(), parts.end(), by_weight)->first).sites;
+  for (Index i = 0; i < core::count(main); ++i) {
+    if (sites.precision[i] >= 0.3 * main[i].precision) continue;
+    sites.precision[i] = main[i].precision;
+    sites.shift[i] = main[i].pull + main[i].precision * (origins_[i] + main[i].mean);
+  }
+}
+
+void Evidence::set_origins(const Worker& worker, int lane) {
+  origins_ = worker.batch[lane].predictor.mean;
+  origins_.resize(readout_.first_coefficient());  // effects lie about zero
+  for (const Shape& shape : worker.coefficients[lane]) origins_.push_back(shape.mean);
+  ratio_origins_ = worker.batch[lane].tilted.log_ratio;
+  // A Gaussian kernel is near zero at a good θ, and may be vast at the first.
+  if (problem().likelihood.family->is_gaussian()) ratio_origins_.assign(ratio_origins_.size(), 0);
+}
+
+void Evidence::record(const Worker& worker, int lane, bool keep, Height& height) {
+  const Approximation& found = worker.batch[lane];
+  const Index sites = problem().sites();
+  const Index observed = problem().likelihood.observed;
+  Conditional& point = conditionals_[height.id];
+  point.converged = height.converged = found.converged;
+  height.log_evidence = found.log_evidence;
+
+  const auto witness = [&](const Shape& shape) {
+    height.witness_means.push_back(shape.mean);
+    height.witness_sds.push_back(shape.sd);
+  };
+  for (Index k = 0; k < problem().coefficients.rows(); ++k) witness(worker.coefficients[lane][k]);
+  const Index spread = std::min(sites, 6);
+  for (Index k = 0; k < spread; ++k) {
+    witness(laplace::Readout::read_site(found, static_cast<Index>((k + 0.5) * sites / spread)));
+  }
+
+  point.sites.resize(observed);
+  for (Index i = 0; i < observed; ++i) {
+    const double mean = found.predictor.mean[i];
+    point.sites[i] = {static_cast<float>(mean - origins_[i]), static_cast<float>(found.next.precision[i]),
+                      static_cast<float>(found.next.shift[i] - found.next.precision[i] * mean)};
+  }
+  if (!keep) return;
+  point.cavity_shares.resize(observed);
+  point.log_ratios.resize(observed);
+  for (Index i = 0; i < observed; ++i) {
+    point.cavity_shares[i] = static_cast<float>(1 - found.next.precision[i] * found.tilted.variance[i]);
+    point.log_ratios[i] = static_cast<float>(found.tilted.log_ratio[i] - ratio_origins_[i]);
+  }
+  point.outputs.resize(readout_.outputs());
+  Index k = 0;
+  for (; k < sites; ++k) point.outputs[k] = packed(laplace::Readout::read_site(found, k), origins_[k]);
+  for (const auto* shapes : {&worker.effects[lane], &worker.coefficients[lane]}) {
+    for (const Shape& shape : *shapes) {
+      point.outputs[k] = packed(shape, origins_[k]);
+      ++k;
+    }
+  }
+}
+
+Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights) {
+  const std::span<Approximation> batch = std::span(worker.batch).first(probes.size());
+  std::vector<std::span<const laplace::EvidenceGradient::Difference>> differences;
+  bool any_kept = false;
+  bool any_differences = false;
+  for (Index lane = 0; lane < core::count(probes); ++lane) {
+    batch[lane].theta = probes[lane].theta;
+    batch[lane].tolerance = probes[lane].tolerance;
+    blend(probes[lane].blend, batch[lane].sites);
+    differences.emplace_back(probes[lane].differences);
+    any_kept = any_kept || probes[lane].keep;
+    any_differences = any_differences || !probes[lane].differences.empty();
+  }
+  worker.approximator.run(batch);
+
+  core::System& system = worker.approximator.system();
+  readout_.read_coefficients(system, batch, any_kept, worker.scratch, worker.coefficients);
+  if (any_kept) readout_.read_effects(system, batch, worker.scratch, worker.effects);
+  std::vector<Vector> slopes(batch.size());
+  if (any_differences) slopes = gradient_->differences(worker.approximator, batch, differences);
+
+  Index sweeps = 0;
+  for (int lane = 0; lane < core::count(probes); ++lane) {
+    sweeps += batch[lane].sweeps;
+    heights[lane].differences = std::move(slopes[lane]);
+    heights[lane].converged = false;
+    if (batch[lane].failed()) continue;
+    if (origins_.empty()) set_origins(worker, lane);
+    record(worker, lane, probes[lane].keep, heights[lane]);
+  }
+  return sweeps;
+}
+
+std::vector<Height> Evidence::evaluate(std::span<const Probe> probes) {
+  std::vector<Height> heights(probes.size());
+  for (Index k = 0; k < core::count(probes); ++k) {
+    heights[k].id = points();
+    conditionals_.push_back({.theta = probes[k].theta});
+    if (!gradient_ && !probes[k].differences.empty()) gradient_.emplace(plan_);
+  }
+  const Index batches = (core::count(probes) + lanes_ - 1) / lanes_;
+  std::vector<Index> sweeps(batches);
+  const auto run = [&](Index batch, int thread) {
+    const Index first = batch * lanes_;
+    const Index size = std::min(lanes_, core::count(probes) - first);
+    sweeps[batch] =
+        evaluate_batch(worker(thread), probes.subspan(first, size), std::span(heights).subspan(first, size));
+  };
+  Index done = 0;
+  while (origins_.empty() && done < batches) run(done++, 0);  // the others will read the origins
+  core::parallel_for(batches - done, threads_, [&](Index batch, int thread) { run(done + batch, thread); });
+  sweeps_ += std::accumulate(sweeps.begin(), sweeps.end(), 0);
+  return heights;
+}
+
+void Evidence::revisit(std::span<const Index> ids, const Revisit& visit) {
+  core::parallel_for((core::count(ids) + lanes_ - 1) / lanes_, threads_, [&](Index index, int thread) {
+    Worker& mine = worker(thread);
+    const Index first = index * lanes_;
+    const std::span<Approximation> batch = std::span(mine.batch).first(std::min(lanes_, core::count(ids) - first));
+    for (Index lane = 0; lane < core::count(batch); ++lane) {
+      const std::pair<Index, double> itself(ids[first + lane], 1);
+      batch[lane].theta = at(itself.first).theta;
+      batch[lane].tolerance = 0.05;  // its own sites meet this in one sweep
+      blend({&itself, 1}, batch[lane].sites);
+    }
+    mine.approximator.run(batch);
+    visit(first, mine.approximator, batch);
+  });
+}
+
+}  // namespace lapwing::grid

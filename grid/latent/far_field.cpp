@@ -1,0 +1,196 @@
+#include "grid/latent/far_field.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "laplace/distant.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+using Sums = std::vector<std::vector<laplace::CumulantSums>>;
+
+/// A skewness of this size moves a 0.1% quantile by 0.014 probit units.
+constexpr double negligible_skew = 0.01;
+
+/// Outputs spread evenly over a range.
+void add_spread(Index first, Index last, Index most, std::vector<Index>& outputs) {
+  const Index size = std::min(last - first, most);
+  for (Index k = 0; k < size; ++k) outputs.push_back(first + static_cast<Index>((k + 0.5) * (last - first) / size));
+}
+
+std::vector<Index> sample_of_outputs(const Evidence& evidence) {
+  const core::Problem& problem = evidence.problem();
+  std::vector<Index> outputs;
+  add_spread(0, problem.sites(), 6, outputs);
+  for (Index t = 0; t < core::count(problem.effects); ++t) {
+    if (problem.effects[t].weight) continue;
+    add_spread(evidence.readout().first_level(t), evidence.readout().first_level(t + 1), 2, outputs);
+  }
+  return outputs;
+}
+
+/// Chooses points that cover the grid, the heaviest first. Points are alike if the sampled outputs have like sds.
+class Anchors {
+ public:
+  Anchors(const Evidence& evidence, std::span<const WeightedPoint> points, std::span<const Index> sample)
+      : points_(points), nearest_(points.size()), distances_(points.size(), core::infinity) {
+    // An effect that is small beside the predictors is as good as absent, however small.
+    double floor = 1e-300;
+    for (const Index k : sample) floor += 0.2 * evidence.at(points[0].id).outputs[k].sd / core::count(sample);
+    for (const WeightedPoint& point : points) {
+      Vector& place = places_.emplace_back();
+      for (const Index k : sample) place.push_back(std::log(evidence.at(point.id).outputs[k].sd + floor));
+    }
+  }
+
+  /// Adds up to `more` anchors, and returns their ids.
+  std::vector<Index> extend(Index more) {
+    std::vector<Index> ids;
+    while (core::count(ids) < more && core::count(chosen_) < core::count(points_)) {
+      Index best = 0;
+      for (Index g = 1; g < core::count(points_) && !chosen_.empty(); ++g) best = need(g) > need(best) ? g : best;
+      for (Index g = 0; g < core::count(points_); ++g) {
+        double distance = 0;
+        for (Index k = 0; k < core::count(places_[g]); ++k) distance += core::square(places_[g][k] - places_[best][k]);
+        if (distance >= distances_[g]) continue;
+        distances_[g] = distance;
+        nearest_[g] = core::count(chosen_);
+      }
+      chosen_.push_back(best);
+      ids.push_back(points_[best].id);
+    }
+    return ids;
+  }
+  /// How much an anchor's skew matters: light points are light, but make the tails.
+  double importance(Index anchor) const { return std::pow(points_[chosen_[anchor]].weight / points_[0].weight, 0.15); }
+  const std::vector<Index>& nearest() const { return nearest_; }
+
+ private:
+  double need(Index g) const { return std::sqrt(points_[g].weight) * distances_[g]; }
+
+  std::span<const WeightedPoint> points_;
+  std::vector<Vector> places_;
+  std::vector<Index> chosen_;
+  std::vector<Index> nearest_;
+  Vector distances_;
+};
+
+/// The exact distant skewness of a sample of outputs, at the first anchors.
+struct Gauge {
+  std::vector<Index> outputs;
+  std::vector<Vector> skewness;  // by output, then lane
+  Vector importance;             // by lane
+
+  template <class Visit>
+  void each(const Visit& visit) const {
+    for (Index k = 0; k < core::count(outputs); ++k) {
+      for (Index lane = 0; lane < core::count(importance); ++lane) visit(outputs[k], lane, skewness[k][lane]);
+    }
+  }
+  /// The root mean square of what `estimate`, times `scale`, leaves out; of the skewness itself without one.
+  double error_of(const Sums& estimate, double scale = 1) const {
+    double squares = 0;
+    double terms = 0;
+    each([&](Index output, Index lane, double exact) {
+      squares +=
+          core::square(importance[lane] * (exact - (estimate.empty() ? 0 : scale * estimate[lane][output].third)));
+      terms += core::square(importance[lane]);
+    });
+    return std::sqrt(squares / std::max(terms, 1.0));
+  }
+  /// The factor that best takes a noisy estimate to the exact values.
+  double shrinkage_of(const Sums& estimate) const {
+    double products = 0;
+    double squares = 1e-300;
+    each([&](Index output, Index lane, double exact) {
+      products += exact * estimate[lane][output].third;
+      squares += core::square(estimate[lane][output].third);
+    });
+    return std::clamp(products / squares, 0.0, 1.0);
+  }
+};
+
+/// The way to find the skew at an anchor.
+struct Recipe {
+  Index colours = 0;  // 0 for the exact sums
+  double shrinkage = 1;
+
+  Sums apply(laplace::DistantSkew& distant) const {
+    if (colours == 0) return distant.exact();
+    Sums sums = distant.probed(colours);
+    shrink(sums);
+    return sums;
+  }
+  void shrink(Sums& sums) const {
+    for (auto& lane : sums) {
+      for (laplace::CumulantSums& sum : lane) sum = {shrinkage * sum.third, core::square(shrinkage) * sum.fourth};
+    }
+  }
+};
+
+/// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
+Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index observed, double solves, Sums& sums) {
+  constexpr Index few_sites = 200;
+  // Noise falls no faster than the colours rise, so each try can aim at the target.
+  for (Index colours = 8; observed > few_sites && 4 * colours < observed;) {
+    sums = distant.probed(colours);
+    const Recipe recipe{colours, gauge.shrinkage_of(sums)};
+    const double excess = gauge.error_of(sums, recipe.shrinkage) / (0.5 * negligible_skew);
+    const double next = std::min(colours * std::clamp(1.3 * excess, 2.0, 6.0), solves / 2);
+    if (excess < 1 || next < 1.5 * colours) {
+      recipe.shrink(sums);
+      return recipe;
+    }
+    colours = static_cast<Index>(next);
+  }
+  sums = distant.exact();
+  return {};
+}
+
+}  // namespace
+
+FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
+  if (!evidence.has_skew()) return;
+  const Index observed = evidence.problem().likelihood.observed;
+  const int lanes = evidence.lanes();
+  Gauge gauge{.outputs = sample_of_outputs(evidence)};
+  Anchors anchors(evidence, points, gauge.outputs);
+
+  // Costs are worked out from sizes, not timed, so that the result is repeatable.
+  const double solve_seconds =
+      (evidence.plan().analysis().slots() * 1e-9 + evidence.readout().first_coefficient() * 2e-9) * lanes;
+  const double fit_seconds = std::max(evidence.cost() * evidence.points(), 0.03);
+  double size = 0;
+  double solves = 0;
+  Recipe recipe;
+  const auto gauge_and_find = [&](Index, laplace::Approximator& approximator, auto batch) {
+    laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
+    for (const Index output : gauge.outputs) gauge.skewness.push_back(distant.of_output(output));
+    for (Index lane = 0; lane < core::count(batch); ++lane) gauge.importance.push_back(anchors.importance(lane));
+    size = gauge.error_of({});
+    error_ = 2 * size;  // the sample's mean square understates the worst output
+    if (error_ < negligible_skew) return;
+    solves = fit_seconds * std::min(size / negligible_skew, 10.0) / solve_seconds;
+    recipe = choose_recipe(distant, gauge, observed, solves, sums_);
+    error_ = 2 * gauge.error_of(sums_);
+    method_ = recipe.colours == 0 ? "exact" : "probed";
+  };
+  evidence.revisit(anchors.extend(lanes), gauge_and_find);
+  if (sums_.empty()) return;
+
+  // The error of borrowing is a fraction of the skew, so a larger skew needs more anchors.
+  const double affordable = solves / (recipe.colours == 0 ? observed : 2 * recipe.colours);
+  const double worthwhile = 4 * (size - negligible_skew) / negligible_skew / lanes;
+  const std::vector<Index> more = anchors.extend(lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
+  const Index found = core::count(sums_);
+  sums_.resize(found + more.size());
+  evidence.revisit(more, [&](Index first, laplace::Approximator& approximator, auto batch) {
+    laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
+    Sums sums = recipe.apply(distant);
+    std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
+  });
+  anchor_of_ = anchors.nearest();
+}
+
+}  // namespace lapwing::grid

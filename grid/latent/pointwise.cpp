@@ -1,0 +1,155 @@
+#include "grid/latent/pointwise.hpp"
+
+#include <array>
+
+#include "core/normal.hpp"
+#include "grid/latent/skew_curve.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+using core::square;
+
+/// The trapezoid rule for a standard normal, on −4.5, −3.6, …, 4.5.
+struct ScoringRule {
+  static constexpr int size = 11;
+  std::array<double, size> nodes{};
+  std::array<double, size> weights{};
+
+  ScoringRule() {
+    for (int k = 0; k < size; ++k) {
+      nodes[k] = 0.9 * (k - 5);
+      weights[k] = 0.9 * core::normal_density(nodes[k]);
+    }
+  }
+};
+
+/// P(Y ≤ y) when the predictor is N(mean, variance). Its probit given the predictor is nearly straight, so it is
+/// expanded about `near`, where the integrand's change is concentrated, and where it has variance `near_variance`.
+double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, double dispersion, double mean,
+                      double variance, double near, double near_variance) {
+  const auto probit_at = [&](double predictor) {
+    const double log_mass = likelihood.family->log_probability(-core::infinity, y, likelihood.trials[site],
+                                                               predictor + likelihood.offset[site], dispersion);
+    return std::clamp(core::probit(std::exp(log_mass)), -8.0, 8.0);
+  };
+  if (likelihood.family->is_gaussian()) {
+    return core::normal_cdf((y - likelihood.offset[site] - mean) / std::sqrt(variance + square(dispersion)));
+  }
+  const double centre = probit_at(near);
+  const double step = std::sqrt(3 * near_variance);  // the nodes of the three-point Gauss rule
+  if (!(step > 0)) return core::normal_cdf(centre);
+  const double above = probit_at(near + step);
+  const double below = probit_at(near - step);
+  const double slope = (above - below) / (2 * step);
+  const double level = (above + 4 * centre + below) / 6;
+  return core::normal_cdf((level + slope * (mean - near)) / std::sqrt(1 + square(slope) * variance));
+}
+
+}  // namespace
+
+bool SiteScorer::score(Index site, const Marginal& fitted, core::Pointwise& scores) {
+  const core::Likelihood& likelihood = evidence_.problem().likelihood;
+  constants_.assign(points_.size(), likelihood.log_constant(site, points_[0].theta));
+  for (Index g = 1; g < core::count(points_) && likelihood.dispersion >= 0; ++g) {
+    constants_[g] = likelihood.log_constant(site, points_[g].theta);
+  }
+  score_fit(site, fitted, scores);
+  return score_prediction(site, scores);
+}
+
+void SiteScorer::score_fit(Index site, const Marginal& fitted, core::Pointwise& scores) {
+  static const ScoringRule rule;
+  const core::Likelihood& likelihood = evidence_.problem().likelihood;
+  log_likelihoods_.clear();
+  weights_.clear();
+  const auto add = [&](Index g, double weight, const auto& predictor_at) {
+    std::array<double, ScoringRule::size> predictors{};
+    std::array<double, ScoringRule::size> kernels{};
+    for (int k = 0; k < ScoringRule::size; ++k) predictors[k] = predictor_at(rule.nodes[k]);
+    likelihood.profile(site, predictors, points_[g].theta, kernels);
+    for (int k = 0; k < ScoringRule::size; ++k) {
+      log_likelihoods_.push_back(kernels[k] + constants_[g]);
+      weights_.push_back(weight * rule.weights[k]);
+    }
+  };
+  // Unless θ enters the likelihood, the mixed marginal is all that is needed.
+  if (likelihood.dispersion < 0 && core::MarginalAccess::knots(fitted).size() > 1) {
+    add(0, 1, [&](double z) { return core::argument_at(fitted, z); });
+  } else {
+    double left = 1;
+    for (Index g = 0; g < core::count(points_) && left > 1e-3; left -= points_[g++].weight) {
+      const laplace::Shape shape = evidence_.shape(evidence_.at(points_[g].id), site);
+      const SkewCurve curve(shape.skewness, shape.kurtosis);
+      add(g, points_[g].weight, [&](double z) { return shape.mean + shape.sd * curve.at(z); });
+    }
+  }
+
+  const double top = *std::max_element(log_likelihoods_.begin(), log_likelihoods_.end());
+  double mass = 0;
+  double first = 0;
+  double second = 0;
+  double likelihoods = 0;
+  for (Index k = 0; k < core::count(weights_); ++k) {
+    const double fall = log_likelihoods_[k] - top;
+    mass += weights_[k];
+    first += weights_[k] * fall;
+    second += weights_[k] * fall * fall;
+    likelihoods += weights_[k] * std::exp(fall);
+  }
+  scores.mean_log_likelihood[site] = top + first / mass;
+  scores.variance_log_likelihood[site] = std::max(second / mass - square(first / mass), 0.0);
+  scores.log_mean_likelihood[site] = top + std::log(likelihoods / mass);
+}
+
+bool SiteScorer::score_prediction(Index site, core::Pointwise& scores) {
+  const core::Likelihood& likelihood = evidence_.problem().likelihood;
+  const auto cavity_share = [&](const Conditional& point) {
+    return std::max<double>(point.cavity_shares[site], 1e-14);
+  };
+  // At each θ the cavity predicts the response. Dividing by that prediction takes the response out of θ's posterior.
+  log_likelihoods_.resize(points_.size());
+  for (Index g = 0; g < core::count(points_); ++g) {
+    const Conditional& point = evidence_.at(points_[g].id);
+    const double pull = static_cast<double>(point.sites[site].pull) * point.outputs[site].sd;
+    log_likelihoods_[g] = evidence_.log_ratio(point, site) + constants_[g] - 0.5 * pull * pull / cavity_share(point);
+  }
+  const double least = *std::min_element(log_likelihoods_.begin(), log_likelihoods_.end());
+  const laplace::Shape near = evidence_.shape(evidence_.at(points_[0].id), site);
+  double mass = 0;
+  double light_mass = 0;
+  double gap = 0;  // of the cavity's mean from `near`
+  double squared_gap = 0;
+  double dispersion = 0;
+  for (Index g = 0; g < core::count(points_); ++g) {
+    const Conditional& point = evidence_.at(points_[g].id);
+    const laplace::Shape shape = evidence_.shape(point, site);
+    const double widening = 1 / cavity_share(point);
+    const double weight = points_[g].weight * std::exp(least - log_likelihoods_[g]) * std::sqrt(widening);
+    const double variance = square(shape.sd) * widening;
+    const double offset = shape.mean - point.sites[site].pull * variance - near.mean;
+    mass += weight;
+    light_mass += points_[g].weight < 1e-3 * points_[0].weight ? weight : 0;
+    gap += weight * offset;
+    squared_gap += weight * (offset * offset + variance);
+    dispersion += weight * likelihood.dispersion_at(points_[g].theta);
+  }
+  scores.log_cpo[site] = least - std::log(mass);
+
+  const bool is_exact = site < likelihood.exact;
+  const bool is_continuous = is_exact && likelihood.family->is_gaussian();
+  const double y = is_exact ? likelihood.y[site] : likelihood.y_high[site - likelihood.exact];
+  const double own = is_continuous ? 0 : std::min(std::exp(scores.log_cpo[site]), 1.0);
+  double up_to = own;
+  if (likelihood.y[site] > 0 || likelihood.family->is_gaussian()) {
+    const bool is_largest =
+        std::isinf(y) || (likelihood.family->response() == core::Response::logistic && y >= likelihood.trials[site]);
+    up_to = is_largest ? 1
+                       : predictive_cdf(likelihood, site, y, dispersion / mass, near.mean + gap / mass,
+                                        squared_gap / mass - square(gap / mass), near.mean, square(near.sd));
+  }
+  scores.pit[site] = std::max(up_to, own) - own / 2;
+  return light_mass < 0.3 * mass && cavity_share(evidence_.at(points_[0].id)) > 1e-7;
+}
+
+}  // namespace lapwing::grid

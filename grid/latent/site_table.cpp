@@ -1,0 +1,60 @@
+#include "grid/latent/site_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lapwing::grid {
+
+SiteTable::SiteTable(const core::Likelihood& likelihood, core::Index site, core::Theta theta, const laplace::Shape& own,
+                     double precision, double pull, const laplace::CumulantSums& distant) {
+  // The long tail may be only exponential, and the short one may be a cliff.
+  const double lean = std::clamp(own.skewness + distant.third, -1.2, 1.2);
+  const double below = lean < 0 ? 5.5 - 3.5 * lean : 5.5 - 1.5 * lean;
+  const double above = lean > 0 ? 5.5 + 3.5 * lean : 5.5 + 1.5 * lean;
+  const double spacing = (below + above) / (nodes - 1);
+  first_ = own.mean - below * own.sd;
+  step_ = spacing * own.sd;
+  for (int k = 0; k < nodes; ++k) density_[k] = first_ + k * step_;
+  likelihood.profile(site, density_, theta, log_density_);
+
+  const double cavity_share = 1 - precision * core::square(own.sd);
+  for (int k = 0; k < nodes; ++k) {
+    const double u = k * spacing - below;
+    const double v = std::clamp(u, -4.0, 4.0);  // the Hermite series must not take over far out
+    log_density_[k] += -u * (pull * own.sd + 0.5 * cavity_share * u) + distant.third / 6 * v * (v * v - 3) +
+                       (distant.fourth - 3 * distant.squared_thirds) / 24 * v * v * (v * v - 6);
+  }
+  const double top = *std::max_element(log_density_.begin(), log_density_.end());
+  for (int k = 0; k < nodes; ++k) {
+    log_density_[k] = std::max(log_density_[k] - top, -200.0);
+    density_[k] = std::exp(log_density_[k]);
+  }
+  // Within a cell the density is an exponential, times a small correction for its bend.
+  for (int k = 1; k < nodes; ++k) {
+    const double rise = log_density_[k] - log_density_[k - 1];
+    const double average = std::abs(rise) > 1e-6 ? (density_[k] - density_[k - 1]) / rise : density_[k];
+    mass_[k] = mass_[k - 1] + average * (1 + bend(k - 1) / (12 + rise * rise / 5));
+  }
+  const double scale = 1 / mass_.back();
+  for (double& mass : mass_) mass *= scale;
+  for (double& density : density_) density *= scale / step_;
+}
+
+double SiteTable::bend(int cell) const {
+  const int k = std::clamp(cell, 1, nodes - 3);
+  return std::clamp((log_density_[k] + log_density_[k + 1] - log_density_[k - 1] - log_density_[k + 2]) / 2, -2.0, 2.0);
+}
+
+Cumulative SiteTable::at(double eta) const {
+  const double place = (eta - first_) / step_;
+  if (!(place > 0)) return {0, 0};
+  if (place >= nodes - 1) return {1, 0};
+  const int k = static_cast<int>(place);
+  const double t = place - k;
+  const double rise = log_density_[k + 1] - log_density_[k];
+  const double straight = density_[k] * std::exp(rise * t);
+  const double part = std::abs(rise) > 1e-6 ? (straight - density_[k]) / (density_[k + 1] - density_[k]) : t;
+  return {mass_[k] + part * (mass_[k + 1] - mass_[k]), straight * (1 + 0.5 * bend(k) * t * (1 - t))};
+}
+
+}  // namespace lapwing::grid

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+
+#include "core/likelihood.hpp"
+#include "laplace/readout.hpp"
+
+namespace lapwing::grid {
+
+/// A distribution function and its density at one place.
+struct Cumulative {
+  double mass = 0;
+  double density = 0;
+};
+
+/// The marginal of one predictor given θ, as its cavity times its exact likelihood, tabulated. It serves where that is
+/// too skewed for four moments to describe, as with a count of zero under a wide prior.
+class SiteTable {
+ public:
+  /// `own` is the shape of the tilted distribution; `precision` and `pull` are the curvature and the slope at its mean
+  /// of the stand-in that the likelihood replaces; `distant` is the skew that other sites add.
+  SiteTable(const core::Likelihood& likelihood, core::Index site, core::Theta theta, const laplace::Shape& own,
+            double precision, double pull, const laplace::CumulantSums& distant);
+
+  Cumulative at(double eta) const;
+
+ private:
+  static constexpr int nodes = 48;
+  double bend(int cell) const;
+
+  double first_ = 0;
+  double step_ = 0;
+  std::array<double, nodes> log_density_{};
+  std::array<double, nodes> density_{};
+  std::array<double, nodes> mass_{};  // below each node
+};
+
+}  // namespace lapwing::grid

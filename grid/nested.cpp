@@ -1,0 +1,89 @@
+#include "grid/nested.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "grid/latent/marginals.hpp"
+#include "laplace/search.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+/// A skewness γ moves the 0.1% quantile by γ (3.09² − 1) / 6 probit units.
+constexpr double tail_shift_of_skew = 1.42;
+/// The error that the fit promises to stay within, or else to warn, in probit units.
+constexpr double promised_error = 0.03;
+
+/// Says how far the Gaussian approximation and its corrections can be trusted.
+void judge(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
+           core::Inference& inference) {
+  const core::Problem& problem = evidence.problem();
+  double unconverged = 0;
+  for (const WeightedPoint& point : points) unconverged += evidence.at(point.id).converged ? 0 : point.weight;
+  inference.diagnostics.set("sweeps", evidence.sweeps()).set("unconverged_mass", unconverged);
+  if (unconverged > 1e-4) {
+    inference.warnings.push_back(
+        fmt::format("the approximation of the latent field did not converge at points that hold {:.2g}% of the "
+                    "posterior; run `lapwing check`, or use `--method mcmc`",
+                    100 * unconverged));
+  }
+  if (!evidence.has_skew()) {
+    if (laplace::is_quadratic(problem.likelihood)) return;
+    inference.warnings.emplace_back("with `--correction none` the marginals lack their skew, and tails may be wrong");
+    return;
+  }
+
+  // Four moments describe a coefficient to about γ³/10, where γ is its skewness given θ.
+  std::vector<std::string> skewed;
+  double error = tail_shift_of_skew * far_field.error();
+  for (Index k = 0; k < problem.coefficients.rows(); ++k) {
+    double own_error = 0;
+    for (const WeightedPoint& point : points) {
+      const double skewness =
+          evidence.shape(evidence.at(point.id), evidence.readout().first_coefficient() + k).skewness;
+      own_error += point.weight * std::pow(std::abs(skewness), 3) / 10;
+    }
+    if (own_error > promised_error) skewed.push_back(problem.coefficient_names[k]);
+    error = std::max(error, own_error);
+  }
+  inference.diagnostics.set("distant_skew", far_field.method()).set("skew_error", error);
+  if (!skewed.empty()) {
+    inference.warnings.push_back(
+        fmt::format("the data say so little about {} that the posterior is very skewed, and its far tails may be "
+                    "wrong; run `lapwing check`, or use `--method mcmc`",
+                    core::listed(skewed)));
+  } else if (error > promised_error) {
+    inference.warnings.push_back(
+        fmt::format("the far tails of fitted values and effects may be out by {:.2g} standard deviations; run "
+                    "`lapwing check`, or use `--method mcmc`",
+                    error));
+  }
+}
+
+}  // namespace
+
+core::Inference fit_nested(const core::Problem& problem, const FitOptions& options) {
+  core::Stopwatch stopwatch;
+  Value stages;
+  const int usual_points = 1 + 20 * core::count(problem.free_hyperparameters());
+  Evidence evidence(problem, options.correction, options.threads, usual_points);
+  stages.set("analysis", stopwatch.lap());
+
+  Integral integral = integrate(problem, evidence, options.grid, options.monitor);
+  stages.set("grid", stopwatch.lap());
+
+  const FarField far_field(evidence, integral.points);
+  evidence.release_workers();
+  stages.set("skew", stopwatch.lap());
+
+  core::Inference inference = inference_from(integral);
+  mix_marginals(evidence, integral.points, far_field, options, inference);
+  judge(evidence, integral.points, far_field, inference);
+  inference.stages = stages.set("marginals", stopwatch.lap());
+  return inference;
+}
+
+}  // namespace lapwing::grid

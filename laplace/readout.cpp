@@ -1,0 +1,249 @@
+#include "laplace/readout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/problem.hpp"
+#include "laplace/interleave.hpp"
+
+namespace lapwing::laplace {
+namespace {
+
+using core::SparseMatrix;
+
+void append_rows(const SparseMatrix& rows, Index first_column, SparseMatrix& to) {
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (Index e = rows.start[i]; e < rows.start[i + 1]; ++e) to.add(rows.column[e] - first_column, rows.value[e]);
+    to.end_row();
+  }
+}
+
+/// Calls visit(slot, weight) for each term of the covariance of row i of `left` and row j of `right`. Returns false, at
+/// the first term that the selected inverse lacks.
+template <class Visit>
+bool each_covariance_term(const core::SystemPlan& plan, const SparseMatrix& left, Index i, const SparseMatrix& right,
+                          Index j, const Visit& visit) {
+  for (Index a = left.start[i]; a < left.start[i + 1]; ++a) {
+    for (Index b = right.start[j]; b < right.start[j + 1]; ++b) {
+      const Index slot = plan.slot(left.column[a], right.column[b]);
+      if (slot < 0) return false;
+      visit(slot, left.value[a] * right.value[b]);
+    }
+  }
+  return true;
+}
+
+void gather_means(std::span<const Approximation> batch, int lanes, Vector& field) {
+  field.resize(batch.front().mean.size() * lanes);
+  for (int lane = 0; lane < core::count(batch); ++lane) put_lane(batch[lane].mean, lane, lanes, field);
+}
+
+void gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds) {
+  const std::size_t observed = batch.front().tilted.skewness.size();
+  inverse_sds.resize(observed * lanes);
+  for (int lane = 0; lane < core::count(batch); ++lane) {
+    const Vector& variance = batch[lane].predictor.variance;
+    for (std::size_t i = 0; i < observed; ++i) {
+      inverse_sds[i * lanes + lane] = variance[i] > 0 ? 1 / std::sqrt(variance[i]) : 0;
+    }
+  }
+}
+
+}  // namespace
+
+Shape skewed(const Shape& shape, const CumulantSums& sums) {
+  // Given the output, the sites are taken as independent (Cseke and Heskes 2011), so their Edgeworth series multiply.
+  // The products of their skew terms widen it. Where a single count carries the skew, it is a log-gamma's, and the
+  // factors of the next order are chosen to be right for that case.
+  const double third = shape.skewness + sums.third;
+  const double pairs = std::min(third * third - core::square(shape.skewness) - sums.squared_thirds, 1.0);
+  return {shape.mean, shape.sd * std::sqrt(std::max(1 + pairs / 2 + pairs * pairs / 6, 0.5)), third * (1 + pairs / 4),
+          (shape.kurtosis + sums.fourth + 3 * pairs) * (1 + pairs / 2)};
+}
+
+Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), with_skew_(with_skew) {
+  const core::Problem& model = problem();
+  levels_.columns = model.latent_size();
+  for (const core::Effect& effect : model.effects) {
+    first_levels_.push_back(model.sites() + levels_.rows());
+    append_rows(effect.map, 0, levels_);
+  }
+  first_levels_.push_back(model.sites() + levels_.rows());
+
+  level_variances_.columns = near_covariances_.columns = plan.analysis().slots();
+  for (Index k = 0; k < levels_.rows(); ++k) {
+    each_covariance_term(plan, levels_, k, levels_, k, [&](Index slot, double w) { level_variances_.add(slot, w); });
+    level_variances_.end_row();
+  }
+  find_near_pairs();
+
+  fixed_part_.columns = model.blocks.back().size();
+  append_rows(model.coefficients, model.blocks.back().start, fixed_part_);
+  for (const core::Curve& curve : model.curves) append_rows(curve.map, model.blocks.back().start, fixed_part_);
+}
+
+void Readout::find_near_pairs() {
+  const core::Problem& model = problem();
+  near_pairs_.columns = model.sites();
+  if (!with_skew_) {
+    near_pairs_.start.assign(levels_.rows() + 1, 0);
+    return;
+  }
+  const SparseMatrix sites_of = model.design.transposed();
+  std::vector<Index> last_level(model.sites(), -1);
+  const auto add_pair = [&](Index level, Index site) {
+    if (site >= model.likelihood.observed || last_level[site] == level) return;
+    last_level[site] = level;
+    const auto add_term = [&](Index slot, double weight) { near_covariances_.add(slot, weight); };
+    if (each_covariance_term(plan_, levels_, level, model.design, site, add_term)) {
+      near_covariances_.end_row();
+      near_pairs_.add(site, 1);
+    } else {
+      near_covariances_.column.resize(near_covariances_.start.back());
+      near_covariances_.value.resize(near_covariances_.start.back());
+    }
+  };
+  for (Index t = 0; t < core::count(model.effects); ++t) {
+    for (Index k = first_level(t) - model.sites(); k < first_level(t + 1) - model.sites(); ++k) {
+      for (Index e = levels_.start[k]; e < levels_.start[k + 1] && !model.effects[t].weight; ++e) {
+        const Index element = levels_.column[e];
+        for (Index s = sites_of.start[element]; s < sites_of.start[element + 1]; ++s) add_pair(k, sites_of.column[s]);
+      }
+      near_pairs_.end_row();
+    }
+  }
+}
+
+Shape Readout::read_site(const Approximation& approximation, Index site) {
+  const Tilted& tilted = approximation.tilted;
+  const double mean = approximation.predictor.mean[site];
+  if (site >= core::count(tilted.variance)) {
+    return {mean, std::sqrt(std::max(approximation.predictor.variance[site], 0.0))};
+  }
+  return {mean, std::sqrt(std::max(tilted.variance[site], 0.0)), tilted.skewness[site], tilted.kurtosis[site]};
+}
+
+void Readout::apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const {
+  core::multiply(levels_, field, values, lanes);
+  for (Index t = 0; t < core::count(problem().effects); ++t) {
+    const core::Effect& effect = problem().effects[t];
+    for (int lane = 0; effect.weight && lane < core::count(batch); ++lane) {
+      const double weight = effect.weight(batch[lane].theta);
+      const SparseMatrix& map = effect.weighted_map;
+      for (Index k = 0; k < map.rows(); ++k) {
+        const std::size_t level = first_level(t) - problem().sites() + k;
+        for (Index e = map.start[k]; e < map.start[k + 1]; ++e) {
+          values[level * lanes + lane] += weight * map.value[e] * field[std::size_t{1} * map.column[e] * lanes + lane];
+        }
+      }
+    }
+  }
+}
+
+void Readout::add_weighted_variances(const core::System& system, std::span<const Approximation> batch,
+                                     Span variances) const {
+  const std::size_t lanes = system.lanes();
+  const View covariances = system.covariances();
+  for (Index t = 0; t < core::count(problem().effects); ++t) {
+    const core::Effect& effect = problem().effects[t];
+    for (int lane = 0; effect.weight && lane < core::count(batch); ++lane) {
+      const double weight = effect.weight(batch[lane].theta);
+      for (Index k = 0; k < effect.map.rows(); ++k) {
+        double& variance = variances[(first_level(t) - problem().sites() + k) * lanes + lane];
+        const auto add = [&](const SparseMatrix& other, double factor) {
+          each_covariance_term(plan_, effect.weighted_map, k, other, k, [&](Index slot, double w) {
+            variance += factor * w * covariances[slot * lanes + lane];
+          });
+        };
+        add(effect.map, 2 * weight);
+        add(effect.weighted_map, weight * weight);
+      }
+    }
+  }
+}
+
+void Readout::near_covariances(const core::System& system, Vector& covariances) const {
+  covariances.resize(static_cast<std::size_t>(near_covariances_.rows()) * system.lanes());
+  core::multiply(near_covariances_, system.covariances(), covariances, system.lanes());
+}
+
+void Readout::read_effects(const core::System& system, std::span<const Approximation> batch, Scratch& scratch,
+                           std::span<std::vector<Shape>> shapes) const {
+  const int lanes = system.lanes();
+  const std::size_t stride = lanes;
+  scratch.at_levels.resize(levels_.rows() * stride);
+  scratch.variances.resize(levels_.rows() * stride);
+  gather_means(batch, lanes, scratch.field);
+  apply_levels(scratch.field, batch, lanes, scratch.at_levels);
+  core::multiply(level_variances_, system.covariances(), scratch.variances, lanes);
+  add_weighted_variances(system, batch, scratch.variances);
+  near_covariances(system, scratch.near);
+  if (with_skew_) gather_inverse_sds(batch, lanes, scratch.inverse_sds);
+
+  for (int lane = 0; lane < core::count(batch); ++lane) {
+    const Tilted& tilted = batch[lane].tilted;
+    shapes[lane].resize(levels_.rows());
+    for (Index k = 0; k < levels_.rows(); ++k) {
+      const double sd = std::sqrt(std::max(scratch.variances[k * stride + lane], 0.0));
+      const double scale = sd > 0 ? 1 / sd : 0;
+      CumulantSums sums;
+      for (Index e = near_pairs_.start[k]; e < near_pairs_.start[k + 1]; ++e) {
+        const Index i = near_pairs_.column[e];
+        const double correlation = scratch.near[e * stride + lane] * scale * scratch.inverse_sds[i * stride + lane];
+        sums.add(correlation, tilted.skewness[i], tilted.kurtosis[i]);
+      }
+      const double mean = scratch.at_levels[k * stride + lane];
+      const bool has_pairs = near_pairs_.start[k + 1] - near_pairs_.start[k] > 1;
+      shapes[lane][k] = has_pairs ? skewed({mean, sd}, sums) : Shape{mean, sd, sums.third, sums.fourth};
+    }
+  }
+}
+
+void Readout::read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Scratch& scratch,
+                                std::span<std::vector<Shape>> shapes) const {
+  const core::Problem& model = problem();
+  const std::size_t lanes = system.lanes();
+  const std::size_t size = fixed_part_.columns;
+  const std::size_t first = model.blocks.back().start;
+  const std::size_t column_length = model.sites() * lanes;
+  skew = skew && with_skew_;
+  scratch.field.resize(model.latent_size() * lanes);
+  scratch.coefficient_covariances.resize(size * size * lanes);
+  if (skew) scratch.at_sites.resize(size * column_length);
+  if (skew) gather_inverse_sds(batch, system.lanes(), scratch.inverse_sds);
+  for (std::size_t j = 0; j < size; ++j) {
+    system.coefficient_column(static_cast<Index>(first + j), scratch.field);
+    std::copy_n(&scratch.field[first * lanes], size * lanes, &scratch.coefficient_covariances[j * size * lanes]);
+    if (!skew) continue;
+    core::multiply(model.design, scratch.field, Span(scratch.at_sites).subspan(j * column_length, column_length),
+                   system.lanes());
+  }
+
+  const SparseMatrix& map = fixed_part_;
+  for (int lane = 0; lane < core::count(batch); ++lane) {
+    const Tilted& tilted = batch[lane].tilted;
+    shapes[lane].resize(map.rows());
+    for (Index k = 0; k < map.rows(); ++k) {
+      double variance = 0;
+      for (Index a = map.start[k]; a < map.start[k + 1]; ++a) {
+        for (Index b = map.start[k]; b < map.start[k + 1]; ++b) {
+          variance += map.value[a] * map.value[b] *
+                      scratch.coefficient_covariances[(map.column[a] * size + map.column[b]) * lanes + lane];
+        }
+      }
+      const double sd = std::sqrt(std::max(variance, 0.0));
+      const double scale = sd > 0 ? 1 / sd : 0;
+      CumulantSums sums;
+      for (Index i = 0; skew && i < model.likelihood.observed; ++i) {
+        double covariance = 0;
+        for (Index a = map.start[k]; a < map.start[k + 1]; ++a) {
+          covariance += map.value[a] * scratch.at_sites[map.column[a] * column_length + i * lanes + lane];
+        }
+        sums.add(covariance * scale * scratch.inverse_sds[i * lanes + lane], tilted.skewness[i], tilted.kurtosis[i]);
+      }
+      shapes[lane][k] = skewed({map.row_times(k, View(batch[lane].mean).subspan(first)), sd}, sums);
+    }
+  }
+}
+
+}  // namespace lapwing::laplace

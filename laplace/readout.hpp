@@ -1,0 +1,85 @@
+#pragma once
+
+#include "core/sparse/system.hpp"
+#include "laplace/approximation.hpp"
+
+namespace lapwing::laplace {
+
+/// The first four moments of a linear function of x, given θ.
+struct Shape {
+  double mean = 0;
+  double sd = 0;
+  double skewness = 0;
+  double kurtosis = 0;  ///< Excess.
+};
+
+/// What the sites' departures from the Gaussian add to a linear function: with c its correlation with a site, and γ
+/// and κ that site's tilted skewness and kurtosis, the sums of c³γ, of c⁴κ and of c⁶γ².
+struct CumulantSums {
+  double third = 0;
+  double fourth = 0;
+  double squared_thirds = 0;
+
+  void add(double correlation, double skewness, double kurtosis) {
+    const double squared = correlation * correlation;
+    third += squared * correlation * skewness;
+    fourth += squared * squared * kurtosis;
+    squared_thirds += core::square(squared * correlation * skewness);
+  }
+};
+
+/// Adds the effect of further sites to a shape.
+Shape skewed(const Shape& shape, const CumulantSums& sums);
+
+/// Reads every reported linear function of x, an *output*, off a solved System. The outputs are the predictor of each
+/// site, then the levels of each effect, then the coefficients, then the points of each curve.
+///
+/// The selected inverse gives the correlation of a coefficient with every site, but that of a predictor or an effect
+/// only with the sites that it enters, its *near* sites. distant.hpp finds what the others add.
+class Readout {
+ public:
+  /// `with_skew` is false where every tilted distribution is Gaussian.
+  Readout(const core::SystemPlan& plan, bool with_skew);
+
+  const core::Problem& problem() const { return plan_.problem(); }
+  Index outputs() const { return first_coefficient() + fixed_part_.rows(); }
+  Index first_level(Index effect) const { return first_levels_[effect]; }
+  /// The outputs before this are those that have distant sites.
+  Index first_coefficient() const { return first_levels_.back(); }
+
+  /// Space for one thread.
+  struct Scratch {
+    Vector field, at_sites, at_levels, variances, near, inverse_sds, coefficient_covariances;
+  };
+  /// The shapes of the levels of the effects in each lane: shapes[lane][output − sites].
+  void read_effects(const core::System& system, std::span<const Approximation> batch, Scratch& scratch,
+                    std::span<std::vector<Shape>> shapes) const;
+  /// The shapes of the coefficients and curves in each lane. Without `skew` it is quicker.
+  void read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Scratch& scratch,
+                         std::span<std::vector<Shape>> shapes) const;
+  static Shape read_site(const Approximation& approximation, Index site);
+
+  /// The levels of the effects, by elements of x, leaving out any part whose weight depends on θ.
+  const core::SparseMatrix& levels() const { return levels_; }
+  /// The levels of the effects at the interleaved `field`, with those parts.
+  void apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const;
+  /// Levels by sites, with an entry for each near pair.
+  const core::SparseMatrix& near_pairs() const { return near_pairs_; }
+  /// The covariance of each near pair, interleaved.
+  void near_covariances(const core::System& system, Vector& covariances) const;
+
+ private:
+  void find_near_pairs();
+  void add_weighted_variances(const core::System& system, std::span<const Approximation> batch, Span variances) const;
+
+  core::SystemPlan plan_;
+  bool with_skew_;
+  std::vector<Index> first_levels_;
+  core::SparseMatrix levels_;
+  core::SparseMatrix level_variances_;  // levels by slots of the selected inverse
+  core::SparseMatrix near_pairs_;
+  core::SparseMatrix near_covariances_;  // near pairs by slots
+  core::SparseMatrix fixed_part_;        // coefficients and curves, by elements of the last block
+};
+
+}  // namespace lapwing::laplace

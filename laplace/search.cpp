@@ -1,0 +1,257 @@
+#include "laplace/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/sparse/lanes.hpp"
+
+namespace lapwing::laplace {
+namespace {
+
+constexpr int most_sweeps = 200;
+
+/// How much the sites' precisions would change, each relative to its size.
+struct PrecisionChange {
+  double largest = 0;
+  double squares = 0;
+};
+
+PrecisionChange change_between(View before, View after) {
+  // The floor stops a site with next to no precision from holding up the rest with its rounding error.
+  double floor = 1e-300;
+  for (const double precision : after) floor += 1e-4 * std::abs(precision) / core::count(after);
+  PrecisionChange change;
+  for (Index i = 0; i < core::count(after); ++i) {
+    const double relative = std::abs(after[i] - before[i]) / (std::abs(after[i]) + floor);
+    change.largest = std::max(change.largest, relative);
+    change.squares += relative * relative;
+  }
+  return change;
+}
+
+void move_towards(Span values, View target, double fraction) {
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] += fraction * (target[i] - values[i]);
+}
+
+}  // namespace
+
+bool is_quadratic(const core::Likelihood& likelihood) {
+  return likelihood.observed == 0 || (likelihood.family->is_gaussian() && likelihood.exact == likelihood.observed);
+}
+
+Search::Search(const core::Problem& problem, bool propagates)
+    : problem_(&problem),
+      propagates_(propagates),
+      is_quadratic_(is_quadratic(problem.likelihood)),
+      prior_(problem),
+      push_(problem.sites()) {
+  for (const core::Block& block : problem.blocks) dimensions_ += block.size() - block.constraints.rows();
+}
+
+void Search::begin(Approximation& approximation) {
+  const core::Likelihood& likelihood = problem_->likelihood;
+  current_ = &approximation;
+  Approximation& a = approximation;
+  a.log_evidence = -core::infinity;
+  a.converged = false;
+  a.sweeps = 0;
+  a.mean.resize(problem_->latent_size());
+  for (Vector* each : {&a.predictor.mean, &a.predictor.variance, &a.next.precision, &a.next.shift}) {
+    each->assign(problem_->sites(), 0);
+  }
+  for (Vector* each : {&a.tilted.log_ratio, &a.tilted.variance, &a.tilted.skewness, &a.tilted.kurtosis}) {
+    each->assign(likelihood.observed, 0);
+  }
+  prior_.set(a.theta);
+  if (const double dispersion = likelihood.dispersion_at(a.theta); dispersion != constant_dispersion_) {
+    constant_dispersion_ = dispersion;
+    log_constant_ = likelihood.log_constant(a.theta);
+  }
+  at_mode_ = is_cold_ = has_tried_newton_ = false;
+  may_curve_up_ = !likelihood.family->is_log_concave();
+  damping_ = 1;
+  last_residual_ = core::infinity;
+  if (a.sites.empty() || is_quadratic_) {
+    start_cold();
+  } else if (propagates_) {
+    phase_ = Phase::propagation;
+  } else {
+    start_newton();
+  }
+}
+
+void Search::start_cold() {
+  Approximation& a = *current_;
+  for (Index i = 0; i < problem_->likelihood.observed; ++i) a.predictor.mean[i] = problem_->likelihood.guess(i);
+  is_cold_ = true;
+  start_newton();
+  expand(a.predictor.mean);
+  a.sites = a.next;
+}
+
+void Search::start_newton() {
+  phase_ = Phase::newton;
+  has_tried_newton_ = true;
+  last_field_.clear();
+  last_change_ = core::infinity;
+}
+
+void Search::give_up() {
+  phase_ = Phase::finished;
+  current_->log_evidence = -core::infinity;
+  current_->converged = at_mode_ = false;
+}
+
+void Search::recover() {
+  if (is_cold_ && !may_curve_up_) return give_up();
+  may_curve_up_ = may_curve_up_ && !is_cold_;
+  start_cold();
+}
+
+double Search::expand(View predictor) {
+  const Index observed = problem_->likelihood.observed;
+  Approximation& a = *current_;
+  Vector& precision = a.next.precision;
+  problem_->likelihood.derivatives(0, predictor.first(observed), a.theta, a.tilted.log_ratio,
+                                   Span(a.next.shift).first(observed), Span(precision).first(observed));
+  // Upward curvature is safe only near the mode.
+  const bool keep_sign = may_curve_up_ && last_change_ < 0.5;
+  const double least = problem_->likelihood.family->is_gaussian() ? 1e-12 / core::square(constant_dispersion_) : 1e-12;
+  double sum = 0;
+  for (Index i = 0; i < observed; ++i) {
+    if (!keep_sign) precision[i] = std::max(precision[i], least);
+    a.next.shift[i] += precision[i] * predictor[i];
+    sum += a.tilted.log_ratio[i];
+  }
+  return sum;
+}
+
+/// Halves the step until the log posterior rises, and leaves the likelihood expanded there.
+void Search::backtrack() {
+  Approximation& a = *current_;
+  for (int halving = 0; halving < 60; ++halving) {
+    move_towards(a.mean, last_field_, 0.5);
+    move_towards(a.predictor.mean, last_predictor_, 0.5);
+    const double objective = prior_.log_density(a.mean) + expand(a.predictor.mean);
+    if (objective >= last_objective_) {
+      last_objective_ = objective;
+      return;
+    }
+  }
+}
+
+void Search::newton_step() {
+  Approximation& a = *current_;
+  ++a.sweeps;
+  const double objective = prior_.log_density(a.mean) + expand(a.predictor.mean);
+  const PrecisionChange change = change_between(a.sites.precision, a.next.precision);
+  const bool is_first = last_field_.empty();
+  // A first step that changes much may be worse than not moving from the prior mean.
+  if (is_first && !(change.largest < 0.5)) {
+    last_field_ = problem_->prior_mean;
+    last_predictor_.resize(problem_->sites());
+    core::multiply(problem_->design, last_field_, last_predictor_);
+    problem_->likelihood.log_kernel(0, View(last_predictor_).first(problem_->likelihood.observed), a.theta,
+                                    a.tilted.variance);
+    last_objective_ = prior_.log_density(last_field_);
+    for (const double kernel : a.tilted.variance) last_objective_ += kernel;
+  }
+  const double rounding = 1e-9 * (1 + std::abs(last_objective_));
+  const bool rose = last_field_.empty() || objective >= last_objective_ - rounding;
+  if (rose && std::isfinite(objective)) {
+    const bool has_curvature = !may_curve_up_ || last_change_ < 0.5;
+    a.converged = is_quadratic_ || (has_curvature && change.largest < a.tolerance && change.squares < 2 * a.tolerance);
+    if (propagates_ && (change.largest < 0.3 || a.sweeps > most_sweeps / 4)) {
+      phase_ = Phase::propagation;
+      return;
+    }
+    if (a.converged || a.sweeps >= most_sweeps) {
+      phase_ = Phase::finished;
+      at_mode_ = true;
+      return;
+    }
+    last_objective_ = objective;
+    last_change_ = change.largest;
+  } else if (last_field_.empty() || a.sweeps >= most_sweeps) {
+    return give_up();
+  } else {
+    last_change_ = core::infinity;
+    backtrack();
+  }
+  last_field_ = a.mean;
+  last_predictor_ = a.predictor.mean;
+  a.sites = a.next;
+}
+
+double Search::log_evidence(double log_ratios, double log_determinant) const {
+  const double value = prior_.log_density(current_->mean) + log_ratios + log_constant_ +
+                       0.5 * (dimensions_ * core::log_two_pi - log_determinant);
+  return std::isfinite(value) ? value : -core::infinity;
+}
+
+void Search::conclude_at_mode(double log_determinant) {
+  Approximation& a = *current_;
+  double kernels = 0;
+  for (Index i = 0; i < problem_->likelihood.observed; ++i) {
+    kernels += a.tilted.log_ratio[i];
+    // The determinant was taken one step short of the mode.
+    log_determinant += a.predictor.variance[i] * (a.next.precision[i] - a.sites.precision[i]);
+    a.tilted.variance[i] = a.predictor.variance[i];
+  }
+  a.log_evidence = log_evidence(kernels, log_determinant);
+}
+
+View Search::propose() {
+  Approximation& a = *current_;
+  ++a.sweeps;
+  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, a.tilted, a.next, push_);
+  if (!std::isfinite(mismatch_.log_ratio + mismatch_.squared_shifts + mismatch_.evidence_error)) {
+    recover();
+    return {};
+  }
+  if (!has_tried_newton_ && mismatch_.largest_shift > 1.5) {
+    start_newton();
+    newton_step();
+    return {};
+  }
+  return push_;
+}
+
+void Search::propagate(View field_move, View predictor_move, double log_determinant) {
+  Approximation& a = *current_;
+  const double bend_length = problem_->likelihood.family->is_gaussian() ? constant_dispersion_ : 1;
+  double work = 0;
+  double reach = 0;  // the largest move, against the distance over which a stand-in holds
+  for (Index i = 0; i < problem_->likelihood.observed; ++i) {
+    work += push_[i] * predictor_move[i];
+    const double squared_move = core::square(predictor_move[i]);
+    const double squared_range = std::max(core::square(bend_length), a.predictor.variance[i]);
+    if (squared_move > reach * squared_range) reach = squared_move / squared_range;
+  }
+  reach = std::sqrt(reach);
+  // Each site's own mismatch is in its ratio already. This is what the mismatches of pairs add (Opper, Paquet and
+  // Winther 2013), and it leaves an error of third order.
+  const double pairs = 0.5 * (work - mismatch_.squared_shifts);
+  const double error = mismatch_.evidence_error + std::abs(pairs) * std::min(1.0, reach + mismatch_.precision_change);
+  const double variance_error = std::max(mismatch_.precision_change, reach / 4);
+  a.converged = error < a.tolerance && variance_error < 2 * a.tolerance;
+
+  if (a.converged || a.sweeps >= most_sweeps) {
+    a.log_evidence = log_evidence(mismatch_.log_ratio + pairs, log_determinant);
+    for (Index j = 0; j < core::count(a.mean); ++j) a.mean[j] += field_move[j];
+    for (Index i = 0; i < problem_->sites(); ++i) a.predictor.mean[i] += predictor_move[i];
+    for (Index i = 0; i < problem_->likelihood.observed; ++i) {
+      a.tilted.log_ratio[i] += (a.next.shift[i] - a.next.precision[i] * a.predictor.mean[i]) * predictor_move[i];
+    }
+    phase_ = Phase::finished;
+    return;
+  }
+  const double residual = std::max(variance_error, std::sqrt(error));
+  damping_ = residual > last_residual_ ? std::max(0.6 * damping_, 0.1) : std::min(1.1 * damping_, 1.0);
+  last_residual_ = residual;
+  const double fraction = std::min(damping_, 1 / std::max(reach, 1.0));
+  move_towards(a.sites.precision, a.next.precision, fraction);
+  move_towards(a.sites.shift, a.next.shift, fraction);
+}
+
+}  // namespace lapwing::laplace
