@@ -66,10 +66,10 @@ void store(const Result& result, const core::Fitted* fitted, const fs::path& fol
   if (fitted != nullptr) io::write_marginals(*fitted, staged.add(marginals_file));
   if (!outline.empty()) io::replace_file(staged.add(outline_file), outline);
   if (options.report) {
-    core::Fitted shown = fitted != nullptr ? *fitted : core::Fitted{.result = result};
-    shown.result.record = record;
+    Result shown = result;
+    shown.record = record;
     io::replace_file(staged.add(report_file),
-                     fitted != nullptr ? report::render(shown, outline) : report::render(shown.result, outline));
+                     fitted != nullptr ? report::render(*fitted, record, outline) : report::render(shown, outline));
   }
   const fs::path record_file = staged.add(result.kind + ".json");
   record.set("files", staged.names());
@@ -145,8 +145,9 @@ fs::path redraw_report(const fs::path& folder, const Map* map) {
   Value record = io::stored_record(folder);
   std::string outline = outline_of(map);
   if (map == nullptr && lists_file(record, outline_file)) outline = io::file_bytes(folder / outline_file);
-  const std::string page = lists_file(record, marginals_file) ? report::render(read_posterior(folder).data(), outline)
-                                                              : report::render(read_result(folder), outline);
+  const std::string page = lists_file(record, marginals_file)
+                               ? report::render(read_posterior(folder).data(), record, outline)
+                               : report::render(read_result(folder), outline);
   std::vector<std::string> names = {report_file};
   if (map != nullptr) names.emplace_back(outline_file);
   io::check_folder(folder, names);

@@ -16,7 +16,7 @@ std::string outline(const Map& map);
 /// One self-contained HTML page for a result of any kind. `outline` is from outline(); without it there are no maps.
 /// Without marginals, densities are drawn from the tables' quantiles.
 std::string render(const Result& result, std::string_view outline = {});
-/// The same for a fit whose marginals are at hand. Any of its lists of marginals may be empty.
-std::string render(const core::Fitted& fitted, std::string_view outline = {});
+/// The same for a fit whose marginals are at hand. `record` stands in for its own, to which storage adds.
+std::string render(const core::Fitted& fitted, const Value& record, std::string_view outline = {});
 
 }  // namespace lapwing::report

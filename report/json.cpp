@@ -1,0 +1,48 @@
+#include "report/json.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "io/output/json.hpp"
+
+namespace lapwing::report {
+namespace {
+
+constexpr int exact_digits = 15;
+
+void append_number(std::string& json, double number, int digits) {
+  if (!std::isfinite(number)) {
+    json += "null";
+    return;
+  }
+  if (number == std::round(number)) digits = exact_digits;
+  std::array<char, 32> buffer{};
+  json.append(buffer.data(),
+              std::to_chars(buffer.begin(), buffer.end(), number, std::chars_format::general, digits).ptr);
+}
+
+}  // namespace
+
+void append_text(std::string& json, std::string text) { json += io::json_text(std::move(text), false); }
+
+void append_table(std::string& json, const Table& table, std::span<const std::string> labels, int digits) {
+  append_array(json, table.columns(), [&](const Column& column) {
+    const bool is_text = !column.is_numeric() || std::find(labels.begin(), labels.end(), column.name()) != labels.end();
+    json += R"({"name":)";
+    append_text(json, column.name());
+    json += R"(,"cells":)";
+    std::size_t row = 0;
+    append_array(json, column.numbers(), [&](double number) {
+      if (is_text)
+        append_text(json, column.text(row++));
+      else
+        append_number(json, number, digits);
+    });
+    json += '}';
+  });
+}
+
+}  // namespace lapwing::report

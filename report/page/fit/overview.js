@@ -1,0 +1,146 @@
+import { distinct, known, pluck } from '../common/data.js';
+import { bullets, html, paragraph } from '../common/dom.js';
+import { amount, capitalised, counted, estimate, hasInterval, interval, listed, number, percent } from '../common/format.js';
+import { panel, verdict, warningsOf } from '../common/frame.js';
+import { mixingSentence } from '../chains/chains.js';
+import { sideOf } from './caterpillar.js';
+import { misfitsOf } from './criticism.js';
+import { boundariesOf } from './layers.js';
+import { firstSlice, nameOfRow, rowsOfSlice } from './reading.js';
+
+const familyWords = {
+  poisson: 'Poisson', binomial: 'binomial', gaussian: 'Gaussian', negbin: 'negative binomial', zip: 'zero-inflated Poisson',
+};
+const methodWords = {
+  nested: 'a nested Laplace approximation',
+  mcmc: 'MCMC',
+  mode: 'finding the posterior mode',
+  'clayton-kaldor': 'Clayton and Kaldor’s empirical Bayes method',
+  'yasui-lele': 'Yasui and Lele’s estimating equations',
+};
+const termWords = [
+  [/\b(icar|bym2?|leroux|car|dissimilarity|localised|shared)\(/, 'each area borrows strength from its neighbours'],
+  [/\b(rw1|rw2|ar1)\(/, 'each time borrows from those around it'],
+  [/\bdissimilarity\(/, 'unlike neighbours may be parted by a boundary'],
+  [/\blocalised\(/, 'areas fall into groups with their own levels'],
+  [/\biid\(/, 'unstructured effects allow for extra variation'],
+];
+
+const responseOf = ({ model }) => model.response ?? model.formula?.split('~')[0].trim() ?? 'the response';
+const code = (text) => `\`${text.replaceAll('`', '')}\``;
+const areaCount = (fit) => fit.model.areas ?? distinct(pluck(fit.rows, 'area')).length;
+
+export function titleOf(fit) {
+  const place = fit.hasAreas ? ` in ${counted(areaCount(fit), 'area')}` : '';
+  return `${capitalised(fit.scale.noun)} of “${responseOf(fit)}”${place}`;
+}
+
+function whatWasFitted(fit) {
+  const { model, record } = fit;
+  const extents = [
+    known(model.rows) && counted(model.rows, 'row'),
+    fit.times.length > 1 && `${fit.columns.time} ${fit.times[0]} to ${fit.times.at(-1)}`,
+    fit.outcomes.length > 1 && counted(fit.outcomes.length, 'outcome'),
+  ].filter(Boolean);
+  const terms = termWords.filter(([pattern]) => pattern.test(model.formula)).map(([, words]) => words);
+  const predicted = model.prior_only ? 0 : model.rows - model.observed;
+  return [
+    `A ${familyWords[model.family] ?? model.family} model of ${code(responseOf(fit))} (${extents.join('; ')}), ` +
+      `fitted by ${methodWords[record.method?.name] ?? record.method?.name}.`,
+    terms.length > 0 && `${capitalised(listed(terms, 5))}.`,
+    predicted > 0 && `${counted(predicted, 'row has', 'rows have')} no response.`,
+    fit.scale.reference === 1 && 'A relative risk of 1 means as many cases as expected, and 2 twice as many.',
+  ].filter(Boolean).join(' ');
+}
+
+function areaFindings(fit) {
+  const slice = firstSlice(fit);
+  const rows = rowsOfSlice(fit, slice).filter((row) => known(row.mean)).sort((a, b) => b.mean - a.mean);
+  if (rows.length < 2) return [];
+  const { noun, reference } = fit.scale;
+  const when = [slice.outcome && `for ${slice.outcome}`, slice.time && `in ${slice.time}`].filter(Boolean).join(' ');
+  const at = (row) => `${estimate(row)} in ${fit.hasAreas && !row.name ? 'area ' : ''}${nameOfRow(row)}`;
+  const isLevel = estimate(rows[0]) === estimate(rows.at(-1));
+  const range = isLevel ? `is ${estimate(rows[0])} throughout` : `runs from ${at(rows.at(-1))} to ${at(rows[0])}`;
+  const findings = [capitalised(`${when ? `${when}, ` : ''}the ${noun} ${range}.`)];
+  if (isLevel || !known(reference) || !rows.some(hasInterval)) return findings;
+
+  const [above, below] = [1, -1].map((side) => rows.filter((row) => sideOf(row, reference) === side));
+  const unit = fit.hasAreas ? 'area' : 'row';
+  const named = above.length > 0 && above.every((row) => row.name) ? ` (${listed(pluck(above, 'name'))})` : '';
+  const mark = reference === 1 ? '1' : `the overall ${number(reference)}`;
+  const tally = above.length + below.length === 0
+    ? `No ${unit} differs clearly from ${mark}: each ${fit.intervalName} includes it.`
+    : `It is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
+      `${below.length > 0 ? amount(below.length) : 'none'}. “Clearly” means that the whole ${fit.intervalName} is.`;
+  return [...findings, tally];
+}
+
+// A coefficient's median and interval carry over to a ratio exactly, as its mean would not.
+function effectInWords(fit, row) {
+  const centre = row['q0.5'] ?? row.mean ?? row.mode;
+  if (fit.scale.link === 'identity') {
+    return `a change of ${number(centre, row.hpd_high - row.hpd_low)} in the mean (${interval(row)})`;
+  }
+  const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace('relative ', '');
+  const ratios = [centre, row.hpd_low, row.hpd_high].map(Math.exp);
+  if (ratios[0] >= 2) return `${number(ratios[0])} times the ${what} (${number(ratios[1])} to ${number(ratios[2])})`;
+  const [change, ...ends] = ratios.map((ratio) => Math.abs(ratio - 1));
+  const range = ends.sort((a, b) => a - b).map((end) => percent(end, 2)).join(' to ');
+  return `${percent(change, 2)} ${centre > 0 ? 'higher' : 'lower'} ${what} (${range})`;
+}
+
+function covariateFindings(fit) {
+  const coefficients = fit.model.coefficients ?? [];
+  // One coefficient of a spline or of an interaction means nothing by itself.
+  const interacting = coefficients.filter((name) => name.includes(':')).flatMap((name) => name.split(':'));
+  const isPlain = (name) => coefficients.includes(name) && !/^intercept|^ns\(|:/.test(name) && !interacting.includes(name);
+  const rows = (fit.tables.parameters ?? []).filter((row) => isPlain(row.name) && hasInterval(row));
+  const [clear, unclear] = [true, false].map((wanted) => rows.filter((row) => (sideOf(row, 0) !== 0) === wanted));
+  const subject = ({ name }) => (name.endsWith(']') ? `Against the baseline, ${code(name)}` : `One unit more of ${code(name)}`);
+  const names = (some) => listed(some.map((row) => code(row.name)), 5);
+  return [
+    ...clear.slice(0, 3).map((row) => `${subject(row)} goes with ${effectInWords(fit, row)}.`),
+    clear.length > 3 && `There is also a clear association with ${names(clear.slice(3))}.`,
+    unclear.length > 0 && `There is no clear association with ${names(unclear)}.`,
+  ];
+}
+
+function structureFindings(fit) {
+  const { boundaries, clusters } = fit.tables;
+  return [
+    boundaries && `Of ${counted(boundaries.length, 'border')}, ${counted(boundariesOf(fit).length, 'is a boundary', 'are boundaries')}, more likely than not.`,
+    clusters && `The areas fall into ${counted(distinct(pluck(clusters, 'group')).length, 'group')}.`,
+  ];
+}
+
+function trustVerdict(fit) {
+  const warnings = warningsOf(fit.record);
+  const misfits = fit.model.prior_only ? [] : misfitsOf(fit);
+  const limits = [
+    fit.model.prior_only && 'The responses were ignored: this page shows the prior, not findings.',
+    !fit.isPosterior && 'These are point estimates. Any intervals are rough, and likely to be too narrow; the default method gives full ones.',
+  ].filter(Boolean);
+  const concerns = [...limits, ...warnings, ...misfits];
+  if (concerns.length > 0) {
+    const headline = warnings.length > 0 ? 'These results may be wrong: read this first'
+      : limits.length > 0 ? 'Use these results with care' : 'The computation went well, but the model may not suit the data';
+    return verdict('caution', headline, bullets(concerns));
+  }
+  const checked = [known(fit.record.diagnostics?.moran?.p_value) && 'spatial pattern left in the residuals', fit.tables.pit && 'excess variation'].filter(Boolean);
+  return verdict('good', 'No sign of trouble', paragraph([
+    `The computation raised no warning${checked.length > 0 ? `, and there is no strong sign of ${checked.join(' or of ')}` : ''}.`,
+    fit.record.method?.name === 'mcmc' ? mixingSentence(fit.tables) : 'To confirm the approximation against exact sampling, run `lapwing check`.',
+  ].join(' ')));
+}
+
+/** The first screen: whether to trust the fit, what it was, and what it found. */
+export function overviewOf(fit) {
+  const findings = [areaFindings(fit), covariateFindings(fit), structureFindings(fit)].flat().filter(Boolean);
+  return [
+    trustVerdict(fit),
+    html('div', { class: 'opening' },
+      panel('What was fitted', paragraph(whatWasFitted(fit))),
+      panel(fit.model.prior_only ? 'What the prior implies' : 'What was found', bullets(findings))),
+  ];
+}

@@ -1,0 +1,90 @@
+import { chart, dots, guide, rowAxis, rules } from '../common/chart.js';
+import { seriesColour } from '../common/colours.js';
+import { distinct, extent, groupBy, known, pluck } from '../common/data.js';
+import { bullets, paragraph } from '../common/dom.js';
+import { figure, gallery } from '../common/figure.js';
+import { amount, counted, listed, number, percent } from '../common/format.js';
+import { choosing, otherTables, page, panel, section, warningNotice } from '../common/frame.js';
+import { plainTable } from '../common/table.js';
+
+// For each measure: its title, and the value that it should have at a nominal level.
+const studyMeasures = {
+  coverage_hpd: { title: 'Coverage of HPD intervals', target: (level) => level, isShare: true },
+  coverage_equal_tail: { title: 'Coverage of equal-tailed intervals', target: (level) => level, isShare: true },
+  miss_low: { title: 'Misses in the lower tail', target: (level) => (1 - level) / 2, isShare: true },
+  miss_high: { title: 'Misses in the upper tail', target: (level) => (1 - level) / 2, isShare: true },
+  bias: { title: 'Bias', target: () => 0 },
+  mse: { title: 'Mean squared error' },
+  rmad: { title: 'Relative mean absolute deviation' },
+  width: { title: 'Width of intervals' },
+};
+
+const levelOfRow = (row) => (row.level ? Number(row.level) : NaN);
+const measureOfRow = (row) => studyMeasures[row.measure] ?? { title: row.measure.replaceAll('_', ' ') };
+const measureTitle = (row) => measureOfRow(row).title + (known(levelOfRow(row)) ? ` at ${percent(levelOfRow(row))}` : '');
+const quantityName = (name) => (name === 'fitted' ? 'fitted values' : name);
+
+// A row of the chart for each arm. Shares have one domain across figures, so that they can be read side by side.
+function armsFigure(name, rows, arms, domain) {
+  const { target, isShare } = measureOfRow(rows[0]);
+  const text = isShare ? (value) => percent(value, 3) : number;
+  const point = (row) => ({
+    y: arms.indexOf(row.arm),
+    colour: seriesColour(arms.indexOf(row.arm)),
+    tip: () => ({ heading: row.arm, pairs: [[measureTitle(row), text(row.value)], ['Monte Carlo error', text(row.se)]] }),
+  });
+  return figure(`${quantityName(name)}: ${measureTitle(rows[0]).replace(/^./, (letter) => letter.toLowerCase())}`, null, chart((width) => ({
+    x: isShare ? { domain, format: percent, clamp: true } : { include: [0] },
+    y: rowAxis(arms, width),
+    height: 26 * arms.length + 10,
+    marks: [
+      target && guide({ x: target(levelOfRow(rows[0])) }),
+      rules(rows.map((row) => ({ ...point(row), x: row.value - 1.96 * row.se, x2: row.value + 1.96 * row.se })), { strokeWidth: 2 }),
+      dots(rows.map((row) => ({ ...point(row), x: row.value })), { size: 55 }),
+    ],
+  })));
+}
+
+function measureFigures(rows, arms) {
+  const target = measureOfRow(rows[0]).target?.(levelOfRow(rows[0]));
+  const [low, high] = extent([target, ...rows.flatMap((row) => [row.value - 2 * row.se, row.value + 2 * row.se])]);
+  const domain = [Math.max(0, low - 0.02), Math.min(1, high + 0.02)];
+  return gallery('medium', [...groupBy(rows, 'name')].map(([name, own]) => armsFigure(name, own, arms, domain)));
+}
+
+function measureChooser(rows, arms) {
+  const byTitle = groupBy(rows.map((row) => ({ ...row, title: measureTitle(row) })), 'title');
+  return choosing('Measure', [...byTitle.keys()], (title) => measureFigures(byTitle.get(title), arms));
+}
+
+// Three standard errors, as many coverages are looked at together.
+function coverageFinding(arm, rows, failures) {
+  const missed = rows.filter((row) => Math.abs(row.value - levelOfRow(row)) > 3 * row.se);
+  const worst = [...missed].sort((a, b) => Math.abs(b.value - levelOfRow(b)) - Math.abs(a.value - levelOfRow(a)))[0];
+  const finding = worst
+    ? `coverage is off the nominal rate for ${listed(distinct(missed.map((row) => `\`${row.name}\``)))}; ` +
+      `at worst ${percent(worst.value, 3)} for ${percent(levelOfRow(worst))} intervals of \`${worst.name}\`.`
+    : 'every coverage is within three Monte Carlo errors of its nominal rate.';
+  return `${arm}: ${finding}${failures > 0 ? ` ${counted(failures, 'fit')} failed.` : ''}`;
+}
+
+export function studyPage(result) {
+  const { record, tables } = result;
+  const rows = (tables.study ?? []).filter((row) => known(row.value));
+  const arms = distinct(pluck(rows, 'arm'));
+  const isCoverage = (row) => row.measure.startsWith('coverage');
+  const failuresOf = (arm) => tables.arms?.find((row) => row.arm === arm)?.failures;
+  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) => coverageFinding(arm, own, failuresOf(arm)));
+  const opening = [
+    warningNotice(record),
+    paragraph(`${known(record.replicates) ? amount(record.replicates) : 'Many'} data sets were simulated from a known truth, ` +
+      `and each was fitted in ${counted(arms.length, 'way')}.`),
+    panel('What was found', bullets(findings)),
+  ];
+  return page(result, record.title || 'Simulation study', opening,
+    section('Coverage', 'How often the intervals held the truth. Bars are 95% Monte Carlo intervals, and the dashed line is the nominal rate.',
+      measureChooser(rows.filter(isCoverage), arms)),
+    section('Accuracy', 'Bars are 95% Monte Carlo intervals.', measureChooser(rows.filter((row) => !isCoverage(row)), arms)),
+    otherTables(result, ['study']),
+    section('All figures', 'From `study.csv`.', plainTable(rows)));
+}
