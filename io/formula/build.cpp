@@ -123,6 +123,7 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
   if (latent.outcomes) description.set("outcome_column", latent.outcomes->column);
   if (!options.constraints.empty()) description.set("constraints", options.constraints);
   if (options.prior_only) description.set("prior_only", true);
+  for (const std::string& key : problem.description.keys()) description.set(key, problem.description[key]);
   return description;
 }
 
