@@ -95,7 +95,7 @@ ModelOptions model_settings(const Arguments& arguments) {
   return options;
 }
 
-Inputs read_inputs(const Arguments& arguments) {
+Inputs read_inputs(const Arguments& arguments, const std::vector<std::string>& graph_ids) {
   forbid_idle_readers(arguments);
   const auto start = std::chrono::steady_clock::now();
   const TableOptions table = table_settings(arguments);
@@ -109,7 +109,10 @@ Inputs read_inputs(const Arguments& arguments) {
     if (!data) inputs.data = inputs.map->attributes;
   }
   if (const auto file = arguments.text("--graph")) {
-    inputs.graph = read_graph(*file, graph_settings(arguments));
+    GraphOptions options = graph_settings(arguments);
+    options.ids = graph_ids;
+    if (!data && !inputs.map) options.encoding = table.encoding;
+    inputs.graph = read_graph(*file, options);
   } else if (inputs.map) {
     const Contiguity rule = arguments.text("--contiguity") == "rook" ? Contiguity::rook : Contiguity::queen;
     inputs.graph = contiguity(*inputs.map, {.rule = rule, .snap = arguments.number("--snap")});

@@ -22,8 +22,9 @@ struct Inputs {
   double seconds = 0;  ///< Spent on reading.
 };
 
-/// Reads the files of data_options() and neighbour_options(), whichever are given.
-Inputs read_inputs(const Arguments& arguments);
+/// Reads the files of data_options() and neighbour_options(), whichever are given. `graph_ids` is
+/// GraphOptions::ids.
+Inputs read_inputs(const Arguments& arguments, const std::vector<std::string>& graph_ids = {});
 /// The same, but throws InputError if there are no data.
 Inputs read_inputs_with_data(const Arguments& arguments);
 

@@ -1,4 +1,6 @@
 // One line for each command, in the order of --help. NAME_command() is defined in NAME.cpp.
 LAPWING_COMMAND(fit)
 LAPWING_COMMAND(batch)
+LAPWING_COMMAND(graph)
+LAPWING_COMMAND(expected)
 LAPWING_COMMAND(report)

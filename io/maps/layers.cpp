@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/maps/geojson.hpp"
+#include "io/output/file.hpp"
 #include "io/tables/numbers.hpp"
 #include "io/tables/strings.hpp"
 #include "io/tables/text_file.hpp"
@@ -46,7 +48,6 @@ int position_of(const std::vector<std::string>& names, const std::string& name, 
 
 void require_shapefile_parts(const fs::path& file) {
   if (extension_of(file) != ".shp") return;
-  require_readable(file);
   if (fs::exists(fs::path(file).replace_extension(".shx")) || fs::exists(fs::path(file).replace_extension(".SHX")))
     return;
   throw InputError(
@@ -104,12 +105,16 @@ bool is_map_file(const fs::path& file) {
 bool is_workbook(const fs::path& file) { return is_one_of(extension_of(file), {".xlsx", ".xlsm", ".xls", ".ods"}); }
 
 Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shapes) {
+  require_readable(file);
   require_shapefile_parts(file);
   if (!options.encoding.empty()) {
     const Decoder known(options.encoding);
     if (!is_one_of(extension_of(file), {".shp", ".dbf", ".shz", ".zip"})) {
       throw InputError(fmt::format("`--encoding` has no effect on {}; leave it out", file.string()));
     }
+  }
+  if (is_one_of(extension_of(file), {".geojson", ".json"}) && options.layer.empty() && fs::is_regular_file(file)) {
+    if (auto layer = read_plain_geojson(file_bytes(file))) return std::move(*layer);
   }
   return with_layers(file, options.encoding, [&](LayerSource& source) {
     const std::vector<std::string> names = source.names();

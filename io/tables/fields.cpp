@@ -85,11 +85,24 @@ struct Regularity {
   std::size_t clean_fields = 0;  ///< Numbers, and text with no other delimiter in it.
 };
 
+/// The line with whatever lies between quotes made harmless.
+std::string masked(std::string line) {
+  bool in_quotes = false;
+  for (char& c : line) {
+    if (c == '"') {
+      in_quotes = !in_quotes;
+    } else if (in_quotes) {
+      c = 'x';
+    }
+  }
+  return line;
+}
+
 Regularity regularity(const std::deque<std::string>& lines, char delimiter) {
   std::map<std::size_t, Regularity> by_width;
   Fields fields;
   for (const std::string& line : lines) {
-    if (line.starts_with('#') || !split_fields(line, delimiter, fields) || fields.size() < 2) continue;
+    if (line.starts_with('#') || !split_fields(masked(line), delimiter, fields) || fields.size() < 2) continue;
     Regularity& tally = by_width[fields.size()];
     ++tally.lines;
     tally.clean_fields += std::ranges::count_if(fields, [](const std::string& field) {

@@ -130,6 +130,7 @@ class TableFinder {
   }
 
   bool is_plainly_data(std::size_t row) const {
+    if (count_in(numeric_, row, looks_numeric) >= 2) return true;
     return 2 * coverage(row) > usual_.size() && (numeric_.empty() || count_in(numeric_, row, is_value) > 0);
   }
 

@@ -1,4 +1,5 @@
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <gdal.h>
 #include <ogr_api.h>
 #include <ogr_srs_api.h>
@@ -6,6 +7,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <stdexcept>
 
 #include "module.hpp"
 #include "quiet.hpp"
@@ -74,13 +76,30 @@ void read_crs(OGRLayerH source, Layer& layer) {
   layer.geographic = OSRIsGeographic(crs) != 0;
 }
 
+/// The folder of a zip archive that holds its shapefiles or, if it has none, its first map of another kind.
+std::string inside_archive(const std::string& archive) {
+  const std::string root = "/vsizip/{" + archive + "}";
+  const CPLStringList members(VSIReadDirRecursive(root.c_str()));
+  std::string other = root;
+  for (int k = members.size() - 1; k >= 0; --k) {
+    const std::string member = root + '/' + members[k];
+    const char* extension = CPLGetExtension(member.c_str());
+    if (CPLGetFilename(member.c_str())[0] == '.') continue;  // macOS adds a hidden twin of each file
+    if (EQUAL(extension, "shp")) return CPLGetPath(member.c_str());
+    if (EQUAL(extension, "gpkg") || EQUAL(extension, "geojson")) other = member;
+  }
+  if (other == root) throw std::runtime_error("the archive holds no shapefile, GeoPackage or GeoJSON; unpack it");
+  return other;
+}
+
 class GdalSource final : public LayerSource {
  public:
   GdalSource(const std::string& path, const std::string& encoding) {
     const QuietGdal quiet;
     const std::string recode = "ENCODING=" + encoding;
     const std::array<const char*, 3> options = {"@DATE_AS_STRING=YES", encoding.empty() ? nullptr : recode.c_str()};
-    dataset_.reset(GDALOpenEx(path.c_str(), GDAL_OF_VECTOR, local_drivers.data(), options.data(), nullptr));
+    const std::string name = EQUAL(CPLGetExtension(path.c_str()), "zip") ? inside_archive(path) : path;
+    dataset_.reset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, local_drivers.data(), options.data(), nullptr));
     if (!dataset_) quiet.fail("it is damaged, or not in the format that its name says");
   }
 
