@@ -1,1 +1,1 @@
-lapwing_room(mcmc USES core laplace LIBRARIES Eigen3::Eigen lapwing_highway)
+lapwing_room(mcmc USES core laplace LIBRARIES Eigen3::Eigen LEVEL 3)

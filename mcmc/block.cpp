@@ -1,0 +1,336 @@
+#include "mcmc/block.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace lapwing::mcmc {
+namespace {
+
+/// One path in so many takes short steps, which carry a chain out of a tail that is too stiff for the usual ones.
+constexpr double short_step_share = 0.05;
+
+double half_squared_norm(View v) { return 0.5 * std::transform_reduce(v.begin(), v.end(), v.begin(), 0.0); }
+
+/// The exact flow of the Hamiltonian ½|z|² + ½|momentum|².
+void rotate(Span z, Span momentum, double angle) {
+  const double cosine = std::cos(angle);
+  const double sine = std::sin(angle);
+  for (Index i = 0; i < count(z); ++i) {
+    const double position = z[i];
+    z[i] = cosine * position + sine * momentum[i];
+    momentum[i] = cosine * momentum[i] - sine * position;
+  }
+}
+
+}  // namespace
+
+BlockKernel::BlockKernel(const core::Problem& problem, const Survey& survey, BlockTuning tuning,
+                         std::vector<Chain> chains)
+    : Kernel(std::move(chains)),
+      problem_(problem),
+      survey_(survey),
+      tuning_(tuning),
+      work_(survey.plan, problem.starting_theta(), survey.plan.analysis().best_lanes()),
+      centre_(survey.sites.centre()),
+      origin_predictor_(problem.sites()),
+      lanes_(size()),
+      value_(centre_.size()),
+      slope_(problem.sites()),
+      curvature_(centre_.size()) {
+  for (double& each : centre_) each += survey.level;
+  core::multiply(problem.design, survey.origin, origin_predictor_);
+  if (problem.clusters) clusters_.emplace(problem, survey);
+  for (Index k = 0; k < size(); ++k) {
+    Chain& chain = this->chains()[k];
+    Lane& lane = lanes_[k];
+    lane.point.u = survey.coordinates.at(chain.state.theta);
+    lane.point.log_prior = survey.coordinates.log_prior(lane.point.u);
+    survey.sites.at(lane.point.u, chain.state.theta, lane.point.sites);
+    lane.point.mean = chain.state.x;
+    lane.point.mean_predictor = chain.state.predictor;
+    lane.candidate = lane.point;
+    lane.candidate_state = chain.state;
+    lane.z = lane.momentum = Vector(survey.plan.noise_size());
+    chain.random.normals(lane.z);
+  }
+  refactor();
+  adopt_fields();
+  if (!clusters_) precision_.reset();
+}
+
+void BlockKernel::step(bool warming) {
+  for (int move = 0; move < tuning_.moves; ++move) move_hyperparameters();
+  refactor();
+  if (tuning_.steps == 0) {
+    redraw_field();
+  } else {
+    move_field(warming);
+  }
+  if (!clusters_ || !precision_) return;
+  for (Index group = 0; group < count(chains()[0].state.levels); ++group) move_level(group);
+  for (Chain& chain : chains()) {
+    precision_->set(chain.state.theta);
+    clusters_->update(chain, *precision_);
+  }
+  adopt_fields();
+}
+
+BlockKernel::Points BlockKernel::current() {
+  Points points{};
+  for (Index k = 0; k < size(); ++k) points[k] = {&lanes_[k].point, &chains()[k].state};
+  return points;
+}
+
+BlockKernel::Points BlockKernel::candidates() {
+  Points points{};
+  for (Index k = 0; k < size(); ++k) points[k] = {&lanes_[k].candidate, &lanes_[k].candidate_state};
+  return points;
+}
+
+void BlockKernel::accept_candidate(Index k) {
+  std::swap(lanes_[k].point, lanes_[k].candidate);
+  std::swap(chains()[k].state, lanes_[k].candidate_state);
+}
+
+void BlockKernel::load(Index k, const Point& point, const State& state) {
+  work_.system.set_prior(k, state.theta);
+  work_.weights.put(k, point.sites.precision);
+}
+
+void BlockKernel::refactor() {
+  bool needed = false;
+  for (Index k = 0; k < size(); ++k) {
+    if (std::exchange(lanes_[k].factored, true)) continue;
+    load(k, lanes_[k].point, chains()[k].state);
+    needed = true;
+  }
+  if (needed) work_.factor();
+}
+
+// With t' the slope of log t and m the origin, μ − m = ΣAᵀt'(Am). At μ the prior's pull balances the sites', so
+// (μ − m)ᵀQ(μ − m) = (Aμ − Am)ᵀt'(Aμ), and Z needs no product with Q.
+void BlockKernel::find_means(const Points& points, core::LaneSet failed) {
+  const Index observed = count(centre_);
+  for (Index k = 0; k < size(); ++k) {
+    const auto [point, state] = points[k];
+    const auto& [precision, slope] = point->sites;
+    point->mean_predictor = origin_predictor_;
+    if (problem_.clusters) add_levels(*problem_.clusters, *state, point->mean_predictor);
+    for (Index i = 0; i < observed; ++i) slope_[i] = slope[i] - precision[i] * (point->mean_predictor[i] - centre_[i]);
+    work_.sites.put(k, slope_);
+  }
+  work_.gather();
+  work_.solve();
+  for (Index k = 0; k < size(); ++k) {
+    const auto [point, state] = points[k];
+    const auto& [precision, slope] = point->sites;
+    work_.latent.get_sum(k, survey_.origin, point->mean);
+    work_.sites.get(k, curvature_);
+    work_.sites.get_sum(k, point->mean_predictor, point->mean_predictor);
+    for (Index i = 0; i < observed; ++i) {
+      const double d = point->mean_predictor[i] - centre_[i];
+      value_[i] = d * (slope[i] - 0.5 * precision[i] * d) - 0.5 * curvature_[i] * (slope[i] - precision[i] * d);
+    }
+    double sum = std::reduce(value_.begin(), value_.end()) - 0.5 * work_.system.log_determinant(k);
+    for (const core::Block& block : problem_.blocks) {
+      if (!block.depends_on.empty()) sum += block.log_normaliser(state->theta);
+    }
+    if (problem_.likelihood.dispersion >= 0) sum += problem_.likelihood.log_constant(state->theta);
+    if (problem_.clusters) sum += log_prior_of_levels(*problem_.clusters, state->levels);
+    point->log_marginal = contains(failed, k) || !std::isfinite(sum) ? -infinity : sum;
+  }
+}
+
+void BlockKernel::find_fields(const Points& points) {
+  for (Index k = 0; k < size(); ++k) work_.noise.put(k, lanes_[k].z);
+  work_.colour();
+  for (Index k = 0; k < size(); ++k) {
+    const auto [point, state] = points[k];
+    work_.latent.get_sum(k, point->mean, state->x);
+    work_.sites.get_sum(k, point->mean_predictor, state->predictor);
+    point->log_ratio = log_ratio(point->sites, *state);
+  }
+}
+
+double BlockKernel::log_ratio(const Parabolas& sites, const State& state) {
+  problem_.likelihood.log_kernel(0, View(state.predictor).first(centre_.size()), state.theta, value_);
+  for (Index i = 0; i < count(centre_); ++i) {
+    const double d = state.predictor[i] - centre_[i];
+    value_[i] -= d * (sites.slope[i] - 0.5 * sites.precision[i] * d);
+  }
+  const double sum = std::reduce(value_.begin(), value_.end());
+  return std::isfinite(sum) ? sum : -infinity;
+}
+
+Move BlockKernel::propose_hyperparameters(Index k) {
+  core::Random& random = chains()[k].random;
+  Lane& lane = lanes_[k];
+  if (random.uniform() >= tuning_.walk_share) {
+    lane.candidate.u = survey_.proposal.draw(random);
+    return Move::hyperparameters;
+  }
+  // Steps of many lengths serve both a narrow ridge and a plateau.
+  const double scale = tuning_.walk_scale * std::exp(0.5 * random.normal());
+  Vector t = survey_.spread.standardised(lane.point.u);
+  for (double& each : t) each += scale * random.normal();
+  lane.candidate.u = survey_.spread.at(t);
+  return Move::random_walk;
+}
+
+void BlockKernel::move_hyperparameters() {
+  std::array<Move, core::wide> moves{};
+  for (Index k = 0; k < size(); ++k) {
+    const State& state = chains()[k].state;
+    Point& candidate = lanes_[k].candidate;
+    State& proposed = lanes_[k].candidate_state;
+    moves[k] = propose_hyperparameters(k);
+    candidate.log_prior = survey_.coordinates.log_prior(candidate.u);
+    if (!(candidate.log_prior > -infinity)) candidate.u = lanes_[k].point.u;  // it will be refused; keep the lane sane
+    proposed.theta = survey_.coordinates.theta(candidate.u);
+    if (problem_.clusters) proposed.theta[problem_.clusters->delta] = state.theta[problem_.clusters->delta];
+    proposed.levels = state.levels;
+    proposed.labels = state.labels;
+    survey_.sites.at(candidate.u, proposed.theta, candidate.sites);
+    load(k, candidate, proposed);
+  }
+  find_means(candidates(), work_.factor());
+  find_fields(candidates());
+  for (Index k = 0; k < size(); ++k) {
+    Lane& lane = lanes_[k];
+    double log_ratio = lane.candidate.log_density() - lane.point.log_density();
+    if (moves[k] == Move::hyperparameters) {
+      log_ratio += survey_.proposal.log_density(lane.point.u) - survey_.proposal.log_density(lane.candidate.u);
+    }
+    lane.factored = chains()[k].accepts(moves[k], log_ratio);
+    if (lane.factored) accept_candidate(k);
+  }
+}
+
+void BlockKernel::redraw_field() {
+  for (Index k = 0; k < size(); ++k) {
+    chains()[k].random.normals(lanes_[k].z);
+    chains()[k].accepts(Move::field, 0);
+  }
+  find_fields(current());
+}
+
+// Each step is half a rotation, a kick and half a rotation, the better order for a nearly Gaussian target (Casas,
+// Sanz-Serna and Shaw 2022).
+void BlockKernel::move_field(bool warming) {
+  std::array<double, core::wide> angles{};
+  std::array<double, core::wide> energies{};
+  for (Index k = 0; k < size(); ++k) {
+    core::Random& random = chains()[k].random;
+    Lane& lane = lanes_[k];
+    const double jitter = random.uniform() < short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
+    angles[k] = tuning_.angle * jitter * (warming ? lane.caution : 1);
+    random.normals(lane.momentum);
+    lane.candidate_z = lane.z;
+    energies[k] = half_squared_norm(lane.z) + half_squared_norm(lane.momentum) - lane.point.log_ratio;
+  }
+  for (int step = 0; step <= tuning_.steps; ++step) {
+    const double part = step == 0 || step == tuning_.steps ? 0.5 : 1;
+    for (Index k = 0; k < size(); ++k) {
+      rotate(lanes_[k].candidate_z, lanes_[k].momentum, part * angles[k]);
+      work_.noise.put(k, lanes_[k].candidate_z);
+    }
+    work_.colour();
+    if (step < tuning_.steps) kick(angles);
+  }
+  for (Index k = 0; k < size(); ++k) {
+    Chain& chain = chains()[k];
+    Lane& lane = lanes_[k];
+    State& proposed = lane.candidate_state;
+    proposed.theta = chain.state.theta;
+    work_.sites.get_sum(k, lane.point.mean_predictor, proposed.predictor);
+    const double ratio = log_ratio(lane.point.sites, proposed);
+    const double energy = half_squared_norm(lane.candidate_z) + half_squared_norm(lane.momentum) - ratio;
+    const double log_odds = energies[k] - energy;
+    lane.caution = std::clamp(lane.caution * (log_odds > -5 ? 2 : 0.5), 1e-6, 1.0);
+    if (!chain.accepts(Move::field, log_odds)) continue;
+    std::swap(lane.z, lane.candidate_z);
+    std::swap(chain.state.predictor, proposed.predictor);
+    work_.latent.get_sum(k, lane.point.mean, chain.state.x);
+    lane.point.log_ratio = ratio;
+  }
+}
+
+// Adds to the momentum the gradient of Σ log(L / t) in z, at the field that was just coloured.
+void BlockKernel::kick(View angles) {
+  const std::size_t observed = centre_.size();
+  for (Index k = 0; k < size(); ++k) {
+    const Point& point = lanes_[k].point;
+    const Span predictor = Span(lanes_[k].candidate_state.predictor).first(observed);
+    work_.sites.get_sum(k, point.mean_predictor, predictor);
+    problem_.likelihood.derivatives(0, predictor, chains()[k].state.theta, value_, Span(slope_).first(observed),
+                                    curvature_);
+    for (std::size_t i = 0; i < observed; ++i) {
+      slope_[i] =
+          angles[k] * (slope_[i] - point.sites.slope[i] + point.sites.precision[i] * (predictor[i] - centre_[i]));
+    }
+    work_.sites.put(k, slope_);
+  }
+  work_.gather();
+  work_.colour_transposed();
+  for (Index k = 0; k < size(); ++k) work_.noise.get_sum(k, lanes_[k].momentum, lanes_[k].momentum);
+}
+
+// A random walk on one level with z held, so that the field makes way for it. log Z is quadratic in the level, and its
+// curvature sets the step.
+void BlockKernel::move_level(Index group) {
+  const core::Clusters& clusters = problem_.clusters.value();
+  const auto weight = [&](Index k, Index site) {
+    return chains()[k].state.labels[clusters.area_of_site[site]] == group ? lanes_[k].point.sites.precision[site] : 0;
+  };
+  for (Index k = 0; k < size(); ++k) {
+    for (Index i = 0; i < count(centre_); ++i) slope_[i] = weight(k, i);
+    work_.sites.put(k, slope_);
+  }
+  work_.gather();
+  work_.solve();
+  for (Index k = 0; k < size(); ++k) {
+    Lane& lane = lanes_[k];
+    work_.sites.get(k, value_);
+    double curvature = 1 / square(clusters.level_sd);
+    for (Index i = 0; i < count(centre_); ++i) curvature += weight(k, i) * (1 - value_[i]);
+    lane.candidate = lane.point;
+    lane.candidate_state = chains()[k].state;
+    lane.candidate_state.levels[group] += 2.4 * chains()[k].random.normal() / std::sqrt(curvature);
+  }
+  find_means(candidates(), 0);
+  find_fields(candidates());
+  for (Index k = 0; k < size(); ++k) {
+    const double log_ratio = lanes_[k].candidate.log_density() - lanes_[k].point.log_density();
+    if (chains()[k].accepts(Move::levels, log_ratio)) accept_candidate(k);
+  }
+}
+
+// Finds the z of a field that was set from outside. Since BBᵀP is the identity on the subspace, adding BᵀPΔ to z adds
+// Δ to x, and leaves alone the part of z that x does not depend on.
+void BlockKernel::adopt_fields() {
+  if (!precision_) precision_.emplace(problem_);
+  std::vector<Vector> gaps;
+  for (const Chain& chain : chains()) gaps.push_back(chain.state.x);
+  find_means(current(), 0);
+  find_fields(current());
+  Vector pull(problem_.latent_size());
+  for (Index k = 0; k < size(); ++k) {
+    const State& state = chains()[k].state;
+    for (Index j = 0; j < count(pull); ++j) gaps[k][j] -= state.x[j];
+    for (Index i = 0; i < count(centre_); ++i) {
+      slope_[i] = lanes_[k].point.sites.precision[i] * problem_.design.row_times(i, gaps[k]);
+    }
+    work_.sites.put(k, slope_);
+  }
+  work_.gather();
+  for (Index k = 0; k < size(); ++k) {
+    precision_->set(chains()[k].state.theta);
+    core::multiply(precision_->matrix(), gaps[k], pull);
+    work_.latent.add(k, pull);
+  }
+  work_.colour_transposed();
+  for (Index k = 0; k < size(); ++k) work_.noise.get_sum(k, lanes_[k].z, lanes_[k].z);
+  find_fields(current());
+}
+
+}  // namespace lapwing::mcmc

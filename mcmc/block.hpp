@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+
+#include "mcmc/clusters.hpp"
+#include "mcmc/survey.hpp"
+#include "mcmc/workspace.hpp"
+
+namespace lapwing::mcmc {
+
+/// What an iteration of the block sampler does.
+struct BlockTuning {
+  int moves = 1;            ///< Of the hyperparameters.
+  double walk_share = 0.5;  ///< The chance that a move is a random walk, and not an independent proposal.
+  double walk_scale = 1;    ///< In units of the survey's spread.
+  int steps = 2;            ///< Of the Hamiltonian path; 0 if the Gaussian is exact, and z is drawn afresh.
+  double angle = 0.5;       ///< That each step turns through.
+};
+
+/// Moves the hyperparameters and the whole field together.
+///
+/// Stand-ins t(η; θ) for the likelihood L make x Gaussian, with mean μ(θ), covariance B(θ)B(θ)ᵀ and evidence Z(θ). In
+/// terms of the noise z in x = μ + Bz, the exact posterior is
+///
+///     p(θ) Z(θ) N(z; 0, I) Π L(η_i) / t(η_i; θ).
+///
+/// The product varies little, so θ and z are nearly independent, however large the map. An iteration moves θ with z
+/// held, and then z by Hamiltonian steps in which the Gaussian part is a rotation (Beskos and others 2011).
+class BlockKernel final : public Kernel {
+ public:
+  BlockKernel(const core::Problem& problem, const Survey& survey, BlockTuning tuning, std::vector<Chain> chains);
+
+  void retune(const BlockTuning& tuning) { tuning_ = tuning; }
+  void step(bool warming) override;
+
+ private:
+  /// All that follows from θ, the clusters and z.
+  struct Point {
+    Vector u;  // the coordinates of θ
+    Parabolas sites;
+    Vector mean;              // μ
+    Vector mean_predictor;    // Aμ, and the clusters' levels
+    double log_prior = 0;     // of u
+    double log_marginal = 0;  // log Z(θ), the likelihood's constants and the prior of the levels
+    double log_ratio = 0;     // Σ log(L / t)
+
+    double log_density() const { return log_prior + log_marginal + log_ratio; }
+  };
+  /// A chain's place, and the one that is proposed to it.
+  struct Lane {
+    Point point, candidate;
+    State candidate_state;
+    Vector z, candidate_z, momentum;
+    bool factored = false;  // whether the system holds the Gaussian of `point`
+    double caution = 1;     // shortens the steps of a chain that is stuck during warm-up
+  };
+  using Points = std::array<std::pair<Point*, State*>, core::wide>;
+
+  Points current();
+  Points candidates();
+  void load(Index k, const Point& point, const State& state);
+  void refactor();
+  void find_means(const Points& points, core::LaneSet failed);
+  void find_fields(const Points& points);
+  double log_ratio(const Parabolas& sites, const State& state);
+  void accept_candidate(Index k);
+
+  Move propose_hyperparameters(Index k);
+  void move_hyperparameters();
+  void redraw_field();
+  void move_field(bool warming);
+  void kick(View angles);
+  void move_level(Index group);
+  void adopt_fields();
+
+  const core::Problem& problem_;
+  const Survey& survey_;
+  BlockTuning tuning_;
+  Workspace work_;
+  Vector centre_;            // of the stand-ins, with the survey's level
+  Vector origin_predictor_;  // A · Survey::origin
+  std::vector<Lane> lanes_;
+  std::optional<ClusterMoves> clusters_;
+  std::optional<PriorPrecision> precision_;
+  Vector value_, slope_, curvature_;  // scratch; slope_ stays zero at sites that are not observed
+};
+
+/// Runs pilot chains, with random streams of their own, to choose the tuning that every chain then shares.
+BlockTuning tune_block(const core::Problem& problem, const Survey& survey, const FitOptions& options);
+
+}  // namespace lapwing::mcmc

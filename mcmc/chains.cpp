@@ -1,0 +1,145 @@
+#include "mcmc/chains.hpp"
+
+#include <algorithm>
+
+#include "core/parallel.hpp"
+#include "core/stopwatch.hpp"
+#include "mcmc/block.hpp"
+#include "mcmc/single_site.hpp"
+#include "mcmc/starts.hpp"
+#include "mcmc/taylor.hpp"
+
+namespace lapwing::mcmc {
+namespace {
+
+constexpr double start_dispersion = 2;
+/// The threads meet about this often, so that the monitor can be asked whether to stop.
+constexpr double seconds_per_slice = 0.05;
+
+int usual_warmup(const core::Problem& problem, Sampler sampler) {
+  if (sampler == Sampler::single_site) return 5000;
+  return sampler == Sampler::block && !problem.clusters ? 150 : 1000;
+}
+
+Parts parts_for(const core::Problem& problem, const McmcOptions& options) {
+  if (options.sampler == Sampler::gibbs) return split_bym(problem);
+  return options.sampler == Sampler::gibbs_block ? split_field(problem, options.blocks) : Parts{};
+}
+
+}  // namespace
+
+struct Chains::Run {
+  Run(const core::Problem& problem, const FitOptions& options, std::vector<GivenStart> given)
+      : problem(problem),
+        options(options),
+        warmup(options.mcmc.warmup.value_or(usual_warmup(problem, options.mcmc.sampler))),
+        parts(parts_for(problem, options.mcmc)),
+        survey(mcmc::survey(problem, options)) {
+    if (options.mcmc.sampler == Sampler::block) tuning = tune_block(problem, survey, options);
+    // Chains share a kernel's lanes only when there are too few threads to give each its own.
+    const Index chains = options.mcmc.chains;
+    const int lanes = survey.plan.analysis().best_lanes();
+    kernels.resize(std::max((chains + lanes - 1) / lanes, std::min(chains, core::worker_count(options.threads))));
+    const Starts starts{problem, survey, std::move(given), start_dispersion};
+    core::parallel_for(count(kernels), options.threads, [&](Index group, int) {
+      std::vector<Chain> members;
+      for (Index k = first_chain(group); k < first_chain(group + 1); ++k) {
+        members.push_back(starts.chain(k, core::Random(options.seed, k)));
+      }
+      kernels[group] = make_kernel(std::move(members));
+    });
+  }
+
+  Index first_chain(Index group) const {
+    return static_cast<Index>(std::int64_t{group} * options.mcmc.chains / count(kernels));
+  }
+
+  std::unique_ptr<Kernel> make_kernel(std::vector<Chain> members) const {
+    const Sampler sampler = options.mcmc.sampler;
+    if (sampler == Sampler::block) return std::make_unique<BlockKernel>(problem, survey, tuning, std::move(members));
+    if (sampler == Sampler::single_site) return std::make_unique<SingleSiteKernel>(problem, survey, std::move(members));
+    return std::make_unique<TaylorKernel>(problem, survey, parts, std::move(members));
+  }
+
+  /// Runs up to `most` iterations, as many as fit in a slice of time, and returns how many. With an observer, every
+  /// `thin`-th is kept; without one, they are warm-up.
+  std::int64_t run_slice(std::int64_t most, const Observer* observer) {
+    const std::int64_t iterations = std::min(most, slice);
+    const core::Stopwatch stopwatch;
+    core::parallel_for(count(kernels), options.threads, [&](Index group, int) {
+      Kernel& kernel = *kernels[group];
+      for (std::int64_t iteration = 1; iteration <= iterations; ++iteration) {
+        kernel.step(observer == nullptr);
+        if (observer == nullptr || (sampled + iteration) % options.mcmc.thin != 0) continue;
+        for (Index k = 0; k < kernel.size(); ++k) (*observer)(first_chain(group) + k, kernel.chains()[k].state);
+      }
+    });
+    if (iterations == slice && stopwatch.seconds() < seconds_per_slice) slice *= 2;
+    if (observer != nullptr) sampled += iterations;
+    return iterations;
+  }
+
+  const core::Problem& problem;
+  FitOptions options;
+  int warmup;
+  Parts parts;
+  Survey survey;
+  BlockTuning tuning;
+  std::vector<std::unique_ptr<Kernel>> kernels;
+  std::int64_t slice = 1;
+  std::int64_t sampled = 0;  // iterations since the warm-up
+};
+
+Chains::Chains(const core::Problem& problem, const FitOptions& options)
+    : run_(std::make_unique<Run>(problem, options, given_starts(problem, options.mcmc))) {
+  for (std::int64_t done = 0; done < run_->warmup; done += run_->run_slice(run_->warmup - done, nullptr)) {
+    core::checkpoint(options.monitor, "warm-up", static_cast<double>(done), run_->warmup);
+  }
+  for (const auto& kernel : run_->kernels) {
+    for (Chain& chain : kernel->chains()) chain.tallies = {};
+  }
+}
+
+Chains::Chains(Chains&& other) noexcept = default;
+Chains::~Chains() = default;
+
+Index Chains::size() const { return run_->options.mcmc.chains; }
+
+Index Chains::advance(Index draws, const Observer& observer) {
+  const std::int64_t thin = run_->options.mcmc.thin;
+  const std::int64_t before = run_->sampled / thin;
+  const std::int64_t end = (before + draws) * thin;
+  const std::function<bool()>& interrupted = run_->options.monitor.interrupted;
+  while (run_->sampled < end && !(interrupted && interrupted())) run_->run_slice(end - run_->sampled, &observer);
+  return static_cast<Index>(run_->sampled / thin - before);
+}
+
+Value Chains::settings() const {
+  const McmcOptions& options = run_->options.mcmc;
+  Value settings = Value::object();
+  settings.set("sampler", std::string(name_of(options.sampler))).set("chains", options.chains);
+  settings.set("warmup", run_->warmup).set("thin", options.thin);
+  if (options.sampler == Sampler::gibbs_block) settings.set("blocks", options.blocks);
+  if (options.sampler == Sampler::block) {
+    const BlockTuning& tuning = run_->tuning;
+    Value tuned = Value::object();
+    tuned.set("hyperparameter_moves", tuning.moves).set("random_walk_share", tuning.walk_share);
+    tuned.set("hamiltonian_steps", tuning.steps).set("step_angle", tuning.steps > 0 ? Value(tuning.angle) : Value());
+    settings.set("tuning", std::move(tuned));
+  }
+  return settings;
+}
+
+Value Chains::acceptance() const {
+  Value rates = Value::object();
+  for (std::size_t move = 0; move < move_names.size(); ++move) {
+    Tally sum;
+    for (const auto& kernel : run_->kernels) {
+      for (const Chain& chain : kernel->chains()) sum += chain.tallies[move];
+    }
+    if (sum.tried > 0) rates.set(move_names[move], sum.rate());
+  }
+  return rates;
+}
+
+}  // namespace lapwing::mcmc

@@ -1,0 +1,109 @@
+#include "mcmc/histogram.hpp"
+
+#include <algorithm>
+
+#include "core/normal.hpp"
+
+namespace lapwing::mcmc {
+namespace {
+
+using core::count;
+using core::Index;
+using core::Vector;
+
+/// The bins are even in t / (bend + |t|), where t is the standardised draw.
+constexpr double bend = 4;
+constexpr double decile_probit = 1.2815515655446004;
+
+}  // namespace
+
+void Histogram::place(double low, double middle, double high) {
+  centre_ = middle;
+  scale_ = std::max((high - low) / (2 * decile_probit), 1e-15 * std::abs(middle) + 1e-100);
+}
+
+void Histogram::add(core::View draws) {
+  if (total_ == 0) {
+    Vector sorted(draws.begin(), draws.begin() + std::min(count(draws), 64));
+    for (Index k = 0; k < count(sorted); ++k) sorted[k] = draws[k * draws.size() / sorted.size()];
+    std::sort(sorted.begin(), sorted.end());
+    const std::size_t tenth = sorted.size() / 10;
+    place(sorted[tenth], sorted[sorted.size() / 2], sorted[sorted.size() - 1 - tenth]);
+    origin_ = centre_;
+    reviewed_at_ = count(draws);
+  }
+  const double reach = bend * scale_;
+  double sum = 0;
+  double squares = 0;
+  double least = least_;
+  double greatest = greatest_;
+  for (const double draw : draws) {
+    const double gap = draw - centre_;
+    const auto bin = static_cast<unsigned>(0.5 * bins * (1 + gap / (reach + std::abs(gap))));
+    ++counts_[std::min(bin, bins - 1U)];
+    sum += draw - origin_;
+    squares += core::square(draw - origin_);
+    least = std::min(least, draw);
+    greatest = std::max(greatest, draw);
+  }
+  sum_ += sum;
+  squares_ += squares;
+  least_ = least;
+  greatest_ = greatest;
+  total_ += count(draws);
+  if (total_ >= 4 * reviewed_at_) replace_if_poor();
+}
+
+// A slow chain's first draws understate its spread. The old counts are shared out as if even within each bin.
+void Histogram::replace_if_poor() {
+  reviewed_at_ = total_;
+  std::array<double, 3> deciles{};
+  find_quantiles(std::array{-decile_probit, 0.0, decile_probit}, deciles);
+  const double ratio = (deciles[2] - deciles[0]) / (2 * decile_probit * scale_);
+  if (ratio > 0.4 && ratio < 2.5 && std::abs(deciles[1] - centre_) < 2 * scale_) return;
+  const Histogram old = *this;
+  place(deciles[0], deciles[1], deciles[2]);
+  double passed = 0;  // the old counts below bin `from`
+  double placed = 0;
+  for (int bin = 0, from = 0; bin < bins; ++bin) {
+    const double top = edge(bin + 1);
+    for (; from < bins && old.edge(from + 1) <= top; ++from) passed += old.counts_[from];
+    const bool cuts = from < bins && top > old.edge(from);
+    const double part = cuts ? (top - old.edge(from)) / (old.edge(from + 1) - old.edge(from)) * old.counts_[from] : 0;
+    const double below = std::round(passed + part);
+    counts_[bin] = static_cast<std::uint32_t>(below - placed);
+    placed = below;
+  }
+}
+
+double Histogram::edge(int bin) const {
+  if (bin == 0) return least_;
+  if (bin == bins) return greatest_;
+  const double s = 2.0 * bin / bins - 1;
+  return std::clamp(centre_ + scale_ * bend * s / (1 - std::abs(s)), least_, greatest_);
+}
+
+void Histogram::find_quantiles(core::View probits, core::Span values) const {
+  double below = 0;
+  int bin = 0;
+  for (Index k = 0; k < count(probits); ++k) {
+    const double rank = total_ * core::normal_cdf(probits[k]);
+    for (; bin + 1 < bins && below + counts_[bin] < rank; ++bin) below += counts_[bin];
+    values[k] = std::lerp(edge(bin), edge(bin + 1), (rank - below) / std::max(counts_[bin], 1U));
+  }
+}
+
+double Histogram::sd() const { return std::sqrt(std::max(squares_ - sum_ * sum_ / total_, 0.0) / (total_ - 1)); }
+
+Marginal Histogram::marginal(core::MarginalLink link, double mean, double sd) const {
+  // Few draws get wide steps, which smooth the density.
+  const double step = total_ < 20000 ? 0.4 : 0.25;
+  const int reach = std::max(static_cast<int>(-core::probit(0.5 / total_) / step), 1);
+  Vector probits;
+  for (int k = -reach; k <= reach; ++k) probits.push_back(k * step);
+  Vector values(probits.size());
+  find_quantiles(probits, values);
+  return core::marginal_from_quantiles(probits, values, link, mean, sd);
+}
+
+}  // namespace lapwing::mcmc

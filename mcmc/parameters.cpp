@@ -1,0 +1,37 @@
+#include "mcmc/parameters.hpp"
+
+#include <fmt/core.h>
+
+namespace lapwing::mcmc {
+
+double Parameter::of(const core::Problem& problem, const State& state) const {
+  if (kind == Kind::coefficient) return problem.coefficients.row_times(index, state.x);
+  if (kind == Kind::derived) return problem.derived[index].value(state.theta);
+  if (kind == Kind::level) return state.levels[index];
+  const double value = state.theta[index];
+  if (power == 1) return value;
+  return power > 0 ? square(value) : 1 / square(value);
+}
+
+std::vector<Parameter> parameters_of(const core::Problem& problem) {
+  using Kind = Parameter::Kind;
+  std::vector<Parameter> parameters;
+  for (Index k = 0; k < count(problem.coefficient_names); ++k) {
+    parameters.push_back({problem.coefficient_names[k], Kind::coefficient, k});
+  }
+  for (const Index k : problem.free_hyperparameters()) {
+    const std::string& name = problem.hyperparameters[k].name;
+    parameters.push_back({name, Kind::hyperparameter, k});
+    if (!problem.hyperparameters[k].is_sd) continue;
+    const std::size_t at = name.rfind(".sd") + 1;
+    parameters.push_back({std::string(name).replace(at, 2, "variance"), Kind::hyperparameter, k, 2});
+    parameters.push_back({std::string(name).replace(at, 2, "precision"), Kind::hyperparameter, k, -2});
+  }
+  for (Index k = 0; k < count(problem.derived); ++k) parameters.push_back({problem.derived[k].name, Kind::derived, k});
+  for (Index k = 0; problem.clusters && k < problem.clusters->groups; ++k) {
+    parameters.push_back({fmt::format("{}.level[{}]", problem.clusters->name, k + 1), Kind::level, k});
+  }
+  return parameters;
+}
+
+}  // namespace lapwing::mcmc
