@@ -6,12 +6,20 @@
 namespace lapwing::core {
 namespace {
 
+/// Samplers run this at every step. Compilers vectorise the first loop, since it leaves no remainder.
+void rescale(Span values, double factor) {
+  const std::size_t in_fours = values.size() / 4 * 4;
+  for (std::size_t e = 0; e < in_fours; e += 4) {
+    for (std::size_t k = 0; k < 4; ++k) values[e + k] *= factor;
+  }
+  for (std::size_t e = in_fours; e < values.size(); ++e) values[e] *= factor;
+}
+
 template <class Variance>
 Block divided_by(Block block, Index hyperparameter, Variance variance) {
   block.precision = [unit = std::move(block.precision), variance](Theta theta, Span values) {
     unit(theta, values);
-    const double precision = 1 / variance(theta);
-    for (double& value : values) value *= precision;
+    rescale(values, 1 / variance(theta));
   };
   block.log_normaliser = [unit = std::move(block.log_normaliser), variance, rank = block.rank](Theta theta) {
     return unit(theta) - 0.5 * rank * std::log(variance(theta));

@@ -123,10 +123,17 @@ Metric read_metric(TermContext& context, const std::string& name, const Layout& 
   } else {
     metric.on_border = listed_border_values(context, *listed, areas, borders);
   }
-  if (*std::max_element(metric.on_border.begin(), metric.on_border.end()) == 0) {
+  metric.greatest = *std::max_element(metric.on_border.begin(), metric.on_border.end());
+  if (metric.greatest == 0) {
     refuse(context, fmt::format("`{}` does not differ across any border, so it cannot mark a boundary; drop it", name));
   }
-  metric.median = listed == nullptr ? median_difference(std::move(covariate)) : median_of_positive(metric.on_border);
+  if (listed != nullptr) {
+    metric.median = median_of_positive(metric.on_border);
+  } else {
+    const auto [low, high] = std::minmax_element(covariate.begin(), covariate.end());
+    metric.greatest = *high - *low;
+    metric.median = median_difference(std::move(covariate));
+  }
   return metric;
 }
 

@@ -14,8 +14,9 @@ struct Border {
 /// How unlike each other the two sides of each border are.
 struct Metric {
   Vector on_border;
-  /// The median of the values that are not zero: over all pairs of areas, or over the borders if only they have one.
+  /// These two are over all pairs of areas, or over the borders if only they have a value. The median leaves out zeros.
   double median = 0;
+  double greatest = 0;
 };
 
 /// The column of that name among the borders' values, or else the absolute differences of a covariate of the areas.

@@ -82,7 +82,7 @@ TEST_CASE("the steps of alpha are just where a border becomes a boundary") {
     return weights;
   };
   REQUIRE(!alpha.steps.empty());
-  CHECK(alpha.steps[0] == Approx(problem.description["alpha_min"][alpha.name].number()));
+  CHECK(alpha.steps[0] == Approx(problem.description["alpha_first_boundary"][alpha.name].number()));
   double previous = 0;
   for (const double step : alpha.steps) {
     CHECK(weights_at(previous + 1e-9) == weights_at(step - 1e-9));

@@ -79,15 +79,19 @@ Index add_alpha(TermContext& context, const std::string& metric_name, const Metr
                                                   .start = 0.5 * std::min(at_median, limit)});
 
   Problem& problem = context.problem();
-  const double least = std::numbers::ln2 / *std::max_element(metric.on_border.begin(), metric.on_border.end());
-  problem.description.set("alpha_min", Value(problem.description["alpha_min"]).set(name, least));
-  context.note(fmt::format("`{}` alone makes a boundary once it exceeds alpha_min = {:.3g}", name, least));
+  const double least = std::numbers::ln2 / metric.greatest;
+  const double first = std::numbers::ln2 / *std::max_element(metric.on_border.begin(), metric.on_border.end());
+  for (const auto& [key, value] : {std::pair{"alpha_min", least}, std::pair{"alpha_first_boundary", first}}) {
+    problem.description.set(key, Value(problem.description[key]).set(name, value));
+  }
+  context.note(fmt::format("`{}` has alpha_min = {:.3g}; alone, it makes its first boundary on this map at {:.3g}",
+                           name, least, first));
   const Prior* prior = problem.hyperparameters[alpha].prior.get();
-  if (binary && prior != nullptr && prior->high() <= least) {
+  if (binary && prior != nullptr && prior->high() <= first) {
     problem.warnings.push_back(fmt::format(
         "the prior of `{0}` ends before it can make a boundary alone; widen it, as in `{0} ~ uniform(0, {1:.3g})`, or "
         "use `binary=false`",
-        name, 2 * least));
+        name, 2 * first));
   }
   return alpha;
 }
