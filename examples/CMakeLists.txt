@@ -1,0 +1,10 @@
+# Each source file here is a program that uses the library as a user would, and a test.
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} ${source})
+  target_compile_options(example_${name} PRIVATE -O0)
+  target_link_libraries(example_${name} PRIVATE Lapwing::lapwing)
+  add_test(NAME example_${name} COMMAND example_${name})
+endforeach()
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/nc_sids ${CMAKE_CURRENT_BINARY_DIR}/nc_sids SYMBOLIC)
