@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(Lapwing VERSION 1.0.0 DESCRIPTION "Bayesian models of data on areas" LANGUAGES CXX)
 
+option(LAPWING_PROGRAM "Build the program" ${PROJECT_IS_TOP_LEVEL})
 option(LAPWING_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(LAPWING_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 
@@ -11,10 +12,14 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Rooms.cmake)
 
-foreach(room core laplace grid mcmc classical io report api validate cli)
+foreach(room core laplace grid mcmc classical io report api validate)
   add_subdirectory(${room})
 endforeach()
+include(cmake/Library.cmake)
 
+if(LAPWING_PROGRAM)
+  add_subdirectory(cli)
+endif()
 if(LAPWING_TESTS)
   enable_testing()
   add_subdirectory(tests)
@@ -23,3 +28,5 @@ endif()
 if(LAPWING_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()
+
+include(cmake/Install.cmake)

@@ -1,0 +1,46 @@
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Lapwing)
+install(TARGETS lapwing_library EXPORT Lapwing INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/lapwing TYPE INCLUDE)
+install(EXPORT Lapwing NAMESPACE Lapwing:: FILE LapwingConfig.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(LapwingConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/LapwingConfigVersion.cmake DESTINATION ${package_folder})
+
+if(LAPWING_PROGRAM)
+  add_custom_command(OUTPUT lapwing.1 lapwing.bash COMMAND lapwing --manual > lapwing.1
+                     COMMAND lapwing --completion > lapwing.bash DEPENDS lapwing)
+  add_custom_target(lapwing_manual ALL DEPENDS lapwing.1 lapwing.bash)
+  install(TARGETS lapwing)
+  install(FILES ${PROJECT_BINARY_DIR}/lapwing.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${PROJECT_BINARY_DIR}/lapwing.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+          RENAME lapwing)
+endif()
+
+if(NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing PATTERN CMakeLists.txt EXCLUDE)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing RENAME copyright)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The Lapwing developers")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+include(CPack)
+
+find_package(Doxygen QUIET)
+if(DOXYGEN_FOUND)
+  set(DOXYGEN_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  set(DOXYGEN_HTML_OUTPUT reference)
+  set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
+  set(DOXYGEN_EXCLUDE_SYMBOLS lapwing::core)
+  set(DOXYGEN_EXTRACT_ALL YES)
+  set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+  set(DOXYGEN_QUIET YES)
+  doxygen_add_docs(reference include COMMENT "Writing the API reference to reference/index.html")
+endif()
