@@ -154,6 +154,7 @@ Problem assemble_problem(const std::string& formula, const Table& data, const Gr
   add_dispersion(family, scale, priors, problem, latent.open_starts);
   Design design = build_design(parsed, rows.data, latent.outcomes, problem.clusters.has_value());
   append(problem.notes, design.notes);
+  append(problem.warnings, design.warnings);
 
   const std::vector<Index> order = sort_into_sites(responses, latent.loadings, design, problem);
   problem.site_of_row.assign(data.rows(), -1);

@@ -44,7 +44,7 @@ void check_collinearity(const core::Problem& problem) {
   if (block.size() < 2) return;
   Gram gram(block.size());
   for (Index site = 0; site < problem.sites(); ++site) gram.add(problem.design, site, block.start);
-  const std::vector<core::Vector> dependencies = gram.reduce().dependencies;
+  const std::vector<core::Vector> dependencies = gram.dependencies();
   if (dependencies.empty()) return;
 
   const Index last = count(dependencies[0]) - 1;

@@ -67,7 +67,8 @@ void note_baselines(const std::vector<CodedTerm>& terms, Design& design) {
       }
       design.notes.push_back(fmt::format("`{}` is a factor with {} levels; its baseline is `{}`", variable->label,
                                          labels.size(), labels[0]));
-      if (auto note = look_alike_note(variable->label, *variable->levels)) design.notes.push_back(std::move(*note));
+      if (auto text = look_alike_warning(variable->label, *variable->levels))
+        design.warnings.push_back(std::move(*text));
     }
   }
 }

@@ -34,6 +34,7 @@ struct Design {
   std::vector<Index> outcome_of_row;  ///< Likewise.
   bool intercept = false;
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   Index copies() const { return outcomes.empty() ? 1 : count(outcomes); }
 };

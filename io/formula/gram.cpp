@@ -1,6 +1,5 @@
 #include "io/formula/gram.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -12,6 +11,18 @@ using core::Index;
 using core::Vector;
 
 std::size_t packed_row(std::size_t row) { return row * (row + 1) / 2; }
+
+/// The regression of column j on the earlier ones, by back substitution in the packed factor.
+Vector slopes_of(const Vector& factor, Index j) {
+  const double* row = &factor[packed_row(j)];
+  Vector slopes(row, row + j);
+  for (Index k = j - 1; k >= 0; --k) {
+    const double* earlier = &factor[packed_row(k)];
+    slopes[k] = earlier[k] == 0 ? 0 : slopes[k] / earlier[k];
+    for (Index i = 0; i < k; ++i) slopes[i] -= earlier[i] * slopes[k];
+  }
+  return slopes;
+}
 
 }  // namespace
 
@@ -32,9 +43,7 @@ void Gram::add(const core::SparseMatrix& matrix, Index row, Index first) {
   add(std::span(matrix.column).subspan(e, end - e), core::View(matrix.value).subspan(e, end - e), 1, first);
 }
 
-Gram::Reduction Gram::reduce(double noise) const {
-  constexpr double negligible = 1e-11;  // Columns that agree to five or six digits, as rounded ones do.
-  Reduction reduction;
+Vector Gram::factor(double tolerance) const {
   Vector factor = lower_;
   for (Index j = 0; j < size_; ++j) {
     double* row = &factor[packed_row(j)];
@@ -42,22 +51,27 @@ Gram::Reduction Gram::reduce(double noise) const {
       const double* earlier = &factor[packed_row(k)];
       row[k] = earlier[k] == 0 ? 0 : (row[k] - std::inner_product(row, row + k, earlier, 0.0)) / earlier[k];
     }
-    const double residual = std::max(row[j] - std::inner_product(row, row + j, row, 0.0), 0.0);
-    reduction.residuals.push_back(residual);
-    const bool dependent = residual <= std::max(negligible * row[j], noise);
-    row[j] = dependent ? 0 : std::sqrt(residual);
-    if (!dependent) continue;
-
-    Vector& weights = reduction.dependencies.emplace_back(row, row + j + 1);
-    for (Index k = j - 1; k >= 0; --k) {
-      const double* earlier = &factor[packed_row(k)];
-      weights[k] = earlier[k] == 0 ? 0 : weights[k] / earlier[k];
-      for (Index i = 0; i < k; ++i) weights[i] -= earlier[i] * weights[k];
-      weights[k] = -weights[k];
-    }
-    weights[j] = 1;
+    const double residual = row[j] - std::inner_product(row, row + j, row, 0.0);
+    row[j] = residual <= tolerance * row[j] ? 0 : std::sqrt(residual);
   }
-  return reduction;
+  return factor;
+}
+
+std::vector<Vector> Gram::dependencies(double tolerance) const {
+  const Vector root = factor(tolerance);
+  std::vector<Vector> found;
+  for (Index j = 0; j < size_; ++j) {
+    if (root[packed_row(j) + j] != 0) continue;
+    Vector& weights = found.emplace_back(slopes_of(root, j));
+    for (double& weight : weights) weight = -weight;
+    weights.push_back(1);
+  }
+  return found;
+}
+
+Gram::Regression Gram::regression() const {
+  const Vector root = factor(1e-14);
+  return {slopes_of(root, size_ - 1), core::square(root.back())};
 }
 
 }  // namespace lapwing::io

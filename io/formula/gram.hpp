@@ -14,16 +14,22 @@ class Gram {
   /// The same for the entries of a matrix's row from column `first` on.
   void add(const core::SparseMatrix& matrix, core::Index row, core::Index first = 0);
 
-  struct Reduction {
-    /// For each column that earlier ones explain, the weights that combine them to zero. Its own, the last, is 1.
-    std::vector<core::Vector> dependencies;
-    core::Vector residuals;  ///< Each column's sum of squares that earlier ones leave.
+  /// For each column that earlier ones explain, the weights that combine them to zero; its own, the last, is 1. They
+  /// explain it if they leave at most `tolerance` of its sum of squares. The default allows for data rounded to six
+  /// digits.
+  std::vector<core::Vector> dependencies(double tolerance = 1e-11) const;
+
+  struct Regression {
+    core::Vector slopes;
+    double residual = 0;  ///< The sum of squares.
   };
-  /// By Cholesky's method, taking the columns in order and passing over dependent ones. A column is dependent if its
-  /// residual is negligible beside its own sum of squares, or is at most `noise`.
-  Reduction reduce(double noise = 0) const;
+  /// Of the last column on the others.
+  Regression regression() const;
 
  private:
+  /// Cholesky's factor, with a zero column for each dependent one.
+  core::Vector factor(double tolerance) const;
+
   core::Index size_;
   core::Vector lower_;  // packed by rows
 };

@@ -108,7 +108,7 @@ class TermServer final : public core::TermContext {
   Levels groups(const std::string& column) override {
     Levels groups = levels_of(index_by(column));
     if (data()[column].is_numeric()) return groups;
-    if (auto text = look_alike_note(column, groups)) note(std::move(*text));
+    if (auto text = look_alike_warning(column, groups)) add_once(problem_.warnings, std::move(*text));
     return groups;
   }
 

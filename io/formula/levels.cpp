@@ -83,13 +83,16 @@ Levels reordered(const Levels& levels, const std::vector<std::string>& first) {
   return permuted(levels, order);
 }
 
-std::optional<std::string> look_alike_note(const std::string& name, const Levels& levels) {
+std::optional<std::string> look_alike_warning(const std::string& name, const Levels& levels) {
   std::unordered_map<std::string, Index> seen;
   for (Index level = 0; level < count(levels.labels); ++level) {
-    const auto [entry, is_new] = seen.try_emplace(folded(levels.labels[level]), level);
+    std::string plain = folded(levels.labels[level]);
+    if (plain.ends_with('.')) plain.pop_back();
+    const auto [entry, is_new] = seen.try_emplace(std::move(plain), level);
     if (is_new) continue;
-    return fmt::format("`{}` has both `{}` and `{}`, which are taken as different levels", name,
-                       levels.labels[entry->second], levels.labels[level]);
+    return fmt::format(
+        "`{}` has both `{}` and `{}`, which are taken as different levels; if they are one, write them alike", name,
+        levels.labels[entry->second], levels.labels[level]);
   }
   return std::nullopt;
 }

@@ -14,8 +14,8 @@ core::Levels levels_by_value(const Column& column);
 /// The same levels with the given labels first, in that order. Labels that no row has are passed over.
 core::Levels reordered(const core::Levels& levels, const std::vector<std::string>& first);
 
-/// A note on two labels that differ only in letter case or blanks, if there are such.
-std::optional<std::string> look_alike_note(const std::string& name, const core::Levels& levels);
+/// A warning of two labels that differ only in letter case, blanks or a final stop, if there are such.
+std::optional<std::string> look_alike_warning(const std::string& name, const core::Levels& levels);
 
 /// A column without missing cells as places in time: numbers, or labels such as `2020-03`, `2020Q1` and `week 7`.
 /// Throws InputError at a cell that has no place.

@@ -9,17 +9,12 @@
 #include "core/text.hpp"
 #include "io/formula/evaluate.hpp"
 #include "io/formula/sums.hpp"
+#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
 
 using core::PriorCall;
-
-std::string trimmed(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t\r\n");
-  if (first == std::string_view::npos) return {};
-  return std::string(text.substr(first, text.find_last_not_of(" \t\r\n") - first + 1));
-}
 
 /// Names match without regard to blanks and backticks, and R's name for the intercept is understood.
 std::string name_key(std::string name) {
@@ -82,17 +77,18 @@ PriorBook::PriorBook(const ModelOptions& options, double scale, View counts) : s
     }
     settings_.push_back(std::move(setting));
   };
-  for (const std::string& text : options.priors) {
+  for (const std::string_view text : options.priors) {
     const std::size_t tilde = text.rfind('~');
     Setting setting;
-    if (tilde != std::string::npos) setting = {trimmed(text.substr(0, tilde)), trimmed(text.substr(tilde + 1))};
+    if (tilde != std::string::npos)
+      setting = {std::string(trimmed(text.substr(0, tilde))), std::string(trimmed(text.substr(tilde + 1)))};
     if (setting.name.empty() || setting.distribution.empty()) {
       throw InputError(
           fmt::format("the prior `{}` is not of the form NAME ~ DISTRIBUTION, as in `bym2.sd ~ pc(1, 0.01)`", text));
     }
     add(std::move(setting));
   }
-  for (const auto& [name, value] : options.fixed) add({.name = trimmed(name), .value = value});
+  for (const auto& [name, value] : options.fixed) add({.name = std::string(trimmed(name)), .value = value});
 }
 
 PriorBook::Setting* PriorBook::find(const std::string& name) {

@@ -12,22 +12,15 @@ using core::count;
 using core::Index;
 using core::Vector;
 
-/// The sd of the predictors about their weighted regression on the covariates. For counts, that is net of sampling
-/// noise, as DerSimonian and Laird (1986) estimate it.
-double unexplained_sd(const core::Problem& problem, double response_scale) {
-  const core::Likelihood& likelihood = problem.likelihood;
-  const bool gaussian = likelihood.family->is_gaussian();
+/// Regresses the best-fitting predictors of every `stride`-th exact site on the covariates.
+template <class Weight>
+Gram::Regression regress_guesses(const core::Problem& problem, Index stride, const Weight& weight_of) {
   const core::Block& coefficients = problem.blocks.back();
   const core::SparseMatrix& design = problem.design;
-  constexpr Index enough = 20'000;
-  const Index stride = likelihood.exact / enough + 1;
-
   Gram gram(coefficients.size() + 1);
   std::vector<Index> columns;
   Vector values;
-  double total_weight = 0;
-  double freedom = -coefficients.size();
-  for (Index site = 0; site < likelihood.exact; site += stride) {
+  for (Index site = 0; site < problem.likelihood.exact; site += stride) {
     columns.clear();
     values.clear();
     for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
@@ -36,17 +29,30 @@ double unexplained_sd(const core::Problem& problem, double response_scale) {
       values.push_back(design.value[e]);
     }
     columns.push_back(design.columns);
-    values.push_back(likelihood.guess(site));
+    values.push_back(problem.likelihood.guess(site));
+    gram.add(columns, values, weight_of(site), coefficients.start);
+  }
+  return gram.regression();
+}
+
+/// The sd of the predictors about their weighted regression on the covariates. For counts, that is net of sampling
+/// noise, as DerSimonian and Laird (1986) estimate it.
+double unexplained_sd(const core::Problem& problem, double response_scale) {
+  const core::Likelihood& likelihood = problem.likelihood;
+  const bool gaussian = likelihood.family->is_gaussian();
+  constexpr Index enough = 20'000;
+  double total_weight = 0;
+  double freedom = -problem.blocks.back().size();
+  const auto tallied_weight = [&](Index site) {
     double weight = gaussian ? 1 : likelihood.y[site] + 0.5;
     if (likelihood.family->response() == core::Response::logistic) weight *= 1 - weight / (likelihood.trials[site] + 1);
-    // Capped, so that a few large counts do not speak for the whole map.
-    weight = std::min(weight, 400.0);
-    gram.add(columns, values, weight, coefficients.start);
+    weight = std::min(weight, 400.0);  // so that a few large counts do not speak for the whole map
     total_weight += weight;
     ++freedom;
-  }
+    return weight;
+  };
+  const double residual = regress_guesses(problem, likelihood.exact / enough + 1, tallied_weight).residual;
   if (freedom < 1) return 0.5 * response_scale;
-  const double residual = gram.reduce().residuals.back();
   if (gaussian) return std::max(std::sqrt(residual / freedom), 1e-3 * response_scale);
   const double sd = std::sqrt(std::max(residual - freedom, 0.0) / total_weight);
   // Small counts say little about their own predictors.
@@ -64,6 +70,19 @@ double plausible_start(const core::Prior& prior, double guess) {
   const bool supported =
       inside && (std::abs(z) < 4 || prior.log_density(guess) > prior.log_density(prior.from_probit(0)) - 20);
   return supported ? guess : prior.from_probit(std::clamp(z, -1.0, 1.0));
+}
+
+bool is_fitted_exactly(const core::Problem& problem) {
+  const Vector slopes = regress_guesses(problem, 1, [](Index) { return 1.0; }).slopes;
+  Vector x(problem.blocks.back().start);
+  x.insert(x.end(), slopes.begin(), slopes.end());
+  double size = 0;
+  double miss = 0;
+  for (Index site = 0; site < problem.likelihood.exact; ++site) {
+    size = std::max(size, std::abs(problem.likelihood.guess(site)));
+    miss = std::max(miss, std::abs(problem.likelihood.guess(site) - problem.design.row_times(site, x)));
+  }
+  return miss <= 1e-12 * size && problem.likelihood.exact == problem.likelihood.observed;
 }
 
 void set_starts(core::Problem& problem, const std::vector<Index>& sds, double response_scale) {

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "core/text.hpp"
+#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -24,7 +25,6 @@ std::string_view leading(std::string_view text, std::span<const std::string_view
   return found == choices.end() ? std::string_view() : *found;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_continuation_byte(char c) { return (static_cast<unsigned char>(c) & 0xc0U) == 0x80; }
 
 /// The length of the run of letters, digits, dots and underscores that begins the text.
@@ -35,7 +35,7 @@ std::size_t word_length(std::string_view text) {
     const std::string_view rest = text.substr(length);
     const bool foreign =
         static_cast<unsigned char>(c) >= 0x80 && leading(rest, blanks).empty() && leading(rest, typeset).empty();
-    if (!(foreign || is_digit(c) || c == '.' || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'))) break;
+    if (!(foreign || is_digit(c) || c == '.' || c == '_' || is_letter(c))) break;
   }
   return length;
 }
