@@ -9,12 +9,25 @@ function(append_library name file)
   set(script "${script}\ndefine.next = '${name}';\n${text}" PARENT_SCOPE)
 endfunction()
 
-# A page opened from a file cannot import, so its modules share one scope, and their top-level names must differ.
+# Appends a module, after those that it imports. A page opened from a file cannot import, so the modules come to share
+# one scope, and their top-level names must differ.
 function(append_module file)
+  if(file IN_LIST appended)
+    return()
+  endif()
+  list(APPEND appended ${file})
   file(READ ${file} text)
+  cmake_path(GET file PARENT_PATH folder)
+  string(REGEX MATCHALL "\\.[./a-z]+\\.js'" imports "${text}")
+  foreach(import IN LISTS imports)
+    string(REPLACE "'" "" import ${import})
+    cmake_path(ABSOLUTE_PATH import BASE_DIRECTORY ${folder} NORMALIZE)
+    append_module(${import})
+  endforeach()
   string(REGEX REPLACE "(^|\n)import [^;]*;" "" text "${text}")
   string(REGEX REPLACE "\nexport " "\n" text "\n${text}")
-  set(script "${script}${text}" PARENT_SCOPE)
+  string(APPEND script "${text}")
+  return(PROPAGATE script appended)
 endfunction()
 
 # Sets `output` to the base64 of a SHA-256 digest, whose 32 bytes take one byte of padding.
@@ -41,10 +54,7 @@ foreach(package util time format loader canvas event-selector expression statist
   append_library(vega-${package} vega/vega-${file}.min.js)
 endforeach()
 append_library(topojson-client topojson-client/topojson-client.min.js)
-file(GLOB modules ${page}/*/*.js)
-foreach(module IN LISTS modules ITEMS ${page}/main.js)
-  append_module(${module})
-endforeach()
+append_module(${page}/main.js)
 string(APPEND script "})();")
 
 # The page's Content-Security-Policy lets this script run, and no other.

@@ -4,7 +4,7 @@ import { brief } from './format.js';
 
 export const ink = { text: '#1c2530', muted: '#5a6673', faint: '#e4e8ec', grey: '#98a2ad', missing: '#bfc3c7' };
 export const hue = { blue: '#1f66a5', paleBlue: '#b9d4ea', red: '#b5342c', orange: '#d55e00' };
-export const typeface = 'system-ui, -apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif';
+export const typeface = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif';
 
 // Okabe and Ito's colours, which stay apart under each kind of colour blindness.
 const seriesColours = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#333333', '#b3a500'];
