@@ -19,7 +19,7 @@ endfunction()
 
 lapwing_tests(core core)
 lapwing_tests(sparse core)
-target_link_libraries(test_sparse PRIVATE lapwing_cholmod lapwing_highway)
+target_link_libraries(test_sparse PRIVATE lapwing_cholmod)
 lapwing_tests(terms io)
 lapwing_tests(formula io)
 lapwing_tests(io io)

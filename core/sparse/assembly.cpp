@@ -190,19 +190,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(assemble_all);
-HWY_EXPORT(predictor_all);
-HWY_EXPORT(leaf_covariance_all);
-
 LaneSet assemble(const SystemArrays& system, const double* site_precisions) {
-  return HWY_DYNAMIC_DISPATCH(assemble_all)(system, site_precisions);
+  return LAPWING_DISPATCH(assemble_all)(system, site_precisions);
 }
 
 void find_predictor_variances(const SystemArrays& system, double* variances) {
-  HWY_DYNAMIC_DISPATCH(predictor_all)(system, variances);
+  LAPWING_DISPATCH(predictor_all)(system, variances);
 }
 
-void find_leaf_covariances(const SystemArrays& system) { HWY_DYNAMIC_DISPATCH(leaf_covariance_all)(system); }
+void find_leaf_covariances(const SystemArrays& system) { LAPWING_DISPATCH(leaf_covariance_all)(system); }
 
 }  // namespace lapwing::core
 #endif

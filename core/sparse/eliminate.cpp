@@ -100,6 +100,7 @@ LaneSet eliminate_lanes(const FactorArrays& factor, Array values, Array reciproc
 }
 
 LaneSet eliminate_all(const FactorArrays& factor) {
+  [[maybe_unused]] const FlushSubnormals flush;
   LaneSet failed = 0;
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
     failed |= eliminate_lanes(factor, view(factor.values), view(factor.reciprocals)) << view.first;
@@ -114,9 +115,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(eliminate_all);
-
-LaneSet eliminate(const FactorArrays& factor) { return HWY_DYNAMIC_DISPATCH(eliminate_all)(factor); }
+LaneSet eliminate(const FactorArrays& factor) { return LAPWING_DISPATCH(eliminate_all)(factor); }
 
 }  // namespace lapwing::core
 #endif

@@ -151,10 +151,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(eliminate_supernode);
-
 void eliminate_blocked(const FactorArrays& factor, const Supernode& node) {
-  HWY_DYNAMIC_DISPATCH(eliminate_supernode)(factor, node);
+  LAPWING_DISPATCH(eliminate_supernode)(factor, node);
 }
 
 }  // namespace lapwing::core

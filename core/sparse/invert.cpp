@@ -117,6 +117,7 @@ void invert_lanes(const FactorArrays& factor, Array values, Array reciprocals, A
 }
 
 void invert_all(const FactorArrays& factor, double* inverse) {
+  [[maybe_unused]] const FlushSubnormals flush;
   across_lanes(factor.lanes, [&](auto view) HWY_ATTR {
     invert_lanes(factor, view(factor.values), view(factor.reciprocals), view(inverse));
   });
@@ -129,9 +130,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(invert_all);
-
-void select_inverse(const FactorArrays& factor, double* inverse) { HWY_DYNAMIC_DISPATCH(invert_all)(factor, inverse); }
+void select_inverse(const FactorArrays& factor, double* inverse) { LAPWING_DISPATCH(invert_all)(factor, inverse); }
 
 }  // namespace lapwing::core
 #endif

@@ -176,10 +176,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(invert_supernode);
-
 void invert_blocked(const FactorArrays& factor, const Supernode& node, double* inverse) {
-  HWY_DYNAMIC_DISPATCH(invert_supernode)(factor, node, inverse);
+  LAPWING_DISPATCH(invert_supernode)(factor, node, inverse);
 }
 
 }  // namespace lapwing::core

@@ -24,7 +24,7 @@ LaneSet eliminate(const FactorArrays& factor);
 void select_inverse(const FactorArrays& factor, double* inverse);
 
 /// In a single lane, those two hand each large supernode to dense kernels that work on a copy of it.
-inline bool is_blocked(const Supernode& node) { return node.width >= 6 && node.height >= 24; }
+inline bool is_blocked(const Supernode& node) { return node.width >= 10 && node.height >= 32; }
 void eliminate_blocked(const FactorArrays& factor, const Supernode& node);
 void invert_blocked(const FactorArrays& factor, const Supernode& node, double* inverse);
 

@@ -51,15 +51,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(multiply_all);
-HWY_EXPORT(multiply_transposed_all);
-
 void multiply(const SparseMatrix& a, View x, Span y, int lanes) {
-  HWY_DYNAMIC_DISPATCH(multiply_all)(a, x.data(), y.data(), lanes);
+  LAPWING_DISPATCH(multiply_all)(a, x.data(), y.data(), lanes);
 }
 
 void multiply_transposed(const SparseMatrix& a, View x, Span y, int lanes) {
-  HWY_DYNAMIC_DISPATCH(multiply_transposed_all)(a, x.data(), y.data(), lanes);
+  LAPWING_DISPATCH(multiply_transposed_all)(a, x.data(), y.data(), lanes);
 }
 
 }  // namespace lapwing::core

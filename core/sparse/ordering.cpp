@@ -14,8 +14,8 @@
 namespace lapwing::core {
 namespace {
 
-/// Nested dissection takes about as long as this many operations of a factorisation for each entry of the pattern,
-/// divided by the hundred or so factorisations of a fit over which it saves a third.
+/// Nested dissection costs time in proportion to the pattern's entries, and saves about a third of each factorisation.
+/// Beyond this many operations for each entry, the hundred or so factorisations of a fit repay it.
 constexpr double dissection_flops_per_entry = 600;
 
 /// Both triangles of the leading rows, without the diagonal.

@@ -89,7 +89,7 @@ Indices postorder_positions(const EliminationTree& tree) {
 
 /// Whether a supernode is worth its stored zeros: fewer and wider ones need less indexing for each operation.
 bool worth_joining(Index width, Index height, double zeros) {
-  return zeros <= (width <= 4 ? 0.25 : 0.05) * width * height;
+  return zeros <= (width <= 4 ? 0.2 : width <= 16 ? 0.1 : 0.05) * width * height;
 }
 
 /// Joins each run of columns with the same rows to the run before, where that is its child and adds few zeros.

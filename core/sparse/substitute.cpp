@@ -136,20 +136,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(forward_all);
-HWY_EXPORT(backward_all);
-HWY_EXPORT(roots_all);
-HWY_EXPORT(scale_all);
-HWY_EXPORT(scale_transposed_all);
-
 void substitute_forward(const FactorArrays& factor, double* x, Index first) {
-  HWY_DYNAMIC_DISPATCH(forward_all)(factor, x, first);
+  LAPWING_DISPATCH(forward_all)(factor, x, first);
 }
-void substitute_backward(const FactorArrays& factor, double* x) { HWY_DYNAMIC_DISPATCH(backward_all)(factor, x); }
-void find_roots(const FactorArrays& factor) { HWY_DYNAMIC_DISPATCH(roots_all)(factor); }
-void scale_noise(const FactorArrays& factor, double* x) { HWY_DYNAMIC_DISPATCH(scale_all)(factor, x); }
+void substitute_backward(const FactorArrays& factor, double* x) { LAPWING_DISPATCH(backward_all)(factor, x); }
+void find_roots(const FactorArrays& factor) { LAPWING_DISPATCH(roots_all)(factor); }
+void scale_noise(const FactorArrays& factor, double* x) { LAPWING_DISPATCH(scale_all)(factor, x); }
 void scale_noise_transposed(const FactorArrays& factor, double* x) {
-  HWY_DYNAMIC_DISPATCH(scale_transposed_all)(factor, x);
+  LAPWING_DISPATCH(scale_transposed_all)(factor, x);
 }
 
 }  // namespace lapwing::core

@@ -111,26 +111,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::core {
 
-HWY_EXPORT(gather_right_side_all);
-HWY_EXPORT(scatter_solution_all);
-HWY_EXPORT(leaf_sds_all);
-HWY_EXPORT(gather_noise_all);
-HWY_EXPORT(scatter_draw_all);
-HWY_EXPORT(scatter_noise_all);
-
 void gather_right_side(const SystemArrays& system, const double* x) {
-  HWY_DYNAMIC_DISPATCH(gather_right_side_all)(system, x);
+  LAPWING_DISPATCH(gather_right_side_all)(system, x);
 }
-void scatter_solution(const SystemArrays& system, double* x) { HWY_DYNAMIC_DISPATCH(scatter_solution_all)(system, x); }
-void find_leaf_sds(const SystemArrays& system) { HWY_DYNAMIC_DISPATCH(leaf_sds_all)(system); }
+void scatter_solution(const SystemArrays& system, double* x) { LAPWING_DISPATCH(scatter_solution_all)(system, x); }
+void find_leaf_sds(const SystemArrays& system) { LAPWING_DISPATCH(leaf_sds_all)(system); }
 void gather_noise(const SystemArrays& system, const double* noise) {
-  HWY_DYNAMIC_DISPATCH(gather_noise_all)(system, noise);
+  LAPWING_DISPATCH(gather_noise_all)(system, noise);
 }
 void scatter_draw(const SystemArrays& system, const double* noise, double* x) {
-  HWY_DYNAMIC_DISPATCH(scatter_draw_all)(system, noise, x);
+  LAPWING_DISPATCH(scatter_draw_all)(system, noise, x);
 }
 void scatter_noise(const SystemArrays& system, const double* x, double* noise) {
-  HWY_DYNAMIC_DISPATCH(scatter_noise_all)(system, x, noise);
+  LAPWING_DISPATCH(scatter_noise_all)(system, x, noise);
 }
 
 }  // namespace lapwing::core

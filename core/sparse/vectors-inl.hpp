@@ -76,6 +76,21 @@ struct LaneView {
   }
 };
 
+/// Fill-in decays with distance on the map, often into subnormal numbers, which some processors take a hundred cycles
+/// over. While this lives they are rounded to zero.
+class FlushSubnormals {
+#if HWY_TARGET == HWY_AVX2
+ public:
+  FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+ private:
+  unsigned saved_;
+#endif
+};
+
 /// Calls kernel(view) until all lanes are done: once, unless registers are narrower than `wide`.
 template <class Kernel>
 HWY_INLINE void across_lanes(int lanes, const Kernel& kernel) {

@@ -1,12 +1,9 @@
 #include "oracle.hpp"
 
-#include "core/simd.hpp"
-
-#include <hwy/targets.h>
-
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
+#include "core/simd.hpp"
 
 namespace lapwing::testing {
 
@@ -60,12 +57,11 @@ std::vector<core::Entry> lattice_laplacian(Index rows, Index columns, Index firs
 
 void on_each_target(const std::function<void()>& check) {
   struct Restore {
-    ~Restore() { hwy::SetSupportedTargetsForTest(0); }
+    ~Restore() { core::force_baseline(false); }
   } const restore;
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    hwy::SetSupportedTargetsForTest(target);
-    check();
-  }
+  if (core::uses_avx2()) check();
+  core::force_baseline(true);
+  check();
 }
 
 void WorstError::add(double found, double expected, double scale) {
