@@ -57,17 +57,19 @@ Table pit_histogram(const Column& pit) {
 // Points evenly spaced in probits, so that they crowd where the mass is.
 Table densities_of(const Column& names, std::span<const Marginal> marginals) {
   std::vector<std::string> name;
+  Vector probit;
   Vector x;
   Vector density;
   for (std::size_t k = 0; k < std::min(marginals.size(), most_parameters); ++k) {
     if (!(marginals[k].quantile(0.25) < marginals[k].quantile(0.75))) continue;
     for (int step = -48; step <= 48; ++step) {
       name.push_back(names.text(k));
-      x.push_back(marginals[k].quantile(core::normal_cdf(step / 15.0)));
+      probit.push_back(step / 15.0);
+      x.push_back(marginals[k].quantile(core::normal_cdf(probit.back())));
       density.push_back(marginals[k].density(x.back()));
     }
   }
-  return Table({Column::factor("name", name), {"x", x}, {"density", density}});
+  return Table({Column::factor("name", name), {"probit", probit}, {"x", x}, {"density", density}});
 }
 
 // A column of quantiles for each whole probit, named by it; the page interpolates a density between them.

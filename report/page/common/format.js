@@ -4,7 +4,7 @@ const formatters = new Map();
 
 function withDigits(value, least, most) {
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(most - 1).replace(/^-/, '−');
+  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(most - 1).replace(least < most ? /\.?0+(?=e)/ : /^$/, '').replaceAll('-', '−');
   const key = `${least} ${most}`;
   if (!formatters.has(key)) {
     formatters.set(key, new Intl.NumberFormat('en', { minimumSignificantDigits: least, maximumSignificantDigits: most }));
@@ -27,10 +27,10 @@ export function number(value, spread) {
 export const brief = (value, digits = 4) => (known(value) ? withDigits(value, 1, digits) : '–');
 /** A whole number in full, and any other as number() has it. */
 export const amount = (value) => (Number.isInteger(value) ? brief(value, 12) : number(value));
+export const fixed = (value, decimals) => (known(value) ? (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace('-', '−') : '–');
 export const percent = (share, digits = 4) => `${brief(100 * share, digits)}%`;
 export const counted = (count, noun, plural = `${noun}s`) => `${amount(count)} ${count === 1 ? noun : plural}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 /** Never claims certainty by rounding. */
 export function probability(value) {

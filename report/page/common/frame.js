@@ -49,12 +49,12 @@ export function recordFacts(value) {
   };
   const textOf = (item) => (typeof item === 'number' ? amount(item) : typeof item === 'boolean' ? (item ? 'yes' : 'no') : item);
   const pairs = pairsOf(value, '');
-  return pairs.length > 0 && facts(pairs);
+  return pairs.length > 0 && html('div', { class: 'listing' }, pairs.map((pair) => facts([pair])));
 }
 
 function provenance({ record }) {
   return section('Reproducing this', null,
-    record.command && html('pre', { class: 'command' }, record.command),
+    record.command && html('pre', { class: 'command' }, record.command.split(/(?<= )(?=--)/).map((part) => html('span', {}, part))),
     panel('Notes', bullets((record.notes ?? []).map(sentence))));
 }
 
@@ -66,7 +66,7 @@ export function page(result, title, opening, ...sections) {
   return present([
     html('header', {}, html('h1', {}, title), formula && html('code', { class: 'formula' }, formula)),
     opening,
-    result.leftOut.length > 0 && html('p', { class: 'abridged' }, prose(result.leftOut.join(' '))),
+    result.leftOut.length > 0 && html('p', { class: 'note' }, prose(result.leftOut.join(' '))),
     links.length > 2 && html('nav', { 'aria-label': 'Sections' }, links),
     parts,
   ]);

@@ -1,19 +1,19 @@
 import { known } from '../common/data.js';
 import { chooser, html } from '../common/dom.js';
 import { figure, gallery, refill } from '../common/figure.js';
-import { amount, capitalised, estimate, hasInterval, interval, number, probability } from '../common/format.js';
+import { capitalised, estimate, fixed, hasInterval, interval, probability } from '../common/format.js';
 import { section } from '../common/frame.js';
 import { dataTable, numberColumn, textColumn } from '../common/table.js';
 import { caterpillar } from './caterpillar.js';
 import { detailPanel } from './detail.js';
 import { layersOf } from './layers.js';
 import { Atlas } from './map.js';
-import { firstSlice, headingOfRow, nameOfRow, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
+import { exposureText, firstSlice, headingOfRow, nameOfRow, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
 
 function areaColumns(fit) {
   const { scale, rows } = fit;
   const has = (name) => rows.some((row) => known(row[name]));
-  const exposure = scale.link === 'logit' ? 'Trials' : scale.exposure;
+  const { exposure } = scale;
   return [
     rows.some((row) => row.name) && textColumn('Name', (row) => row.name),
     fit.hasAreas ? textColumn(fit.columns.area, (row) => row.area) : textColumn('Row', (row) => nameOfRow({ ...row, name: '' })),
@@ -21,10 +21,10 @@ function areaColumns(fit) {
     rows.some(hasInterval) && numberColumn(fit.intervalName, (row) => row.hpd_low, interval),
     fit.hasExceedance && numberColumn(fit.exceedName, (row) => row.p_exceed, (row) => probability(row.p_exceed)),
     has('observed') && scale.link !== 'identity' && numberColumn('Observed', (row) => row.observed),
-    exposure && has('expected') && numberColumn(exposure, (row) => row.expected),
+    exposure && has('expected') && numberColumn(exposure, (row) => row.expected, (row) => exposureText(fit, row)),
     has('raw') && (exposure || scale.link === 'identity') && numberColumn(scale.raw, (row) => row.raw, (row) => estimate(row, 'raw')),
-    has('residual_pearson') && numberColumn('Residual', (row) => row.residual_pearson, (row) => number(row.residual_pearson)),
-    fit.isPooled && numberColumn('Rows', (row) => row.rows, (row) => amount(row.rows)),
+    has('residual_pearson') && numberColumn('Residual', (row) => row.residual_pearson, (row) => fixed(row.residual_pearson, 2)),
+    fit.isPooled && numberColumn('Rows', (row) => row.rows),
   ].filter(Boolean);
 }
 

@@ -1,16 +1,17 @@
-import { bars, chart, guide } from '../common/chart.js';
-import { hue, ink } from '../common/colours.js';
+import { bars, chart, guide, rules } from '../common/chart.js';
+import { hue } from '../common/colours.js';
 import { known, pluck, sum } from '../common/data.js';
-import { facts, paragraph } from '../common/dom.js';
-import { figure } from '../common/figure.js';
+import { facts, html, paragraph } from '../common/dom.js';
+import { figure, gallery } from '../common/figure.js';
 import { number, percent } from '../common/format.js';
 import { panel, panels, recordFacts, section } from '../common/frame.js';
+import { gridFigures } from './grid.js';
 
 const criterionNames = {
   waic: 'WAIC',
-  p_waic: 'Its effective parameters',
+  p_waic: 'Effective parameters, by WAIC',
   dic: 'DIC',
-  p_dic: 'Its effective parameters',
+  p_dic: 'Effective parameters, by DIC',
   lmpl: 'Leave-one-out log score (LMPL)',
   log_marginal_likelihood: 'Log marginal likelihood',
   deviance_explained: 'Deviance explained, %',
@@ -39,16 +40,16 @@ function pitFigure(fit) {
   const even = sum(counts) / counts.length;
   if (!(even > 0)) return null;
   const margin = 1.96 * Math.sqrt(even * (1 - 1 / counts.length));
-  const caption = 'Where each response falls in its prediction from the others. Bars should be level, mostly within the grey band. ' +
+  const caption = 'Where each response falls in its prediction from the others. Bars should be level, mostly between the dashed lines. ' +
     `A U means too little spread in the model${fit.scale.link === 'identity' ? '' : '; very small counts make a hump by themselves'}.`;
   return figure('PIT histogram', caption, chart(() => ({
     x: { title: 'Probability integral transform', domain: [0, 1] },
     y: { title: 'Responses', whole: true },
     height: 150,
     marks: [
-      bars([{ y: Math.max(0, even - margin), y2: even + margin }], { fill: ink.faint }),
-      bars(counts.map((y, k) => ({ x: k / counts.length, x2: (k + 1) / counts.length, y, y2: 0 })), { fill: hue.blue, fillOpacity: 0.55, stroke: 'white' }),
-      guide({ y: even }),
+      bars(counts.map((y, k) => ({ x: k / counts.length, x2: (k + 1) / counts.length, y, y2: 0 })), { stroke: 'white' }),
+      rules([{ y: even }], { stroke: hue.blue, strokeWidth: 1 }),
+      guide({ y: Math.max(0, even - margin) }, { y: even + margin }),
     ],
   })));
 }
@@ -65,13 +66,13 @@ export function criticismSection(fit) {
   const pairs = Object.entries(criterionNames).filter(([key]) => known(criteria[key])).map(([key, name]) => [name, number(criteria[key], 1)]);
   const advice = 'Between models of the same data, prefer the lower WAIC or DIC, and the higher log score.';
   return section('Goodness of fit', null,
-    panels(pitFigure(fit), panel('Criteria', pairs.length > 0 && [facts(pairs), paragraph(advice)]), moranPanel(diagnostics.moran)));
+    panels(pitFigure(fit), panel('Criteria', pairs.length > 0 && [facts(pairs), html('p', { class: 'note' }, advice)]), moranPanel(diagnostics.moran)));
 }
 
-export function computationSection({ record }) {
-  const { moran, ...diagnostics } = record.diagnostics ?? {};
-  return section('Computation', null, panels(
-    panel('Method', recordFacts(record.method)),
-    panel('Diagnostics', recordFacts(diagnostics)),
-    panel('Seconds', recordFacts({ read: record.seconds?.read, fit: record.seconds?.fit }))));
+export function computationSection(fit) {
+  const { moran, ...diagnostics } = fit.record.diagnostics ?? {};
+  const { name, ...settings } = fit.record.method ?? {};
+  const listing = panel('Diagnostics', recordFacts({ method: name, ...settings, seconds: fit.record.seconds?.fit, ...diagnostics }));
+  const grids = gridFigures(fit);
+  return section('Computation', null, grids.length === 1 ? html('div', { class: 'split' }, grids, listing) : [gallery('medium', grids), listing]);
 }

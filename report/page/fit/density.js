@@ -23,12 +23,21 @@ function monotoneSpline(knots) {
   };
 }
 
+/** From [probit, quantile] pairs, the `quantile` at any probit and the `score` of any value; null without spread. */
+export function quantileCurve(pairs, link) {
+  const knots = pairs
+    .map(([z, value]) => ({ z, x: link.to(value ?? NaN) }))
+    .sort((a, b) => a.z - b.z)
+    .filter(({ x }, k, all) => known(x) && x !== all[k - 1]?.x);
+  if (knots.length < 2) return null;
+  const [forward, back] = [knots, knots.map(({ z, x }) => ({ z: x, x: z }))].map(monotoneSpline);
+  return { quantile: (z) => link.from(forward(z)), score: (value) => back(link.to(value)) };
+}
+
 /** A density as points {x, y}, from [probit, quantile] pairs; or no points if they have no spread. */
 export function densityOfQuantiles(pairs, link) {
-  const knots = pairs.map(([z, value]) => ({ z, x: link.to(value ?? NaN) })).filter(({ x }) => known(x)).sort((a, b) => a.z - b.z);
-  if (knots.length < 2 || knots.some((knot, k) => k > 0 && !(knot.x > knots[k - 1].x))) return [];
-  const spline = monotoneSpline(knots);
-  const quantile = (z) => link.from(spline(z));
+  const quantile = quantileCurve(pairs, link)?.quantile;
+  if (!quantile) return [];
   // If X = q(Z) for a standard normal Z, its density at q(z) is φ(z) / q′(z).
   return sequence(97).map((k) => (k - 48) / 15).map((z) => ({
     x: quantile(z),
@@ -56,7 +65,8 @@ export function densityAxes(curve, title, height = 0) {
   const body = curve.slice(Math.floor(curve.length * 0.19), Math.ceil(curve.length * 0.81));
   const margin = 0.6 * (body.at(-1).x - body[0].x);
   const domain = [Math.max(curve[0].x, body[0].x - margin), Math.min(curve.at(-1).x, body.at(-1).x + margin)];
-  return { x: { title, domain }, y: { hidden: true, domain: [0, 1.12 * Math.max(height, extent(pluck(body, 'y'))[1])] } };
+  const peak = Math.min(extent(pluck(body, 'y'))[1], 5 / (body.at(-1).x - body[0].x));
+  return { x: { title, domain }, y: { hidden: true, domain: [0, 1.12 * Math.max(height, peak)] } };
 }
 
 /** A painter of a posterior density with the HPD interval of `row` shaded, and optionally a prior and a marked value. */

@@ -45,7 +45,7 @@ function fittedLayers(fit, dividers) {
     },
     {
       title: scale.raw, of: (row) => row.raw, scale: colours,
-      caption: `The data without a model, in the same colours.${scale.link === 'identity' ? '' : ' Small areas are extreme by chance.'}`,
+      caption: `The data without a model, in the same colours.${scale.link === 'identity' ? '' : ' Where counts are small, chance makes extremes.'}`,
     },
     fit.hasExceedance && {
       title: `Probability that the ${scale.noun} exceeds ${brief(fit.record.summary?.exceed ?? 1)}`,

@@ -32,7 +32,8 @@ const areaCount = (fit) => fit.model.areas ?? distinct(pluck(fit.rows, 'area')).
 
 export function titleOf(fit) {
   const place = fit.hasAreas ? ` in ${counted(areaCount(fit), 'area')}` : '';
-  return `${capitalised(fit.scale.noun)} of “${responseOf(fit)}”${place}`;
+  const subject = /^(observed|obs|y|count|response)$/i.test(responseOf(fit)) ? '' : ` of “${responseOf(fit)}”`;
+  return capitalised(fit.scale.noun) + subject + place;
 }
 
 function whatWasFitted(fit) {
@@ -47,7 +48,7 @@ function whatWasFitted(fit) {
   return [
     `A ${familyWords[model.family] ?? model.family} model of ${code(responseOf(fit))} (${extents.join('; ')}), ` +
       `fitted by ${methodWords[record.method?.name] ?? record.method?.name}.`,
-    terms.length > 0 && `${capitalised(listed(terms, 5))}.`,
+    terms.length > 0 && `${capitalised(terms.join('; '))}.`,
     predicted > 0 && `${counted(predicted, 'row has', 'rows have')} no response.`,
     fit.scale.reference === 1 && 'A relative risk of 1 means as many cases as expected, and 2 twice as many.',
   ].filter(Boolean).join(' ');
@@ -72,7 +73,7 @@ function areaFindings(fit) {
   const tally = above.length + below.length === 0
     ? `No ${unit} differs clearly from ${mark}: each ${fit.intervalName} includes it.`
     : `It is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
-      `${below.length > 0 ? amount(below.length) : 'none'}. “Clearly” means that the whole ${fit.intervalName} is.`;
+      `${below.length > 0 ? amount(below.length) : 'none'}. “Clearly” means by its whole ${fit.intervalName}.`;
   return [...findings, tally];
 }
 
@@ -139,7 +140,7 @@ export function overviewOf(fit) {
   const findings = [areaFindings(fit), covariateFindings(fit), structureFindings(fit)].flat().filter(Boolean);
   return [
     trustVerdict(fit),
-    html('div', { class: 'opening' },
+    html('div', { class: 'split' },
       panel('What was fitted', paragraph(whatWasFitted(fit))),
       panel(fit.model.prior_only ? 'What the prior implies' : 'What was found', bullets(findings))),
   ];

@@ -4,7 +4,6 @@ import { estimate, hasInterval, interval, number, withInterval } from '../common
 import { section } from '../common/frame.js';
 import { dataTable, numberColumn, textColumn } from '../common/table.js';
 import { densityChart, densityOfQuantiles, links, quantilesOfRow } from './density.js';
-import { gridFigures } from './grid.js';
 
 const mostDensities = 24;
 
@@ -12,7 +11,8 @@ const mostDensities = 24;
 function priorOf({ record }, name) {
   const priors = record.priors ?? {};
   const restated = Object.keys(priors).find((other) => restatesSd(other, [name]));
-  return priors[name] ?? (restated && `${restated} ~ ${priors[restated]}`) ?? '';
+  const text = priors[name] ?? (restated && `${restated} ~ ${priors[restated]}`) ?? '';
+  return text.replace(/\d+\.\d{5,}/g, (long) => Number(Number(long).toPrecision(3)));
 }
 
 function parameterFigure(fit, row, points) {
@@ -22,7 +22,7 @@ function parameterFigure(fit, row, points) {
   const prior = priorCurve?.x.map((x, k) => ({ x, y: priorCurve.density[k] }));
   const summary = row.mean === null ? `Interval ${interval(row)}` : withInterval(row);
   const priorText = priorOf(fit, row.name);
-  const caption = summary + (priorText && fit.isPosterior ? `; prior \`${priorText}\`` : '');
+  const caption = summary + (priorText && fit.isPosterior ? `\nPrior \`${priorText}\`` : '');
   return figure(row.name, caption, densityChart(curve, row, { prior, mark: curve[0].x < 0 ? 0 : null }));
 }
 
@@ -50,6 +50,5 @@ export function parametersSection(fit) {
     : 'Point estimates, with the uncertainty that their standard errors imply.';
   return section('Parameters', lead,
     gallery('small', drawn.map((row) => parameterFigure(fit, row, densities.get(row.name)))),
-    rows.length > 0 && parameterTable(fit, rows),
-    gallery('medium', gridFigures(fit)));
+    rows.length > 0 && parameterTable(fit, rows));
 }

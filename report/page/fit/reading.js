@@ -12,7 +12,7 @@ function scaleOf(model, rows) {
   const seen = rows.filter((row) => known(row.observed));
   const overall = sum(pluck(seen, 'observed')) / sum(seen.map(exposureOf));
   if (model.family === 'gaussian') return { link: 'identity', noun: 'mean', raw: 'Observed value', reference: overall };
-  if (model.family === 'binomial') return { link: 'logit', noun: 'probability', raw: 'Raw proportion', reference: overall };
+  if (model.family === 'binomial') return { link: 'logit', noun: 'probability', raw: 'Raw proportion', exposure: 'Trials', reference: overall };
   const hasOffset = rows.some((row) => known(row.expected) && row.expected !== (row.responses ?? 1));
   const isRelative = hasOffset && !(overall < 1 / 3 || overall > 3);
   if (isRelative) return { link: 'log', noun: 'relative risk', raw: 'Raw ratio', reference: 1, exposure: 'Expected' };
@@ -93,10 +93,12 @@ export function headingOfArea(fit, id) {
 
 export const headingOfRow = (fit, row) => (fit.hasAreas ? headingOfArea(fit, row.area) : nameOfRow(row));
 
+export const exposureText = (fit, row) => (fit.scale.link === 'logit' ? amount : number)(row.expected);
+
 /** A row's numbers as [name, value] pairs. */
 export function pairsOfRow(fit, row) {
   const { scale } = fit;
-  const exposure = scale.link === 'logit' ? 'Trials' : scale.exposure;
+  const { exposure } = scale;
   const spread = row.hpd_high - row.hpd_low;
   return [
     [`Smoothed ${scale.noun}`, estimate(row)],
@@ -104,7 +106,7 @@ export function pairsOfRow(fit, row) {
     fit.hasExceedance && [fit.exceedName, probability(row.p_exceed)],
     exposure && known(row.raw) && [scale.raw, number(row.raw)],
     ['Observed', !known(row.observed) ? 'not known' : scale.link === 'identity' ? number(row.raw, spread) : amount(row.observed)],
-    exposure && known(row.expected) && [exposure, amount(row.expected)],
+    exposure && known(row.expected) && [exposure, exposureText(fit, row)],
     fit.isPooled && ['Rows pooled', amount(row.rows)],
   ].filter(Boolean);
 }
