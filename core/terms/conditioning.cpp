@@ -7,8 +7,8 @@
 #include <mutex>
 #include <numeric>
 
+#include "core/sparse/factor.hpp"
 #include "core/terms/blocks.hpp"
-#include "core/terms/pinned.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::core {
@@ -66,8 +66,7 @@ bool constraints_hold_null_space(const Block& block, Theta theta) {
   for (const Index pin : block.pins) entries[block.pattern.start[pin + 1] - 1] *= 2;
   const Analysis analysis(block.pattern);
   Factor factor(analysis, 1);
-  set_entries(factor, analysis, entries);
-  if (factor.factor() != 0) return false;
+  if (factor.factor(entries) != 0) return false;
 
   const SparseMatrix& constraints = block.constraints;
   SparseMatrix cosines{.columns = constraints.rows()};
@@ -113,8 +112,7 @@ class BorderedDeterminant {
       diagonal *= 2;
     }
     Factor factor = borrow();
-    set_entries(factor, analysis_, entries);
-    sum += factor.factor() == 0 ? factor.log_determinant(0) : -infinity;
+    sum += factor.factor(entries) == 0 ? factor.log_determinant(0) : -infinity;
     const std::lock_guard lock(mutex_);
     idle_.push_back(std::move(factor));
     return sum;

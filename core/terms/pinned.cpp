@@ -29,13 +29,6 @@ double inner_product_of(View x, View y) { return std::inner_product(x.begin(), x
 
 }  // namespace
 
-void set_entries(Factor& factor, const Analysis& analysis, View entries) {
-  const Span values = factor.values();
-  std::fill(values.begin(), values.end(), 0.0);
-  const std::vector<Index>& slots = analysis.entry_slots();
-  for (Index e = 0; e < count(entries); ++e) values[slots[e]] = entries[e];
-}
-
 void refuse_extreme_weights() {
   throw InputError(
       "the graph's weights span so many orders of magnitude that it is in separate pieces to working precision; "
@@ -45,18 +38,18 @@ void refuse_extreme_weights() {
 PinnedFactor::PinnedFactor(Analysis analysis, const SparseMatrix& lower, SparseMatrix null)
     : analysis_(std::move(analysis)), null_(std::move(null)), factor_(analysis_, 1) {
   const auto diagonal = [&](Index i) { return lower.value[lower.start[i + 1] - 1]; };
-  set_entries(factor_, analysis_, lower.value);
+  Vector entries = lower.value;
   for (Index k = 0; k < null_.rows(); ++k) {
     // The most strongly tied element keeps the matrix best conditioned.
     const Index pin =
         *std::max_element(null_.column.begin() + null_.start[k], null_.column.begin() + null_.start[k + 1],
                           [&](Index i, Index j) { return diagonal(i) < diagonal(j); });
     pins_.push_back(pin);
-    factor_.values()[analysis_.slot(pin, pin)] *= 2;
+    entries[lower.start[pin + 1] - 1] *= 2;
     // Kirchhoff: on a piece of n elements, the non-zero eigenvalues multiply to n times any cofactor.
     log_determinant_ += std::log((null_.start[k + 1] - null_.start[k]) / diagonal(pin));
   }
-  if (factor_.factor() != 0) refuse_extreme_weights();
+  if (factor_.factor(entries) != 0) refuse_extreme_weights();
   log_determinant_ += factor_.log_determinant(0);
 }
 

@@ -4,9 +4,6 @@
 
 namespace lapwing::core {
 
-/// Puts one matrix, given entry by entry of the analysed pattern, into a factor of one lane.
-void set_entries(Factor& factor, const Analysis& analysis, View entries);
-
 /// Throws the InputError for a graph whose matrices are singular to working precision.
 [[noreturn]] void refuse_extreme_weights();
 

@@ -89,7 +89,8 @@ TEST_CASE("the inverse Wishart prior has its textbook density") {
 }
 
 TEST_CASE("shared is one common field, weighted by delta and its inverse, and a field for each outcome") {
-  const core::Problem problem = with_outcomes("shared", {1, 2});
+  const core::Problem problem =
+      problem_of("shared(id, t, separate=true, name=m)", long_table(12, {1, 2}), graph_of(archipelago()));
   const Settings settings = {{"m.sd", 2}, {"m.1.sd", 0.5}, {"m.2.sd", 3}, {"m.delta", 1.25}};
   const Dense field = covariance_of(scaled(intrinsic(archipelago()), archipelago_pieces()));
   Dense between(2, 2);
@@ -98,6 +99,10 @@ TEST_CASE("shared is one common field, weighted by delta and its inverse, and a 
   check_effect(problem, "m.common", settings, 4 * field);
   check_effect(problem, "m.1", settings, 0.25 * field);
   check_effect(problem, "m.2", settings, 9 * field);
+
+  between(1, 1) = 4 * 0.8 * 0.8 + 0.25;
+  check_effect(with_outcomes("shared", {1, 2}), "m", {{"m.sd", 2}, {"m.specific.sd", 0.5}, {"m.delta", 1.25}},
+               kronecker(field, between));
 }
 
 TEST_CASE("a badly posed term for several outcomes says what to change") {

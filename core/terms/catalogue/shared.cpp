@@ -15,6 +15,8 @@ namespace {
 constexpr Index shared_parts = 3;
 
 Block shared_component_block(Index common_sd, Index first_sd, Index second_sd, Index delta) {
+  std::vector<Index> parameters = {common_sd, first_sd, second_sd, delta};
+  parameters.erase(std::unique(parameters.begin(), parameters.end()), parameters.end());
   return {.pattern = full_lower_pattern(shared_parts),
           .precision =
               [=](Theta theta, Span values) {
@@ -31,7 +33,24 @@ Block shared_component_block(Index common_sd, Index first_sd, Index second_sd, I
                                            shared_parts);
               },
           .rank = shared_parts,
-          .depends_on = {common_sd, first_sd, second_sd, delta}};
+          .depends_on = parameters};
+}
+
+/// The data inform two variances and a covariance. With one sd for both specific fields there are as many parameters,
+/// and they still reach every covariance with a positive correlation.
+std::pair<Index, Index> add_specific_sds(TermContext& context, const std::vector<std::string>& outcomes) {
+  if (!context.flag("separate", false)) {
+    const Index sd = add_sd(context, "specific.sd");
+    return {sd, sd};
+  }
+  if (!context.fixed(context.prefix() + ".delta")) {
+    context.note(
+        fmt::format("with `separate=true` the data only bound `{}.delta`; its prior decides the rest, and MCMC is the "
+                    "quicker method",
+                    context.prefix()));
+  }
+  const Index first = add_sd(context, outcomes[0] + ".sd");
+  return {first, add_sd(context, outcomes[1] + ".sd")};
 }
 
 /// The map to some parts of every area, from a block that begins at `start`.
@@ -62,8 +81,7 @@ void build_shared(TermContext& context) {
 
   const std::string prefix = context.prefix();
   const Index common_sd = add_sd(context);
-  const Index first_sd = add_sd(context, names[0] + ".sd");
-  const Index second_sd = add_sd(context, names[1] + ".sd");
+  const auto [first_sd, second_sd] = add_specific_sds(context, names);
   // The ratio of the two weights, δ², is then between 1/5 and 5 with probability 0.95.
   const Index delta =
       context.add_hyperparameter({.name = prefix + ".delta", .default_prior = "lognormal(0, 0.41)", .start = 1});
