@@ -65,4 +65,14 @@ core::Vector solve_positive(const Dense& matrix, core::View right) {
   return {solution.begin(), solution.end()};
 }
 
+Dense draws_with_precision(const Dense& precision, Dense normals) {
+  const Eigen::LLT<Eigen::MatrixXd> factor(transposed(precision).transpose());
+  for (Index i = 0; i < normals.rows(); ++i) {
+    Eigen::VectorXd draw = transposed(normals).col(i);
+    factor.matrixU().solveInPlace(draw);
+    transposed(normals).col(i) = draw;
+  }
+  return normals;
+}
+
 }  // namespace lapwing::grid

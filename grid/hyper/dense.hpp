@@ -45,4 +45,7 @@ Dense gram(const Dense& matrix);
 /// Solves with a positive definite matrix, reading its lower triangle. Empty if it is not positive definite.
 core::Vector solve_positive(const Dense& matrix, core::View right);
 
+/// Turns rows of standard normals into draws with this precision, which must be positive definite.
+Dense draws_with_precision(const Dense& precision, Dense normals);
+
 }  // namespace lapwing::grid

@@ -93,7 +93,7 @@ double Lattice::extrapolate(const Place& place) const {
       double bend = a - 2 * b + third->log_density;
       if (const Node* fourth = find_probed(place.moved(k, 4 * side)); fourth != nullptr && bend < 0) {
         const double earlier = b - 2 * third->log_density + fourth->log_density;
-        bend *= earlier < 0 ? std::clamp(bend / earlier, 0.3, 2.0) : 2;  // geometric, as in the tails of a log gamma
+        bend *= earlier < 0 ? std::clamp(bend / earlier, 0.3, 3.0) : 2;  // geometric, as in the tails of a log gamma
       }
       curved = std::max(curved, 2 * a - b + std::min(bend, 0.0));
     }

@@ -22,13 +22,14 @@ constexpr Index most_nodes_by_hand = 200000;
 /// The drop within which a Gaussian has all but about 2e-5 of its mass.
 double first_drop(Index dimension) { return 8.2 + 1.3 * dimension; }
 
-/// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 1e-4 at 1.4, and 1% at 1.9.
-/// The first serves the interpolation of the hyperparameters' own marginals, and the second the witnesses' tails.
+/// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 3e-4 at 1.5, and 1% at 1.9,
+/// which is enough for the witnesses' tails. A wide posterior is a skewed one, and needs less for its interpolation.
 Vector first_steps(const Mode& mode) {
   Vector steps(mode.u.size());
   for (Index k = 0; k < count(steps); ++k) {
     const double for_witnesses = 1.9 / std::sqrt(mode.curvature(k, k) + mode.witness_curvature[k]);
-    steps[k] = std::min({1.4 * mode.conditional_sd(k), for_witnesses, 0.8});
+    const double sd = mode.conditional_sd(k);
+    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, 0.8});
   }
   return steps;
 }

@@ -80,7 +80,7 @@ std::function<double(View)> power_of(const Surrogate& surrogate, const Explorer&
     for (Index k = 0; k < count(u); ++k) {
       if (u[k] < explorer.axis(k).low() || u[k] > explorer.axis(k).high()) return -infinity;
     }
-    return power * surrogate.log_density(u);
+    return power < 1 ? power * surrogate.hopeful_log_density(u) : surrogate.log_density(u);
   };
 }
 

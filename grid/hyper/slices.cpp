@@ -71,15 +71,15 @@ Slices::Slices(const Lattice& lattice, Index axis) : step_(lattice.steps()[axis]
   }
 }
 
+double Slices::ceiling(Index cell) const { return std::max(log_sums_[cell], log_sums_[cell + 1]) + 1; }
+
 Profile Slices::profile() const {
   Profile result;
   for (Index cell = 0; cell + 1 < count(log_sums_); ++cell) {
-    // No overshoot at the foot of a cliff may pass for mass.
-    const double ceiling = std::max(log_sums_[cell], log_sums_[cell + 1]) + 1;
     for (Index k = 0; k < parts_of_a_step; ++k) {
       const double part = static_cast<double>(k) / parts_of_a_step;
       result.u.push_back(start_ + (cell + part) * step_);
-      result.log_density.push_back(std::min(interpolate(log_sums_, cell, part), ceiling));
+      result.log_density.push_back(std::min(interpolate(log_sums_, cell, part), ceiling(cell)));
     }
   }
   result.u.push_back(start_ + (count(log_sums_) - 1) * step_);
@@ -89,17 +89,18 @@ Profile Slices::profile() const {
 
 double Slices::error() const {
   if (log_sums_.size() < 5) return 1.0 / count(log_sums_);
-  Vector masses;
-  Vector rough_masses;
-  for (Index cell = 0; cell + 1 < count(log_sums_); ++cell) {
-    const double ceiling = std::max(log_sums_[cell], log_sums_[cell + 1]) + 1;
-    for (Index k = 0; k < parts_of_a_step; ++k) {
-      const double part = (k + 0.5) / parts_of_a_step;
-      masses.push_back(std::exp(std::min(interpolate(log_sums_, cell, part), ceiling)));
-      rough_masses.push_back(std::exp(std::min(interpolate_roughly(log_sums_, cell, part), ceiling)));
+  const auto masses_by = [&](double (*rule)(View, Index, double)) {
+    Vector masses;
+    for (Index cell = 0; cell + 1 < count(log_sums_); ++cell) {
+      for (Index k = 0; k < parts_of_a_step; ++k) {
+        masses.push_back(std::exp(std::min(rule(log_sums_, cell, (k + 0.5) / parts_of_a_step), ceiling(cell))));
+      }
     }
-  }
-  return largest_probit_gap(masses, rough_masses);
+    return masses;
+  };
+  const Vector masses = masses_by(interpolate);
+  return std::max(largest_probit_gap(masses, masses_by(interpolate_cubic)),
+                  largest_probit_gap(masses, masses_by(interpolate_quintic)));
 }
 
 void draw_from(const Lattice& lattice, const DrawVisitor& visit) {

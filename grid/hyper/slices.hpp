@@ -16,6 +16,9 @@ class Slices {
   double error() const;
 
  private:
+  /// For the interpolant, so that no overshoot at the foot of a cliff passes for mass.
+  double ceiling(Index cell) const;
+
   double start_ = 0;
   double step_ = 0;
   Vector log_sums_;

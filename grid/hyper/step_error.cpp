@@ -136,8 +136,7 @@ double error_in_witness(const std::vector<Line>& lines, const Explorer& explorer
     carry_outward(log_sds);
     for (Index i = 0; i < count(line.nodes); ++i) on_nodes.add(line.masses[i], means[i], log_sds[i]);
     for (Index i = 0; i + 1 < count(line.nodes); ++i) {
-      on_midpoints.add(line.midpoint_masses[i], interpolate_roughly(means, i, 0.5),
-                       interpolate_roughly(log_sds, i, 0.5));
+      on_midpoints.add(line.midpoint_masses[i], interpolate_cubic(means, i, 0.5), interpolate_cubic(log_sds, i, 0.5));
     }
   }
   if (on_nodes.components.empty() || on_midpoints.components.empty()) return 0;

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <cstdlib>
+
+#include "core/random.hpp"
+#include "grid/hyper/mode.hpp"
 
 namespace lapwing::grid {
 inline double T(const char* n, double v) {
@@ -28,6 +32,8 @@ double allowance(double depth) {
 struct Surrogate::Normal {
   Dense matrix;
   Vector right;
+  double squares = 0;  // of the targets
+  Index equations = 0;
 };
 
 Surrogate::Surrogate(const Explorer& explorer, Copula copula)
@@ -44,11 +50,36 @@ Surrogate::Surrogate(const Explorer& explorer, Copula copula)
   const Index size = count(products_);
   Normal normal{Dense(size, size), Vector(size)};
   for (Index axis = -1; axis < explorer.dimension(); ++axis) add_equations(points, axis, normal);
-  for (double ridge = 1; coefficients_.empty() && ridge < 1e12; ridge *= 100) {
-    for (Index p = 0; p < size; ++p) normal.matrix(p, p) += ridge / square(prior_sds_[p]);
-    coefficients_ = solve_positive(normal.matrix, normal.right);
+  solve(normal);
+}
+
+/// Fits twice: the first fit tells how far the allowances must be scaled.
+void Surrogate::solve(const Normal& normal) {
+  const Index size = count(products_);
+  Dense precision;
+  const auto fit = [&](double ridge) {
+    for (coefficients_.clear(); coefficients_.empty(); ridge *= 100) {
+      if (!std::isfinite(ridge)) throw no_fit_at_the_mode();
+      precision = normal.matrix;
+      for (Index p = 0; p < size; ++p) precision(p, p) += ridge / square(prior_sds_[p]);
+      coefficients_ = solve_positive(precision, normal.right);
+    }
+  };
+  fit(1);
+  const double misfit = normal.squares - 2 * inner(coefficients_, normal.right) +
+                        inner(coefficients_, times(normal.matrix, coefficients_));
+  const double variance = std::max(misfit / std::max(normal.equations - size, 1), 0.1);
+  if (T("TRACE", 0)) std::fprintf(stderr, "  products %d variance %.2f\n", size, variance);
+  fit(variance);
+
+  Dense normals(doubt_draws, size);
+  core::Random random(0);
+  for (Index i = 0; i < doubt_draws; ++i) random.normals(normals.row(i));
+  const Dense draws = draws_with_precision(precision, std::move(normals));
+  doubts_.resize(size);
+  for (Index p = 0; p < size; ++p) {
+    for (Index i = 0; i < doubt_draws; ++i) doubts_[p][i] = static_cast<float>(std::sqrt(variance) * draws(i, p));
   }
-  coefficients_.resize(size);
 }
 
 /// Those whose coefficients are expected to be largest: of low degree, and in few scores.
@@ -133,6 +164,8 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
     const double target = axis < 0 ? point.log_density - base
                                    : point.gradient[axis] * copula_.warps[axis].slope(t[axis]) - gradient[axis];
     const double weight = 1 / (allowance(peak_ - point.log_density) * (axis < 0 ? 1 : G));
+    normal.squares += square(weight * target);
+    ++normal.equations;
     for (Index j = 0; j < count(involved); ++j) {
       double cell = weight;
       for (const Index place : products_[involved[j]]) cell *= is_on_axis(place) ? slopes[place] : values[place];
@@ -142,20 +175,38 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
   }
   const Dense block = gram(equations);
   for (Index i = 0; i < count(involved); ++i) {
-    for (Index j = 0; j <= i; ++j) normal.matrix(involved[i], involved[j]) += block(i, j);
+    for (Index j = 0; j < count(involved); ++j) normal.matrix(involved[i], involved[j]) += block(i, j);
   }
 }
 
-double Surrogate::log_density(View u) const {
+double Surrogate::evaluate(View u, double hope) const {
   const Vector t = copula_.scores(u);
   Vector values(t.size() * degrees);
   tabulate(t, values, {});
-  double sum = baseline(t, {});
-  for (Index p = 0; p < count(products_); ++p) {
-    const auto [a, b, c] = products_[p];
-    sum += coefficients_[p] * values[a] * values[b] * values[c];
+  const auto product = [&](Index p) {
+    return values[products_[p][0]] * values[products_[p][1]] * values[products_[p][2]];
+  };
+  double correction = 0;
+  for (Index p = 0; p < count(products_); ++p) correction += coefficients_[p] * product(p);
+
+  // Away from the points a polynomial may soar, so a large correction is believed only as far as it is certain.
+  static const double believed = T("BELIEVED", 1), tau = T("TAU", 1.5), H = T("HOPE", 1);
+  if (correction > believed || hope > 0) {
+    std::array<float, doubt_draws> errors{};
+    for (Index p = 0; p < count(products_); ++p) {
+      const auto factor = static_cast<float>(product(p));
+      for (Index i = 0; i < doubt_draws; ++i) errors[i] += doubts_[p][i] * factor;
+    }
+    double variance = 0;
+    for (const float error : errors) variance += square(error) / doubt_draws;
+    const double lift = H * hope * std::sqrt(variance);
+    if (correction > believed) {
+      correction = believed + (correction - believed) / (1 + square(variance / square(tau * (1 + hope))));
+    } else {
+      correction = std::min(correction + lift, believed);
+    }
   }
-  return std::min(sum, peak_ + 1);
+  return std::min(baseline(t, {}) + correction, peak_ + 1);
 }
 
 }  // namespace lapwing::grid

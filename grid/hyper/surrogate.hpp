@@ -16,14 +16,18 @@ class Surrogate {
 
   const Copula& copula() const { return copula_; }
   /// The log density of the coordinates, on the scale of Point::log_density.
-  double log_density(View u) const;
+  double log_density(View u) const { return evaluate(u, 0); }
+  /// The same, but higher where it is in doubt: where points are worth adding.
+  double hopeful_log_density(View u) const { return evaluate(u, 1); }
 
  private:
   /// Places in the table of polynomials, which holds every degree of each axis in turn. Place 0 is the constant.
   using Product = std::array<Index, 3>;
   struct Normal;
 
+  double evaluate(View u, double hope) const;
   void choose_products(Index most);
+  void solve(const Normal& normal);
   void tabulate(View t, core::Span values, core::Span slopes) const;
   /// The copula's log density, and if wanted its gradient in the scores.
   double baseline(View t, core::Span gradient) const;
@@ -36,6 +40,8 @@ class Surrogate {
   std::vector<Product> products_;
   Vector prior_sds_;
   Vector coefficients_;
+  static constexpr Index doubt_draws = 8;
+  std::vector<std::array<float, doubt_draws>> doubts_;  // draws of the error in each coefficient
 };
 
 }  // namespace lapwing::grid
