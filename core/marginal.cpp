@@ -34,26 +34,38 @@ LogDensity log_density(Knots knots, const MarginalLink& link, double z) {
   return log_density(link, z, curve_at(knots, z));
 }
 
+/// The knot at the top of the hill of density that holds the most mass. A mixing weight's prior has a spike at 1 with
+/// next to no mass, which the highest point would find every time.
 struct Summit {
-  Index knot = 0;  // the highest
+  Index knot = 0;
   bool alone = true;
 };
 
 Summit summit_of(Knots knots, const MarginalLink& link) {
   Summit summit;
-  double highest = -infinity;
+  Index top = 0;           // of the hill being crossed
+  double mass_before = 0;  // it
+  double most = 0;
+  const auto leave_hill = [&](double mass_so_far) {
+    if (mass_so_far - mass_before > most) {
+      most = mass_so_far - mass_before;
+      summit.knot = top;
+    }
+    mass_before = mass_so_far;
+  };
   double previous = -infinity;
   bool falling = false;
   for (Index k = 0; k < count(knots); ++k) {
     const double height = log_density(link, knots[k].z, {knots[k].x, knots[k].slope, 0}).value;
-    if (height > highest) {
-      highest = height;
-      summit.knot = k;
+    if (falling && height > previous) {
+      leave_hill(normal_cdf(knots[k - 1].z));
+      summit.alone = false;
     }
-    summit.alone = summit.alone && !(falling && height > previous);
     falling = height < previous;
+    if (!falling) top = k;
     previous = height;
   }
+  leave_hill(1);
   return summit;
 }
 
@@ -150,6 +162,12 @@ Ends shortest_ends(Knots knots, const MarginalLink& link, double outside) {
   return ends_at(best);
 }
 
+/// Whether it is as gaussian_marginal() makes it, with the mean at the middle knot.
+bool is_gaussian(Knots knots, const MarginalLink& link) {
+  return link.kind == Kind::identity && knots.size() == 3 && knots[1].z == 0 && knots[0].slope == knots[1].slope &&
+         knots[2].slope == knots[1].slope;
+}
+
 /// The probit of a value on the reported scale.
 double probit_of_value(Knots knots, const MarginalLink& link, double value) {
   if (knots.empty() || std::isnan(value)) return not_a_number;
@@ -233,6 +251,7 @@ double Marginal::density(double value) const {
 
 double Marginal::mode() const {
   if (knots_.size() < 2) return quantile(0.5);
+  if (core::is_gaussian(knots_, link_)) return knots_[1].x;
   const core::Index last = core::count(knots_) - 1;
   const core::Index top = core::summit_of(knots_, link_).knot;
   if (top == 0 || top == last) {
@@ -247,6 +266,10 @@ Interval Marginal::hpd(double level) const {
   if (!(level > 0 && level < 1)) throw InputError("an interval's level must lie strictly between 0 and 1");
   if (knots_.size() < 2) return {quantile(0.5), quantile(0.5)};
   core::Ends ends{};
+  if (core::is_gaussian(knots_, link_)) {
+    const double half = -knots_[1].slope * core::probit((1 - level) / 2);
+    return {knots_[1].x - half, knots_[1].x + half};
+  }
   if (!core::summit_of(knots_, link_).alone || !core::equalise_ends(knots_, link_, 1 - level, ends)) {
     ends = core::shortest_ends(knots_, link_, 1 - level);
   }

@@ -110,13 +110,14 @@ Marginal marginal_from_log_density(View t, View log_density, View x, View x_slop
   const Vector slopes = spline_slopes(t, log_density);
 
   // Simpson's rule on a finer grid. A knot's z holds the mass of the cell below it for now, and its slope 1/density.
-  const int parts = std::clamp(96 / count(t), 1, 8);
   std::vector<Knot> fine;
   for (Index k = 0; k + 1 < count(t); ++k) {
     const auto density = [&](double at) {
       return std::exp(between({t[k], log_density[k], slopes[k]}, {t[k + 1], log_density[k + 1], slopes[k + 1]}, at).x -
                       top);
     };
+    const double rise = log_density[k] > top - 25 ? std::abs(log_density[k + 1] - log_density[k]) : 0;
+    const int parts = static_cast<int>(std::clamp(96.0 / count(t) + 2 * rise, 1.0, 8.0));
     const double width = (t[k + 1] - t[k]) / parts;
     for (int part = 1; part <= parts; ++part) {
       const double at = t[k] + part * width;

@@ -38,28 +38,7 @@ void gather_means(std::span<const Approximation> batch, int lanes, Vector& field
   for (int lane = 0; lane < core::count(batch); ++lane) put_lane(batch[lane].mean, lane, lanes, field);
 }
 
-void gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds) {
-  const std::size_t observed = batch.front().tilted.skewness.size();
-  inverse_sds.resize(observed * lanes);
-  for (int lane = 0; lane < core::count(batch); ++lane) {
-    const Vector& variance = batch[lane].predictor.variance;
-    for (std::size_t i = 0; i < observed; ++i) {
-      inverse_sds[i * lanes + lane] = variance[i] > 0 ? 1 / std::sqrt(variance[i]) : 0;
-    }
-  }
-}
-
 }  // namespace
-
-Shape skewed(const Shape& shape, const CumulantSums& sums) {
-  // Given the output, the sites are taken as independent (Cseke and Heskes 2011), so their Edgeworth series multiply.
-  // The products of their skew terms widen it. Where a single count carries the skew, it is a log-gamma's, and the
-  // factors of the next order are chosen to be right for that case.
-  const double third = shape.skewness + sums.third;
-  const double pairs = std::min(third * third - core::square(shape.skewness) - sums.squared_thirds, 1.0);
-  return {shape.mean, shape.sd * std::sqrt(std::max(1 + pairs / 2 + pairs * pairs / 6, 0.5)), third * (1 + pairs / 4),
-          (shape.kurtosis + sums.fourth + 3 * pairs) * (1 + pairs / 2)};
-}
 
 Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), with_skew_(with_skew) {
   const core::Problem& model = problem();
@@ -199,49 +178,13 @@ void Readout::read_effects(const core::System& system, std::span<const Approxima
   }
 }
 
-void Readout::read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Scratch& scratch,
-                                std::span<std::vector<Shape>> shapes) const {
-  const core::Problem& model = problem();
-  const std::size_t lanes = system.lanes();
-  const std::size_t size = fixed_part_.columns;
-  const std::size_t first = model.blocks.back().start;
-  const std::size_t column_length = model.sites() * lanes;
-  skew = skew && with_skew_;
-  scratch.field.resize(model.latent_size() * lanes);
-  scratch.coefficient_covariances.resize(size * size * lanes);
-  if (skew) scratch.at_sites.resize(size * column_length);
-  if (skew) gather_inverse_sds(batch, system.lanes(), scratch.inverse_sds);
-  for (std::size_t j = 0; j < size; ++j) {
-    system.coefficient_column(static_cast<Index>(first + j), scratch.field);
-    std::copy_n(&scratch.field[first * lanes], size * lanes, &scratch.coefficient_covariances[j * size * lanes]);
-    if (!skew) continue;
-    core::multiply(model.design, scratch.field, Span(scratch.at_sites).subspan(j * column_length, column_length),
-                   system.lanes());
-  }
-
-  const SparseMatrix& map = fixed_part_;
+void Readout::gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds) {
+  const std::size_t observed = batch.front().tilted.skewness.size();
+  inverse_sds.resize(observed * lanes);
   for (int lane = 0; lane < core::count(batch); ++lane) {
-    const Tilted& tilted = batch[lane].tilted;
-    shapes[lane].resize(map.rows());
-    for (Index k = 0; k < map.rows(); ++k) {
-      double variance = 0;
-      for (Index a = map.start[k]; a < map.start[k + 1]; ++a) {
-        for (Index b = map.start[k]; b < map.start[k + 1]; ++b) {
-          variance += map.value[a] * map.value[b] *
-                      scratch.coefficient_covariances[(map.column[a] * size + map.column[b]) * lanes + lane];
-        }
-      }
-      const double sd = std::sqrt(std::max(variance, 0.0));
-      const double scale = sd > 0 ? 1 / sd : 0;
-      CumulantSums sums;
-      for (Index i = 0; skew && i < model.likelihood.observed; ++i) {
-        double covariance = 0;
-        for (Index a = map.start[k]; a < map.start[k + 1]; ++a) {
-          covariance += map.value[a] * scratch.at_sites[map.column[a] * column_length + i * lanes + lane];
-        }
-        sums.add(covariance * scale * scratch.inverse_sds[i * lanes + lane], tilted.skewness[i], tilted.kurtosis[i]);
-      }
-      shapes[lane][k] = skewed({map.row_times(k, View(batch[lane].mean).subspan(first)), sd}, sums);
+    const Vector& variance = batch[lane].predictor.variance;
+    for (std::size_t i = 0; i < observed; ++i) {
+      inverse_sds[i * lanes + lane] = variance[i] > 0 ? 1 / std::sqrt(variance[i]) : 0;
     }
   }
 }

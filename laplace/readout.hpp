@@ -2,34 +2,9 @@
 
 #include "core/sparse/system.hpp"
 #include "laplace/approximation.hpp"
+#include "laplace/shape.hpp"
 
 namespace lapwing::laplace {
-
-/// The first four moments of a linear function of x, given θ.
-struct Shape {
-  double mean = 0;
-  double sd = 0;
-  double skewness = 0;
-  double kurtosis = 0;  ///< Excess.
-};
-
-/// What the sites' departures from the Gaussian add to a linear function: with c its correlation with a site, and γ
-/// and κ that site's tilted skewness and kurtosis, the sums of c³γ, of c⁴κ and of c⁶γ².
-struct CumulantSums {
-  double third = 0;
-  double fourth = 0;
-  double squared_thirds = 0;
-
-  void add(double correlation, double skewness, double kurtosis) {
-    const double squared = correlation * correlation;
-    third += squared * correlation * skewness;
-    fourth += squared * squared * kurtosis;
-    squared_thirds += core::square(squared * correlation * skewness);
-  }
-};
-
-/// Adds the effect of further sites to a shape.
-Shape skewed(const Shape& shape, const CumulantSums& sums);
 
 /// Reads every reported linear function of x, an *output*, off a solved System. The outputs are the predictor of each
 /// site, then the levels of each effect, then the coefficients, then the points of each curve.
@@ -49,7 +24,7 @@ class Readout {
 
   /// Space for one thread.
   struct Scratch {
-    Vector field, at_sites, at_levels, variances, near, inverse_sds, coefficient_covariances;
+    Vector field, at_sites, at_levels, variances, near, inverse_sds, coefficient_covariances, columns;
   };
   /// The shapes of the levels of the effects in each lane: shapes[lane][output − sites].
   void read_effects(const core::System& system, std::span<const Approximation> batch, Scratch& scratch,
@@ -70,6 +45,9 @@ class Readout {
 
  private:
   void find_near_pairs();
+  void add_coefficient_skew(Index row, core::System& system, std::span<const Approximation> batch, Scratch& scratch,
+                            std::span<std::vector<Shape>> shapes) const;
+  static void gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds);
   void add_weighted_variances(const core::System& system, std::span<const Approximation> batch, Span variances) const;
 
   core::SystemPlan plan_;

@@ -16,10 +16,11 @@ struct PrecisionChange {
   double squares = 0;
 };
 
-PrecisionChange change_between(View before, View after) {
+PrecisionChange change_between(View before, View after, bool may_cross_zero) {
   // The floor stops a site with next to no precision from holding up the rest with its rounding error.
   double floor = 1e-300;
-  for (const double precision : after) floor += 1e-4 * std::abs(precision) / core::count(after);
+  for (const double precision : after) floor += std::abs(precision);
+  floor *= (may_cross_zero ? 0.3 : 1e-4) / std::max(core::count(after), 1);
   PrecisionChange change;
   for (Index i = 0; i < core::count(after); ++i) {
     const double relative = std::abs(after[i] - before[i]) / (std::abs(after[i]) + floor);
@@ -93,7 +94,7 @@ void Search::start_newton() {
   phase_ = Phase::newton;
   has_tried_newton_ = true;
   last_field_.clear();
-  last_change_ = core::infinity;
+  is_near_mode_ = false;
 }
 
 void Search::give_up() {
@@ -115,7 +116,7 @@ double Search::expand(View predictor) {
   problem_->likelihood.derivatives(0, predictor.first(observed), a.theta, a.tilted.log_ratio,
                                    Span(a.next.shift).first(observed), Span(precision).first(observed));
   // Upward curvature is safe only near the mode.
-  const bool keep_sign = may_curve_up_ && last_change_ < 0.5;
+  const bool keep_sign = may_curve_up_ && is_near_mode_;
   const double least = problem_->likelihood.family->is_gaussian() ? 1e-12 / core::square(constant_dispersion_) : 1e-12;
   double sum = 0;
   for (Index i = 0; i < observed; ++i) {
@@ -144,7 +145,7 @@ void Search::newton_step() {
   Approximation& a = *current_;
   ++a.sweeps;
   const double objective = prior_.log_density(a.mean) + expand(a.predictor.mean);
-  const PrecisionChange change = change_between(a.sites.precision, a.next.precision);
+  const PrecisionChange change = change_between(a.sites.precision, a.next.precision, may_curve_up_);
   const bool is_first = last_field_.empty();
   // A first step that changes much may be worse than not moving from the prior mean.
   if (is_first && !(change.largest < 0.5)) {
@@ -159,7 +160,7 @@ void Search::newton_step() {
   const double rounding = 1e-9 * (1 + std::abs(last_objective_));
   const bool rose = last_field_.empty() || objective >= last_objective_ - rounding;
   if (rose && std::isfinite(objective)) {
-    const bool has_curvature = !may_curve_up_ || last_change_ < 0.5;
+    const bool has_curvature = !may_curve_up_ || is_near_mode_;
     a.converged = is_quadratic_ || (has_curvature && change.largest < a.tolerance && change.squares < 2 * a.tolerance);
     if (propagates_ && (change.largest < 0.3 || a.sweeps > most_sweeps / 4)) {
       phase_ = Phase::propagation;
@@ -171,11 +172,11 @@ void Search::newton_step() {
       return;
     }
     last_objective_ = objective;
-    last_change_ = change.largest;
+    is_near_mode_ = is_near_mode_ || change.largest < 0.5;
   } else if (last_field_.empty() || a.sweeps >= most_sweeps) {
     return give_up();
   } else {
-    last_change_ = core::infinity;
+    is_near_mode_ = false;
     backtrack();
   }
   last_field_ = a.mean;

@@ -60,7 +60,7 @@ class Search {
   Vector last_field_;
   Vector last_predictor_;
   double last_objective_ = 0;
-  double last_change_ = 0;
+  bool is_near_mode_ = false;
 
   Mismatch mismatch_;
   Vector push_;

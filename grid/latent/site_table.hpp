@@ -3,7 +3,7 @@
 #include <array>
 
 #include "core/likelihood.hpp"
-#include "laplace/readout.hpp"
+#include "laplace/shape.hpp"
 
 namespace lapwing::grid {
 

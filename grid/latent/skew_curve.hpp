@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/marginal.hpp"
-#include "laplace/readout.hpp"
+#include "laplace/shape.hpp"
 
 namespace lapwing::grid {
 
