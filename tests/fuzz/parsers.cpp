@@ -1,0 +1,51 @@
+// A libFuzzer target for Lapwing's own parsers; ./run builds it. An input's first line is a file name, which
+// picks the parser, and the rest is the file. Anything but a result or an InputError is a fault.
+
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+
+#include "io/formula/expression.hpp"
+#include "io/maps/geojson.hpp"
+#include "lapwing/error.hpp"
+#include "lapwing/neighbours.hpp"
+#include "lapwing/read.hpp"
+
+namespace {
+
+void fuzz_map(std::string_view text) {
+  auto layer = lapwing::io::read_plain_geojson(text);
+  if (!layer) return;
+  lapwing::Map map{.shapes = std::move(layer->shapes), .geographic = true};
+  while (map.ids.size() < map.shapes.size()) map.ids.push_back(std::to_string(map.ids.size()));
+  lapwing::link_islands(lapwing::contiguity(map, {lapwing::Contiguity::rook}), map);
+}
+
+void fuzz_parser(std::string_view name, std::string_view text) {
+  if (name == "formula") {
+    lapwing::io::parse_expression(text);
+  } else if (name == "map.geojson") {
+    fuzz_map(text);
+  } else if (name == "table.csv") {
+    std::ofstream("table.csv", std::ios::binary) << text;
+    lapwing::read_table("table.csv");
+  } else if (name == "graph.gal" || name == "graph.gwt" || name == "graph.csv" || name == "graph.txt") {
+    std::ofstream(std::filesystem::path(name), std::ios::binary) << text;
+    lapwing::read_graph(name, {.symmetrise = static_cast<lapwing::Symmetrise>(text.size() % 4),
+                               .ids = std::vector<std::string>(text.size() % 5 == 0 ? 1 : 0, "1")});
+  }
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string_view input(reinterpret_cast<const char*>(data), size);
+  const std::size_t end = input.find('\n');
+  if (end == std::string_view::npos) return 0;
+  try {
+    fuzz_parser(input.substr(0, end), input.substr(end + 1));
+  } catch (const lapwing::InputError&) {  // NOLINT(bugprone-empty-catch): a refusal is a right answer
+  }
+  return 0;
+}
