@@ -24,7 +24,18 @@ struct Spelling {
   bool is_numeric() const { return numbers > 0 && numbers >= words; }
 };
 
-bool is_whole(std::string_view cell) { return std::ranges::all_of(cell, is_digit); }
+bool is_whole(std::string_view cell) {
+  return std::ranges::all_of(cell, [](char c) { return is_digit(c); });
+}
+
+/// The number of decimals of a cell that is digits, a point and more digits; otherwise 0. Most cells are whole or like
+/// this, and need not be parsed to be classed.
+std::size_t simple_decimals(std::string_view cell) {
+  const std::size_t point = cell.find('.');
+  const bool simple =
+      point != std::string_view::npos && is_whole(cell.substr(0, point)) && is_whole(cell.substr(point + 1));
+  return simple ? cell.size() - point - 1 : 0;
+}
 
 Spelling spelling_of(const std::vector<std::string>& cells, bool stored_as_numbers) {
   Spelling spelling;
@@ -37,6 +48,11 @@ Spelling spelling_of(const std::vector<std::string>& cells, bool stored_as_numbe
     }
     if (is_letter(cell[0])) {
       ++spelling.words;
+      continue;
+    }
+    if (const std::size_t decimals = simple_decimals(cell); decimals > 0 && (decimals != 3 || cell[0] == '0')) {
+      ++spelling.numbers;
+      ++spelling.points;
       continue;
     }
     const auto with_point = plain_number(cell, '.');
@@ -110,7 +126,7 @@ void clean_numbers(Draft& draft, Draft::Column& column, char decimal) {
   std::set<std::string> signs;
   std::string grouped;
   for (std::string& cell : column.cells) {
-    if (is_whole(cell)) continue;
+    if (is_whole(cell) || (decimal == '.' && simple_decimals(cell) > 0)) continue;
     if (is_missing_sign(cell)) {
       if (cell != "NA" && cell != ".") signs.insert(cell);
       cell.clear();

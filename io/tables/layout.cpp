@@ -28,7 +28,7 @@ bool opens_note(std::string_view text) {
 }
 
 bool is_total(std::string_view label) {
-  if (label.size() > 15) return false;
+  if (label.size() > 15 || is_digit(label.back())) return false;
   if (label.ends_with(':')) label.remove_suffix(1);
   return is_one_of(lower_case(label), {"total", "totals", "grand total", "column total", "sum", "totale", "totaal",
                                        "summe", "gesamt", "insgesamt"});

@@ -56,6 +56,7 @@ bool looks_numeric(std::string_view cell) { return plain_number(cell, '.') || pl
 
 bool is_missing_sign(std::string_view cell) {
   if (cell.empty() || is_digit(cell.back())) return false;
+  if (is_letter(cell[0]) && cell[0] != 'n' && cell[0] != 'N') return false;   // spares most words the search below
   if (cell.size() == 2 && cell[0] == '.' && is_letter(cell[1])) return true;  // Stata's .a to .z, and SAS's
   return is_one_of(lower_case(cell), {"na",   ".",   "nan", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "#null!",
                                       "none", "\\n", ":",   "..",  "...",  "…",    "[x]", "[z]",  "[c]",  "[u]"});

@@ -21,18 +21,22 @@ void fuzz_map(std::string_view text) {
   lapwing::link_islands(lapwing::contiguity(map, {lapwing::Contiguity::rook}), map);
 }
 
+std::filesystem::path saved(const std::filesystem::path& file, std::string_view text) {
+  std::filesystem::remove(file);  // overwriting makes some file systems wait for the disk
+  std::ofstream(file, std::ios::binary) << text;
+  return file;
+}
+
 void fuzz_parser(std::string_view name, std::string_view text) {
   if (name == "formula") {
     lapwing::io::parse_expression(text);
   } else if (name == "map.geojson") {
     fuzz_map(text);
   } else if (name == "table.csv") {
-    std::ofstream("table.csv", std::ios::binary) << text;
-    lapwing::read_table("table.csv");
+    lapwing::read_table(saved(name, text));
   } else if (name == "graph.gal" || name == "graph.gwt" || name == "graph.csv" || name == "graph.txt") {
-    std::ofstream(std::filesystem::path(name), std::ios::binary) << text;
-    lapwing::read_graph(name, {.symmetrise = static_cast<lapwing::Symmetrise>(text.size() % 4),
-                               .ids = std::vector<std::string>(text.size() % 5 == 0 ? 1 : 0, "1")});
+    lapwing::read_graph(saved(name, text), {.symmetrise = static_cast<lapwing::Symmetrise>(text.size() % 4),
+                                            .ids = std::vector<std::string>(text.size() % 5 == 0 ? 1 : 0, "1")});
   }
 }
 
