@@ -96,7 +96,7 @@ Value model_record(const Problem& problem, const Table& fitted) {
     index_columns.push_back(fitted.columns()[k].name());
   }
   Value model = problem.description;
-  model.set("rows", fitted.rows()).set("observed", problem.likelihood.observed).set("prior_only", problem.prior_only);
+  model.set("rows", fitted.rows()).set("prior_only", problem.prior_only);
   model.set("coefficients", problem.coefficient_names);
   return model.set("effects", std::move(effects)).set("index_columns", index_columns);
 }

@@ -54,6 +54,12 @@ void check_ranges(const FitOptions& options) {
 
 }  // namespace
 
+std::string_view reason_to_sample(const core::Problem& problem) {
+  if (problem.clusters) return "the labels of `localised` are discrete";
+  if (problem.description["discontinuous"].flag()) return "binary `dissimilarity` with several metrics has jumps";
+  return {};
+}
+
 void check_options(const FitOptions& options) {
   check_ranges(options);
   const Method method = options.method;
@@ -72,14 +78,15 @@ void check_options(const FitOptions& options) {
 
 void check_options(const FitOptions& options, const core::Problem& problem) {
   check_options(options);
-  if (problem.clusters && options.method != Method::nested && options.method != Method::mcmc) {
-    throw InputError(fmt::format("the method `{}` cannot fit the discrete labels of `localised`; use the method `mcmc`",
+  const std::string_view obstacle = reason_to_sample(problem);
+  if (!obstacle.empty() && options.method != Method::nested && options.method != Method::mcmc) {
+    throw InputError(fmt::format("{}, so the method `{}` cannot fit this model; use the method `mcmc`", obstacle,
                                  name_of(options.method)));
   }
   if (options.method != Method::nested) return;
   const bool plain = options.correction == Correction::none;
-  if (problem.clusters) {
-    constexpr std::string_view reason = "on `localised`, which is fitted by MCMC";
+  if (!obstacle.empty()) {
+    constexpr std::string_view reason = "on this model, which is fitted by MCMC";
     refuse_grid(options.grid, reason);
     refuse_if(plain, "correction", reason);
     return;

@@ -5,6 +5,9 @@
 
 namespace lapwing::api {
 
+/// Why only a sampler can fit this model, or nothing.
+std::string_view reason_to_sample(const core::Problem& problem);
+
 /// Throws InputError for an option that is out of range, or that differs from its default and has no effect on the
 /// method.
 void check_options(const FitOptions& options);

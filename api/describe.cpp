@@ -17,8 +17,8 @@ std::string heading_of(const Value& record) {
                                  core::number_text(model["rows"].number()));
   if (model["prior_only"].flag()) {
     text += ", responses ignored";
-  } else if (model["observed"].number() < model["rows"].number()) {
-    text += fmt::format(", {} observed", core::number_text(model["observed"].number()));
+  } else if (model["observed_rows"].number() < model["rows"].number()) {
+    text += fmt::format(", {} observed", core::number_text(model["observed_rows"].number()));
   }
   return text + fmt::format("; method {}, {}\n", record["method"]["name"].text(),
                             brief_time(record["seconds"]["fit"].number()));
@@ -90,22 +90,26 @@ std::string criteria_lines(const Value& criteria) {
   return rows.empty() ? "" : "\nCriteria\n" + aligned(rows);
 }
 
+std::string headline_figure(const Value& value) {
+  const double number = value.number();
+  if (std::isfinite(number)) return number == std::floor(number) ? core::number_text(number) : brief(number);
+  if (value.kind() == Value::Kind::boolean) return value.flag() ? "yes" : "no";
+  return value.text();
+}
+
 // The engine's headline figures: the single numbers and words at the top of its diagnostics.
 std::string diagnostic_lines(const Value& diagnostics) {
-  std::vector<std::vector<std::string>> rows;
+  constexpr std::size_t width = 96;
+  std::string text;
   for (std::string name : diagnostics.keys()) {
-    const Value& value = diagnostics[name];
+    const std::string figure = headline_figure(diagnostics[name]);
+    if (figure.empty()) continue;
     std::replace(name.begin(), name.end(), '_', ' ');
-    const double number = value.number();
-    if (std::isfinite(number)) {
-      rows.push_back({name, number == std::floor(number) ? core::number_text(number) : brief(number, 4)});
-    } else if (value.kind() == Value::Kind::boolean) {
-      rows.push_back({name, value.flag() ? "yes" : "no"});
-    } else if (value.kind() == Value::Kind::text) {
-      rows.push_back({name, value.text()});
-    }
+    const std::string entry = fmt::format("{} {}", name, figure);
+    const bool fits = text.size() - text.rfind('\n') + entry.size() < width;
+    text += (text.empty() ? "\nDiagnostics\n  " : fits ? "; " : ";\n  ") + entry;
   }
-  return rows.empty() ? "" : "\nDiagnostics\n" + aligned(rows, 2);
+  return text.empty() ? text : text + '\n';
 }
 
 }  // namespace

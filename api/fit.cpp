@@ -25,15 +25,19 @@ core::Inference infer(const core::Problem& problem, const FitOptions& options) {
 
 }  // namespace
 
+Method method_used(const Model& model, Method requested) {
+  return requested == Method::nested && !api::reason_to_sample(model.problem()).empty() ? Method::mcmc : requested;
+}
+
 Posterior fit(const Model& model, const FitOptions& options) {
   const core::Stopwatch watch;
   const core::Problem& problem = model.problem();
   api::check_options(options, problem);
   FitOptions used = options;
-  if (problem.clusters) used.method = Method::mcmc;
+  used.method = method_used(model, options.method);
   core::Inference inference = infer(problem, used);
   if (used.method != options.method) {
-    inference.notes.emplace_back("the labels of `localised` are discrete, so this model was fitted by MCMC");
+    inference.notes.push_back(fmt::format("{}, so this model was fitted by MCMC", api::reason_to_sample(problem)));
   }
   return api::assemble(model, std::move(inference), used, watch.seconds());
 }

@@ -87,9 +87,7 @@ FitOptions fit_settings(const Arguments& arguments) {
 
 void forbid_idle_options(const Arguments& arguments, Method method) {
   const std::string reason = fmt::format("with `--method {}`", name_of(method));
-  // A model with discrete labels is sampled even by the nested method.
-  const bool has_labels = arguments.operands().front().find("localised") != std::string::npos;
-  if (method != Method::mcmc && !has_labels) arguments.forbid(sampler_options(), reason);
+  if (method != Method::mcmc) arguments.forbid(sampler_options(), reason);
   if (method != Method::nested) arguments.forbid({"--correction", "--eta-z", "--eta-pi"}, reason);
   if (method != Method::clayton_kaldor && method != Method::yasui_lele) arguments.forbid({"--bootstrap"}, reason);
 }

@@ -34,12 +34,13 @@ void export_fit(const Arguments& arguments, const Result& result, const Inputs& 
 
 Status run_fit(const Arguments& arguments) {
   const FitOptions options = fit_settings(arguments);
-  forbid_idle_options(arguments, options.method);
   check_output(arguments, "fit");
   if (const auto file = arguments.text("--export")) check_export(arguments, *file);
 
   const Inputs inputs = read_inputs_with_data(arguments);
-  const Posterior posterior = fit(model_from(arguments, inputs), options);
+  const Model model = model_from(arguments, inputs);
+  forbid_idle_options(arguments, method_used(model, options.method));
+  const Posterior posterior = fit(model, options);
   deliver(arguments, posterior, inputs);
   if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);
   return Status::done;

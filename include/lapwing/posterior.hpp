@@ -36,6 +36,10 @@ class Posterior {
   std::shared_ptr<const core::Fitted> fitted_;
 };
 
+/// The method that fit() uses when asked for `requested`: the nested method hands to MCMC a model that has discrete
+/// labels, or whose density jumps.
+Method method_used(const Model& model, Method requested);
+
 /// Fits a model. Throws InputError for options that do not suit it, and ComputationError if no answer is found.
 Posterior fit(const Model& model, const FitOptions& options = {});
 

@@ -44,7 +44,7 @@ function whatWasFitted(fit) {
     fit.outcomes.length > 1 && counted(fit.outcomes.length, 'outcome'),
   ].filter(Boolean);
   const terms = termWords.filter(([pattern]) => pattern.test(model.formula)).map(([, words]) => words);
-  const predicted = model.prior_only ? 0 : model.rows - model.observed;
+  const predicted = model.prior_only ? 0 : model.rows - model.observed_rows;
   return [
     `A ${familyWords[model.family] ?? model.family} model of ${code(responseOf(fit))} (${extents.join('; ')}), ` +
       `fitted by ${methodWords[record.method?.name] ?? record.method?.name}.`,
