@@ -106,7 +106,7 @@ class Abridger {
     const std::optional<Table> areas =
         fitted.find(column("area")) != nullptr ? pooled(fitted, keys(fitted)) : std::nullopt;
     if (areas)
-      leave_out(fmt::format("The {} rows of fitted.csv are pooled by area; their own intervals are in that file.",
+      leave_out(fmt::format("The {} rows of fitted.csv are pooled by area here; each has its own interval in that file.",
                             fitted.rows()));
     const Table& table = areas ? *areas : fitted;
     const Rows rows = fitted_rows_to_show(table);

@@ -38,7 +38,7 @@ function domainOf(name, axis, marks) {
 }
 
 /** Round numbers that suit a log scale, no more than `most` if it can be helped. */
-export function logTicks([low, high], most) {
+function logTicks([low, high], most) {
   const within = (multiples, stride = 1) => {
     const values = [];
     for (let power = Math.floor(Math.log10(low) / stride) * stride; 10 ** power <= high; power += stride) {
@@ -51,7 +51,10 @@ export function logTicks([low, high], most) {
   return choices.find((values) => values.length <= most + 1) ?? within([1], 5);
 }
 
-const linearTicks = (domain, most) => libraries['vega-scale'].scale('linear')().domain(domain).ticks(most);
+function linearTicks(domain, most) {
+  const scale = libraries['vega-scale'].scale('linear')().domain(domain);
+  return scale.ticks(most).length < 3 ? scale.ticks(most + 2) : scale.ticks(most);
+}
 
 function ticksOf(axis, domain, most) {
   if (axis.ticks) return axis.ticks;

@@ -3,7 +3,7 @@ import { saveDrawing } from './save.js';
 
 // Figures are drawn one at a time, in order, so that the page can be read and scrolled meanwhile.
 const figureJobs = new Set();
-let isDrawing = false;
+let drawingRun = null;
 
 // Unlike a timer, a message is not slowed down in a tab that is out of sight.
 function nextTask() {
@@ -14,33 +14,49 @@ function nextTask() {
   });
 }
 
-/** Draws each figure that is new or has changed width. The root element has `data-drawn` while none is waiting. */
-export async function drawFigures() {
-  if (isDrawing) return;
-  isDrawing = true;
-  delete document.documentElement.dataset.drawn;
-  const isDue = (job) => job.frame.clientWidth > 0 && job.frame.clientWidth !== job.width;
-  for (let job; (job = [...figureJobs].find(isDue)); ) {
-    job.width = job.frame.clientWidth;
-    try {
-      await job.paint(job.frame, job.width);
-    } catch (error) {
-      job.frame.replaceChildren(html('p', {}, 'This figure could not be drawn.'));
-      console.error(error);
-    }
-    await nextTask();
+const nextFigure = () => [...figureJobs].find((job) => job.frame.clientWidth > 0 && job.frame.clientWidth !== job.width);
+
+async function drawFigure(job) {
+  job.width = job.frame.clientWidth;
+  try {
+    await job.paint(job.frame, job.width);
+  } catch (error) {
+    job.frame.replaceChildren(html('p', {}, 'This figure could not be drawn.'));
+    console.error(error);
   }
-  isDrawing = false;
+}
+
+async function drawWaitingFigures() {
+  delete document.documentElement.dataset.drawn;
+  do {
+    await nextTask();
+    const job = nextFigure();
+    if (job) await drawFigure(job);
+  } while (nextFigure());
+  drawingRun = null;
   document.documentElement.dataset.drawn = '';
 }
 
-addEventListener('resize', () => matchMedia('print').matches || drawFigures());
+/** Draws each figure that is new or has changed width. The root element has `data-drawn` while none is waiting. */
+export const drawFigures = () => (drawingRun ??= drawWaitingFigures());
+
+addEventListener('resize', drawFigures);
+
+// Figures are drawn again at the width of paper, so that their text does not shrink. Printing waits for no task.
+addEventListener('beforeprint', async () => {
+  document.documentElement.classList.add('paper');
+  while (nextFigure()) await drawFigure(nextFigure());
+});
+addEventListener('afterprint', () => {
+  document.documentElement.classList.remove('paper');
+  drawFigures();
+});
 
 /** A titled figure that can be saved. `paint(container, width)` puts an SVG element in the container. */
-export function figure(title, caption, paint) {
+export function figure(title, caption, paint, savedTitle = title) {
   const frame = html('div', { class: 'frame' });
   const saver = (format) => {
-    const onclick = () => saveDrawing(frame.querySelector('svg'), title, format.toLowerCase());
+    const onclick = () => saveDrawing(frame.querySelector('svg'), savedTitle, format.toLowerCase());
     return html('button', { onclick, 'aria-label': `Save ${title} as ${format}` }, format);
   };
   figureJobs.add({ frame, paint, width: 0 });

@@ -1,6 +1,6 @@
 import { compareLabels, known } from './data.js';
 import { html } from './dom.js';
-import { amount, counted } from './format.js';
+import { amount, capitalised, counted, number } from './format.js';
 
 const rowsAtFirst = 12;
 const rowsPerStep = 100;
@@ -67,11 +67,20 @@ export function dataTable(rows, columns, { open, shown = rows.length > 2 * rowsA
     isLong && html('p', { class: 'status' }, status, more));
 }
 
+function titleOfColumn(name) {
+  const words = name.split('_').map((word) => (/^(ess|se|sd|mcse|hpd|mse)$/.test(word) ? word.toUpperCase() : word));
+  return capitalised(words.join(' ').replace('rhat', 'R-hat'));
+}
+
 /** A result's table with all its columns that hold anything, under their own names. */
 export function plainTable(rows, options) {
   if (!rows?.length) return null;
   const names = Object.keys(rows[0]).filter((name) => rows.some((row) => row[name] !== null && row[name] !== ''));
-  const columnOf = (name) =>
-    (typeof rows[0][name] === 'string' ? textColumn : numberColumn)(name.replaceAll('_', ' '), (row) => row[name]);
+  const columnOf = (name) => {
+    const [title, value] = [titleOfColumn(name), (row) => row[name]];
+    if (typeof rows[0][name] === 'string') return textColumn(title, value);
+    const isWhole = rows.every((row) => Number.isInteger(row[name] ?? 0));
+    return numberColumn(title, value, isWhole ? undefined : (row) => number(row[name], Math.abs(row[name]) / 100));
+  };
   return dataTable(rows, names.map(columnOf), options);
 }

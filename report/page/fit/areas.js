@@ -1,5 +1,5 @@
 import { known } from '../common/data.js';
-import { chooser, html } from '../common/dom.js';
+import { chooser, html, prose } from '../common/dom.js';
 import { figure, gallery, refill } from '../common/figure.js';
 import { capitalised, estimate, fixed, hasInterval, interval, probability } from '../common/format.js';
 import { section } from '../common/frame.js';
@@ -8,7 +8,7 @@ import { caterpillar } from './caterpillar.js';
 import { detailPanel } from './detail.js';
 import { layersOf } from './layers.js';
 import { Atlas } from './map.js';
-import { exposureText, firstSlice, headingOfRow, nameOfRow, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
+import { exposureText, firstSlice, fittedName, forOutcome, headingOfRow, nameOfRow, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
 
 function areaColumns(fit) {
   const { scale, rows } = fit;
@@ -16,8 +16,8 @@ function areaColumns(fit) {
   const { exposure } = scale;
   return [
     rows.some((row) => row.name) && textColumn('Name', (row) => row.name),
-    fit.hasAreas ? textColumn(fit.columns.area, (row) => row.area) : textColumn('Row', (row) => nameOfRow({ ...row, name: '' })),
-    numberColumn(`Smoothed ${scale.noun}`, (row) => row.mean, estimate),
+    fit.hasAreas ? textColumn(fit.columns.area, (row) => row.area) : textColumn('Row', (row) => [row.row, row.time, ...row.others].filter(Boolean).join(', ')),
+    numberColumn(fittedName(fit), (row) => row.mean, estimate),
     rows.some(hasInterval) && numberColumn(fit.intervalName, (row) => row.hpd_low, interval),
     fit.hasExceedance && numberColumn(fit.exceedName, (row) => row.p_exceed, (row) => probability(row.p_exceed)),
     has('observed') && scale.link !== 'identity' && numberColumn('Observed', (row) => row.observed),
@@ -66,15 +66,18 @@ export function areaSections(fit) {
     for (const place of [mapMenus, rankingMenus].filter((each) => each !== chosenIn)) {
       refill(place, menu('outcome', fit.outcomes, place), menu('time', fit.times, place));
     }
-    if (atlas) refill(maps, mapsOf(fit, slice, atlas, open));
-    refill(ranking, rankingOf(fit, slice, open));
+    if (atlas) refill(maps, mapsOf(forOutcome(fit, slice), slice, atlas, open));
+    refill(ranking, rankingOf(forOutcome(fit, slice), slice, open));
     open(null);
   }
 
   show({});
+  const hint = (text) => html('p', { class: 'lead hint' }, prose(text));
+  const details = fit.isPooled ? 'its details' : 'its whole distribution';
   const noMaps = atlas || !fit.hasAreas ? '' : ' Give the fit polygons, with `--map`, to see these values as maps.';
   return [
-    atlas && section('Maps', 'Point at an area for its numbers, and click it for its whole distribution.', mapMenus, maps),
-    section(fit.hasAreas ? 'Areas' : 'Fitted values', `Click a heading to sort, or a row for its details.${noMaps}`, rankingMenus, ranking),
+    atlas && section('Maps', null, hint(`Point at an area for its numbers, and click it for ${details}.`), mapMenus, maps),
+    section(fit.hasAreas ? 'Areas' : 'Fitted values', null,
+      hint(`Click a heading to sort, or a row for ${details}.${noMaps}`), rankingMenus, ranking),
   ];
 }

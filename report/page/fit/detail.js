@@ -7,21 +7,22 @@ import { capitalised, withInterval } from '../common/format.js';
 import { showTooltip } from '../common/tooltip.js';
 import { densityChart, densityOfQuantiles, links, quantilesOfRow } from './density.js';
 import { effectByArea } from './layers.js';
-import { headingOfRow, nameOfRow, pairsOfRow, sliceSuffix } from './reading.js';
+import { forOutcome, headingOfRow, nameOfRow, pairsOfRow, sliceSuffix } from './reading.js';
 import { timeAxis } from './trends.js';
 
 function marginalFigure(fit, row) {
   const pairs = row.quantiles ? Object.entries(row.quantiles).map(([z, value]) => [Number(z), value]) : quantilesOfRow(row);
   const curve = densityOfQuantiles(pairs, links[fit.scale.link]);
   const options = { title: capitalised(fit.scale.noun), mark: fit.scale.reference };
-  const title = `${fit.isPosterior ? 'Posterior' : 'Uncertainty'} for ${nameOfRow(row)}`;
-  return curve.length > 0 && figure(title, `The ${fit.intervalName} is shaded.`, densityChart(curve, row, options));
+  const title = fit.isPosterior ? 'Posterior distribution' : 'Uncertainty';
+  return curve.length > 0 &&
+    figure(title, `The ${fit.intervalName} is shaded.`, densityChart(curve, row, options), `${title} for ${nameOfRow(row)}`);
 }
 
 function courseFigure(fit, { area, outcome }) {
   const rows = fit.rows.filter((row) => row.area === area && row.outcome === outcome).sort((a, b) => compareLabels(a.time, b.time));
   const { axis, place } = timeAxis(pluck(rows, 'time'), fit.columns.time);
-  return figure(`${nameOfRow(rows[0])} over time`, 'Dots are the data.', chart(() => ({
+  return figure('Over time', 'Dots are the data.', chart(() => ({
     x: axis,
     height: 110,
     marks: [
@@ -30,7 +31,7 @@ function courseFigure(fit, { area, outcome }) {
       line(rows.map((row) => ({ x: place(row.time), y: row.mean }))),
       dots(rows.filter((row) => known(row.raw)).map((row) => ({ x: place(row.time), y: row.raw })), { fill: ink.text, size: 18 }),
     ],
-  })));
+  })), `${nameOfRow(rows[0])} over time`);
 }
 
 function effectPairs(fit, row) {
@@ -54,7 +55,7 @@ export function detailPanel(fit, onChange) {
         html('h3', {}, headingOfRow(fit, row), fit.hasAreas && sliceSuffix(row)),
         html('button', { 'aria-label': 'Close', onclick: () => open(null) }, '×')),
       facts([...pairsOfRow(fit, row), ...effectPairs(fit, row)]),
-      marginalFigure(fit, row),
+      marginalFigure(forOutcome(fit, row), row),
       fit.times.length > 1 && courseFigure(fit, row));
   }
   addEventListener('keydown', (event) => event.key === 'Escape' && open(null));

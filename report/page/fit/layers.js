@@ -1,9 +1,9 @@
 import { groupScale, probabilityScale, ratioScale, sequentialScale, signedScale } from '../common/colours.js';
 import { extent, known, pluck } from '../common/data.js';
 import { brief, capitalised, number, probability, withInterval } from '../common/format.js';
-import { headingOfArea, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
+import { fittedName, headingOfArea, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
 
-// Colour scales span every time and outcome, so that one slice can be compared with another.
+// Colour scales span every time, so that one can be compared with another.
 
 export const linearPredictorName = (fit) => ({ log: 'log scale', logit: 'log odds', identity: 'scale of the response' })[fit.scale.link];
 export const isMappedEffect = (fit, effect) => Boolean(fit.geometry) && effect.kind.split(':').includes('area');
@@ -33,24 +33,29 @@ function dividingLines(fit) {
 
 function fittedLayers(fit, dividers) {
   const { scale, rows } = fit;
-  const means = pluck(rows, 'mean');
-  const colours = scale.link === 'log' ? ratioScale(means.filter(known), scale.reference) : sequentialScale(means, 'yellowgreenblue');
+  const coloursFor = (values) => (scale.link === 'log' ? ratioScale(values, scale.reference) : sequentialScale(values, 'yellowgreenblue'));
+  const colours = coloursFor(pluck(rows, 'mean'));
+  // One scale for both shows the smoothing, unless most raw values would fall off its ends.
+  const raws = pluck(rows, 'raw').filter(known);
+  const sharesColours = raws.filter((raw) => Math.abs(colours.position(raw) - 0.5) > 0.5).length < raws.length / 3;
   const centre = scale.reference === 1 ? '1' : `the overall ${number(scale.reference)}`;
   const widthOf = (row) => (known(row.hpd_low) ? row.hpd_high - row.hpd_low : null);
   return [
     {
-      title: `Smoothed ${scale.noun}`, of: (row) => row.mean, scale: colours, lines: dividers.lines,
-      caption: `${fit.isPosterior ? 'The posterior mean' : 'The estimate'} in each area.` +
+      title: fittedName(fit), of: (row) => row.mean, scale: colours, lines: dividers.lines,
+      caption: `${fit.isPosterior ? 'The posterior mean' : 'The estimate'} in each area` +
+        (fit.isPooled ? ', averaged over its rows and not adjusted for their mix.' : '.') +
         (scale.link === 'log' ? ` Red is above ${centre} and blue below, on a log scale.` : '') + dividers.words,
     },
     {
-      title: scale.raw, of: (row) => row.raw, scale: colours,
-      caption: `The data without a model, in the same colours.${scale.link === 'identity' ? '' : ' Where counts are small, chance makes extremes.'}`,
+      title: scale.raw, of: (row) => row.raw, scale: sharesColours ? colours : coloursFor(raws),
+      caption: `The data without a model, on ${sharesColours ? 'the same' : 'a wider'} scale.` +
+        (scale.link === 'identity' ? '' : ' Where counts are small, chance makes extremes.'),
     },
     fit.hasExceedance && {
-      title: `Probability that the ${scale.noun} exceeds ${brief(fit.record.summary?.exceed ?? 1)}`,
+      title: `Probability of exceeding ${brief(fit.record.summary?.exceed ?? 1)}`,
       of: (row) => row.p_exceed, scale: probabilityScale(),
-      caption: 'Dark orange areas are very probably above the threshold, and dark purple ones below it.',
+      caption: `In dark orange areas the ${scale.noun} is very probably above the threshold, and in dark purple ones below it.`,
     },
     {
       title: `Width of the ${fit.intervalName}`, of: widthOf, scale: sequentialScale(rows.map(widthOf), 'purples'), isNew: true,

@@ -6,12 +6,14 @@ import { showTooltip } from '../common/tooltip.js';
 // Maps are plain SVG: copying one group of paths and colouring it is many times quicker than a chart of as many marks.
 
 const legendHeight = 44;
-const tallestMap = 520;
+const tallestMap = { screen: 520, paper: 380 };
 const closestZoom = 64;
 
 function legendOf(scale, values, width) {
-  const length = Math.min(250, width - 150);
+  const length = clamp(width - 150, 140, 250);
   const steps = 100;
+  const isCrowded = scale.ticks.some(({ label }) => 7.5 * label.length * scale.ticks.length > length + 30);
+  const ticks = [...scale.ticks].sort((a, b) => a.at - b.at).filter((_, k) => !isCrowded || k % 2 === 0);
   const label = (x, text, anchor = 'middle') => svg('text', { x, y: 25, 'text-anchor': anchor }, text);
   const [lowest, highest] = extent(values.filter(known).map((value) => clamp(scale.position(value), -1, 2)));
   const sign = ({ at }) => (at < 1e-6 && lowest < -1e-6 ? '≤ ' : at > 1 - 1e-6 && highest > 1 + 1e-6 ? '≥ ' : '');
@@ -19,7 +21,7 @@ function legendOf(scale, values, width) {
   return svg('g', { class: 'legend', fill: ink.muted, 'font-family': typeface, 'font-size': 11 },
     sequence(steps).map((k) => svg('rect', swatch(k))),
     svg('rect', { width: length, height: 10, fill: 'none', stroke: ink.grey, 'stroke-width': 0.5 }),
-    scale.ticks.map((tick) => [
+    ticks.map((tick) => [
       svg('path', { d: `M${tick.at * length} 10v3`, stroke: ink.grey }),
       label(tick.at * length, sign(tick) + tick.label),
     ]),
@@ -54,7 +56,8 @@ export class Atlas {
   painter(layer, open) {
     return (container, width) => {
       const geometry = this.#geometry;
-      const scale = Math.min((width - 4) / geometry.width, tallestMap / geometry.height);
+      const tallest = tallestMap[container.closest('.paper') ? 'paper' : 'screen'];
+      const scale = Math.min((width - 4) / geometry.width, tallest / geometry.height);
       const height = Math.ceil(scale * geometry.height) + 8;
       const values = geometry.areas.map((area) => layer.value(area.id));
       const shapes = this.#shapes.cloneNode(true);
@@ -67,7 +70,7 @@ export class Atlas {
       const hover = stroked('', 'black', { class: 'highlight' });
       const drawing = svg('g', { 'stroke-linejoin': 'round' }, shapes, coast, lines, selection, hover);
       const legend = legendOf(layer.scale, values, width);
-      legend.setAttribute('transform', `translate(22 ${height + 10})`);
+      legend.setAttribute('transform', `translate(${4 + 3 * (layer.scale.ticks[0].label.length + 2)} ${height + 10})`);
       const size = { width, height: height + legendHeight, viewBox: `0 0 ${width} ${height + legendHeight}` };
       const whole = svg('svg', { ...size, role: 'img', 'aria-label': `Map: ${layer.title}` }, svg('svg', { width, height }, drawing), legend);
       container.replaceChildren(whole, this.#zoomButtons());
@@ -91,7 +94,7 @@ export class Atlas {
     map.whole.classList.toggle('zoomed', zoom > 1);
     // Borders thin out as areas shrink, or they would hide the colours.
     const areaPixels = scale * Math.sqrt((this.#geometry.width * this.#geometry.height) / this.#geometry.areas.length);
-    const pixels = [[map.shapes, clamp(areaPixels / 40, 0.15, 0.6)], [map.coast, 0.6], [map.lines, 1.6], [map.selection, 2.2], [map.hover, 1.4]];
+    const pixels = [[map.shapes, areaPixels < 8 ? 0 : Math.min(areaPixels / 40, 0.6)], [map.coast, 0.6], [map.lines, 1.6], [map.selection, 2.2], [map.hover, 1.4]];
     for (const [element, width] of pixels) element.setAttribute('stroke-width', width / scale);
   }
 

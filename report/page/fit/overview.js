@@ -1,12 +1,12 @@
 import { distinct, known, pluck } from '../common/data.js';
 import { bullets, html, paragraph } from '../common/dom.js';
-import { amount, capitalised, counted, estimate, hasInterval, interval, listed, number, percent } from '../common/format.js';
+import { amount, capitalised, counted, estimate, hasInterval, listed, number, percent } from '../common/format.js';
 import { panel, verdict, warningsOf } from '../common/frame.js';
 import { mixingSentence } from '../chains/chains.js';
 import { sideOf } from './caterpillar.js';
 import { misfitsOf } from './criticism.js';
 import { boundariesOf } from './layers.js';
-import { firstSlice, nameOfRow, rowsOfSlice } from './reading.js';
+import { firstSlice, forOutcome, nameOfRow, rowsOfSlice } from './reading.js';
 
 const familyWords = {
   poisson: 'Poisson', binomial: 'binomial', gaussian: 'Gaussian', negbin: 'negative binomial', zip: 'zero-inflated Poisson',
@@ -54,8 +54,7 @@ function whatWasFitted(fit) {
   ].filter(Boolean).join(' ');
 }
 
-function areaFindings(fit) {
-  const slice = firstSlice(fit);
+function areaFindings(fit, slice) {
   const rows = rowsOfSlice(fit, slice).filter((row) => known(row.mean)).sort((a, b) => b.mean - a.mean);
   if (rows.length < 2) return [];
   const { noun, reference } = fit.scale;
@@ -69,26 +68,29 @@ function areaFindings(fit) {
   const [above, below] = [1, -1].map((side) => rows.filter((row) => sideOf(row, reference) === side));
   const unit = fit.hasAreas ? 'area' : 'row';
   const named = above.length > 0 && above.every((row) => row.name) ? ` (${listed(pluck(above, 'name'))})` : '';
-  const mark = reference === 1 ? '1' : `the overall ${number(reference)}`;
+  const mark = reference === 1 ? '1' : `the overall ${number(reference)}${fit.times.length > 1 ? ' of all times' : ''}`;
   const tally = above.length + below.length === 0
     ? `No ${unit} differs clearly from ${mark}: each ${fit.intervalName} includes it.`
-    : `It is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
-      `${below.length > 0 ? amount(below.length) : 'none'}. “Clearly” means by its whole ${fit.intervalName}.`;
+    : `Going by ${fit.intervalName}s, it is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
+      `${below.length > 0 ? amount(below.length) : 'none'}.`;
   return [...findings, tally];
 }
 
 // A coefficient's median and interval carry over to a ratio exactly, as its mean would not.
 function effectInWords(fit, row) {
   const centre = row['q0.5'] ?? row.mean ?? row.mode;
+  const direction = centre > 0 ? 'higher' : 'lower';
   if (fit.scale.link === 'identity') {
-    return `a change of ${number(centre, row.hpd_high - row.hpd_low)} in the mean (${interval(row)})`;
+    const [change, ...ends] = [centre, row.hpd_low, row.hpd_high].map(Math.abs);
+    const text = (value) => number(value, row.hpd_high - row.hpd_low);
+    return `a mean that is ${text(change)} ${direction} (${ends.sort((a, b) => a - b).map(text).join(' to ')})`;
   }
   const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace('relative ', '');
   const ratios = [centre, row.hpd_low, row.hpd_high].map(Math.exp);
   if (ratios[0] >= 2) return `${number(ratios[0])} times the ${what} (${number(ratios[1])} to ${number(ratios[2])})`;
   const [change, ...ends] = ratios.map((ratio) => Math.abs(ratio - 1));
   const range = ends.sort((a, b) => a - b).map((end) => percent(end, 2)).join(' to ');
-  return `${percent(change, 2)} ${centre > 0 ? 'higher' : 'lower'} ${what} (${range})`;
+  return `${percent(change, 2)} ${direction} ${what} (${range})`;
 }
 
 function covariateFindings(fit) {
@@ -98,7 +100,12 @@ function covariateFindings(fit) {
   const isPlain = (name) => coefficients.includes(name) && !/^intercept|^ns\(|:/.test(name) && !interacting.includes(name);
   const rows = (fit.tables.parameters ?? []).filter((row) => isPlain(row.name) && hasInterval(row));
   const [clear, unclear] = [true, false].map((wanted) => rows.filter((row) => (sideOf(row, 0) !== 0) === wanted));
-  const subject = ({ name }) => (name.endsWith(']') ? `Against the baseline, ${code(name)}` : `One unit more of ${code(name)}`);
+  const subject = ({ name }) => {
+    const outcome = fit.outcomes.find((label) => name.endsWith(`[${label}]`));
+    const own = outcome ? name.slice(0, -outcome.length - 2) : name;
+    const words = own.endsWith(']') ? `against the baseline, ${code(own)}` : `one unit more of ${code(own)}`;
+    return capitalised(outcome ? `for ${outcome}, ${words}` : words);
+  };
   const names = (some) => listed(some.map((row) => code(row.name)), 5);
   return [
     ...clear.slice(0, 3).map((row) => `${subject(row)} goes with ${effectInWords(fit, row)}.`),
@@ -137,7 +144,9 @@ function trustVerdict(fit) {
 
 /** The first screen: whether to trust the fit, what it was, and what it found. */
 export function overviewOf(fit) {
-  const findings = [areaFindings(fit), covariateFindings(fit), structureFindings(fit)].flat().filter(Boolean);
+  const slices = (fit.outcomes.length > 0 ? fit.outcomes.slice(0, 3) : [null]).map((outcome) => ({ ...firstSlice(fit), outcome }));
+  const ofAreas = slices.map((slice) => areaFindings(forOutcome(fit, slice), slice));
+  const findings = [slices.length > 1 ? ofAreas.map((sentences) => sentences.join(' ')) : ofAreas[0], covariateFindings(fit), structureFindings(fit)].flat().filter(Boolean);
   return [
     trustVerdict(fit),
     html('div', { class: 'split' },

@@ -74,16 +74,24 @@ export function firstSlice(fit) {
   return { time: fit.times.findLast((time) => seen.has(time)) ?? fit.times.at(-1), outcome: fit.outcomes[0] };
 }
 
+/** The fit of one outcome alone, as each has its own level and spread. */
+export function forOutcome(fit, { outcome }) {
+  if (!outcome) return fit;
+  const rows = fit.rows.filter((row) => row.outcome === outcome);
+  return { ...fit, rows, scale: scaleOf(fit.model, rows) };
+}
+
 export function rowsOfSlice(fit, { time, outcome }) {
   return fit.rows.filter((row) => (!time || row.time === time) && (!outcome || row.outcome === outcome));
 }
 
-/** Such as " (larynx, 2011)"; empty if there is one slice only. */
+/** Such as ", larynx, 2011"; empty if there is one slice only. */
 export function sliceSuffix({ time, outcome }) {
   const labels = [outcome, time].filter(Boolean);
-  return labels.length > 0 ? ` (${labels.join(', ')})` : '';
+  return labels.map((label) => `, ${label}`).join('');
 }
 
+export const fittedName = (fit) => `${fit.model.effects?.length > 0 ? 'Smoothed' : 'Fitted'} ${fit.scale.noun}`;
 export const nameOfRow = (row) => row.name || row.area || [`Row ${row.row}`, row.time, ...row.others].filter(Boolean).join(', ');
 
 export function headingOfArea(fit, id) {
@@ -101,7 +109,7 @@ export function pairsOfRow(fit, row) {
   const { exposure } = scale;
   const spread = row.hpd_high - row.hpd_low;
   return [
-    [`Smoothed ${scale.noun}`, estimate(row)],
+    [fittedName(fit), estimate(row)],
     known(row.hpd_low) && [fit.intervalName, interval(row)],
     fit.hasExceedance && [fit.exceedName, probability(row.p_exceed)],
     exposure && known(row.raw) && [scale.raw, number(row.raw)],

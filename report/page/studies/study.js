@@ -22,7 +22,7 @@ const studyMeasures = {
 const levelOfRow = (row) => (row.level ? Number(row.level) : NaN);
 const measureOfRow = (row) => studyMeasures[row.measure] ?? { title: row.measure.replaceAll('_', ' ') };
 const measureTitle = (row) => measureOfRow(row).title + (known(levelOfRow(row)) ? ` at ${percent(levelOfRow(row))}` : '');
-const quantityName = (name) => (name === 'fitted' ? 'fitted values' : name);
+const quantityName = (name) => (name === 'fitted' ? 'Fitted values' : name);
 
 // A row of the chart for each arm. Shares have one domain across figures, so that they can be read side by side.
 function armsFigure(name, rows, arms, domain) {
@@ -33,8 +33,8 @@ function armsFigure(name, rows, arms, domain) {
     colour: seriesColour(arms.indexOf(row.arm)),
     tip: () => ({ heading: row.arm, pairs: [[measureTitle(row), text(row.value)], ['Monte Carlo error', text(row.se)]] }),
   });
-  return figure(`${quantityName(name)}: ${measureTitle(rows[0]).replace(/^./, (letter) => letter.toLowerCase())}`, null, chart((width) => ({
-    x: isShare ? { domain, format: percent, clamp: true } : { include: [0] },
+  return figure(quantityName(name), null, chart((width) => ({
+    x: { title: measureTitle(rows[0]), ...(isShare ? { domain, format: percent, clamp: true } : { include: [0] }) },
     y: rowAxis(arms, width),
     height: 26 * arms.length + 10,
     marks: [
@@ -58,8 +58,10 @@ function measureChooser(rows, arms) {
 }
 
 // Three standard errors, as many coverages are looked at together.
-function coverageFinding(arm, rows, failures) {
-  const missed = rows.filter((row) => Math.abs(row.value - levelOfRow(row)) > 3 * row.se);
+function coverageFinding(arm, rows, { replicates, failures }) {
+  // A share's own standard error shrinks to 0 as it nears 100%, so that of the nominal rate is the test.
+  const errorOf = (row) => (row.name === 'fitted' ? row.se : Math.sqrt((levelOfRow(row) * (1 - levelOfRow(row))) / replicates));
+  const missed = rows.filter((row) => Math.abs(row.value - levelOfRow(row)) > 3 * (errorOf(row) || row.se));
   const worst = [...missed].sort((a, b) => Math.abs(b.value - levelOfRow(b)) - Math.abs(a.value - levelOfRow(a)))[0];
   const finding = worst
     ? `coverage is off the nominal rate for ${listed(distinct(missed.map((row) => `\`${row.name}\``)))}; ` +
@@ -73,8 +75,8 @@ export function studyPage(result) {
   const rows = (tables.study ?? []).filter((row) => known(row.value));
   const arms = distinct(pluck(rows, 'arm'));
   const isCoverage = (row) => row.measure.startsWith('coverage');
-  const failuresOf = (arm) => tables.arms?.find((row) => row.arm === arm)?.failures;
-  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) => coverageFinding(arm, own, failuresOf(arm)));
+  const runsOf = (arm) => tables.arms?.find((row) => row.arm === arm) ?? record;
+  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) => coverageFinding(arm, own, runsOf(arm)));
   const opening = [
     warningNotice(record),
     paragraph(`${known(record.replicates) ? amount(record.replicates) : 'Many'} data sets were simulated from a known truth, ` +
