@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "core/normal.hpp"
+#include "core/special.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 
@@ -20,9 +21,6 @@ constexpr policies::policy<policies::promote_double<false>, policies::overflow_e
                            policies::domain_error<policies::ignore_error>,
                            policies::evaluation_error<policies::ignore_error>>
     quiet;
-
-/// power · log(x), which is 0 when the power is, even at x = 0.
-double power_log(double power, double x) { return power == 0 ? 0 : power * std::log(x); }
 
 Density flat(View /*arguments*/) {
   return {.low = -infinity, .log_density = [](double) { return 0.0; }, .tails = {0, 0}};
@@ -44,10 +42,10 @@ Density normal(View arguments) {
 Density gamma_density(View arguments) {
   const double shape = arguments[0];
   const double rate = arguments[1];
-  const double constant = shape * std::log(rate) - math::lgamma(shape, quiet);
-  return {.log_density = [=](double v) { return constant + power_log(shape - 1, v) - rate * v; },
-          .below = [=](double v) { return math::gamma_p(shape, rate * v, quiet); },
-          .above = [=](double v) { return math::gamma_q(shape, rate * v, quiet); },
+  const double constant = shape * std::log(rate) - log_gamma(shape);
+  return {.log_density = [=](double v) { return constant + x_log_y(shape - 1, v) - rate * v; },
+          .below = [=](double v) { return incomplete_gamma(shape, rate * v, false); },
+          .above = [=](double v) { return incomplete_gamma(shape, rate * v, true); },
           .with_below = [=](double p) { return math::gamma_p_inv(shape, p, quiet) / rate; },
           .with_above = [=](double p) { return math::gamma_q_inv(shape, p, quiet) / rate; },
           .tails = {.at_zero = shape - 1}};
@@ -119,21 +117,19 @@ Density beta_density(View arguments) {
   const double low = span.low;
   const double high = span.high;
   const double width = high - low;
-  const double constant =
-      math::lgamma(a + b, quiet) - math::lgamma(a, quiet) - math::lgamma(b, quiet) - std::log(width);
-  return {.low = low,
-          .high = high,
-          .log_density =
-              [=](double v) {
-                return constant + power_log(a - 1, (v - low) / width) + power_log(b - 1, (high - v) / width);
-              },
-          .below = [=](double v) { return math::ibeta(a, b, (v - low) / width, quiet); },
-          .above = [=](double v) { return math::ibeta(b, a, (high - v) / width, quiet); },
-          .with_below = [=](double p) { return low + width * math::ibeta_inv(a, b, p, quiet); },
-          .with_above = [=](double p) { return high - width * math::ibeta_inv(b, a, p, quiet); },
-          .tails = {.at_zero = low > 0   ? infinity
-                               : low < 0 ? 0
-                                         : a - 1}};
+  const double constant = log_gamma(a + b) - log_gamma(a) - log_gamma(b) - std::log(width);
+  return {
+      .low = low,
+      .high = high,
+      .log_density =
+          [=](double v) { return constant + x_log_y(a - 1, (v - low) / width) + x_log_y(b - 1, (high - v) / width); },
+      .below = [=](double v) { return incomplete_beta(a, b, (v - low) / width, false); },
+      .above = [=](double v) { return incomplete_beta(b, a, (high - v) / width, false); },
+      .with_below = [=](double p) { return low + width * math::ibeta_inv(a, b, p, quiet); },
+      .with_above = [=](double p) { return high - width * math::ibeta_inv(b, a, p, quiet); },
+      .tails = {.at_zero = low > 0   ? infinity
+                           : low < 0 ? 0
+                                     : a - 1}};
 }
 
 /// P(σ > u) = α (Simpson et al. 2017).

@@ -13,7 +13,7 @@ using core::View;
 /// The variables that an interaction multiplies, as increasing places in Formula::variables.
 using Interaction = std::vector<Index>;
 
-inline constexpr Index most_coefficients = 5000;
+inline constexpr Index most_coefficients = 2000;
 
 /// A formula with its operators expanded, by the rules of R's terms(). It knows nothing of the data.
 struct Formula {

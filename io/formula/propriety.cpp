@@ -38,77 +38,71 @@ void require_proper_priors(const Problem& problem) {
   }
 }
 
-/// What a direction moves, in words.
-struct Culprits {
-  std::vector<std::string> coefficients;
-  std::vector<std::string> terms;
-
-  Culprits(const Problem& problem, const Directions::Moved& moved)
-      : coefficients(names_of(problem, moved.coefficients)), terms(moved.terms) {}
-
-  std::size_t size() const { return coefficients.size() + terms.size(); }
-  std::string text() const {
-    if (terms.empty()) return listed(coefficients);
-    return (coefficients.empty() ? "" : listed(coefficients) + " and ") + "the flat mean or trend of " + listed(terms);
+/// Says in words what an escape moves, and why the data do not hold it.
+class Diagnosis {
+ public:
+  Diagnosis(const Problem& problem, const Directions& directions, const Escape& escape)
+      : likelihood_(problem.likelihood), unseen_(escape.unseen) {
+    Directions::Moved moved = directions.moved_by(escape.weights);
+    coefficients_ = names_of(problem, moved.coefficients);
+    terms_ = std::move(moved.terms);
   }
+
+  std::string cause(const std::vector<Restraint>& restraints) const {
+    const bool one = coefficients_.size() + terms_.size() == 1;
+    if (unseen_) return (one ? "no observed row bears on " : "the observed rows cannot tell apart ") + culprits();
+    const bool exact = likelihood_.exact == likelihood_.observed;
+    if (std::ranges::none_of(restraints, &Restraint::floor)) {
+      return fmt::format("{}, so the data set no lower limit on {}",
+                         exact ? "all counts are zero" : "every response is zero or only bounded above", culprits());
+    }
+    if (std::ranges::none_of(restraints, &Restraint::ceiling)) {
+      return fmt::format("{}, so the data set no upper limit on {}",
+                         exact ? "every trial is a success" : "no response is bounded above", culprits());
+    }
+    std::string_view parted = exact ? "zero counts from the rest" : "zeros or open intervals from the rest";
+    if (likelihood_.family->response() == core::Response::logistic) parted = "successes from failures";
+    return fmt::format("{} {} {}, and with such separation the data set no limit on {}", culprits(),
+                       one ? "separates" : "together separate", parted, one ? "it" : "them");
+  }
+
   std::string cure() const {
-    if (coefficients.empty()) return "constrain the term, or use one with a proper prior";
-    return fmt::format("add a prior such as `{} ~ normal(0, 10)`", coefficients.back());
+    if (coefficients_.empty()) return "constrain the term, or use one with a proper prior";
+    const std::string& last = coefficients_.back();
+    std::string prior =
+        fmt::format("add a prior such as `{} ~ normal(0, 10)`", coefficients_.size() > 2 ? "coefficients" : last);
+    if (!unseen_) return prior;
+    return fmt::format("drop `{}`, {}or {}", last, terms_.empty() ? "" : "constrain the term, ", prior);
   }
+
+ private:
+  std::string culprits() const {
+    if (terms_.empty()) return listed(coefficients_);
+    return "the flat mean or trend of " + listed(terms_) +
+           (coefficients_.empty() ? "" : " and " + listed(coefficients_));
+  }
+
+  const core::Likelihood& likelihood_;
+  bool unseen_;
+  std::vector<std::string> coefficients_;
+  std::vector<std::string> terms_;
 };
-
-std::string unseen_cause(const Culprits& culprits) {
-  return culprits.size() == 1 ? "no observed row bears on " + culprits.text()
-                              : "the observed rows cannot tell apart " + culprits.text();
-}
-
-std::string separation_cause(const Problem& problem, const Culprits& culprits,
-                             const std::vector<Restraint>& restraints) {
-  const bool exact = problem.likelihood.exact == problem.likelihood.observed;
-  if (std::ranges::none_of(restraints, &Restraint::floor)) {
-    return fmt::format("{}, so the data set no lower limit on {}",
-                       exact ? "all counts are zero" : "every response is zero or only bounded above", culprits.text());
-  }
-  if (std::ranges::none_of(restraints, &Restraint::ceiling)) {
-    return fmt::format("{}, so the data set no upper limit on {}",
-                       exact ? "every trial is a success" : "no response is bounded above", culprits.text());
-  }
-  const bool binomial = problem.likelihood.family->response() == core::Response::logistic;
-  return fmt::format("the data set no limit on {}, which {} {} (separation)", culprits.text(),
-                     culprits.size() == 1 ? "separates" : "together separate",
-                     binomial ? "successes from failures"
-                     : exact  ? "zero counts from the rest"
-                              : "zeros or open intervals from the rest");
-}
 
 /// The data must hold every direction in which the prior is flat.
 void require_held(const Problem& problem, const Directions& flat, const std::vector<Restraint>& restraints) {
-  const std::optional<core::Vector> separating = separating_direction(flat, restraints);
-  const std::vector<core::Vector> unseen = flat.unseen();
-  if (!unseen.empty()) {
-    const Culprits culprits(problem, flat.moved_by(unseen[0]));
-    const std::string_view drop = culprits.size() == 1            ? ""
-                                  : culprits.terms.empty()        ? "drop one, or "
-                                  : culprits.coefficients.empty() ? ""
-                                                                  : "drop the coefficient, constrain the term, or ";
-    throw InputError(fmt::format("the posterior is improper: {}, and the prior is flat; {}{}", unseen_cause(culprits),
-                                 drop, culprits.cure()));
-  }
-  if (separating) {
-    const Culprits culprits(problem, flat.moved_by(*separating));
-    throw InputError(fmt::format("the posterior is improper: {}, and the prior is flat; {}",
-                                 separation_cause(problem, culprits, restraints), culprits.cure()));
-  }
+  const std::optional<Escape> escape = find_escape(flat, restraints);
+  if (!escape) return;
+  const Diagnosis diagnosis(problem, flat, *escape);
+  throw InputError(
+      fmt::format("with flat priors the posterior is improper: {}; {}", diagnosis.cause(restraints), diagnosis.cure()));
 }
 
 /// The same faults leave a proper posterior if a coefficient has a proper prior, but that prior then does the work.
 void warn_if_unheld(Problem& problem, const Directions& all, const std::vector<Restraint>& restraints) {
-  const std::optional<core::Vector> separating = separating_direction(all, restraints);
-  const std::vector<core::Vector> unseen = all.unseen();
-  if (unseen.empty() && !separating) return;
-  const Culprits culprits(problem, all.moved_by(unseen.empty() ? *separating : unseen[0]));
-  const std::string cause = unseen.empty() ? separation_cause(problem, culprits, restraints) : unseen_cause(culprits);
-  problem.warnings.push_back(cause + "; the estimate rests on the prior, so choose that with care");
+  const std::optional<Escape> escape = find_escape(all, restraints);
+  if (!escape) return;
+  problem.warnings.push_back(Diagnosis(problem, all, *escape).cause(restraints) +
+                             "; the estimate rests on the prior, so choose that with care");
 }
 
 }  // namespace

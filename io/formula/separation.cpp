@@ -135,13 +135,14 @@ std::optional<Vector> point_of(const OpenCone& cone) {
 
 }  // namespace
 
-std::optional<Vector> separating_direction(const Directions& directions, const std::vector<Restraint>& restraints) {
+std::optional<Escape> find_escape(const Directions& directions, const std::vector<Restraint>& restraints) {
   Gram held = directions.constrained_gram();
   for (Index site = 0; site < count(restraints); ++site) {
     if (restraints[site].both()) held.add(directions.predictors(), site);
   }
   std::vector<Vector> free = directions.free_in(held);
   if (free.empty()) return std::nullopt;
+  if (const std::vector<Vector> unseen = directions.unseen(); !unseen.empty()) return Escape{unseen[0], true};
 
   // One direction alone is the usual culprit, and makes the clearest message.
   const OpenCone cone(directions.predictors(), restraints, std::move(free));
@@ -149,12 +150,12 @@ std::optional<Vector> separating_direction(const Directions& directions, const s
     for (const double way : {1, -1}) {
       Vector r(cone.size());
       r[k] = way;
-      if (cone.violated_by(r, true) < 0) return cone.weights(r);
+      if (cone.violated_by(r, true) < 0) return Escape{cone.weights(r)};
     }
   }
   constexpr Index widest_search = 200;
   const std::optional<Vector> r = cone.size() <= widest_search ? point_of(cone) : std::nullopt;
-  return r ? std::optional(cone.weights(*r)) : std::nullopt;
+  return r ? std::optional(Escape{cone.weights(*r)}) : std::nullopt;
 }
 
 }  // namespace lapwing::io

@@ -60,6 +60,21 @@ double unexplained_sd(const core::Problem& problem, double response_scale) {
   return std::clamp(sd, least, 3.0);
 }
 
+/// The root mean square of the weights on the block that an sd scales, such as the covariate of a varying slope.
+double typical_weight(const core::Problem& problem, Index sd) {
+  const auto block = std::ranges::find(problem.blocks, sd, &core::Block::scale);
+  if (block == problem.blocks.end()) return 1;
+  const core::SparseMatrix& design = problem.design;
+  double squares = 0;
+  double loads = 0;
+  for (Index e = 0; e < design.entries(); ++e) {
+    if (design.column[e] < block->start || design.column[e] >= block->start + block->size()) continue;
+    squares += core::square(design.value[e]);
+    ++loads;
+  }
+  return squares > 0 ? std::sqrt(squares / loads) : 1;
+}
+
 }  // namespace
 
 double plausible_start(const core::Prior& prior, double guess) {
@@ -90,7 +105,7 @@ void set_starts(core::Problem& problem, const std::vector<Index>& sds, double re
   const double share = unexplained_sd(problem, response_scale) / std::sqrt(count(sds));
   for (const Index k : sds) {
     core::Hyperparameter& parameter = problem.hyperparameters[k];
-    parameter.start = plausible_start(*parameter.prior, share);
+    parameter.start = plausible_start(*parameter.prior, share / typical_weight(problem, k));
   }
 }
 
