@@ -11,26 +11,37 @@ namespace {
 
 using core::SparseMatrix;
 
-/// An integer that sorts as the number does, with every NaN last.
-std::int64_t sort_key(double value) {
-  if (std::isnan(value)) return std::numeric_limits<std::int64_t>::max();
-  const auto size = std::bit_cast<std::int64_t>(std::abs(value));
-  return std::signbit(value) ? -size - 1 : size;
+/// Folds a word into a hash, by the finaliser of SplitMix64.
+std::uint64_t mixed(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash ^ word) + 0x9e3779b97f4a7c15U;
+  hash = (hash ^ (hash >> 30U)) * 0xbf58476d1ce4e5b9U;
+  hash = (hash ^ (hash >> 27U)) * 0x94d049bb133111ebU;
+  return hash ^ (hash >> 31U);
 }
 
-std::strong_ordering compare_rows(const SparseMatrix& matrix, Index a, Index b) {
-  Index i = matrix.start[a];
-  Index j = matrix.start[b];
-  for (; i < matrix.start[a + 1] && j < matrix.start[b + 1]; ++i, ++j) {
-    if (matrix.column[i] != matrix.column[j]) return matrix.column[i] <=> matrix.column[j];
-    if (matrix.value[i] != matrix.value[j]) return sort_key(matrix.value[i]) <=> sort_key(matrix.value[j]);
+std::uint64_t bits_of(double value) { return std::isnan(value) ? 1 : std::bit_cast<std::uint64_t>(value); }
+
+std::uint64_t hash_of_row(const SparseMatrix& matrix, Index row) {
+  std::uint64_t hash = 0;
+  for (Index e = matrix.start[row]; e < matrix.start[row + 1]; ++e) {
+    hash = mixed(mixed(hash, matrix.column[e]), bits_of(matrix.value[e]));
   }
-  return (matrix.start[a + 1] - i) <=> (matrix.start[b + 1] - j);
+  return hash;
 }
+
+/// What orders the rows that share a run and a first level. Hashes stand for whatever has no fixed length, so that the
+/// sort need not look rows up. A collision could only leave two rows in the file's order.
+struct SiteKey {
+  std::uint64_t loadings = 0;
+  std::uint64_t response = 0;
+  std::uint64_t rest = 0;
+  Index row = 0;
+
+  auto operator<=>(const SiteKey&) const = default;
+};
 
 }  // namespace
 
-// A counting sort on the run and the first level leaves little for the sorts by comparison.
 std::vector<Index> site_order(const Responses& responses, const SparseMatrix& loadings,
                               const SparseMatrix& covariates) {
   const Index rows = loadings.rows();
@@ -43,23 +54,21 @@ std::vector<Index> site_order(const Responses& responses, const SparseMatrix& lo
   std::vector<Index> ends(3 * levels + 1);
   for (Index row = 0; row < rows; ++row) ++ends[bucket_of(row) + 1];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<Index> order(rows);
-  for (Index row = 0; row < rows; ++row) order[ends[bucket_of(row)]++] = row;
 
-  const auto before = [&](Index a, Index b) {
-    if (const auto by_level = compare_rows(loadings, a, b); std::is_neq(by_level)) return std::is_lt(by_level);
-    for (const Vector* values : {&responses.low, &responses.high, &responses.trials, &responses.offset}) {
-      const auto by_value = sort_key((*values)[a]) <=> sort_key((*values)[b]);
-      if (std::is_neq(by_value)) return std::is_lt(by_value);
-    }
-    const auto by_covariates = compare_rows(covariates, a, b);
-    return std::is_neq(by_covariates) ? std::is_lt(by_covariates) : a < b;
-  };
+  std::vector<SiteKey> keys(rows);
+  for (Index row = 0; row < rows; ++row) {
+    std::uint64_t rest = hash_of_row(covariates, row);
+    for (const Vector* values : {&responses.high, &responses.trials, &responses.offset})
+      rest = mixed(rest, bits_of((*values)[row]));
+    keys[ends[bucket_of(row)]++] = {hash_of_row(loadings, row), bits_of(responses.low[row]), rest, row};
+  }
   Index begin = 0;
   for (const Index end : ends) {
-    if (end - begin > 1) std::sort(order.begin() + begin, order.begin() + end, before);
+    if (end - begin > 1) std::sort(keys.begin() + begin, keys.begin() + end);
     begin = end;
   }
+  std::vector<Index> order(rows);
+  std::ranges::transform(keys, order.begin(), &SiteKey::row);
   return order;
 }
 
@@ -76,13 +85,20 @@ void set_sites(const Responses& responses, const std::vector<Index>& order, core
   likelihood.observed = likelihood.exact + count(likelihood.y_high);
 }
 
+// Reading in order and writing out of order waits on memory less than the reverse.
 SparseMatrix rows_in_order(const SparseMatrix& matrix, const std::vector<Index>& order) {
-  SparseMatrix result{.columns = matrix.columns};
-  result.column.reserve(matrix.column.size());
-  result.value.reserve(matrix.value.size());
-  for (const Index row : order) {
-    for (Index e = matrix.start[row]; e < matrix.start[row + 1]; ++e) result.add(matrix.column[e], matrix.value[e]);
-    result.end_row();
+  SparseMatrix result{matrix.columns, std::vector<Index>(order.size() + 1), std::vector<Index>(matrix.entries()),
+                      Vector(matrix.entries())};
+  std::vector<Index> destination(order.size());
+  for (Index k = 0; k < count(order); ++k) {
+    destination[order[k]] = result.start[k];
+    result.start[k + 1] = result.start[k] + matrix.start[order[k] + 1] - matrix.start[order[k]];
+  }
+  for (Index row = 0; row < matrix.rows(); ++row) {
+    for (Index e = matrix.start[row], to = destination[row]; e < matrix.start[row + 1]; ++e, ++to) {
+      result.column[to] = matrix.column[e];
+      result.value[to] = matrix.value[e];
+    }
   }
   return result;
 }
