@@ -158,13 +158,14 @@ void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
     const bool has_leaf = layout.leaves[k].row == row;
     const auto slope = has_leaf ? Array::all(0) - view(system.leaf_gains)[k] : Array::all(0);
     auto explained = Array::all(0);
-    for (Index e = layout.design.start[row]; e < layout.design.start[row + 1]; ++e) cross.set(e, Array::all(0));
+    const Index begin = layout.design.start[row];
     pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
-      auto sum = plus_product(cross[a], covariances[slot(a)], loading);
+      const auto so_far = [&](std::ptrdiff_t b) HWY_ATTR { return a == begin ? Array::all(0) : cross[b]; };
+      auto sum = plus_product(so_far(a), covariances[slot(a)], loading);
       for (std::ptrdiff_t b = a + 1; b < end; ++b) {
         sum = plus_product(sum, covariances[slot(b)], Array::all(loadings[b]));
-        cross.set(b, plus_product(cross[b], covariances[slot(b)], loading));
+        cross.set(b, plus_product(so_far(b), covariances[slot(b)], loading));
       }
       cross.set(a, slope * sum);
       explained = plus_product(explained, loading, sum);

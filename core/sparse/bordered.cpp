@@ -2,20 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 #include <utility>
 
 #include "core/problem.hpp"
-#include "core/sparse/ordering.hpp"
 
 namespace lapwing::core {
 namespace {
 
 using Indices = std::vector<Index>;
-
-/// Multipliers that wait until the end fill a dense block. Where there are many, each short one goes early instead.
-constexpr Index few_constraints = 8;
-constexpr Index short_constraint = 64;
 
 /// Calls visit(elements) for each level of each effect.
 template <class Visit>
@@ -58,7 +52,7 @@ Indices choose_pins(const Problem& problem, Index field) {
   for (const Block& block : problem.blocks) {
     if (block.start >= field) continue;
     for (const Index pin : block.pins) pinned.push_back(block.start + pin);
-    if (!block.pins.empty() || block.constraints.rows() > few_constraints) continue;
+    if (!block.pins.empty() || block.constraints.rows() > Bordered::few_constraints) continue;
     for (Index row = 0; row < block.constraints.rows(); ++row) {
       pinned.push_back(block.start + columns_in(block.constraints, row).front());
     }
@@ -133,10 +127,6 @@ void append_renumbered(const SparseMatrix& matrix, Index first, const Bordered& 
   }
 }
 
-bool goes_early(const SparseMatrix& constraints, Index row) {
-  return constraints.rows() > few_constraints && count(columns_in(constraints, row)) <= short_constraint;
-}
-
 /// Sets of rows within which every pair is in the pattern.
 SparseMatrix list_cliques(const Problem& problem, const Bordered& system) {
   SparseMatrix cliques = system.design;
@@ -153,7 +143,7 @@ SparseMatrix list_cliques(const Problem& problem, const Bordered& system) {
     add_elements(std::array{system.pinned[k]});
   }
   for (Index m = 0; m < system.constraints.rows(); ++m) {
-    if (!goes_early(system.constraints, m)) continue;
+    if (!system.goes_early(m)) continue;
     for (const Index row : columns_in(system.constraints, m)) cliques.add(row, 1);
     cliques.end_row();
   }
@@ -182,48 +172,6 @@ SparseMatrix make_pattern(const Problem& problem, const Bordered& system) {
     lower.end_row();
   }
   return lower;
-}
-
-/// Labels the rows of the field by the connected pieces of Q.
-Indices prior_pieces(const Problem& problem, const Bordered& system) {
-  Indices piece(system.size);
-  std::iota(piece.begin(), piece.end(), 0);
-  const auto find = [&](Index row) {
-    while (piece[row] != row) row = piece[row] = piece[piece[row]];
-    return row;
-  };
-  each_prior_link(problem, [&](Index i, Index j) { piece[find(system.row_of[i])] = find(system.row_of[j]); });
-  for (Index row = 0; row < system.size; ++row) piece[row] = find(row);
-  return piece;
-}
-
-/// A multiplier's pivot is negative once all that it constrains has gone. A pin's is positive once its piece of Q has
-/// gone, with every multiplier on that piece: a direction without energy would then be one of the whole system.
-Indices elimination_order(const Problem& problem, const Bordered& system) {
-  const Index field = system.first_multiplier;
-  Indices order = fill_reducing_order(system.lower, field, problem.memo.get());
-  Indices step(system.size, field);
-  for (Index k = 0; k < field; ++k) step[order[k]] = k;
-  for (Index row = field; row < system.size; ++row) order.push_back(row);
-  if (system.constraints.rows() <= few_constraints) return order;
-
-  const Indices piece = prior_pieces(problem, system);
-  Indices piece_done(system.size, 0);
-  const auto wait_for = [&](Index row, Index when) { piece_done[piece[row]] = std::max(piece_done[piece[row]], when); };
-  for (Index row = 0; row < field; ++row) wait_for(row, step[row]);
-  for (Index m = 0; m < system.constraints.rows(); ++m) {
-    const auto rows = columns_in(system.constraints, m);
-    if (goes_early(system.constraints, m)) {
-      step[field + m] = 0;
-      for (const Index row : rows) step[field + m] = std::max(step[field + m], step[row]);
-    }
-    for (const Index row : rows) wait_for(row, step[field + m]);
-  }
-  for (Index k = 0; k < count(system.pinned); ++k) {
-    step[system.first_pin + k] = piece_done[piece[system.row_of[system.pinned[k]]]];
-  }
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return step[a] < step[b]; });
-  return order;
 }
 
 }  // namespace

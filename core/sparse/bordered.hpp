@@ -19,9 +19,19 @@ struct Bordered {
   SparseMatrix design;       ///< Likewise, without the leaves.
   SparseMatrix lower;
   std::vector<Index> order;
+
+  /// Multipliers that wait until the end fill a dense block. Where there are many, each short one goes early instead.
+  bool goes_early(Index constraint) const {
+    return constraints.rows() > few_constraints &&
+           constraints.start[constraint + 1] - constraints.start[constraint] <= short_constraint;
+  }
+  static constexpr Index few_constraints = 8;
+  static constexpr Index short_constraint = 64;
 };
 
 Bordered make_bordered(const Problem& problem);
+/// Its last step.
+std::vector<Index> elimination_order(const Problem& problem, const Bordered& system);
 
 inline std::span<const Index> columns_in(const SparseMatrix& matrix, Index row) {
   return std::span(matrix.column).subspan(matrix.start[row], matrix.start[row + 1] - matrix.start[row]);

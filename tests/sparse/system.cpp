@@ -8,96 +8,12 @@
 #include "core/problem.hpp"
 #include "core/random.hpp"
 #include "oracle.hpp"
+#include "sketch.hpp"
 
 using namespace lapwing::core;
 using namespace lapwing::testing;
 
 namespace {
-
-using Entries = std::vector<Entry>;
-using Indices = std::vector<Index>;
-
-/// Builds a problem block by block. θ has one element, which multiplies the precision of every block of the field.
-struct Sketch {
-  Problem problem;
-  Entries design;
-  Index size = 0;
-  Index sites = 0;
-  Index observed = 0;
-  double weight = 1;
-
-  /// Each list in `sums` is constrained to sum to zero. Returns the block's start.
-  Index add(Index length, Entries entries, const std::vector<Indices>& sums = {}, Indices pins = {},
-            bool scaled = true) {
-    for (Index i = 0; i < length; ++i) entries.push_back({i, i, 0});
-    Block block{.start = size, .pattern = SparseMatrix::from_entries(length, length, entries), .pins = std::move(pins)};
-    block.precision = [values = block.pattern.value, scaled](Theta theta, Span out) {
-      for (Index e = 0; e < count(values); ++e) out[e] = values[e] * (scaled ? theta[0] : 1);
-    };
-    block.constraints.columns = length;
-    for (const Indices& sum : sums) {
-      for (const Index j : sum) block.constraints.add(j, 1);
-      block.constraints.end_row();
-    }
-    problem.blocks.push_back(std::move(block));
-    return std::exchange(size, size + length);
-  }
-
-  /// Site i takes level (i / run) mod `levels` of the block at `start`.
-  void load(Index start, Index levels, Index run = 1, double loading = 1) {
-    for (Index i = 0; i < sites; ++i) design.push_back({i, start + i / run % levels, loading});
-  }
-
-  /// Ends the problem with a flat intercept, if there are coefficients, and covariates with some zeros.
-  Problem& finish(Index coefficients, const std::vector<Indices>& sums = {}) {
-    Entries prior;
-    for (Index k = observed > 0 ? 1 : 0; k < coefficients; ++k) prior.push_back({k, k, 0.01});
-    const Index start =
-        add(coefficients, prior, sums, coefficients > 0 && observed > 0 ? Indices{0} : Indices{}, false);
-    Random random(1);
-    for (Index i = 0; i < sites; ++i) {
-      for (Index k = 0; k < coefficients; ++k) {
-        if (k < 2 || random.uniform() < 0.7) design.push_back({i, start + k, k == 0 ? 1 : random.normal()});
-      }
-    }
-    problem.design = SparseMatrix::from_entries(sites, size, design);
-    return problem;
-  }
-};
-
-Indices run_of(Index first, Index length, Index step = 1) {
-  Indices run;
-  for (Index k = 0; k < length; ++k) run.push_back(first + k * step);
-  return run;
-}
-
-Entries diagonal(Index size, double value) {
-  Entries entries;
-  for (Index i = 0; i < size; ++i) entries.push_back({i, i, value});
-  return entries;
-}
-
-Entries kronecker(const Entries& outer, const Entries& inner, Index inner_size) {
-  Entries entries;
-  for (const Entry& a : outer) {
-    for (const Entry& b : inner) {
-      const auto at = [&](Index i, Index j) {
-        return Entry{a.row * inner_size + i, a.column * inner_size + j, a.value * b.value};
-      };
-      entries.push_back(at(b.row, b.column));
-      if (a.row != a.column && b.row != b.column) entries.push_back(at(b.column, b.row));
-    }
-  }
-  return entries;
-}
-
-Sketch bym(Index rows, Index columns, Index observed) {
-  const Index areas = rows * columns;
-  Sketch sketch{.sites = areas, .observed = observed};
-  sketch.load(sketch.add(areas, lattice_laplacian(rows, columns), {run_of(0, areas)}, {areas / 2}), areas);
-  sketch.load(sketch.add(areas, diagonal(areas, 3)), areas, 1, 0.7);
-  return sketch;
-}
 
 /// Σ is the leading block of the inverse of [P Cᵀ; C 0]. Scaling C like Q changes nothing but the rounding.
 struct Exact {
@@ -332,30 +248,18 @@ TEST_CASE("a map may be in many pieces, with islands and with pieces that have n
 }
 
 TEST_CASE("several intrinsic terms and their space-time interactions match dense algebra") {
-  const int type = GENERATE(1, 2, 3, 4);
-  constexpr Index areas = 20;
-  constexpr Index times = 6;
-  const Entries space = lattice_laplacian(4, 5);
-  const Entries time = lattice_laplacian(1, times);
-  Sketch sketch{.sites = areas * times, .observed = areas * times - 9};
-  sketch.load(sketch.add(areas, space, {run_of(0, areas)}, {0}), areas);
-  sketch.load(sketch.add(times, time, {run_of(0, times)}, {0}), times, areas);
-  std::vector<Indices> sums;
-  Indices pins;
-  for (Index i = 0; i < areas && type % 2 == 0; ++i) {
-    sums.push_back(run_of(i, times, areas));
-    pins.push_back(i);
-  }
-  for (Index t = type == 4 ? 1 : 0; t < times && type > 2; ++t) {
-    sums.push_back(run_of(t * areas, areas));
-    pins.push_back(t * areas);
-  }
-  const Entries entries =
-      kronecker(type % 2 == 0 ? time : diagonal(times, 1), type > 2 ? space : diagonal(areas, 1), areas);
-  sketch.load(sketch.add(areas * times, entries, sums, pins), areas * times);
-  sketch.finish(2);
+  Sketch sketch = space_time(4, 5, GENERATE(1, 2, 3, 4));
   check_against_dense(sketch);
   check_against_dense(sketch, 1e12);
+  sketch.weight = 1e-10;
+  check_against_dense(sketch);
+}
+
+TEST_CASE("a constraint and a pin for each area do not make a dense border") {
+  const Sketch sketch = space_time(30, 30, 2);
+  const Analysis analysis = SystemPlan(sketch.problem).analysis();
+  // A dense block of 900 pins alone would take this many operations.
+  CHECK(analysis.flops() < std::pow(900, 3) / 3);
 }
 
 TEST_CASE("a null direction may be left to the data, and a constraint may fall on a pin") {
