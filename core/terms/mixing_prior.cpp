@@ -60,9 +60,10 @@ MixingDistance make_mixing_distance(const Neighbourhood& neighbourhood, const In
                            .least_eigenvalue(SparseMatrix::identity(structure.rows()));
   const SpectralAxis axis = SpectralAxis::around(least, greatest);
 
+  constexpr double tolerance = 5e-5;  // the density needs the slope, which is some 30 times less accurate
   // With λ = 1/(g + 1) an eigenvalue of the structure, 1 + φg = ((1 − φ)λ + φ)/λ.
   const double sum_of_g = field.total_variance - (structure.rows() - constraints);
-  return {axis, constraints, pencil.interpolate(axis, [&](Blend blend, double regular) {
+  return {axis, constraints, pencil.interpolate(axis, tolerance, [&](Blend blend, double regular) {
             const double squared = blend.q * sum_of_g - (regular - field.structure.log_determinant);
             return std::log(squared / square(blend.q) + 0.5 * constraints);
           })};

@@ -55,9 +55,10 @@ double Pencil::regular_part(Blend blend) const {
   return regular_parts(*this, factor, {&blend, 1}).front();
 }
 
-Interpolant Pencil::interpolate(SpectralAxis axis, const std::function<double(Blend, double)>& function) const {
+Interpolant Pencil::interpolate(SpectralAxis axis, double loosest,
+                                const std::function<double(Blend, double)>& function) const {
   constexpr double worst_error = 0.02;
-  const double tolerance = std::clamp(1e-8 * analysis.size(), 1e-6, 1e-3);
+  const double tolerance = std::clamp(1e-8 * analysis.size(), 1e-6, loosest);
   Factor factor(analysis, analysis.best_lanes());
   std::vector<Blend> blends(factor.lanes());
   Interpolant curve(std::log(axis.low / axis.high), 0, tolerance, factor.lanes(), [&](View points, Span values) {
@@ -72,7 +73,8 @@ Interpolant Pencil::interpolate(SpectralAxis axis, const std::function<double(Bl
 DeterminantCurve::DeterminantCurve(const Pencil& pencil, SpectralAxis axis)
     : axis_(axis),
       eigenvalues_(pencil.analysis.size() - pencil.a_nullity - pencil.b_nullity),
-      remainder_(pencil.interpolate(axis, [this](Blend blend, double regular) { return regular - trend(blend); })) {}
+      remainder_(
+          pencil.interpolate(axis, 1e-3, [this](Blend blend, double regular) { return regular - trend(blend); })) {}
 
 double DeterminantCurve::trend(Blend blend) const { return eigenvalues_ * std::log(blend.q + axis_.high * blend.p); }
 

@@ -44,8 +44,9 @@ struct Pencil {
   /// log det(pA + qB) − k log q − m log p: the part that is finite at both ends. It takes one factorisation.
   double regular_part(Blend blend) const;
   /// Interpolates, in y, a function of the blend and its regular part. The error is about 1e-8 for each row of the
-  /// matrices, and between 1e-6 and 1e-3.
-  Interpolant interpolate(SpectralAxis axis, const std::function<double(Blend, double)>& function) const;
+  /// matrices, and between 1e-6 and `loosest`.
+  Interpolant interpolate(SpectralAxis axis, double loosest,
+                          const std::function<double(Blend, double)>& function) const;
 };
 
 /// Pencil::regular_part() at the cost of a short polynomial.
