@@ -13,6 +13,7 @@ struct Model::Parts {
 };
 
 Model::Model(std::string formula, Table data, Graph graph, ModelOptions options) {
+  data = io::with_names_as_in(formula, std::move(data), options);
   core::Problem problem = io::build_problem(formula, data, graph, options);
   parts_ = std::make_shared<const Parts>(
       Parts{std::move(formula), std::move(data), std::move(graph), std::move(options), std::move(problem)});

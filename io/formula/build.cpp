@@ -129,10 +129,11 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
 
 }  // namespace
 
-Problem assemble_problem(const std::string& formula, const Table& data, const Graph& graph,
+Problem assemble_problem(const std::string& formula, const Table& table, const Graph& graph,
                          const ModelOptions& options) {
   const core::Stopwatch stopwatch;
   const Formula parsed = parse_formula(formula);
+  const Table data = with_names_as_in(formula, table, options);
   const core::FamilyEntry family = core::family_entry(options.family);
   Problem problem{
       .likelihood = {.family = family.distribution}, .notes = data.notes(), .prior_only = options.prior_only};

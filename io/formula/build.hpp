@@ -15,11 +15,15 @@ core::Problem build_problem(const std::string& formula, const Table& data, const
 
 /// The model as it is written, whether or not its posterior is proper: enough to simulate from. Throws InputError if
 /// the formula, data, graph or priors are wrong.
-core::Problem assemble_problem(const std::string& formula, const Table& data, const Graph& graph,
+core::Problem assemble_problem(const std::string& formula, const Table& table, const Graph& graph,
                                const ModelOptions& options);
 
 /// Throws InputError, with the cause, if the posterior is improper. Otherwise works out which of its moments exist, and
 /// warns of coefficients that only their priors hold.
 void examine_posterior(core::Problem& problem);
+
+/// The table, with a copy under the formula's spelling of each column that the formula names in another letter case, as
+/// shapefiles and SAS write their headers. Each copy adds a note to the table. Building does this itself.
+Table with_names_as_in(const std::string& formula, Table data, const ModelOptions& options);
 
 }  // namespace lapwing::io

@@ -39,7 +39,7 @@ class TermServer final : public core::TermContext {
       throw refusal(
           fmt::format("the option `{}` is unknown, or has no effect here; it takes {}", name, core::listed(asked_)));
     }
-    if (const auto column = core::outcome_column(call_)) set_outcomes(*column);
+    if (const auto column = core::outcome_column(call_)) set_outcomes(index_by(*column).name());
   }
 
   LatentPart finish() && {
@@ -92,9 +92,9 @@ class TermServer final : public core::TermContext {
     return inputs_.graph;
   }
 
-  Levels areas(const std::string& column) override {
+  Levels areas(const std::string& argument) override {
     const core::GraphData& neighbours = graph().data();
-    index_by(column);
+    const std::string& column = index_by(argument).name();
     if (part_.area_column.empty()) part_.area_column = column;
     Levels areas;
     areas.labels.reserve(neighbours.ids.size());
@@ -105,15 +105,16 @@ class TermServer final : public core::TermContext {
     return areas;
   }
 
-  Levels groups(const std::string& column) override {
-    Levels groups = levels_of(index_by(column));
-    if (data()[column].is_numeric()) return groups;
-    if (auto text = look_alike_warning(column, groups)) add_once(problem_.warnings, std::move(*text));
+  Levels groups(const std::string& argument) override {
+    const Column& column = index_by(argument);
+    Levels groups = levels_of(column);
+    if (column.is_numeric()) return groups;
+    if (auto text = look_alike_warning(column.name(), groups)) add_once(problem_.warnings, std::move(*text));
     return groups;
   }
 
-  Levels times(const std::string& column) override {
-    index_by(column);
+  Levels times(const std::string& argument) override {
+    const std::string& column = index_by(argument).name();
     if (part_.time_column.empty()) part_.time_column = column;
     Levels times = times_of(data(), column);
     if (auto text = gap_note(column, times)) note(std::move(*text));
@@ -147,9 +148,15 @@ class TermServer final : public core::TermContext {
  private:
   InputError refusal(const std::string& cause) const { return InputError{fmt::format("`{}`: {}", call_.text, cause)}; }
 
-  const Column& index_by(const std::string& name) {
+  /// The column that an argument names. It may stand inside factor(), which changes nothing here.
+  const Column& index_by(std::string name) {
     if (data().find(name) == nullptr && name.find_first_of("(:") != std::string::npos) {
-      throw refusal(fmt::format("`{}` is not a column; a term's levels come from a column as it is", name));
+      const Expression call = parse_expression(name);
+      const bool wrapped = (call.is_call("factor") || call.is_call("as.factor")) && call.arguments.size() == 1 &&
+                           call.arguments[0].kind == Expression::Kind::name;
+      if (!wrapped)
+        throw refusal(fmt::format("`{}` is not a column; a term takes its levels from a column as it is", name));
+      name = call.arguments[0].word;
     }
     const Column& column = data()[name];
     for (std::size_t row = 0; row < column.size(); ++row) {

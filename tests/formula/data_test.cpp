@@ -217,6 +217,15 @@ TEST_CASE("incomplete rows are dropped only on request") {
   CHECK_THAT(refusal("y ~ log(2 - x)", data, {.drop_incomplete = true}), Contains("row 3"));
 }
 
+TEST_CASE("a column is found in another letter case, with a note, unless that is ambiguous") {
+  Table data = counts({"1", "2", "3", "4"}).set(Column("AFF", Numbers{1, 5, 2, 9}));
+  const core::Problem problem = io::build_problem("y ~ aff", data, {}, {});
+  CHECK(problem.coefficient_names == Words{"intercept", "aff"});
+  CHECK(problem.notes == Words{"there is no column `aff`, so `AFF` is used"});
+  CHECK_THAT(refusal("y ~ AFF + aff", data), Contains("has no column `aff`"));
+  CHECK_THAT(refusal("y ~ aff", data.set(Column("Aff", Numbers{0, 1, 1, 0}))), Contains("has no column `aff`"));
+}
+
 TEST_CASE("times keep their order and spacing however they are written") {
   const auto steps = [](const Column& column) {
     const core::Levels times = io::times_of(Table({column}), "t");
@@ -238,7 +247,7 @@ TEST_CASE("times keep their order and spacing however they are written") {
   CHECK(steps(Column::factor("t", {"winter", "spring", "summer"}, {"spring", "summer", "autumn", "winter"})) == gapped);
 
   const auto with_t = [](const Words& t) { return counts({"1", "2", "3", "4"}).set(Column("t", t)); };
-  CHECK_THAT(joined(io::build_problem("y ~ rw1(t)", with_t({"2001", "2002", "2005", "2006"}), {}, {}).notes),
+  CHECK_THAT(joined(io::build_problem("y ~ rw1(factor(t))", with_t({"2001", "2002", "2005", "2006"}), {}, {}).notes),
              Contains("a gap between `2002` and `2005`"));
   CHECK_THAT(refusal("y ~ rw1(t)", with_t({"2001", "2002", "2OO3", "2004"})), Contains("row 3: `2OO3`"));
 }
