@@ -50,7 +50,7 @@ Status run_expected(const Arguments& arguments) {
     tell("warning", "without `--strata` one crude rate serves every row, so nothing is standardised");
   }
   write_table(counts, out);
-  print(fmt::format("{} rows written to {}: {:.10g} observed, {:.6g} expected\n", counts.rows(), out,
+  print(fmt::format("{} rows written to {}: {:.10g} observed, {:.10g} expected\n", counts.rows(), out,
                     known_total(counts["observed"]), known_total(counts["expected"])));
   return Status::done;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/text.hpp"
 #include "io/graphs/listing.hpp"
 #include "io/tables/numbers.hpp"
 #include "io/tables/strings.hpp"
@@ -21,6 +22,46 @@ bool is_odd_one_out(const std::vector<Fields>& records) {
   };
   return (std::ranges::none_of(first, looks_numeric) && all(looks_numeric)) ||
          (std::ranges::none_of(first, has_digit) && all(has_digit));
+}
+
+/// Moves past the header, if there is one, and any title above it. Returns whether rows begin with R's row names.
+bool read_edge_header(TextFile& file, char delimiter) {
+  constexpr std::ptrdiff_t most_titles = 10;
+  const std::vector<Fields> start = preview_records(file, delimiter);
+  const auto end = start.begin() + std::min(std::ssize(start), most_titles);
+  const auto known = std::find_if(start.begin(), end, is_edge_header);
+  if (known == end && !is_odd_one_out(start)) return false;
+  const std::size_t titles = known == end ? 0 : known - start.begin();
+
+  Fields header;
+  for (std::size_t k = 0; k <= titles; ++k) next_record(file, delimiter, header);
+  if (known == end || titles > 0) {
+    file.note(fmt::format("took line {}, {}, for the header", file.line_number(), excerpt(file.line())));
+  }
+  if (header.size() > (header[0].empty() ? 3 : 2) && !lower_case(header.back()).starts_with('w')) {
+    file.note(fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", excerpt(header.back())));
+  }
+  if (header[0].empty()) return true;
+  return titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 && start[titles + 1][0] == "1" &&
+         file.line().starts_with('"');
+}
+
+/// R writes the id 100000 as `1e+05`, and pandas writes 12 as `12.0` in a column that has gaps.
+std::string edge_id(const std::string& cell) {
+  const bool respelt = cell.ends_with(".0") || cell.find('+') != std::string::npos;
+  const auto number = respelt ? core::parse_number(cell) : std::nullopt;
+  return number ? core::number_text(*number) : cell;
+}
+
+/// A few words among ids that are otherwise numbers are more likely slips than areas.
+void note_stray_ids(TextFile& file, const std::vector<std::string>& ids) {
+  std::vector<std::string> words;
+  for (const std::string& id : ids) {
+    if (!is_digit(id[0])) words.push_back(id);
+  }
+  if (!words.empty() && 10 * words.size() < ids.size()) {
+    file.note(fmt::format("took {} for areas, though the other ids are numbers", core::listed(words, 5)));
+  }
 }
 
 /// A list that never gives a pair in both directions is one of undirected pairs.
@@ -56,26 +97,13 @@ bool is_edge_header(const Fields& fields) {
     return at != std::string::npos && (at == 0 || !is_letter(name[at - 1])) && !is_letter(name[at + word.size()]);
   };
   return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
-         (has_word(from, "origin") && has_word(to, "destination")) || to.find("neighbo") != std::string::npos ||
-         has_word(to, "nbr");
+         (has_word(from, "origin") && has_word(to, "destination")) ||
+         (to.find("neighbo") != std::string::npos && to.find("hood") == std::string::npos) || has_word(to, "nbr");
 }
 
 Listing read_edge_list(TextFile& file, char delimiter) {
-  const std::vector<Fields> start = preview_records(file, delimiter);
+  const std::ptrdiff_t row_names = read_edge_header(file, delimiter) ? 1 : 0;
   Fields fields;
-  std::ptrdiff_t row_names = 0;
-  if (is_edge_header(start[0]) || is_odd_one_out(start)) {
-    next_record(file, delimiter, fields);
-    const bool one_short =
-        start.size() > 1 && start[1].size() == fields.size() + 1 && start[1][0] == "1" && file.line().starts_with('"');
-    row_names = fields[0].empty() || one_short ? 1 : 0;
-    if (!is_edge_header(fields)) file.note(fmt::format("took {} for the header", excerpt(file.line())));
-    if (fields.size() > 2 && !lower_case(fields.back()).starts_with('w') &&
-        fields.size() > 2 + (fields[0].empty() ? 1 : 0)) {
-      file.note(fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", excerpt(fields.back())));
-    }
-  }
-
   IdRegister areas;
   Listing listing;
   while (next_record(file, delimiter, fields)) {
@@ -83,11 +111,14 @@ Listing read_edge_list(TextFile& file, char delimiter) {
     if (fields.empty() || fields.size() > 3 || fields[0].empty()) {
       file.fail("this line of an edge list should hold two ids, and perhaps a weight");
     }
-    const int from = areas.position(fields[0]);
-    if (fields.size() == 1 || fields[1].empty()) continue;  // an island
-    listing.links.push_back({from, areas.position(fields[1]), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
+    const int from = areas.position(edge_id(fields[0]));
+    if (fields.size() == 1 || fields[1].empty() || (fields[1] == "NA" && is_digit(fields[0][0])))
+      continue;  // an island
+    listing.links.push_back(
+        {from, areas.position(edge_id(fields[1])), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
   }
   listing.ids = areas.take_ids();
+  note_stray_ids(file, listing.ids);
   mirror_if_undirected(listing.links);
   return listing;
 }

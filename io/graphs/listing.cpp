@@ -14,7 +14,7 @@ namespace {
 
 bool is_aside(std::string_view line) {
   line = trimmed(line);
-  return line.starts_with('#') || line.starts_with('%');
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
 }
 
 /// Spreadsheets pad short rows with delimiters. Returns whether anything is left.

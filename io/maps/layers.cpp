@@ -26,6 +26,7 @@ auto with_layers(const fs::path& file, const std::string& encoding, const Job& j
   // GDAL takes some names for addresses or for data. The full path of a file that exists is neither.
   const std::string path = fs::absolute(file).string();
   if (path.starts_with("/vsi")) throw InputError(fmt::format("cannot read {}: only local files are read", path));
+  if (fs::is_directory(file)) throw InputError(file.string() + " is a folder; name the file in it");
   if (fs::is_regular_file(file) && fs::is_empty(file)) throw InputError(file.string() + " is empty");
   const GdalModule& gdal = gdal_module("reading " + file.string());
   try {

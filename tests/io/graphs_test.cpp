@@ -85,6 +85,7 @@ TEST_CASE("a path and an island read the same from every format, whatever the fi
       {"g.csv", "from,to\n1,2\n3,2\n4,\n"},
       {"g.csv", "\"\",\"from\",\"to\",\"weights\"\n\"1\",1,2,1\n\"2\",2,3,1\n\"3\",4,1,0\n"},
       {"g.csv", "county;beside;w\n1;2;1,0\n2;1;1,0\n2;3;1,0\n3;2;1,0\n4;;\n"},
+      {"g.csv", "Borders of 2020,\n\nfrom,to\n1,2.0\n3,2e+00\n4,NA\n"},
       {"g.edges", "# pairs\n1 2\n2 3\n4\n"},
       {"g.csv", "0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0\n"},
       {"g.csv", "V1,V2,V3,V4\n0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0\n"},
