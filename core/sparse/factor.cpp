@@ -13,7 +13,7 @@
 namespace lapwing::core {
 namespace {
 
-/// Beyond this, blocked kernels on one matrix outrun panels on `wide` of them, which no longer fit in cache.
+/// From about here, blocked kernels on one matrix keep up with panels on `wide` of them, in a quarter of the memory.
 constexpr double most_flops_for_lanes = 4e7;
 
 std::vector<Index> index_range(Index first, Index length) {
