@@ -108,7 +108,6 @@ class TermServer final : public core::TermContext {
   Levels groups(const std::string& argument) override {
     const Column& column = index_by(argument);
     Levels groups = levels_of(column);
-    if (column.is_numeric()) return groups;
     if (auto text = look_alike_warning(column.name(), groups)) add_once(problem_.warnings, std::move(*text));
     return groups;
   }

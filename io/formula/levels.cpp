@@ -84,15 +84,22 @@ Levels reordered(const Levels& levels, const std::vector<std::string>& first) {
 }
 
 std::optional<std::string> look_alike_warning(const std::string& name, const Levels& levels) {
-  std::unordered_map<std::string, Index> seen;
-  for (Index level = 0; level < count(levels.labels); ++level) {
-    std::string plain = folded(levels.labels[level]);
-    if (plain.ends_with('.')) plain.pop_back();
-    const auto [entry, is_new] = seen.try_emplace(std::move(plain), level);
-    if (is_new) continue;
+  const auto warning = [&](Index one, Index other) {
     return fmt::format(
         "`{}` has both `{}` and `{}`, which are taken as different levels; if they are one, write them alike", name,
-        levels.labels[entry->second], levels.labels[level]);
+        levels.labels[one], levels.labels[other]);
+  };
+  std::unordered_map<std::string, Index> words;
+  std::optional<double> previous;  // Numbers are in order, so equal ones are neighbours.
+  for (Index level = 0; level < count(levels.labels); ++level) {
+    const std::optional<double> number = core::parse_number(levels.labels[level]);
+    if (number && number == previous) return warning(level - 1, level);
+    previous = number;
+    if (number) continue;
+    std::string plain = folded(levels.labels[level]);
+    if (plain.ends_with('.')) plain.pop_back();
+    const auto [entry, is_new] = words.try_emplace(std::move(plain), level);
+    if (!is_new) return warning(entry->second, level);
   }
   return std::nullopt;
 }

@@ -14,7 +14,7 @@ core::Levels levels_by_value(const Column& column);
 /// The same levels with the given labels first, in that order. Labels that no row has are passed over.
 core::Levels reordered(const core::Levels& levels, const std::vector<std::string>& first);
 
-/// A warning of two labels that differ only in letter case, blanks or a final stop, if there are such.
+/// A warning of two labels that spell one number, or differ only in letter case, blanks or a final stop.
 std::optional<std::string> look_alike_warning(const std::string& name, const core::Levels& levels);
 
 /// A column without missing cells as places in time: numbers, or labels such as `2020-03`, `2020Q1` and `week 7`.

@@ -16,7 +16,7 @@ using core::count;
 using core::Index;
 using core::infinity;
 
-const std::string with_offset = "y ~ offset(log(e))";  // NOLINT(cert-err58-cpp)
+constexpr const char* with_offset = "y ~ offset(log(e))";
 
 Table counts(const Words& y, const Numbers& e = {1, 2, 3, 4}) {
   return Table({Column("id", Words{"a", "b", "c", "d"}), Column("y", y), Column("e", e)});
@@ -46,8 +46,8 @@ Graph relisted(const Graph& graph, const std::vector<std::size_t>& order) {
 }
 
 Table areas_by_years(core::Random& random) {
-  Numbers id, year, x, e;  // NOLINT(readability-isolate-declaration)
-  Words y, f;              // NOLINT(readability-isolate-declaration)
+  Numbers id, year, x, e;
+  Words y, f;
   for (int row = 0; row < 300; ++row) {
     id.push_back(1 + row % 12);
     year.push_back(2000 + std::floor(5 * random.uniform()));
@@ -202,6 +202,8 @@ TEST_CASE("a stray word never turns numbers into a factor") {
   CHECK(refusal("y ~ x", counts({"1", "2", "3", "4"}).set(Column::factor("x", {"1", "2", "3+", "2"}))).empty());
   CHECK_THAT(joined(io::build_problem("y ~ x", with_x({"flat", "Flat", "semi", "flat"}), {}, {}).warnings),
              Contains("both `Flat` and `flat`"));
+  CHECK_THAT(joined(io::build_problem("y ~ iid(x)", with_x({"1", "2", "01", "2"}), {}, {}).warnings),
+             Contains("both `01` and `1`"));
 }
 
 TEST_CASE("incomplete rows are dropped only on request") {

@@ -67,7 +67,7 @@ TEST_CASE("separation is found just when a search of all lines finds it") {
   int separated = 0;
   int overlapping = 0;
   for (int trial = 0; trial < 600; ++trial) {
-    Numbers u, v, y;  // NOLINT(readability-isolate-declaration)
+    Numbers u, v, y;
     for (int row = 0; row < 6 + trial % 14; ++row) {
       u.push_back(std::floor(7 * random.uniform()));
       v.push_back(1000 * std::floor(5 * random.uniform()));
