@@ -9,7 +9,8 @@ import { autocorrelations, gewekeScore, splitRhat } from './diagnostics.js';
 
 const fewestDraws = 40;
 
-export const chainLegend = (labels) => labels.slice(0, 8).map((label, k) => ({ label: `Chain ${label}`, colour: seriesColour(k) }));
+export const chainLegend = (labels) =>
+  labels.slice(0, 8).map((label, k) => ({ label: `Chain ${label}`, colour: seriesColour(k) }));
 
 /** How well the chains mixed, from chains.csv; empty if that does not say. */
 export function mixingSentence({ chains = [] }) {
@@ -20,44 +21,86 @@ export function mixingSentence({ chains = [] }) {
 
 /** Each chain of `byChain`, a Map to rows with a `draw`, as a line of the column `name`. */
 export function traceFigure(title, caption, byChain, name) {
-  return figure(title, caption, chart(() => ({
-    x: { title: 'Draw', tight: true },
-    legend: chainLegend([...byChain.keys()]),
-    marks: [...byChain.values()].map((rows, k) =>
-      line(spaced(rows, 1000).map((row) => ({ x: row.draw, y: row[name] })), { stroke: seriesColour(k), strokeWidth: 0.7, strokeOpacity: 0.75 })),
-  })));
+  return figure(
+    title,
+    caption,
+    chart(() => ({
+      x: { title: 'Draw', tight: true },
+      legend: chainLegend([...byChain.keys()]),
+      marks: [...byChain.values()].map((rows, k) =>
+        line(
+          spaced(rows, 1000).map((row) => ({ x: row.draw, y: row[name] })),
+          { stroke: seriesColour(k), strokeWidth: 0.7, strokeOpacity: 0.75 },
+        ),
+      ),
+    })),
+  );
 }
 
 // `stride` is the number of draws from one that the page holds to the next.
 function autocorrelationFigure(name, chains, stride) {
   const lags = clamp(Math.floor(chains[0].length / 4), 1, 50);
-  return figure(`Autocorrelation of ${name}`, 'The sooner it falls to 0, the more each draw is worth.', chart(() => ({
-    x: { title: 'Lag', whole: true, tight: true },
-    marks: [
-      guide({ y: 0 }),
-      chains.map((chain, k) => line(autocorrelations(chain, lags).map((y, lag) => ({ x: lag * stride, y })), { stroke: seriesColour(k), strokeWidth: 1.25 })),
-    ],
-  })));
+  return figure(
+    `Autocorrelation of ${name}`,
+    'The sooner it falls to 0, the more each draw is worth.',
+    chart(() => ({
+      x: { title: 'Lag', whole: true, tight: true },
+      marks: [
+        guide({ y: 0 }),
+        chains.map((chain, k) =>
+          line(
+            autocorrelations(chain, lags).map((y, lag) => ({ x: lag * stride, y })),
+            { stroke: seriesColour(k), strokeWidth: 1.25 },
+          ),
+        ),
+      ],
+    })),
+  );
 }
 
 function gelmanFigure(name, chains, stride) {
   const shortest = Math.min(...pluck(chains, 'length'));
-  const lengths = sequence(39).map((k) => Math.round(((k + 2) * shortest) / 40)).filter((length) => length >= 8);
-  return figure(`Gelman plot of ${name}`, 'Split R-hat of the draws so far. It should settle below the dashed 1.01.', chart(() => ({
-    x: { title: 'Draws in each chain', include: [0], tight: true },
-    y: { title: 'R-hat', include: [1, 1.02] },
-    marks: [guide({ y: 1.01 }), line(lengths.map((length) => ({ x: length * stride, y: splitRhat(chains.map((chain) => chain.slice(0, length))) })))],
-  })));
+  const lengths = sequence(39)
+    .map((k) => Math.round(((k + 2) * shortest) / 40))
+    .filter((length) => length >= 8);
+  return figure(
+    `Gelman plot of ${name}`,
+    'Split R-hat of the draws so far. It should settle below the dashed 1.01.',
+    chart(() => ({
+      x: { title: 'Draws in each chain', include: [0], tight: true },
+      y: { title: 'R-hat', include: [1, 1.02] },
+      marks: [
+        guide({ y: 1.01 }),
+        line(
+          lengths.map((length) => ({
+            x: length * stride,
+            y: splitRhat(chains.map((chain) => chain.slice(0, length))),
+          })),
+        ),
+      ],
+    })),
+  );
 }
 
 function gewekeFigure(name, chains, stride) {
-  const scores = (chain) => sequence(20).map((k) => Math.floor((k * chain.length) / 38)).map((start) => ({ x: start * stride, y: gewekeScore(chain.slice(start)) }));
-  const caption = 'The start of each chain against its end, as more is discarded. Most points should lie between the dashed lines.';
-  return figure(`Geweke plot of ${name}`, caption, chart(() => ({
-    x: { title: 'Draws discarded' },
-    y: { title: 'z', include: [-3, 3] },
-    marks: [guide({ y: -1.96 }, { y: 1.96 }), chains.map((chain, k) => dots(scores(chain), { fill: seriesColour(k), size: 22 }))],
-  })));
+  const scores = (chain) =>
+    sequence(20)
+      .map((k) => Math.floor((k * chain.length) / 38))
+      .map((start) => ({ x: start * stride, y: gewekeScore(chain.slice(start)) }));
+  const caption =
+    'The start of each chain against its end, as more is discarded. Most points should lie between the dashed lines.';
+  return figure(
+    `Geweke plot of ${name}`,
+    caption,
+    chart(() => ({
+      x: { title: 'Draws discarded' },
+      y: { title: 'z', include: [-3, 3] },
+      marks: [
+        guide({ y: -1.96 }, { y: 1.96 }),
+        chains.map((chain, k) => dots(scores(chain), { fill: seriesColour(k), size: 22 })),
+      ],
+    })),
+  );
 }
 
 /** Plots of the draws of one parameter at a time, starting with the one that mixes worst, and their diagnostics. */
@@ -71,11 +114,17 @@ export function chainsSection({ draws = [], chains: diagnostics }) {
     const long = [...byChain.values()].filter((rows) => rows.length >= fewestDraws);
     const chains = long.map((rows) => pluck(rows, name));
     const stride = long.length > 0 && long[0][1].draw - long[0][0].draw;
-    return gallery('large',
+    return gallery(
+      'large',
       traceFigure(`Trace of ${name}`, 'Chains that have mixed overlap, and show no drift.', byChain, name),
-      long.length > 0 && [autocorrelationFigure, gelmanFigure, gewekeFigure].map((make) => make(name, chains, stride)));
+      long.length > 0 && [autocorrelationFigure, gelmanFigure, gewekeFigure].map((make) => make(name, chains, stride)),
+    );
   }
 
-  return section('Chains', 'Whether the sampler has explored the posterior. The parameter that mixes worst is shown first.',
-    choosing('Parameter', names, figuresOf, ranked[0]?.name), plainTable(diagnostics));
+  return section(
+    'Chains',
+    'Whether the sampler has explored the posterior. The parameter that mixes worst is shown first.',
+    choosing('Parameter', names, figuresOf, ranked[0]?.name),
+    plainTable(diagnostics),
+  );
 }

@@ -20,9 +20,18 @@ export const guide = (...points) => rules(points, { stroke: ink.muted, strokeWid
 const chartTheme = {
   background: 'white',
   axis: {
-    labelFont: typeface, titleFont: typeface, labelFontSize: 11, titleFontSize: 12, titleFontWeight: 'normal',
-    labelColor: ink.muted, titleColor: ink.text, domainColor: ink.grey, tickColor: ink.grey, gridColor: ink.faint,
-    titlePadding: 6, labelSeparation: 6,
+    labelFont: typeface,
+    titleFont: typeface,
+    labelFontSize: 11,
+    titleFontSize: 12,
+    titleFontWeight: 'normal',
+    labelColor: ink.muted,
+    titleColor: ink.text,
+    domainColor: ink.grey,
+    tickColor: ink.grey,
+    gridColor: ink.faint,
+    titlePadding: 6,
+    labelSeparation: 6,
   },
   legend: { labelFont: typeface, labelFontSize: 11, labelColor: ink.text, labelLimit: 260, offset: 8 },
 };
@@ -74,9 +83,17 @@ function axisParts(name, axis, marks, length) {
       { name: `${name}Labels`, type: 'ordinal', domain: values, range: ticks.map((tick) => tick.label) },
     ],
     axis: !axis.hidden && {
-      scale: name, orient: name === 'x' ? 'bottom' : 'left', title: axis.title, values,
-      grid: axis.grid ?? name === 'y', domain: name === 'x', ticks: name === 'x', labelPadding: name === 'x' ? 2 : 6,
-      labelOverlap: !axis.everyLabel && 'greedy', labelLimit: axis.labelLimit ?? 150, ...upright,
+      scale: name,
+      orient: name === 'x' ? 'bottom' : 'left',
+      title: axis.title,
+      values,
+      grid: axis.grid ?? name === 'y',
+      domain: name === 'x',
+      ticks: name === 'x',
+      labelPadding: name === 'x' ? 2 : 6,
+      labelOverlap: !axis.everyLabel && 'greedy',
+      labelLimit: axis.labelLimit ?? 150,
+      ...upright,
       encode: { labels: { update: { text: { scale: `${name}Labels`, field: 'value' } } } },
     },
   };
@@ -90,7 +107,14 @@ function vegaMark({ type, points, style }, k) {
   if (!has('y')) Object.assign(update, { y: { value: 0 }, y2: { signal: 'height' } });
   if (has('colour')) update[type === 'rule' ? 'stroke' : 'fill'] = { field: 'colour' };
   if (has('open')) update.cursor = { value: 'pointer' };
-  return { type, from: { data: `points${k}` }, clip: type !== 'symbol', aria: false, interactive: has('tip'), encode: { update } };
+  return {
+    type,
+    from: { data: `points${k}` },
+    clip: type !== 'symbol',
+    aria: false,
+    interactive: has('tip'),
+    encode: { update },
+  };
 }
 
 function legendParts(entries, width) {
@@ -99,13 +123,28 @@ function legendParts(entries, width) {
   const needed = entries.reduce((total, entry) => total + 6 * entry.label.length + 34, 0);
   return {
     scales: [
-      scale('legendColour', entries.map((entry) => entry.colour)),
-      scale('legendShape', entries.map((entry) => entry.shape ?? 'stroke')),
-      scale('legendDash', entries.map((entry) => entry.dash ?? [1, 0])),
+      scale(
+        'legendColour',
+        entries.map((entry) => entry.colour),
+      ),
+      scale(
+        'legendShape',
+        entries.map((entry) => entry.shape ?? 'stroke'),
+      ),
+      scale(
+        'legendDash',
+        entries.map((entry) => entry.dash ?? [1, 0]),
+      ),
     ],
     legend: {
-      stroke: 'legendColour', fill: 'legendColour', shape: 'legendShape', strokeDash: 'legendDash', symbolStrokeWidth: 2,
-      symbolSize: 130, orient: 'top', direction: 'horizontal',
+      stroke: 'legendColour',
+      fill: 'legendColour',
+      shape: 'legendShape',
+      strokeDash: 'legendDash',
+      symbolStrokeWidth: 2,
+      symbolSize: 130,
+      orient: 'top',
+      direction: 'horizontal',
       columns: needed < width - 50 ? entries.length : Math.max(1, Math.floor((width - 50) / (6 * longest + 34))),
     },
   };
@@ -119,7 +158,10 @@ function specOf({ x = {}, y = {}, height = 190, marks, legend = [], description 
   const axes = [axisParts('x', x, drawn, width), axisParts('y', y, drawn, height)];
   const key = legend.length > 0 ? legendParts(legend, width) : { scales: [] };
   return {
-    description, width, height, padding: { left: 2, right: 8, top: 6, bottom: 2 },
+    description,
+    width,
+    height,
+    padding: { left: 2, right: 8, top: 6, bottom: 2 },
     autosize: { type: 'fit-x', contains: 'padding' },
     data: drawn.map((mark, k) => ({ name: `points${k}`, values: mark.points })),
     scales: [...axes, key].flatMap((part) => part.scales),
@@ -137,8 +179,12 @@ function specOf({ x = {}, y = {}, height = 190, marks, legend = [], description 
 export function chart(describe) {
   let view = null;
   return async (container, width) => {
-    Object.assign(libraries['vega-dataflow'].transforms,
-      libraries['vega-transforms'], libraries['vega-view-transforms'], libraries['vega-encode']);
+    Object.assign(
+      libraries['vega-dataflow'].transforms,
+      libraries['vega-transforms'],
+      libraries['vega-view-transforms'],
+      libraries['vega-encode'],
+    );
     // Vega's interpreter stands in for its use of eval, which the page's security policy forbids.
     const runtime = libraries['vega-parser'].parse(specOf(describe(width), width), chartTheme, { ast: true });
     const expr = libraries['vega-interpreter'].expressionInterpreter;

@@ -28,16 +28,31 @@ function continuous(ramp, position, values, digits) {
 
 // Round ticks for each reach of a scale of ratios, whose ends are the last and its reciprocal.
 const ratioTicks = [
-  [0.91, 0.95, 1.05, 1.1], [0.8, 0.9, 1.1, 1.25], [0.67, 0.8, 1.25, 1.5], [0.5, 0.7, 1.4, 2], [0.33, 0.6, 1.7, 3],
-  [0.25, 0.5, 2, 4], [0.17, 0.4, 2.5, 6], [0.1, 0.3, 3, 10], [0.04, 0.2, 5, 25], [0.01, 0.1, 10, 100],
+  [0.91, 0.95, 1.05, 1.1],
+  [0.8, 0.9, 1.1, 1.25],
+  [0.67, 0.8, 1.25, 1.5],
+  [0.5, 0.7, 1.4, 2],
+  [0.33, 0.6, 1.7, 3],
+  [0.25, 0.5, 2, 4],
+  [0.17, 0.4, 2.5, 6],
+  [0.1, 0.3, 3, 10],
+  [0.04, 0.2, 5, 25],
+  [0.01, 0.1, 10, 100],
 ];
 
 /** Diverges about `centre` on a log scale: half is as blue as double is red. Zero is as blue as can be. */
 export function ratioScale(values, centre) {
-  const reach = Math.exp(reachOf(values.filter((value) => value > 0).map((value) => Math.abs(Math.log(value / centre)))));
+  const reach = Math.exp(
+    reachOf(values.filter((value) => value > 0).map((value) => Math.abs(Math.log(value / centre)))),
+  );
   const ratios = ratioTicks.find((ticks) => ticks.at(-1) >= reach) ?? ratioTicks.at(-1);
   const position = (value) => 0.5 + Math.log(Math.max(value, 0) / centre) / (2 * Math.log(ratios.at(-1)));
-  const scale = continuous(blueToRed, position, [...ratios, 1].map((ratio) => ratio * centre), 3);
+  const scale = continuous(
+    blueToRed,
+    position,
+    [...ratios, 1].map((ratio) => ratio * centre),
+    3,
+  );
   scale.ticks[0].at = 0;
   return scale;
 }

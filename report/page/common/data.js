@@ -2,11 +2,12 @@ import { libraries } from '../loader.js';
 
 /** From [name, columns] pairs to an object of tables, each an array of rows. */
 export function tablesOf(entries) {
-  const rowsOf = (columns) => (columns[0]?.cells ?? []).map((_, k) => {
-    const row = {};
-    for (const { name, cells } of columns) row[name] = cells[k];
-    return row;
-  });
+  const rowsOf = (columns) =>
+    (columns[0]?.cells ?? []).map((_, k) => {
+      const row = {};
+      for (const { name, cells } of columns) row[name] = cells[k];
+      return row;
+    });
   return Object.fromEntries(entries.map(([name, columns]) => [name, rowsOf(columns)]));
 }
 

@@ -22,17 +22,31 @@ export function svg(tag, attributes = {}, ...children) {
 /** Text in which `backticks` mark code. */
 export const prose = (text) => text.split(/`([^`]+)`/).map((part, k) => (k % 2 ? html('code', {}, part) : part));
 export const paragraph = (text) => text && html('p', {}, prose(text));
-export const bullets = (texts) => texts.length > 0 && html('ul', {}, texts.map((text) => html('li', {}, prose(text))));
+export const bullets = (texts) =>
+  texts.length > 0 &&
+  html(
+    'ul',
+    {},
+    texts.map((text) => html('li', {}, prose(text))),
+  );
 
 /** A list of [name, value] pairs. */
 export function facts(pairs) {
-  return html('dl', {}, pairs.map(([name, value]) => [html('dt', {}, name), html('dd', {}, value)]));
+  return html(
+    'dl',
+    {},
+    pairs.map(([name, value]) => [html('dt', {}, name), html('dd', {}, value)]),
+  );
 }
 
 /** A labelled menu, or nothing if there is no choice. */
 export function chooser(label, options, chosen, choose) {
   if (options.length < 2) return null;
   const onchange = (event) => choose(options[event.target.selectedIndex]);
-  const menu = html('select', { onchange }, options.map((text) => html('option', { selected: text === chosen }, text)));
+  const menu = html(
+    'select',
+    { onchange },
+    options.map((text) => html('option', { selected: text === chosen }, text)),
+  );
   return html('label', { class: 'chooser' }, label, menu);
 }

@@ -14,7 +14,8 @@ function nextTask() {
   });
 }
 
-const nextFigure = () => [...figureJobs].find((job) => job.frame.clientWidth > 0 && job.frame.clientWidth !== job.width);
+const nextFigure = () =>
+  [...figureJobs].find((job) => job.frame.clientWidth > 0 && job.frame.clientWidth !== job.width);
 
 async function drawFigure(job) {
   job.width = job.frame.clientWidth;
@@ -60,10 +61,13 @@ export function figure(title, caption, paint, savedTitle = title) {
     return html('button', { onclick, 'aria-label': `Save ${title} as ${format}` }, format);
   };
   figureJobs.add({ frame, paint, width: 0 });
-  return html('figure', {},
+  return html(
+    'figure',
+    {},
     html('header', {}, html('h3', {}, title), saver('SVG'), saver('PNG')),
     frame,
-    caption && html('figcaption', {}, prose(caption)));
+    caption && html('figcaption', {}, prose(caption)),
+  );
 }
 
 /** Figures side by side, as many as fit: `size` is "small", "medium", "large" or "whole". */

@@ -4,12 +4,22 @@ const formatters = new Map();
 
 function withDigits(value, least, most) {
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(most - 1).replace(least < most ? /\.?0+(?=e)/ : /^$/, '').replaceAll('-', '−');
+  if (size !== 0 && (size < 1e-4 || size >= 1e9))
+    return value
+      .toExponential(most - 1)
+      .replace(least < most ? /\.?0+(?=e)/ : /^$/, '')
+      .replaceAll('-', '−');
   const key = `${least} ${most}`;
   if (!formatters.has(key)) {
-    formatters.set(key, new Intl.NumberFormat('en', { minimumSignificantDigits: least, maximumSignificantDigits: most }));
+    formatters.set(
+      key,
+      new Intl.NumberFormat('en', { minimumSignificantDigits: least, maximumSignificantDigits: most }),
+    );
   }
-  return formatters.get(key).format(value || 0).replace('-', '−');
+  return formatters
+    .get(key)
+    .format(value || 0)
+    .replace('-', '−');
 }
 
 /** Three significant digits; more if the number is large, or needs them to show differences of size `spread`. */
@@ -27,7 +37,8 @@ export function number(value, spread) {
 export const brief = (value, digits = 4) => (known(value) ? withDigits(value, 1, digits) : '–');
 /** A whole number in full, and any other as number() has it. */
 export const amount = (value) => (Number.isInteger(value) ? brief(value, 12) : number(value));
-export const fixed = (value, decimals) => (known(value) ? (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace('-', '−') : '–');
+export const fixed = (value, decimals) =>
+  known(value) ? (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace('-', '−') : '–';
 export const percent = (share, digits = 4) => `${brief(100 * share, digits)}%`;
 export const counted = (count, noun, plural = `${noun}s`) => `${amount(count)} ${count === 1 ? noun : plural}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
@@ -42,7 +53,8 @@ export function probability(value) {
 /** A row's value to the precision that its HPD interval calls for. */
 export const estimate = (row, name = 'mean') => number(row[name], row.hpd_high - row.hpd_low);
 export const hasInterval = (row) => known(row.hpd_low) && known(row.hpd_high);
-export const interval = (row) => (hasInterval(row) ? `${estimate(row, 'hpd_low')} to ${estimate(row, 'hpd_high')}` : '–');
+export const interval = (row) =>
+  hasInterval(row) ? `${estimate(row, 'hpd_low')} to ${estimate(row, 'hpd_high')}` : '–';
 export const withInterval = (row) => (hasInterval(row) ? `${estimate(row)} (${interval(row)})` : estimate(row));
 
 /** "a, b and c", or "a, b and 7 more". */

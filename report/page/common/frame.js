@@ -10,7 +10,8 @@ export function section(title, lead, ...children) {
   return html('section', { id }, html('h2', {}, title), lead && html('p', { class: 'lead' }, prose(lead)), children);
 }
 
-export const panel = (title, ...children) => present(children).length > 0 && html('div', {}, html('h3', {}, title), children);
+export const panel = (title, ...children) =>
+  present(children).length > 0 && html('div', {}, html('h3', {}, title), children);
 export const panels = (...children) => present(children).length > 0 && html('div', { class: 'panels' }, children);
 
 /** A menu, and below it whatever `make` returns for the chosen option. */
@@ -23,9 +24,12 @@ export function choosing(label, options, make, chosen = options[0]) {
 /** The page's verdict. `tone` is "good", "caution" or "bad"; a sign says the same as the colour. */
 export function verdict(tone, headline, ...children) {
   const sign = { good: '✓', caution: '!', bad: '✕' }[tone];
-  return html('div', { class: `verdict ${tone}` },
+  return html(
+    'div',
+    { class: `verdict ${tone}` },
     html('span', { class: 'sign', 'aria-hidden': 'true' }, sign),
-    html('div', {}, html('strong', {}, headline), children));
+    html('div', {}, html('strong', {}, headline), children),
+  );
 }
 
 export const warningsOf = (record) => (record.warnings ?? []).map(sentence);
@@ -45,17 +49,35 @@ export function recordFacts(value) {
       return isShort ? [[path, item.map(textOf).join(', ')]] : [];
     }
     if (typeof item !== 'object') return [[path, textOf(item)]];
-    return Object.entries(item).flatMap(([key, member]) => pairsOf(member, `${path} ${key.replaceAll('_', ' ')}`.trim()));
+    return Object.entries(item).flatMap(([key, member]) =>
+      pairsOf(member, `${path} ${key.replaceAll('_', ' ')}`.trim()),
+    );
   };
-  const textOf = (item) => (typeof item === 'number' ? amount(item) : typeof item === 'boolean' ? (item ? 'yes' : 'no') : item);
+  const textOf = (item) =>
+    typeof item === 'number' ? amount(item) : typeof item === 'boolean' ? (item ? 'yes' : 'no') : item;
   const pairs = pairsOf(value, '');
-  return pairs.length > 0 && html('div', { class: 'listing' }, pairs.map((pair) => facts([pair])));
+  return (
+    pairs.length > 0 &&
+    html(
+      'div',
+      { class: 'listing' },
+      pairs.map((pair) => facts([pair])),
+    )
+  );
 }
 
 function provenance({ record }) {
-  return section('Reproducing this', null,
-    record.command && html('pre', { class: 'command' }, record.command.split(/(?<= )(?=--)/).map((part) => html('span', {}, part))),
-    panel('Notes', bullets((record.notes ?? []).map(sentence))));
+  return section(
+    'Reproducing this',
+    null,
+    record.command &&
+      html(
+        'pre',
+        { class: 'command' },
+        record.command.split(/(?<= )(?=--)/).map((part) => html('span', {}, part)),
+      ),
+    panel('Notes', bullets((record.notes ?? []).map(sentence))),
+  );
 }
 
 /** The parts of a page: its title, what `opening` says at a glance, a menu, the sections, and how it was made. */
@@ -75,7 +97,9 @@ export function page(result, title, opening, ...sections) {
 /** A section for each table that the page does not draw. */
 export function otherTables({ tables }, drawn) {
   const names = Object.keys(tables).filter((name) => !drawn.includes(name));
-  return names.map((name) => section(capitalised(name.replaceAll('_', ' ')), `From \`${name}.csv\`.`, plainTable(tables[name])));
+  return names.map((name) =>
+    section(capitalised(name.replaceAll('_', ' ')), `From \`${name}.csv\`.`, plainTable(tables[name])),
+  );
 }
 
 /** For a kind of result that has no page of its own. */

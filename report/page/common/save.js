@@ -14,8 +14,13 @@ function standalone(drawing, title) {
   copy.setAttribute('y', savedMargin + titleHeight);
   for (const passing of copy.querySelectorAll('.highlight')) passing.remove();
   const heading = { x: savedMargin, y: savedMargin + 15, fill: ink.text, 'font-size': 15, 'font-weight': 600 };
-  const whole = svg('svg', { width, height, viewBox: `0 0 ${width} ${height}`, 'font-family': typeface },
-    svg('rect', { width, height, fill: 'white' }), svg('text', heading, title), copy);
+  const whole = svg(
+    'svg',
+    { width, height, viewBox: `0 0 ${width} ${height}`, 'font-family': typeface },
+    svg('rect', { width, height, fill: 'white' }),
+    svg('text', heading, title),
+    copy,
+  );
   return new Blob([new XMLSerializer().serializeToString(whole)], { type: 'image/svg+xml' });
 }
 
@@ -32,7 +37,11 @@ async function rasterised(vector) {
 export async function saveDrawing(drawing, title, format) {
   const vector = standalone(drawing, title);
   const href = URL.createObjectURL(format === 'png' ? await rasterised(vector) : vector);
-  const name = title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join('-') ?? 'figure';
+  const name =
+    title
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join('-') ?? 'figure';
   html('a', { href, download: `${name}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -21,13 +21,18 @@ const folded = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCas
 
 function tableRow(row, columns, open) {
   const cells = columns.map((column) =>
-    column.text ? html('td', { class: 'number' }, column.text(row)) : html('td', {}, column.value(row)));
+    column.text ? html('td', { class: 'number' }, column.text(row)) : html('td', {}, column.value(row)),
+  );
   const onkeydown = (event) => event.key === 'Enter' && open(row);
   return html('tr', open ? { tabindex: 0, onclick: () => open(row), onkeydown } : {}, cells);
 }
 
 /** A table that sorts by any column. A long one has a search box and shows more on request. `open` takes clicks. */
-export function dataTable(rows, columns, { open, shown = rows.length > 2 * rowsAtFirst ? rowsAtFirst : Infinity } = {}) {
+export function dataTable(
+  rows,
+  columns,
+  { open, shown = rows.length > 2 * rowsAtFirst ? rowsAtFirst : Infinity } = {},
+) {
   let ordered = rows;
   let query = '';
   const body = html('tbody');
@@ -57,14 +62,24 @@ export function dataTable(rows, columns, { open, shown = rows.length > 2 * rowsA
     show(shown);
   }
 
-  const headings = columns.map((column, k) => html('th', { scope: 'col', class: column.text && 'number' },
-    html('button', { onclick: () => sort(column, headings[k]) }, column.title)));
+  const headings = columns.map((column, k) =>
+    html(
+      'th',
+      { scope: 'col', class: column.text && 'number' },
+      html('button', { onclick: () => sort(column, headings[k]) }, column.title),
+    ),
+  );
   const isLong = rows.length > shown;
   show(shown);
-  return html('div', { class: 'table' },
-    isLong && labels.length > 0 && html('input', { type: 'search', placeholder: 'Search', 'aria-label': 'Search', oninput: search }),
+  return html(
+    'div',
+    { class: 'table' },
+    isLong &&
+      labels.length > 0 &&
+      html('input', { type: 'search', placeholder: 'Search', 'aria-label': 'Search', oninput: search }),
     html('div', { class: 'scroller' }, html('table', {}, html('thead', {}, html('tr', {}, headings)), body)),
-    isLong && html('p', { class: 'status' }, status, more));
+    isLong && html('p', { class: 'status' }, status, more),
+  );
 }
 
 function titleOfColumn(name) {

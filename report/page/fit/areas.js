@@ -8,7 +8,17 @@ import { caterpillar } from './caterpillar.js';
 import { detailPanel } from './detail.js';
 import { layersOf } from './layers.js';
 import { Atlas } from './map.js';
-import { exposureText, firstSlice, fittedName, forOutcome, headingOfRow, nameOfRow, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
+import {
+  exposureText,
+  firstSlice,
+  fittedName,
+  forOutcome,
+  headingOfRow,
+  nameOfRow,
+  pairsOfRow,
+  rowsOfSlice,
+  sliceSuffix,
+} from './reading.js';
 
 function areaColumns(fit) {
   const { scale, rows } = fit;
@@ -16,14 +26,38 @@ function areaColumns(fit) {
   const { exposure } = scale;
   return [
     rows.some((row) => row.name) && textColumn('Name', (row) => row.name),
-    fit.hasAreas ? textColumn(fit.columns.area, (row) => row.area) : textColumn('Row', (row) => [row.row, row.time, ...row.others].filter(Boolean).join(', ')),
+    fit.hasAreas
+      ? textColumn(fit.columns.area, (row) => row.area)
+      : textColumn('Row', (row) => [row.row, row.time, ...row.others].filter(Boolean).join(', ')),
     numberColumn(fittedName(fit), (row) => row.mean, estimate),
     rows.some(hasInterval) && numberColumn(fit.intervalName, (row) => row.hpd_low, interval),
-    fit.hasExceedance && numberColumn(fit.exceedName, (row) => row.p_exceed, (row) => probability(row.p_exceed)),
+    fit.hasExceedance &&
+      numberColumn(
+        fit.exceedName,
+        (row) => row.p_exceed,
+        (row) => probability(row.p_exceed),
+      ),
     has('observed') && scale.link !== 'identity' && numberColumn('Observed', (row) => row.observed),
-    exposure && has('expected') && numberColumn(exposure, (row) => row.expected, (row) => exposureText(fit, row)),
-    has('raw') && (exposure || scale.link === 'identity') && numberColumn(scale.raw, (row) => row.raw, (row) => estimate(row, 'raw')),
-    has('residual_pearson') && numberColumn('Residual', (row) => row.residual_pearson, (row) => fixed(row.residual_pearson, 2)),
+    exposure &&
+      has('expected') &&
+      numberColumn(
+        exposure,
+        (row) => row.expected,
+        (row) => exposureText(fit, row),
+      ),
+    has('raw') &&
+      (exposure || scale.link === 'identity') &&
+      numberColumn(
+        scale.raw,
+        (row) => row.raw,
+        (row) => estimate(row, 'raw'),
+      ),
+    has('residual_pearson') &&
+      numberColumn(
+        'Residual',
+        (row) => row.residual_pearson,
+        (row) => fixed(row.residual_pearson, 2),
+      ),
     fit.isPooled && numberColumn('Rows', (row) => row.rows),
   ].filter(Boolean);
 }
@@ -32,22 +66,31 @@ function rankingOf(fit, slice, open) {
   const rows = rowsOfSlice(fit, slice);
   const { scale } = fit;
   return [
-    gallery('whole', caterpillar(`${fit.hasAreas ? 'Areas' : 'Rows'} in order of ${scale.noun}${sliceSuffix(slice)}`, rows, {
-      axis: { title: capitalised(scale.noun), log: scale.link === 'log' },
-      reference: scale.reference,
-      intervalName: fit.intervalName,
-      nameOf: nameOfRow,
-      tipOf: (row) => ({ heading: headingOfRow(fit, row), pairs: pairsOfRow(fit, row) }),
-      open,
-    })),
-    dataTable([...rows].sort((a, b) => known(b.mean) - known(a.mean) || b.mean - a.mean), areaColumns(fit), { open }),
+    gallery(
+      'whole',
+      caterpillar(`${fit.hasAreas ? 'Areas' : 'Rows'} in order of ${scale.noun}${sliceSuffix(slice)}`, rows, {
+        axis: { title: capitalised(scale.noun), log: scale.link === 'log' },
+        reference: scale.reference,
+        intervalName: fit.intervalName,
+        nameOf: nameOfRow,
+        tipOf: (row) => ({ heading: headingOfRow(fit, row), pairs: pairsOfRow(fit, row) }),
+        open,
+      }),
+    ),
+    dataTable(
+      [...rows].sort((a, b) => known(b.mean) - known(a.mean) || b.mean - a.mean),
+      areaColumns(fit),
+      { open },
+    ),
   ];
 }
 
 function mapsOf(fit, slice, atlas, open) {
   const openArea = (id) => open(rowsOfSlice(fit, slice).find((row) => row.area === id));
   const isWide = fit.geometry.width > 1.15 * fit.geometry.height;
-  const figures = layersOf(fit, slice).map((layer) => figure(layer.title, layer.caption, atlas.painter(layer, openArea)));
+  const figures = layersOf(fit, slice).map((layer) =>
+    figure(layer.title, layer.caption, atlas.painter(layer, openArea)),
+  );
   return gallery(isWide ? 'large' : 'medium', figures);
 }
 
@@ -62,7 +105,9 @@ export function areaSections(fit) {
   function show(change, chosenIn) {
     Object.assign(slice, change);
     const menu = (role, options, place) =>
-      chooser(capitalised(fit.columns[role] ?? role), options, slice[role], (option) => show({ [role]: option }, place));
+      chooser(capitalised(fit.columns[role] ?? role), options, slice[role], (option) =>
+        show({ [role]: option }, place),
+      );
     for (const place of [mapMenus, rankingMenus].filter((each) => each !== chosenIn)) {
       refill(place, menu('outcome', fit.outcomes, place), menu('time', fit.times, place));
     }
@@ -74,10 +119,26 @@ export function areaSections(fit) {
   show({});
   const hint = (text) => html('p', { class: 'lead hint' }, prose(text));
   const details = fit.isPooled ? 'its details' : 'its whole distribution';
+  const noThreshold =
+    fit.hasExceedance || fit.isPooled
+      ? ''
+      : ' To map the probability of exceeding a threshold, set one with `--exceed`.';
   const noMaps = atlas || !fit.hasAreas ? '' : ' Give the fit polygons, with `--map`, to see these values as maps.';
   return [
-    atlas && section('Maps', null, hint(`Point at an area for its numbers, and click it for ${details}.`), mapMenus, maps),
-    section(fit.hasAreas ? 'Areas' : 'Fitted values', null,
-      hint(`Click a heading to sort, or a row for ${details}.${noMaps}`), rankingMenus, ranking),
+    atlas &&
+      section(
+        'Maps',
+        null,
+        hint(`Point at an area for its numbers, and click it for ${details}.${noThreshold}`),
+        mapMenus,
+        maps,
+      ),
+    section(
+      fit.hasAreas ? 'Areas' : 'Fitted values',
+      null,
+      hint(`Click a heading to sort, or a row for ${details}.${noMaps}`),
+      rankingMenus,
+      ranking,
+    ),
   ];
 }

@@ -15,10 +15,15 @@ function monotoneSpline(knots) {
   const last = secants.length - 1;
   const slopes = knots.map((_, k) => 2 / (1 / secants[Math.max(k - 1, 0)] + 1 / secants[Math.min(k, last)]));
   return (z) => {
-    const k = clamp(knots.findLastIndex((knot) => knot.z <= z), 0, last);
+    const k = clamp(
+      knots.findLastIndex((knot) => knot.z <= z),
+      0,
+      last,
+    );
     const step = knots[k + 1].z - knots[k].z;
     const t = (z - knots[k].z) / step;
-    const bend = t < 0 || t > 1 ? 0 : t * (1 - t) * ((1 - t) * (slopes[k] - secants[k]) - t * (slopes[k + 1] - secants[k]));
+    const bend =
+      t < 0 || t > 1 ? 0 : t * (1 - t) * ((1 - t) * (slopes[k] - secants[k]) - t * (slopes[k + 1] - secants[k]));
     return knots[k].x + step * (t * secants[k] + bend);
   };
 }
@@ -39,25 +44,36 @@ export function densityOfQuantiles(pairs, link) {
   const quantile = quantileCurve(pairs, link)?.quantile;
   if (!quantile) return [];
   // If X = q(Z) for a standard normal Z, its density at q(z) is φ(z) / q′(z).
-  return sequence(97).map((k) => (k - 48) / 15).map((z) => ({
-    x: quantile(z),
-    y: (normalDensity(z) * 2e-3) / (quantile(z + 1e-3) - quantile(z - 1e-3)),
-  }));
+  return sequence(97)
+    .map((k) => (k - 48) / 15)
+    .map((z) => ({
+      x: quantile(z),
+      y: (normalDensity(z) * 2e-3) / (quantile(z + 1e-3) - quantile(z - 1e-3)),
+    }));
 }
 
 /** The [probit, quantile] pairs in a row's `q…` columns. */
 export function quantilesOfRow(row) {
-  return Object.keys(row).filter((name) => /^q\d/.test(name)).map((name) => [probit(Number(name.slice(1))), row[name]]);
+  return Object.keys(row)
+    .filter((name) => /^q\d/.test(name))
+    .map((name) => [probit(Number(name.slice(1))), row[name]]);
 }
 
 function partOfCurve(curve, low, high) {
   const heightAt = (x) => {
-    const k = clamp(curve.findIndex((point) => point.x >= x), 1, curve.length - 1);
+    const k = clamp(
+      curve.findIndex((point) => point.x >= x),
+      1,
+      curve.length - 1,
+    );
     const [left, right] = x > curve.at(-1).x ? curve.slice(-2) : [curve[k - 1], curve[k]];
     return left.y + (right.y - left.y) * clamp((x - left.x) / (right.x - left.x) || 0, 0, 1);
   };
   const inside = curve.filter(({ x }) => x > low && x < high);
-  return [{ x: low, y: heightAt(low) }, ...inside, { x: high, y: heightAt(high) }].map((point) => ({ ...point, y2: 0 }));
+  return [{ x: low, y: heightAt(low) }, ...inside, { x: high, y: heightAt(high) }].map((point) => ({
+    ...point,
+    y2: 0,
+  }));
 }
 
 /** Axes that show a density's body, and neither a long tail nor a spike at a bound. Points are even in probits. */

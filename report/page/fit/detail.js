@@ -11,27 +11,46 @@ import { forOutcome, headingOfRow, nameOfRow, pairsOfRow, sliceSuffix } from './
 import { timeAxis } from './trends.js';
 
 function marginalFigure(fit, row) {
-  const pairs = row.quantiles ? Object.entries(row.quantiles).map(([z, value]) => [Number(z), value]) : quantilesOfRow(row);
+  const pairs = row.quantiles
+    ? Object.entries(row.quantiles).map(([z, value]) => [Number(z), value])
+    : quantilesOfRow(row);
   const curve = densityOfQuantiles(pairs, links[fit.scale.link]);
   const options = { title: capitalised(fit.scale.noun), mark: fit.scale.reference };
   const title = fit.isPosterior ? 'Posterior distribution' : 'Uncertainty';
-  return curve.length > 0 &&
-    figure(title, `The ${fit.intervalName} is shaded.`, densityChart(curve, row, options), `${title} for ${nameOfRow(row)}`);
+  return (
+    curve.length > 0 &&
+    figure(
+      title,
+      `The ${fit.intervalName} is shaded.`,
+      densityChart(curve, row, options),
+      `${title} for ${nameOfRow(row)}`,
+    )
+  );
 }
 
 function courseFigure(fit, { area, outcome }) {
-  const rows = fit.rows.filter((row) => row.area === area && row.outcome === outcome).sort((a, b) => compareLabels(a.time, b.time));
+  const rows = fit.rows
+    .filter((row) => row.area === area && row.outcome === outcome)
+    .sort((a, b) => compareLabels(a.time, b.time));
   const { axis, place } = timeAxis(pluck(rows, 'time'), fit.columns.time);
-  return figure('Over time', 'Dots are the data.', chart(() => ({
-    x: axis,
-    height: 110,
-    marks: [
-      band(rows.map((row) => ({ x: place(row.time), y: row.hpd_low, y2: row.hpd_high }))),
-      fit.scale.reference === 1 && guide({ y: 1 }),
-      line(rows.map((row) => ({ x: place(row.time), y: row.mean }))),
-      dots(rows.filter((row) => known(row.raw)).map((row) => ({ x: place(row.time), y: row.raw })), { fill: ink.text, size: 18 }),
-    ],
-  })), `${nameOfRow(rows[0])} over time`);
+  return figure(
+    'Over time',
+    'Dots are the data.',
+    chart(() => ({
+      x: axis,
+      height: 110,
+      marks: [
+        band(rows.map((row) => ({ x: place(row.time), y: row.hpd_low, y2: row.hpd_high }))),
+        fit.scale.reference === 1 && guide({ y: 1 }),
+        line(rows.map((row) => ({ x: place(row.time), y: row.mean }))),
+        dots(
+          rows.filter((row) => known(row.raw)).map((row) => ({ x: place(row.time), y: row.raw })),
+          { fill: ink.text, size: 18 },
+        ),
+      ],
+    })),
+    `${nameOfRow(rows[0])} over time`,
+  );
 }
 
 function effectPairs(fit, row) {
@@ -50,13 +69,18 @@ export function detailPanel(fit, onChange) {
     onChange(row);
     showTooltip(null, null);
     if (!row) return;
-    refill(box,
-      html('header', {},
+    refill(
+      box,
+      html(
+        'header',
+        {},
         html('h3', {}, headingOfRow(fit, row), fit.hasAreas && sliceSuffix(row)),
-        html('button', { 'aria-label': 'Close', onclick: () => open(null) }, '×')),
+        html('button', { 'aria-label': 'Close', onclick: () => open(null) }, '×'),
+      ),
       facts([...pairsOfRow(fit, row), ...effectPairs(fit, row)]),
       marginalFigure(forOutcome(fit, row), row),
-      fit.times.length > 1 && courseFigure(fit, row));
+      fit.times.length > 1 && courseFigure(fit, row),
+    );
   }
   addEventListener('keydown', (event) => event.key === 'Escape' && open(null));
   return open;

@@ -10,7 +10,11 @@ export function geometryOf(topology) {
   const areas = topology.objects.areas.geometries.map((shape) => {
     for (const arc of shape.arcs.flat(2)) sides[arc < 0 ? ~arc : arc].push(shape.id);
     const rings = shape.type === 'Polygon' ? coordinatesOf(shape) : coordinatesOf(shape).flat();
-    return { id: shape.id, name: shape.properties?.name ?? '', path: rings.map((ring) => `${pathOfLine(ring)}Z`).join('') };
+    return {
+      id: shape.id,
+      name: shape.properties?.name ?? '',
+      path: rings.map((ring) => `${pathOfLine(ring)}Z`).join(''),
+    };
   });
 
   /** The borders for which `keep(one, other)` holds, given the ids on their sides. A coast has no `other`. */

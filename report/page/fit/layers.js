@@ -1,11 +1,12 @@
 import { groupScale, probabilityScale, ratioScale, sequentialScale, signedScale } from '../common/colours.js';
-import { extent, known, pluck } from '../common/data.js';
+import { known, pluck } from '../common/data.js';
 import { brief, capitalised, number, probability, withInterval } from '../common/format.js';
 import { fittedName, headingOfArea, pairsOfRow, rowsOfSlice, sliceSuffix } from './reading.js';
 
 // Colour scales span every time, so that one can be compared with another.
 
-export const linearPredictorName = (fit) => ({ log: 'log scale', logit: 'log odds', identity: 'scale of the response' })[fit.scale.link];
+export const linearPredictorName = (fit) =>
+  ({ log: 'log scale', logit: 'log odds', identity: 'scale of the response' })[fit.scale.link];
 export const isMappedEffect = (fit, effect) => Boolean(fit.geometry) && effect.kind.split(':').includes('area');
 export const boundariesOf = (fit) => (fit.tables.boundaries ?? []).filter((border) => border.probability > 0.5);
 
@@ -27,13 +28,15 @@ function dividingLines(fit) {
     return { lines, words: ' Black lines are boundaries: borders with a step change more likely than not.' };
   }
   if (groups.size === 0) return { words: '' };
-  const differ = (one, other) => groups.has(one) && groups.has(other) && groups.get(one).group !== groups.get(other).group;
+  const differ = (one, other) =>
+    groups.has(one) && groups.has(other) && groups.get(one).group !== groups.get(other).group;
   return { lines: fit.geometry.borders(differ), words: ' Black lines part the clusters.' };
 }
 
 function fittedLayers(fit, dividers) {
   const { scale, rows } = fit;
-  const coloursFor = (values) => (scale.link === 'log' ? ratioScale(values, scale.reference) : sequentialScale(values, 'yellowgreenblue'));
+  const coloursFor = (values) =>
+    scale.link === 'log' ? ratioScale(values, scale.reference) : sequentialScale(values, 'yellowgreenblue');
   const colours = coloursFor(pluck(rows, 'mean'));
   // One scale for both shows the smoothing, unless most raw values would fall off its ends.
   const raws = pluck(rows, 'raw').filter(known);
@@ -42,27 +45,42 @@ function fittedLayers(fit, dividers) {
   const widthOf = (row) => (known(row.hpd_low) ? row.hpd_high - row.hpd_low : null);
   return [
     {
-      title: fittedName(fit), of: (row) => row.mean, scale: colours, lines: dividers.lines,
-      caption: `${fit.isPosterior ? 'The posterior mean' : 'The estimate'} in each area` +
+      title: fittedName(fit),
+      of: (row) => row.mean,
+      scale: colours,
+      lines: dividers.lines,
+      caption:
+        `${fit.isPosterior ? 'The posterior mean' : 'The estimate'} in each area` +
         (fit.isPooled ? ', averaged over its rows and not adjusted for their mix.' : '.') +
-        (scale.link === 'log' ? ` Red is above ${centre} and blue below, on a log scale.` : '') + dividers.words,
+        (scale.link === 'log' ? ` Red is above ${centre} and blue below, on a log scale.` : '') +
+        dividers.words,
     },
     {
-      title: scale.raw, of: (row) => row.raw, scale: sharesColours ? colours : coloursFor(raws),
-      caption: `The data without a model, on ${sharesColours ? 'the same' : 'a wider'} scale.` +
+      title: scale.raw,
+      of: (row) => row.raw,
+      scale: sharesColours ? colours : coloursFor(raws),
+      caption:
+        `The data without a model, on ${sharesColours ? 'the same' : 'a wider'} scale.` +
         (scale.link === 'identity' ? '' : ' Where counts are small, chance makes extremes.'),
     },
     fit.hasExceedance && {
       title: `Probability of exceeding ${brief(fit.record.summary?.exceed ?? 1)}`,
-      of: (row) => row.p_exceed, scale: probabilityScale(),
+      of: (row) => row.p_exceed,
+      scale: probabilityScale(),
       caption: `In dark orange areas the ${scale.noun} is very probably above the threshold, and in dark purple ones below it.`,
     },
     {
-      title: `Width of the ${fit.intervalName}`, of: widthOf, scale: sequentialScale(rows.map(widthOf), 'purples'), isNew: true,
+      title: `Width of the ${fit.intervalName}`,
+      of: widthOf,
+      scale: sequentialScale(rows.map(widthOf), 'purples'),
+      isNew: true,
       caption: `The darker an area, the less certain its ${scale.noun}.`,
     },
     {
-      title: 'Pearson residual', of: (row) => row.residual_pearson, scale: signedScale([], 3), isNew: true,
+      title: 'Pearson residual',
+      of: (row) => row.residual_pearson,
+      scale: signedScale([], 3),
+      isNew: true,
       caption: 'Observed less fitted, in standard deviations. Patches of one colour are pattern that the model misses.',
     },
   ].filter((layer) => layer && rows.some((row) => known(layer.of(row))));
@@ -74,7 +92,9 @@ function effectLayer(fit, effect, slice) {
   const term = (each) => each.name.split('.')[0];
   const related = fit.effects.filter((other) => term(other) === term(effect));
   const roles = effect.kind.split(':');
-  const part = { spatial: 'The part that neighbours share', iid: 'The part that is each area’s own' }[effect.name.split('.')[1]];
+  const part = { spatial: 'The part that neighbours share', iid: 'The part that is each area’s own' }[
+    effect.name.split('.')[1]
+  ];
   return {
     title: `Effect ${effect.name}${sliceSuffix(Object.fromEntries(roles.map((role) => [role, slice[role]])))}`,
     caption: `${part ?? 'What this term adds to each area'}, on the ${linearPredictorName(fit)}.`,
@@ -86,14 +106,17 @@ function effectLayer(fit, effect, slice) {
 
 function clusterLayer(fit, { lines }) {
   const groups = groupsByArea(fit);
-  return groups.size > 0 && {
-    title: 'Clusters',
-    caption: 'Each area’s most probable group. Group 1 has the lowest level.',
-    scale: groupScale(fit.tables.parameters?.filter((row) => /\.level\[/.test(row.name)).length || extent(pluck(fit.tables.clusters, 'group'))[1]),
-    lines,
-    value: (id) => groups.get(id)?.group,
-    pairs: (id) => (groups.has(id) ? [['Group', String(groups.get(id).group)], ['Its probability', probability(groups.get(id).probability)]] : []),
-  };
+  const groupText = (row) => `${row.group} (probability ${probability(row[`probability[${row.group}]`])})`;
+  return (
+    groups.size > 0 && {
+      title: 'Clusters',
+      caption: 'Each area’s most probable group. Group 1 has the lowest level.',
+      scale: groupScale(Object.keys(fit.tables.clusters[0]).filter((name) => name.startsWith('probability[')).length),
+      lines,
+      value: (id) => groups.get(id)?.group,
+      pairs: (id) => (groups.has(id) ? [['Group', groupText(groups.get(id))]] : []),
+    }
+  );
 }
 
 /** What is mapped for one time and outcome, as layers for an Atlas. */
@@ -106,7 +129,9 @@ export function layersOf(fit, slice) {
     value: (id) => (rowOf.has(id) ? layer.of(rowOf.get(id)) : null),
     pairs: (id) => (layer.isNew && rowOf.has(id) ? [[capitalised(layer.title), number(layer.of(rowOf.get(id)))]] : []),
   }));
-  const ofEffects = fit.effects.filter((effect) => isMappedEffect(fit, effect)).map((effect) => effectLayer(fit, effect, slice));
+  const ofEffects = fit.effects
+    .filter((effect) => isMappedEffect(fit, effect))
+    .map((effect) => effectLayer(fit, effect, slice));
   const withTip = (layer) => ({
     ...layer,
     tip: (id) => ({

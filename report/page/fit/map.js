@@ -17,8 +17,15 @@ function legendOf(scale, values, width) {
   const label = (x, text, anchor = 'middle') => svg('text', { x, y: 25, 'text-anchor': anchor }, text);
   const [lowest, highest] = extent(values.filter(known).map((value) => clamp(scale.position(value), -1, 2)));
   const sign = ({ at }) => (at < 1e-6 && lowest < -1e-6 ? '≤ ' : at > 1 - 1e-6 && highest > 1 + 1e-6 ? '≥ ' : '');
-  const swatch = (k) => ({ x: (k * length) / steps, width: length - (k * length) / steps, height: 10, fill: scale.ramp((k + 0.5) / steps) });
-  return svg('g', { class: 'legend', fill: ink.muted, 'font-family': typeface, 'font-size': 11 },
+  const swatch = (k) => ({
+    x: (k * length) / steps,
+    width: length - (k * length) / steps,
+    height: 10,
+    fill: scale.ramp((k + 0.5) / steps),
+  });
+  return svg(
+    'g',
+    { class: 'legend', fill: ink.muted, 'font-family': typeface, 'font-size': 11 },
     sequence(steps).map((k) => svg('rect', swatch(k))),
     svg('rect', { width: length, height: 10, fill: 'none', stroke: ink.grey, 'stroke-width': 0.5 }),
     ticks.map((tick) => [
@@ -28,7 +35,8 @@ function legendOf(scale, values, width) {
     !values.every(known) && [
       svg('rect', { x: length + 34, width: 16, height: 10, fill: ink.missing }),
       label(length + 42, 'none'),
-    ]);
+    ],
+  );
 }
 
 /** Draws maps of one geometry, which zoom, pan and highlight together. */
@@ -63,7 +71,8 @@ export class Atlas {
       const shapes = this.#shapes.cloneNode(true);
       shapes.childNodes.forEach((shape, k) => shape.setAttribute('fill', colourOf(layer.scale, values[k])));
 
-      const stroked = (d, stroke, attributes) => svg('path', { d, stroke, fill: 'none', 'pointer-events': 'none', ...attributes });
+      const stroked = (d, stroke, attributes) =>
+        svg('path', { d, stroke, fill: 'none', 'pointer-events': 'none', ...attributes });
       const coast = stroked(geometry.coast, '#6b7682');
       const lines = stroked(layer.lines ?? '', 'black', { class: 'boundaries', 'stroke-linecap': 'round' });
       const selection = stroked(this.#selected, 'black', { class: 'highlight' });
@@ -72,7 +81,12 @@ export class Atlas {
       const legend = legendOf(layer.scale, values, width);
       legend.setAttribute('transform', `translate(${4 + 3 * (layer.scale.ticks[0].label.length + 2)} ${height + 10})`);
       const size = { width, height: height + legendHeight, viewBox: `0 0 ${width} ${height + legendHeight}` };
-      const whole = svg('svg', { ...size, role: 'img', 'aria-label': `Map: ${layer.title}` }, svg('svg', { width, height }, drawing), legend);
+      const whole = svg(
+        'svg',
+        { ...size, role: 'img', 'aria-label': `Map: ${layer.title}` },
+        svg('svg', { width, height }, drawing),
+        legend,
+      );
       container.replaceChildren(whole, this.#zoomButtons());
 
       const map = { whole, width, height, scale, drawing, shapes, coast, lines, selection, hover };
@@ -90,25 +104,41 @@ export class Atlas {
   #place(map) {
     const { zoom, x, y } = this.#view;
     const scale = map.scale * zoom;
-    map.drawing.setAttribute('transform', `translate(${map.width / 2} ${map.height / 2}) scale(${scale}) translate(${-x} ${-y})`);
+    map.drawing.setAttribute(
+      'transform',
+      `translate(${map.width / 2} ${map.height / 2}) scale(${scale}) translate(${-x} ${-y})`,
+    );
     map.whole.classList.toggle('zoomed', zoom > 1);
     // Borders thin out as areas shrink, or they would hide the colours.
     const areaPixels = scale * Math.sqrt((this.#geometry.width * this.#geometry.height) / this.#geometry.areas.length);
-    const pixels = [[map.shapes, areaPixels < 8 ? 0 : Math.min(areaPixels / 40, 0.6)], [map.coast, 0.6], [map.lines, 1.6], [map.selection, 2.2], [map.hover, 1.4]];
+    const pixels = [
+      [map.shapes, areaPixels < 8 ? 0 : Math.min(areaPixels / 40, 0.6)],
+      [map.coast, 0.6],
+      [map.lines, 1.6],
+      [map.selection, 2.2],
+      [map.hover, 1.4],
+    ];
     for (const [element, width] of pixels) element.setAttribute('stroke-width', width / scale);
   }
 
   #move(factor, dx = 0, dy = 0) {
     const zoom = clamp(this.#view.zoom * factor, 1, closestZoom);
     const within = (centre, side) => clamp(centre, side / (2 * zoom), side - side / (2 * zoom));
-    this.#view = { zoom, x: within(this.#view.x + dx, this.#geometry.width), y: within(this.#view.y + dy, this.#geometry.height) };
+    this.#view = {
+      zoom,
+      x: within(this.#view.x + dx, this.#geometry.width),
+      y: within(this.#view.y + dy, this.#geometry.height),
+    };
     for (const map of this.#liveMaps()) this.#place(map);
   }
 
   #zoomButtons() {
-    return html('div', { class: 'zoom' },
+    return html(
+      'div',
+      { class: 'zoom' },
       html('button', { 'aria-label': 'Zoom in', onclick: () => this.#move(2) }, '+'),
-      html('button', { 'aria-label': 'Zoom out', onclick: () => this.#move(1 / 2) }, '−'));
+      html('button', { 'aria-label': 'Zoom out', onclick: () => this.#move(1 / 2) }, '−'),
+    );
   }
 
   #listen(map, layer, open) {
@@ -125,6 +155,20 @@ export class Atlas {
       const { id } = event.target.dataset;
       map.hover.setAttribute('d', id === undefined ? '' : event.target.getAttribute('d'));
       showTooltip(event, id !== undefined && event.pointerType !== 'touch' && layer.tip(id));
+    });
+    // A pinch on a trackpad arrives as the wheel with Ctrl held. The place under the pointer stays there.
+    map.whole.addEventListener('wheel', (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      const { left, top } = map.whole.getBoundingClientRect();
+      const zoom = this.#view.zoom;
+      const factor = clamp(zoom * Math.exp(-clamp(event.deltaY, -40, 40) / 100), 1, closestZoom) / zoom;
+      const shift = (1 - 1 / factor) / (map.scale * zoom);
+      this.#move(
+        factor,
+        shift * (event.clientX - left - map.width / 2),
+        shift * (event.clientY - top - map.height / 2),
+      );
     });
     map.whole.addEventListener('pointerleave', (event) => {
       map.hover.setAttribute('d', '');

@@ -9,7 +9,11 @@ import { boundariesOf } from './layers.js';
 import { firstSlice, forOutcome, nameOfRow, rowsOfSlice } from './reading.js';
 
 const familyWords = {
-  poisson: 'Poisson', binomial: 'binomial', gaussian: 'Gaussian', negbin: 'negative binomial', zip: 'zero-inflated Poisson',
+  poisson: 'Poisson',
+  binomial: 'binomial',
+  gaussian: 'Gaussian',
+  negbin: 'negative binomial',
+  zip: 'zero-inflated Poisson',
 };
 const methodWords = {
   nested: 'a nested Laplace approximation',
@@ -51,11 +55,15 @@ function whatWasFitted(fit) {
     terms.length > 0 && `${capitalised(terms.join('; '))}.`,
     predicted > 0 && `${counted(predicted, 'row has', 'rows have')} no response.`,
     fit.scale.reference === 1 && 'A relative risk of 1 means as many cases as expected, and 2 twice as many.',
-  ].filter(Boolean).join(' ');
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 function areaFindings(fit, slice) {
-  const rows = rowsOfSlice(fit, slice).filter((row) => known(row.mean)).sort((a, b) => b.mean - a.mean);
+  const rows = rowsOfSlice(fit, slice)
+    .filter((row) => known(row.mean))
+    .sort((a, b) => b.mean - a.mean);
   if (rows.length < 2) return [];
   const { noun, reference } = fit.scale;
   const when = [slice.outcome && `for ${slice.outcome}`, slice.time && `in ${slice.time}`].filter(Boolean).join(' ');
@@ -69,10 +77,11 @@ function areaFindings(fit, slice) {
   const unit = fit.hasAreas ? 'area' : 'row';
   const named = above.length > 0 && above.every((row) => row.name) ? ` (${listed(pluck(above, 'name'))})` : '';
   const mark = reference === 1 ? '1' : `the overall ${number(reference)}${fit.times.length > 1 ? ' of all times' : ''}`;
-  const tally = above.length + below.length === 0
-    ? `No ${unit} differs clearly from ${mark}: each ${fit.intervalName} includes it.`
-    : `Going by ${fit.intervalName}s, it is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
-      `${below.length > 0 ? amount(below.length) : 'none'}.`;
+  const tally =
+    above.length + below.length === 0
+      ? `No ${unit} differs clearly from ${mark}: each ${fit.intervalName} includes it.`
+      : `Going by ${fit.intervalName}s, it is clearly above ${mark} in ${above.length > 0 ? counted(above.length, unit) : `no ${unit}`}${named}, and clearly below in ` +
+        `${below.length > 0 ? amount(below.length) : 'none'}.`;
   return [...findings, tally];
 }
 
@@ -83,13 +92,19 @@ function effectInWords(fit, row) {
   if (fit.scale.link === 'identity') {
     const [change, ...ends] = [centre, row.hpd_low, row.hpd_high].map(Math.abs);
     const text = (value) => number(value, row.hpd_high - row.hpd_low);
-    return `a mean that is ${text(change)} ${direction} (${ends.sort((a, b) => a - b).map(text).join(' to ')})`;
+    return `a mean that is ${text(change)} ${direction} (${ends
+      .sort((a, b) => a - b)
+      .map(text)
+      .join(' to ')})`;
   }
   const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace('relative ', '');
   const ratios = [centre, row.hpd_low, row.hpd_high].map(Math.exp);
   if (ratios[0] >= 2) return `${number(ratios[0])} times the ${what} (${number(ratios[1])} to ${number(ratios[2])})`;
   const [change, ...ends] = ratios.map((ratio) => Math.abs(ratio - 1));
-  const range = ends.sort((a, b) => a - b).map((end) => percent(end, 2)).join(' to ');
+  const range = ends
+    .sort((a, b) => a - b)
+    .map((end) => percent(end, 2))
+    .join(' to ');
   return `${percent(change, 2)} ${direction} ${what} (${range})`;
 }
 
@@ -97,7 +112,8 @@ function covariateFindings(fit) {
   const coefficients = fit.model.coefficients ?? [];
   // One coefficient of a spline or of an interaction means nothing by itself.
   const interacting = coefficients.filter((name) => name.includes(':')).flatMap((name) => name.split(':'));
-  const isPlain = (name) => coefficients.includes(name) && !/^intercept|^ns\(|:/.test(name) && !interacting.includes(name);
+  const isPlain = (name) =>
+    coefficients.includes(name) && !/^intercept|^ns\(|:/.test(name) && !interacting.includes(name);
   const rows = (fit.tables.parameters ?? []).filter((row) => isPlain(row.name) && hasInterval(row));
   const [clear, unclear] = [true, false].map((wanted) => rows.filter((row) => (sideOf(row, 0) !== 0) === wanted));
   const subject = ({ name }) => {
@@ -106,7 +122,11 @@ function covariateFindings(fit) {
     const words = own.endsWith(']') ? `against the baseline, ${code(own)}` : `one unit more of ${code(own)}`;
     return capitalised(outcome ? `for ${outcome}, ${words}` : words);
   };
-  const names = (some) => listed(some.map((row) => code(row.name)), 5);
+  const names = (some) =>
+    listed(
+      some.map((row) => code(row.name)),
+      5,
+    );
   return [
     ...clear.slice(0, 3).map((row) => `${subject(row)} goes with ${effectInWords(fit, row)}.`),
     clear.length > 3 && `There is also a clear association with ${names(clear.slice(3))}.`,
@@ -117,7 +137,8 @@ function covariateFindings(fit) {
 function structureFindings(fit) {
   const { boundaries, clusters } = fit.tables;
   return [
-    boundaries && `Of ${counted(boundaries.length, 'border')}, ${counted(boundariesOf(fit).length, 'is a boundary', 'are boundaries')}, more likely than not.`,
+    boundaries &&
+      `Of ${counted(boundaries.length, 'border')}, ${counted(boundariesOf(fit).length, 'is a boundary', 'are boundaries')}, more likely than not.`,
     clusters && `The areas fall into ${counted(distinct(pluck(clusters, 'group')).length, 'group')}.`,
   ];
 }
@@ -127,30 +148,58 @@ function trustVerdict(fit) {
   const misfits = fit.model.prior_only ? [] : misfitsOf(fit);
   const limits = [
     fit.model.prior_only && 'The responses were ignored: this page shows the prior, not findings.',
-    !fit.isPosterior && 'These are point estimates. Any intervals are rough, and likely to be too narrow; the default method gives full ones.',
+    !fit.isPosterior &&
+      'These are point estimates. Any intervals are rough, and likely to be too narrow; the default method gives full ones.',
   ].filter(Boolean);
   const concerns = [...limits, ...warnings, ...misfits];
   if (concerns.length > 0) {
-    const headline = warnings.length > 0 ? 'These results may be wrong: read this first'
-      : limits.length > 0 ? 'Use these results with care' : 'The computation went well, but the model may not suit the data';
+    const headline =
+      warnings.length > 0
+        ? 'These results may be wrong: read this first'
+        : limits.length > 0
+          ? 'Use these results with care'
+          : 'The computation went well, but the model may not suit the data';
     return verdict('caution', headline, bullets(concerns));
   }
-  const checked = [known(fit.record.diagnostics?.moran?.p_value) && 'spatial pattern left in the residuals', fit.tables.pit && 'excess variation'].filter(Boolean);
-  return verdict('good', 'No sign of trouble', paragraph([
-    `The computation raised no warning${checked.length > 0 ? `, and there is no strong sign of ${checked.join(' or of ')}` : ''}.`,
-    fit.record.method?.name === 'mcmc' ? mixingSentence(fit.tables) : 'To confirm the approximation against exact sampling, run `lapwing check`.',
-  ].join(' ')));
+  const checked = [
+    known(fit.record.diagnostics?.moran?.p_value) && 'spatial pattern left in the residuals',
+    fit.tables.pit && 'excess variation',
+  ].filter(Boolean);
+  return verdict(
+    'good',
+    'No sign of trouble',
+    paragraph(
+      [
+        `The computation raised no warning${checked.length > 0 ? `, and there is no strong sign of ${checked.join(' or of ')}` : ''}.`,
+        fit.record.method?.name === 'mcmc'
+          ? mixingSentence(fit.tables)
+          : 'To confirm the approximation against exact sampling, run `lapwing check`.',
+      ].join(' '),
+    ),
+  );
 }
 
 /** The first screen: whether to trust the fit, what it was, and what it found. */
 export function overviewOf(fit) {
-  const slices = (fit.outcomes.length > 0 ? fit.outcomes.slice(0, 3) : [null]).map((outcome) => ({ ...firstSlice(fit), outcome }));
+  const slices = (fit.outcomes.length > 0 ? fit.outcomes.slice(0, 3) : [null]).map((outcome) => ({
+    ...firstSlice(fit),
+    outcome,
+  }));
   const ofAreas = slices.map((slice) => areaFindings(forOutcome(fit, slice), slice));
-  const findings = [slices.length > 1 ? ofAreas.map((sentences) => sentences.join(' ')) : ofAreas[0], covariateFindings(fit), structureFindings(fit)].flat().filter(Boolean);
+  const findings = [
+    slices.length > 1 ? ofAreas.map((sentences) => sentences.join(' ')) : ofAreas[0],
+    covariateFindings(fit),
+    structureFindings(fit),
+  ]
+    .flat()
+    .filter(Boolean);
   return [
     trustVerdict(fit),
-    html('div', { class: 'split' },
+    html(
+      'div',
+      { class: 'split' },
       panel('What was fitted', paragraph(whatWasFitted(fit))),
-      panel(fit.model.prior_only ? 'What the prior implies' : 'What was found', bullets(findings))),
+      panel(fit.model.prior_only ? 'What the prior implies' : 'What was found', bullets(findings)),
+    ),
   ];
 }

@@ -16,7 +16,8 @@ function priorOf({ record }, name) {
 }
 
 function parameterFigure(fit, row, points) {
-  const curve = points?.map(({ x, density }) => ({ x, y: density })) ?? densityOfQuantiles(quantilesOfRow(row), links.identity);
+  const curve =
+    points?.map(({ x, density }) => ({ x, y: density })) ?? densityOfQuantiles(quantilesOfRow(row), links.identity);
   if (curve.length === 0) return null;
   const priorCurve = fit.record.prior_curves?.[row.name];
   const prior = priorCurve?.x.map((x, k) => ({ x, y: priorCurve.density[k] }));
@@ -28,14 +29,26 @@ function parameterFigure(fit, row, points) {
 
 function parameterTable(fit, rows) {
   const quantiles = Object.keys(rows[0]).filter((name) => /^q\d/.test(name) && rows.some((row) => row[name] !== null));
-  const column = (title, name) => numberColumn(title, (row) => row[name], (row) => estimate(row, name));
-  return dataTable(rows, [
-    textColumn('Parameter', (row) => row.name),
-    column(fit.isPosterior ? 'Mean' : 'Estimate', 'mean'),
-    numberColumn(fit.isPosterior ? 'SD' : 'SE', (row) => row.sd, (row) => number(row.sd)),
-    rows.some(hasInterval) && numberColumn(fit.intervalName, (row) => row.hpd_low, interval),
-    ...quantiles.map((name) => column(`${Number((100 * name.slice(1)).toPrecision(6))}%`, name)),
-  ].filter(Boolean));
+  const column = (title, name) =>
+    numberColumn(
+      title,
+      (row) => row[name],
+      (row) => estimate(row, name),
+    );
+  return dataTable(
+    rows,
+    [
+      textColumn('Parameter', (row) => row.name),
+      column(fit.isPosterior ? 'Mean' : 'Estimate', 'mean'),
+      numberColumn(
+        fit.isPosterior ? 'SD' : 'SE',
+        (row) => row.sd,
+        (row) => number(row.sd),
+      ),
+      rows.some(hasInterval) && numberColumn(fit.intervalName, (row) => row.hpd_low, interval),
+      ...quantiles.map((name) => column(`${Number((100 * name.slice(1)).toPrecision(6))}%`, name)),
+    ].filter(Boolean),
+  );
 }
 
 export function parametersSection(fit) {
@@ -48,7 +61,13 @@ export function parametersSection(fit) {
     ? `Each posterior density, with its shortest ${fit.intervalName} (HPD) shaded and its prior dashed in orange. ` +
       'A posterior much like its prior has learned little from the data.'
     : 'Point estimates, with the uncertainty that their standard errors imply.';
-  return section('Parameters', lead,
-    gallery('small', drawn.map((row) => parameterFigure(fit, row, densities.get(row.name)))),
-    rows.length > 0 && parameterTable(fit, rows));
+  return section(
+    'Parameters',
+    lead,
+    gallery(
+      'small',
+      drawn.map((row) => parameterFigure(fit, row, densities.get(row.name))),
+    ),
+    rows.length > 0 && parameterTable(fit, rows),
+  );
 }

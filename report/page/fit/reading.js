@@ -12,11 +12,14 @@ function scaleOf(model, rows) {
   const seen = rows.filter((row) => known(row.observed));
   const overall = sum(pluck(seen, 'observed')) / sum(seen.map(exposureOf));
   if (model.family === 'gaussian') return { link: 'identity', noun: 'mean', raw: 'Observed value', reference: overall };
-  if (model.family === 'binomial') return { link: 'logit', noun: 'probability', raw: 'Raw proportion', exposure: 'Trials', reference: overall };
+  if (model.family === 'binomial')
+    return { link: 'logit', noun: 'probability', raw: 'Raw proportion', exposure: 'Trials', reference: overall };
   const hasOffset = rows.some((row) => known(row.expected) && row.expected !== (row.responses ?? 1));
   const isRelative = hasOffset && !(overall < 1 / 3 || overall > 3);
   if (isRelative) return { link: 'log', noun: 'relative risk', raw: 'Raw ratio', reference: 1, exposure: 'Expected' };
-  const words = hasOffset ? { noun: 'rate', raw: 'Raw rate', exposure: 'Exposure' } : { noun: 'mean count', raw: 'Observed count' };
+  const words = hasOffset
+    ? { noun: 'rate', raw: 'Raw rate', exposure: 'Exposure' }
+    : { noun: 'mean count', raw: 'Observed count' };
   return { link: 'log', reference: overall > 0 ? overall : 1, ...words };
 }
 
@@ -27,11 +30,16 @@ function areaColumnOf(model, rows) {
 }
 
 function labelRows(rows, columns, model, names, quantiles) {
-  const others = (model.index_columns ?? []).filter((name) => !Object.values(columns).includes(name) && name in rows[0]);
+  const others = (model.index_columns ?? []).filter(
+    (name) => !Object.values(columns).includes(name) && name in rows[0],
+  );
   return rows.map((row, k) => {
     const [area, time, outcome] = rolesOfColumns.map((role) => row[columns[role]]);
     return {
-      ...row, area, time, outcome,
+      ...row,
+      area,
+      time,
+      outcome,
       name: row.name || names.get(area) || '',
       others: others.map((name) => row[name]),
       raw: known(row.observed) && exposureOf(row) > 0 ? row.observed / exposureOf(row) : null,
@@ -53,24 +61,38 @@ export function readFit({ record, tables }, geometry) {
   const levelsByTerm = groupBy(tables.effects, 'term');
   const level = record.summary?.level ?? 0.95;
   return {
-    record, tables, model, columns, rows, names, hasAreas,
+    record,
+    tables,
+    model,
+    columns,
+    rows,
+    names,
+    hasAreas,
     geometry: geometry?.areas.some((area) => ids.has(area.id)) ? geometry : null,
     scale: scaleOf(model, fitted),
     times: levelsOf('time'),
     outcomes: levelsOf('outcome'),
-    effects: (model.effects ?? []).filter(({ name }) => levelsByTerm.has(name)).map((effect) => ({ ...effect, rows: levelsByTerm.get(effect.name) })),
+    effects: (model.effects ?? [])
+      .filter(({ name }) => levelsByTerm.has(name))
+      .map((effect) => ({ ...effect, rows: levelsByTerm.get(effect.name) })),
     isPooled: rows.length > 0 && 'responses' in rows[0],
     isPosterior: ['nested', 'mcmc', undefined].includes(record.method?.name),
     intervalName: `${percent(level)} interval`,
     exceedName: `P(> ${brief(record.summary?.exceed ?? 1)})`,
     // A threshold that every area clears, or none does, has nothing to show.
-    hasExceedance: rows.some((row) => row.p_exceed > 0.001) && rows.some((row) => known(row.p_exceed) && row.p_exceed < 0.999),
+    hasExceedance:
+      rows.some((row) => row.p_exceed > 0.001) && rows.some((row) => known(row.p_exceed) && row.p_exceed < 0.999),
   };
 }
 
 /** What is shown at first: the last time with a response, and the first outcome. */
 export function firstSlice(fit) {
-  const seen = new Set(pluck(fit.rows.filter((row) => known(row.observed)), 'time'));
+  const seen = new Set(
+    pluck(
+      fit.rows.filter((row) => known(row.observed)),
+      'time',
+    ),
+  );
   return { time: fit.times.findLast((time) => seen.has(time)) ?? fit.times.at(-1), outcome: fit.outcomes[0] };
 }
 
@@ -92,7 +114,8 @@ export function sliceSuffix({ time, outcome }) {
 }
 
 export const fittedName = (fit) => `${fit.model.effects?.length > 0 ? 'Smoothed' : 'Fitted'} ${fit.scale.noun}`;
-export const nameOfRow = (row) => row.name || row.area || [`Row ${row.row}`, row.time, ...row.others].filter(Boolean).join(', ');
+export const nameOfRow = (row) =>
+  row.name || row.area || [`Row ${row.row}`, row.time, ...row.others].filter(Boolean).join(', ');
 
 export function headingOfArea(fit, id) {
   const name = fit.names.get(id);
@@ -113,7 +136,10 @@ export function pairsOfRow(fit, row) {
     known(row.hpd_low) && [fit.intervalName, interval(row)],
     fit.hasExceedance && [fit.exceedName, probability(row.p_exceed)],
     exposure && known(row.raw) && [scale.raw, number(row.raw)],
-    ['Observed', !known(row.observed) ? 'not known' : scale.link === 'identity' ? number(row.raw, spread) : amount(row.observed)],
+    [
+      'Observed',
+      !known(row.observed) ? 'not known' : scale.link === 'identity' ? number(row.raw, spread) : amount(row.observed),
+    ],
     exposure && known(row.expected) && [exposure, exposureText(fit, row)],
     fit.isPooled && ['Rows pooled', amount(row.rows)],
   ].filter(Boolean);

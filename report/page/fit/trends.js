@@ -18,15 +18,19 @@ export function timeAxis(times, title) {
 }
 
 function curveFigure(fit, title, rows, x, place) {
-  return figure(title, `The band is the ${fit.intervalName} at each point.`, chart(() => ({
-    x: { ...x, tight: true },
-    y: { title: `Effect (${linearPredictorName(fit)})` },
-    marks: [
-      band(rows.map((row) => ({ x: place(row), y: row.hpd_low, y2: row.hpd_high }))),
-      guide({ y: 0 }),
-      line(rows.map((row) => ({ x: place(row), y: row.mean }))),
-    ],
-  })));
+  return figure(
+    title,
+    `The band is the ${fit.intervalName} at each point.`,
+    chart(() => ({
+      x: { ...x, tight: true },
+      y: { title: `Effect (${linearPredictorName(fit)})` },
+      marks: [
+        band(rows.map((row) => ({ x: place(row), y: row.hpd_low, y2: row.hpd_high }))),
+        guide({ y: 0 }),
+        line(rows.map((row) => ({ x: place(row), y: row.mean }))),
+      ],
+    })),
+  );
 }
 
 function effectFigure(fit, { name, kind, rows }) {
@@ -40,14 +44,27 @@ function effectFigure(fit, { name, kind, rows }) {
     reference: 0,
     intervalName: fit.intervalName,
     nameOf,
-    tipOf: (row) => ({ heading: nameOf(row), pairs: [['Effect', estimate(row)], [fit.intervalName, interval(row)]] }),
+    tipOf: (row) => ({
+      heading: nameOf(row),
+      pairs: [
+        ['Effect', estimate(row)],
+        [fit.intervalName, interval(row)],
+      ],
+    }),
   });
 }
 
 /** Splines, trends in time, and the latent terms that no map shows. */
 export function trendsSection(fit) {
   const curves = [...groupBy(fit.tables.curves, 'curve')].map(([name, rows]) =>
-    curveFigure(fit, `Curve ${name}`, rows, { title: rows[0].covariate }, (row) => row.at));
-  const effects = fit.effects.filter((effect) => !isMappedEffect(fit, effect)).map((effect) => effectFigure(fit, effect));
-  return section('Curves and effects', 'What each term adds to the linear predictor.', gallery('large', curves, effects));
+    curveFigure(fit, `Curve ${name}`, rows, { title: rows[0].covariate }, (row) => row.at),
+  );
+  const effects = fit.effects
+    .filter((effect) => !isMappedEffect(fit, effect))
+    .map((effect) => effectFigure(fit, effect));
+  return section(
+    'Curves and effects',
+    'What each term adds to the linear predictor.',
+    gallery('large', curves, effects),
+  );
 }

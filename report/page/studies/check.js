@@ -22,7 +22,12 @@ function histogramOf(draws, [low, high]) {
   const step = (high - low) / bins;
   const counts = Array(bins).fill(0);
   for (const draw of draws) if (draw >= low && draw < high) counts[Math.floor((draw - low) / step)] += 1;
-  return sequence(bins).map((k) => ({ x: low + k * step, x2: low + (k + 1) * step, y: counts[k] / (step * draws.length), y2: 0 }));
+  return sequence(bins).map((k) => ({
+    x: low + k * step,
+    x2: low + (k + 1) * step,
+    y: counts[k] / (step * draws.length),
+    y2: 0,
+  }));
 }
 
 function overlayFigure(name, points, draws) {
@@ -33,12 +38,16 @@ function overlayFigure(name, points, draws) {
   const span = domain[1] - domain[0];
   const range = [clamp(least, domain[0] - span, domain[0]), clamp(greatest, domain[1], domain[1] + span)];
   const histogram = histogramOf(draws, range);
-  return figure(name, null, chart(() => ({
-    x: { domain: range },
-    y: densityAxes(curve, '', extent(pluck(histogram, 'y'))[1]).y,
-    height: 130,
-    marks: [bars(histogram, { fill: '#ccd3da', stroke: 'white', strokeWidth: 0.5 }), line(curve)],
-  })));
+  return figure(
+    name,
+    null,
+    chart(() => ({
+      x: { domain: range },
+      y: densityAxes(curve, '', extent(pluck(histogram, 'y'))[1]).y,
+      height: 130,
+      marks: [bars(histogram, { fill: '#ccd3da', stroke: 'white', strokeWidth: 0.5 }), line(curve)],
+    })),
+  );
 }
 
 const errorBand = (row) => `${number(row.error_low)} to ${number(row.error_high)}`;
@@ -50,21 +59,44 @@ function errorFigure(title, caption, series, tolerance) {
   const place = (row) => ({ x: probit(row.nominal), y: clamp(row.error ?? NaN, -reach, reach) });
   const tip = (row) => () => ({
     heading: `${row.name}, ${percent(row.nominal)} quantile`,
-    pairs: [['Exact mass below it', percent(row.exact, 3)], ['Error, in probits', number(row.error)], ['Monte Carlo band', errorBand(row)]],
-  });
-  const notable = [...series[0], ...series.slice(1).flat().filter((row) => row.status === 'beyond')];
-  return figure(title, caption, chart(() => ({
-    x: { title: 'Quantile', ticks: [0.001, 0.025, 0.5, 0.975, 0.999].map((p) => ({ at: probit(p), label: percent(p) })), include: [-3.2, 3.2] },
-    y: { title: 'Error, in probits', domain: [-reach, reach] },
-    height: 140,
-    marks: [
-      band(series[0].map((row) => ({ x: probit(row.nominal), y: row.error_low ?? -10, y2: row.error_high ?? 10 })), { fillOpacity: 0.7 }),
-      series.slice(1).map((each) => line(each.map(place), { stroke: ink.grey, strokeWidth: 0.6, strokeOpacity: 0.5 })),
-      guide({ y: -tolerance }, { y: tolerance }),
-      line(series[0].map(place)),
-      dots(notable.map((row) => ({ ...place(row), colour: statusColours[row.status] ?? hue.blue, tip: tip(row) }))),
+    pairs: [
+      ['Exact mass below it', percent(row.exact, 3)],
+      ['Error, in probits', number(row.error)],
+      ['Monte Carlo band', errorBand(row)],
     ],
-  })));
+  });
+  const notable = [
+    ...series[0],
+    ...series
+      .slice(1)
+      .flat()
+      .filter((row) => row.status === 'beyond'),
+  ];
+  return figure(
+    title,
+    caption,
+    chart(() => ({
+      x: {
+        title: 'Quantile',
+        ticks: [0.001, 0.025, 0.5, 0.975, 0.999].map((p) => ({ at: probit(p), label: percent(p) })),
+        include: [-3.2, 3.2],
+      },
+      y: { title: 'Error, in probits', domain: [-reach, reach] },
+      height: 140,
+      marks: [
+        band(
+          series[0].map((row) => ({ x: probit(row.nominal), y: row.error_low ?? -10, y2: row.error_high ?? 10 })),
+          { fillOpacity: 0.7 },
+        ),
+        series
+          .slice(1)
+          .map((each) => line(each.map(place), { stroke: ink.grey, strokeWidth: 0.6, strokeOpacity: 0.5 })),
+        guide({ y: -tolerance }, { y: tolerance }),
+        line(series[0].map(place)),
+        dots(notable.map((row) => ({ ...place(row), colour: statusColours[row.status] ?? hue.blue, tip: tip(row) }))),
+      ],
+    })),
+  );
 }
 
 function errorFigures(rows, tolerance) {
@@ -73,26 +105,51 @@ function errorFigures(rows, tolerance) {
   const names = series.map(([row]) => row.name);
   const isFitted = ([row]) => row.name.startsWith('fitted[');
   const worstOf = (each) => extent(each.map((row) => Math.abs(row.error ?? 0) + 10 * (row.status === 'beyond')))[1];
-  const fitted = series.filter(isFitted).sort((a, b) => worstOf(b) - worstOf(a)).slice(0, 100);
-  const parameters = series.filter((each) => !isFitted(each) && !restatesSd(each[0].name, names)).slice(-mostErrorPlots);
+  const fitted = series
+    .filter(isFitted)
+    .sort((a, b) => worstOf(b) - worstOf(a))
+    .slice(0, 100);
+  const parameters = series
+    .filter((each) => !isFitted(each) && !restatesSd(each[0].name, names))
+    .slice(-mostErrorPlots);
   return [
     parameters.map((each) => errorFigure(`Error of ${each[0].name}`, null, [each], tolerance)),
     fitted.length > 0 &&
-      errorFigure('Error of the fitted values', `The worst, \`${fitted[0][0].name}\`, with its band; the next ${fitted.length - 1} in grey.`, fitted, tolerance),
+      errorFigure(
+        'Error of the fitted values',
+        `The worst, \`${fitted[0][0].name}\`, with its band; the next ${fitted.length - 1} in grey.`,
+        fitted,
+        tolerance,
+      ),
   ];
 }
 
 function comparisonTable(rows) {
   const urgency = (row) => Math.abs(row.error ?? 0) + 100 * (row.status === 'beyond');
-  return dataTable([...rows].sort((a, b) => urgency(b) - urgency(a)), [
-    textColumn('Quantity', (row) => row.name),
-    textColumn('Of', (row) => (row.measure === 'hpd' ? 'HPD interval' : row.measure)),
-    numberColumn('Stated mass', (row) => row.nominal, (row) => percent(row.nominal)),
-    numberColumn('Exact mass', (row) => row.exact, (row) => percent(row.exact, row.exact > 0.99 ? 5 : 3)),
-    numberColumn('Error, in probits', (row) => row.error, (row) => number(row.error)),
-    numberColumn('Monte Carlo band', (row) => row.error_high - row.error_low, errorBand),
-    textColumn('Against the tolerance', (row) => row.status),
-  ]);
+  return dataTable(
+    [...rows].sort((a, b) => urgency(b) - urgency(a)),
+    [
+      textColumn('Quantity', (row) => row.name),
+      textColumn('Of', (row) => (row.measure === 'hpd' ? 'HPD interval' : row.measure)),
+      numberColumn(
+        'Stated mass',
+        (row) => row.nominal,
+        (row) => percent(row.nominal),
+      ),
+      numberColumn(
+        'Exact mass',
+        (row) => row.exact,
+        (row) => percent(row.exact, row.exact > 0.99 ? 5 : 3),
+      ),
+      numberColumn(
+        'Error, in probits',
+        (row) => row.error,
+        (row) => number(row.error),
+      ),
+      numberColumn('Monte Carlo band', (row) => row.error_high - row.error_low, errorBand),
+      textColumn('Against the tolerance', (row) => row.status),
+    ],
+  );
 }
 
 export function checkPage(result) {
@@ -102,17 +159,32 @@ export function checkPage(result) {
   const draws = tables.draws ?? [];
   const opening = [
     verdict(tone, headline, paragraph(record.reason && sentence(record.reason)), bullets(warningsOf(record))),
-    paragraph(`The fast approximation was compared with ${known(record.draws) ? amount(record.draws) : 'the'} draws from an exact sampler. ` +
-      `Errors are in probits, which for a normal posterior are standard deviations; the tolerance is ${brief(tolerance)}. ${mixingSentence(tables)}`),
+    paragraph(
+      `The fast approximation was compared with ${known(record.draws) ? amount(record.draws) : 'the'} draws from an exact sampler. ` +
+        `Errors are in probits, which for a normal posterior are standard deviations; the tolerance is ${brief(tolerance)}. ${mixingSentence(tables)}`,
+    ),
   ];
   const overlays = [...groupBy(tables.densities, 'name')].filter(([name]) => name in (draws[0] ?? {}));
-  return page(result, 'Check of a fit against MCMC', opening,
-    section('Densities', 'The approximate posterior, as a line, over the histogram of the exact draws.',
-      gallery('small', overlays.map(([name, points]) => overlayFigure(name, points, pluck(draws, name))))),
-    section('Tail errors',
+  return page(
+    result,
+    'Check of a fit against MCMC',
+    opening,
+    section(
+      'Densities',
+      'The approximate posterior, as a line, over the histogram of the exact draws.',
+      gallery(
+        'small',
+        overlays.map(([name, points]) => overlayFigure(name, points, pluck(draws, name))),
+      ),
+    ),
+    section(
+      'Tail errors',
       'How far each approximate quantile is from the exact one; above 0 it is too high. The band is what Monte Carlo error leaves open, ' +
         'and the dashed lines are the tolerance. Blue points are shown to be within it, red ones beyond it, and grey ones are undecided.',
-      gallery('medium', errorFigures(tables.check ?? [], tolerance)), tables.check && comparisonTable(tables.check)),
+      gallery('medium', errorFigures(tables.check ?? [], tolerance)),
+      tables.check && comparisonTable(tables.check),
+    ),
     chainsSection(tables),
-    otherTables(result, ['check', 'densities', 'draws', 'chains']));
+    otherTables(result, ['check', 'densities', 'draws', 'chains']),
+  );
 }

@@ -8,54 +8,98 @@ import { listed, number, percent, sentence } from '../common/format.js';
 import { choosing, otherTables, page, section, verdict, warningsOf } from '../common/frame.js';
 import { dataTable, numberColumn, textColumn } from '../common/table.js';
 
-const identifiedWords = { yes: 'identified by the data', weakly: 'only weakly identified', no: 'not identified by the data' };
+const identifiedWords = {
+  yes: 'identified by the data',
+  weakly: 'only weakly identified',
+  no: 'not identified by the data',
+};
 const learnedName = (name) => (name === 'psi' ? 'ψ, the spatial share' : name);
 
 function learningFigure(row, points) {
   const [prior, posterior] = ['prior', 'posterior'].map((distribution) =>
-    points.filter((point) => point.distribution === distribution).map(({ x, density }) => ({ x, y: density })));
+    points.filter((point) => point.distribution === distribution).map(({ x, density }) => ({ x, y: density })),
+  );
   if (posterior.length === 0) return null;
   // A vague prior would squeeze the posterior into a line, so the view reaches only so far beyond it.
   const width = row.posterior_high - row.posterior_low;
   const [low, high] = extent(pluck([...prior, ...posterior], 'x'));
   const domain = [Math.max(low, row.posterior_low - 2 * width), Math.min(high, row.posterior_high + 2 * width)];
-  const heights = (curve, from, to) => pluck(curve.filter(({ x }) => x >= from && x <= to), 'y');
+  const heights = (curve, from, to) =>
+    pluck(
+      curve.filter(({ x }) => x >= from && x <= to),
+      'y',
+    );
   const peak = extent(heights(posterior, row.posterior_low, row.posterior_high))[1];
   const priorPeak = extent(heights(prior, Math.max(domain[0], row.prior_low), Math.min(domain[1], row.prior_high)))[1];
   const caption = `Overlap ${percent(row.overlap, 2)}: ${identifiedWords[row.identified] ?? row.identified}.`;
-  return figure(learnedName(row.name), known(row.overlap) && caption, chart(() => ({
-    x: { domain },
-    y: { hidden: true, domain: [0, 1.12 * Math.max(peak, Math.min(priorPeak, 3 * peak))] },
-    height: 140,
-    legend: [{ label: 'Posterior', colour: hue.blue }, { label: 'Prior', colour: hue.orange, dash: [4, 2] }],
-    marks: [band(posterior.map((point) => ({ ...point, y2: 0 }))), line(prior, { stroke: hue.orange, strokeDash: [5, 3] }), line(posterior)],
-  })));
+  return figure(
+    learnedName(row.name),
+    known(row.overlap) && caption,
+    chart(() => ({
+      x: { domain },
+      y: { hidden: true, domain: [0, 1.12 * Math.max(peak, Math.min(priorPeak, 3 * peak))] },
+      height: 140,
+      legend: [
+        { label: 'Posterior', colour: hue.blue },
+        { label: 'Prior', colour: hue.orange, dash: [4, 2] },
+      ],
+      marks: [
+        band(posterior.map((point) => ({ ...point, y2: 0 }))),
+        line(prior, { stroke: hue.orange, strokeDash: [5, 3] }),
+        line(posterior),
+      ],
+    })),
+  );
 }
 
 function sensitivityFigure(name, rows) {
-  return figure(`${learnedName(name)} under each prior`, null, chart((width) => ({
-    y: rowAxis(pluck(rows, 'prior'), width),
-    height: 26 * rows.length + 10,
-    marks: [
-      rules(rows.map((row, y) => ({ x: row.posterior_low, x2: row.posterior_high, y })), { strokeWidth: 2 }),
-      dots(rows.map((row, y) => ({ x: row.posterior_median, y })), { size: 55 }),
-    ],
-  })));
+  return figure(
+    `${learnedName(name)} under each prior`,
+    null,
+    chart((width) => ({
+      y: rowAxis(pluck(rows, 'prior'), width),
+      height: 26 * rows.length + 10,
+      marks: [
+        rules(
+          rows.map((row, y) => ({ x: row.posterior_low, x2: row.posterior_high, y })),
+          { strokeWidth: 2 },
+        ),
+        dots(
+          rows.map((row, y) => ({ x: row.posterior_median, y })),
+          { size: 55 },
+        ),
+      ],
+    })),
+  );
 }
 
 function learningTable(rows, withPriors) {
-  const summaryColumn = (title, part) => numberColumn(title, (row) => row[`${part}_median`], (row) => {
-    const [median, low, high] = ['median', 'low', 'high'].map((name) => row[`${part}_${name}`]);
-    return known(median) ? `${number(median, high - low)} (${number(low, high - low)} to ${number(high, high - low)})` : '–';
-  });
-  return dataTable(rows, [
-    textColumn('Parameter', (row) => row.name),
-    withPriors && textColumn('Priors', (row) => row.prior),
-    summaryColumn('Prior median (interval)', 'prior'),
-    summaryColumn('Posterior median (interval)', 'posterior'),
-    numberColumn('Overlap', (row) => row.overlap, (row) => (known(row.overlap) ? percent(row.overlap, 2) : '–')),
-    textColumn('Identified', (row) => row.identified),
-  ].filter(Boolean));
+  const summaryColumn = (title, part) =>
+    numberColumn(
+      title,
+      (row) => row[`${part}_median`],
+      (row) => {
+        const [median, low, high] = ['median', 'low', 'high'].map((name) => row[`${part}_${name}`]);
+        return known(median)
+          ? `${number(median, high - low)} (${number(low, high - low)} to ${number(high, high - low)})`
+          : '–';
+      },
+    );
+  return dataTable(
+    rows,
+    [
+      textColumn('Parameter', (row) => row.name),
+      withPriors && textColumn('Priors', (row) => row.prior),
+      summaryColumn('Prior median (interval)', 'prior'),
+      summaryColumn('Posterior median (interval)', 'posterior'),
+      numberColumn(
+        'Overlap',
+        (row) => row.overlap,
+        (row) => (known(row.overlap) ? percent(row.overlap, 2) : '–'),
+      ),
+      textColumn('Identified', (row) => row.identified),
+    ].filter(Boolean),
+  );
 }
 
 function learningVerdict(rows, record) {
@@ -67,8 +111,13 @@ function learningVerdict(rows, record) {
     well.length > 0 && `The data determine ${listed(well, 8)}.`,
     ...warningsOf(record),
   ].filter(Boolean);
-  if (none.length + weak.length > 0) return verdict('caution', 'Some answers depend on their priors', bullets(findings));
-  return verdict(warningsOf(record).length > 0 ? 'caution' : 'good', 'The data identify every parameter that was examined', bullets(findings));
+  if (none.length + weak.length > 0)
+    return verdict('caution', 'Some answers depend on their priors', bullets(findings));
+  return verdict(
+    warningsOf(record).length > 0 ? 'caution' : 'good',
+    'The data identify every parameter that was examined',
+    bullets(findings),
+  );
 }
 
 export function learnPage(result) {
@@ -76,16 +125,51 @@ export function learnPage(result) {
   const rows = tables.learn ?? [];
   const priors = distinct(pluck(rows, 'prior'));
   const figuresOf = (prior) => {
-    const densities = groupBy((tables.densities ?? []).filter((point) => point.prior === prior), 'name');
-    return gallery('small', rows.filter((row) => row.prior === prior).map((row) => learningFigure(row, densities.get(row.name) ?? [])));
+    const densities = groupBy(
+      (tables.densities ?? []).filter((point) => point.prior === prior),
+      'name',
+    );
+    return gallery(
+      'small',
+      rows.filter((row) => row.prior === prior).map((row) => learningFigure(row, densities.get(row.name) ?? [])),
+    );
   };
-  const opening = [learningVerdict(rows.filter((row) => row.prior === priors[0]), record), paragraph(record.finding && sentence(record.finding))];
-  return page(result, 'What the data identify', opening,
-    section('Prior and posterior', 'The more the two overlap, the less the data have said.',
-      choosing('Priors', priors, figuresOf), rows.length > 0 && learningTable(rows, priors.length > 1)),
-    section('Sensitivity', 'Posterior medians and intervals. An answer that moves with the prior is not the data’s alone.',
-      priors.length > 1 && gallery('medium', [...groupBy(rows, 'name')].map(([name, own]) => sensitivityFigure(name, own)))),
-    section('Starting values', 'Chains of a quantity that the data identify soon forget where they began; the others remember.',
-      gallery('large', [...groupBy(tables.starts, 'name')].map(([name, own]) => traceFigure(`Chains of ${name}`, null, groupBy(own, 'chain'), 'value')))),
-    otherTables(result, ['learn', 'densities', 'starts']));
+  const opening = [
+    learningVerdict(
+      rows.filter((row) => row.prior === priors[0]),
+      record,
+    ),
+    paragraph(record.finding && sentence(record.finding)),
+  ];
+  return page(
+    result,
+    'What the data identify',
+    opening,
+    section(
+      'Prior and posterior',
+      'The more the two overlap, the less the data have said.',
+      choosing('Priors', priors, figuresOf),
+      rows.length > 0 && learningTable(rows, priors.length > 1),
+    ),
+    section(
+      'Sensitivity',
+      'Posterior medians and intervals. An answer that moves with the prior is not the data’s alone.',
+      priors.length > 1 &&
+        gallery(
+          'medium',
+          [...groupBy(rows, 'name')].map(([name, own]) => sensitivityFigure(name, own)),
+        ),
+    ),
+    section(
+      'Starting values',
+      'Chains of a quantity that the data identify soon forget where they began; the others remember.',
+      gallery(
+        'large',
+        [...groupBy(tables.starts, 'name')].map(([name, own]) =>
+          traceFigure(`Chains of ${name}`, null, groupBy(own, 'chain'), 'value'),
+        ),
+      ),
+    ),
+    otherTables(result, ['learn', 'densities', 'starts']),
+  );
 }

@@ -21,7 +21,8 @@ const studyMeasures = {
 
 const levelOfRow = (row) => (row.level ? Number(row.level) : NaN);
 const measureOfRow = (row) => studyMeasures[row.measure] ?? { title: row.measure.replaceAll('_', ' ') };
-const measureTitle = (row) => measureOfRow(row).title + (known(levelOfRow(row)) ? ` at ${percent(levelOfRow(row))}` : '');
+const measureTitle = (row) =>
+  measureOfRow(row).title + (known(levelOfRow(row)) ? ` at ${percent(levelOfRow(row))}` : '');
 const quantityName = (name) => (name === 'fitted' ? 'Fitted values' : name);
 
 // A row of the chart for each arm. Shares have one domain across figures, so that they can be read side by side.
@@ -31,36 +32,59 @@ function armsFigure(name, rows, arms, domain) {
   const point = (row) => ({
     y: arms.indexOf(row.arm),
     colour: seriesColour(arms.indexOf(row.arm)),
-    tip: () => ({ heading: row.arm, pairs: [[measureTitle(row), text(row.value)], ['Monte Carlo error', text(row.se)]] }),
+    tip: () => ({
+      heading: row.arm,
+      pairs: [
+        [measureTitle(row), text(row.value)],
+        ['Monte Carlo error', text(row.se)],
+      ],
+    }),
   });
-  return figure(quantityName(name), null, chart((width) => ({
-    x: { title: measureTitle(rows[0]), ...(isShare ? { domain, format: percent, clamp: true } : { include: [0] }) },
-    y: rowAxis(arms, width),
-    height: 26 * arms.length + 10,
-    marks: [
-      target && guide({ x: target(levelOfRow(rows[0])) }),
-      rules(rows.map((row) => ({ ...point(row), x: row.value - 1.96 * row.se, x2: row.value + 1.96 * row.se })), { strokeWidth: 2 }),
-      dots(rows.map((row) => ({ ...point(row), x: row.value })), { size: 55 }),
-    ],
-  })));
+  return figure(
+    quantityName(name),
+    null,
+    chart((width) => ({
+      x: { title: measureTitle(rows[0]), ...(isShare ? { domain, format: percent, clamp: true } : { include: [0] }) },
+      y: rowAxis(arms, width),
+      height: 26 * arms.length + 10,
+      marks: [
+        target && guide({ x: target(levelOfRow(rows[0])) }),
+        rules(
+          rows.map((row) => ({ ...point(row), x: row.value - 1.96 * row.se, x2: row.value + 1.96 * row.se })),
+          { strokeWidth: 2 },
+        ),
+        dots(
+          rows.map((row) => ({ ...point(row), x: row.value })),
+          { size: 55 },
+        ),
+      ],
+    })),
+  );
 }
 
 function measureFigures(rows, arms) {
   const target = measureOfRow(rows[0]).target?.(levelOfRow(rows[0]));
   const [low, high] = extent([target, ...rows.flatMap((row) => [row.value - 2 * row.se, row.value + 2 * row.se])]);
   const domain = [Math.max(0, low - 0.02), Math.min(1, high + 0.02)];
-  return gallery('medium', [...groupBy(rows, 'name')].map(([name, own]) => armsFigure(name, own, arms, domain)));
+  return gallery(
+    'medium',
+    [...groupBy(rows, 'name')].map(([name, own]) => armsFigure(name, own, arms, domain)),
+  );
 }
 
 function measureChooser(rows, arms) {
-  const byTitle = groupBy(rows.map((row) => ({ ...row, title: measureTitle(row) })), 'title');
+  const byTitle = groupBy(
+    rows.map((row) => ({ ...row, title: measureTitle(row) })),
+    'title',
+  );
   return choosing('Measure', [...byTitle.keys()], (title) => measureFigures(byTitle.get(title), arms));
 }
 
 // Three standard errors, as many coverages are looked at together.
 function coverageFinding(arm, rows, { replicates, failures }) {
   // A share's own standard error shrinks to 0 as it nears 100%, so that of the nominal rate is the test.
-  const errorOf = (row) => (row.name === 'fitted' ? row.se : Math.sqrt((levelOfRow(row) * (1 - levelOfRow(row))) / replicates));
+  const errorOf = (row) =>
+    row.name === 'fitted' ? row.se : Math.sqrt((levelOfRow(row) * (1 - levelOfRow(row))) / replicates);
   const missed = rows.filter((row) => Math.abs(row.value - levelOfRow(row)) > 3 * (errorOf(row) || row.se));
   const worst = [...missed].sort((a, b) => Math.abs(b.value - levelOfRow(b)) - Math.abs(a.value - levelOfRow(a)))[0];
   const finding = worst
@@ -76,17 +100,35 @@ export function studyPage(result) {
   const arms = distinct(pluck(rows, 'arm'));
   const isCoverage = (row) => row.measure.startsWith('coverage');
   const runsOf = (arm) => tables.arms?.find((row) => row.arm === arm) ?? record;
-  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) => coverageFinding(arm, own, runsOf(arm)));
+  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) =>
+    coverageFinding(arm, own, runsOf(arm)),
+  );
   const opening = [
     warningNotice(record),
-    paragraph(`${known(record.replicates) ? amount(record.replicates) : 'Many'} data sets were simulated from a known truth, ` +
-      `and each was fitted in ${counted(arms.length, 'way')}.`),
+    paragraph(
+      `${known(record.replicates) ? amount(record.replicates) : 'Many'} data sets were simulated from a known truth, ` +
+        `and each was fitted in ${counted(arms.length, 'way')}.`,
+    ),
     panel('What was found', bullets(findings)),
   ];
-  return page(result, record.title || 'Simulation study', opening,
-    section('Coverage', 'How often the intervals held the truth. Bars are 95% Monte Carlo intervals, and the dashed line is the nominal rate.',
-      measureChooser(rows.filter(isCoverage), arms)),
-    section('Accuracy', 'Bars are 95% Monte Carlo intervals.', measureChooser(rows.filter((row) => !isCoverage(row)), arms)),
+  return page(
+    result,
+    record.title || 'Simulation study',
+    opening,
+    section(
+      'Coverage',
+      'How often the intervals held the truth. Bars are 95% Monte Carlo intervals, and the dashed line is the nominal rate.',
+      measureChooser(rows.filter(isCoverage), arms),
+    ),
+    section(
+      'Accuracy',
+      'Bars are 95% Monte Carlo intervals.',
+      measureChooser(
+        rows.filter((row) => !isCoverage(row)),
+        arms,
+      ),
+    ),
     otherTables(result, ['study']),
-    section('All figures', 'From `study.csv`.', plainTable(rows)));
+    section('All figures', 'From `study.csv`.', plainTable(rows)),
+  );
 }
