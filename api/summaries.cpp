@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/marginal.hpp"
+#include "core/normal.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
@@ -35,7 +37,11 @@ void for_each_row(std::size_t rows, int threads, const std::function<void(std::s
 
 void add_summaries(Table& table, std::span<const Marginal> marginals, const SummaryOptions& options, int threads) {
   std::vector<std::string> names = {"mean", "sd", "mode"};
-  for (const double probability : options.quantiles) names.push_back('q' + core::number_text(probability));
+  core::Vector probits;
+  for (const double probability : options.quantiles) {
+    names.push_back('q' + core::number_text(probability));
+    probits.push_back(core::probit(probability));
+  }
   names.insert(names.end(), {"hpd_low", "hpd_high"});
 
   std::vector<core::Vector> columns(names.size(), core::Vector(marginals.size()));
@@ -46,7 +52,8 @@ void add_summaries(Table& table, std::span<const Marginal> marginals, const Summ
     put(marginal.mean());
     put(marginal.sd());
     put(marginal.mode());
-    for (const double probability : options.quantiles) put(marginal.quantile(probability));
+    for (const double z : probits)
+      put(core::apply(core::MarginalAccess::link(marginal), core::argument_at(marginal, z)));
     const auto [low, high] = marginal.hpd(options.level);
     put(low);
     put(high);
