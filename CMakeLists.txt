@@ -4,6 +4,7 @@ project(Lapwing VERSION 1.0.0 DESCRIPTION "Bayesian models of data on areas" LAN
 option(LAPWING_PROGRAM "Build the program" ${PROJECT_IS_TOP_LEVEL})
 option(LAPWING_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(LAPWING_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(LAPWING_UNITY "Compile each folder as one file: quicker from cold, slower after a small change" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

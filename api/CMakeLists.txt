@@ -1,5 +1,6 @@
 lapwing_room(api USES grid mcmc classical io report EXCLUDE "/batch/mpi/")
-set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS LAPWING_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(version.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                            COMPILE_DEFINITIONS LAPWING_VERSION="${PROJECT_VERSION}")
 
 option(LAPWING_MPI "Run batches and studies over MPI ranks, if MPI is installed" ON)
 if(LAPWING_MPI)

@@ -2,7 +2,7 @@ find_package(CLI11 2.1 REQUIRED)
 
 # The program sees the public headers and its own, and no other room.
 lapwing_room(cli LEVEL 1 EXCLUDE "/main\\.cpp$" LIBRARIES CLI11::CLI11 $<LINK_ONLY:lapwing_validate>)
-set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(parse.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(lapwing main.cpp)
 target_link_libraries(lapwing PRIVATE lapwing_cli)

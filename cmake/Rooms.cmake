@@ -5,6 +5,24 @@ target_compile_options(lapwing_settings INTERFACE -Wall -Wextra -Wno-sign-compar
                                                   -fno-math-errno -fno-semantic-interposition)
 target_link_libraries(lapwing_settings INTERFACE fmt::fmt)
 
+# With LAPWING_UNITY, compiles the sources of each folder as one file, so their file-local names must differ. Highway's
+# kernels include themselves, and stay apart.
+function(lapwing_unify target)
+  if(NOT LAPWING_UNITY)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} is_kernel REGEX "foreach_target" LIMIT_COUNT 1)
+    if(NOT is_kernel)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # Makes the current folder the target lapwing_<name>, from every source file below it.
 #
 # A room's headers are reached through a link that only its users have on their include path, so including a room
@@ -25,6 +43,7 @@ function(lapwing_room name)
   endif()
 
   add_library(lapwing_${name} STATIC ${sources})
+  lapwing_unify(lapwing_${name} ${sources})
   set_target_properties(lapwing_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
   target_include_directories(lapwing_${name} PUBLIC ${door})
   list(TRANSFORM room_USES PREPEND lapwing_)

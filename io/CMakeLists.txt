@@ -4,7 +4,7 @@ lapwing_room(io USES core EXCLUDE "/maps/gdal/"
              LIBRARIES Eigen3::Eigen nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ${CMAKE_DL_LIBS})
 
 # Maps and workbooks are read by a module that is loaded on demand: see maps/gdal_module.hpp.
-set_source_files_properties(module.cpp PROPERTIES
+set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_DEFINITIONS LAPWING_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/${LAPWING_MODULE_FOLDER}")
 option(LAPWING_GDAL "Read maps and workbooks, if GDAL is installed" ON)
 if(LAPWING_GDAL)

@@ -29,7 +29,7 @@ configure() {
   local options=(-S "$root" -B "$build" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "-DLAPWING_TESTS=$1" "-DLAPWING_BENCHMARKS=$1")
   if ! is_configured "CMAKE_HOME_DIRECTORY:INTERNAL=$root" || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
     command -v ccache >/dev/null && options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-    cmake --fresh -G Ninja --log-level=WARNING "${options[@]}"
+    cmake --fresh -G Ninja --log-level=WARNING -DLAPWING_UNITY=ON "${options[@]}"
   elif [[ $1 == ON ]] && ! { is_configured LAPWING_TESTS:BOOL=ON && [[ -f $build/compile_commands.json ]]; }; then
     cmake --log-level=WARNING "${options[@]}"
   fi

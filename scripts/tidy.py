@@ -28,7 +28,10 @@ def compile_flags() -> dict[Path, Flags]:
     flags = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
-        flags[Path(entry["file"]).resolve()] = tuple(word for word in words if re.match("-D|-I|-isystem", word))
+        file = Path(entry["file"])
+        members = re.findall(r'#include "(.+)"', file.read_text()) if file.parent.name == "Unity" else [str(file)]
+        for member in members:
+            flags[Path(member).resolve()] = tuple(word for word in words if re.match("-D|-I|-isystem", word))
     return flags
 
 
