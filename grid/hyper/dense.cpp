@@ -57,22 +57,19 @@ Dense gram(const Dense& matrix) {
   return result;
 }
 
-core::Vector solve_positive(const Dense& matrix, core::View right) {
-  const Eigen::LLT<Eigen::MatrixXd> factor(transposed(matrix).transpose());
-  if (factor.info() != Eigen::Success) return {};
-  const Eigen::VectorXd solution = factor.solve(Eigen::Map<const Eigen::VectorXd>(right.data(), matrix.rows()));
-  if (!solution.allFinite()) return {};
-  return {solution.begin(), solution.end()};
-}
-
-Dense draws_with_precision(const Dense& precision, Dense normals) {
+Regression regress(const Dense& precision, core::View right, Dense normals) {
   const Eigen::LLT<Eigen::MatrixXd> factor(transposed(precision).transpose());
+  if (factor.info() != Eigen::Success) return {};
+  const Eigen::VectorXd solution = factor.solve(Eigen::Map<const Eigen::VectorXd>(right.data(), precision.rows()));
+  if (!solution.allFinite()) return {};
   for (Index i = 0; i < normals.rows(); ++i) {
     Eigen::VectorXd draw = transposed(normals).col(i);
     factor.matrixU().solveInPlace(draw);
     transposed(normals).col(i) = draw;
   }
-  return normals;
+  return {{solution.begin(), solution.end()}, std::move(normals)};
 }
+
+core::Vector solve_positive(const Dense& matrix, core::View right) { return regress(matrix, right, {}).coefficients; }
 
 }  // namespace lapwing::grid

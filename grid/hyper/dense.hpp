@@ -45,7 +45,11 @@ Dense gram(const Dense& matrix);
 /// Solves with a positive definite matrix, reading its lower triangle. Empty if it is not positive definite.
 core::Vector solve_positive(const Dense& matrix, core::View right);
 
-/// Turns rows of standard normals into draws with this precision, which must be positive definite.
-Dense draws_with_precision(const Dense& precision, Dense normals);
+struct Regression {
+  core::Vector coefficients;  ///< Empty if the precision is not positive definite.
+  Dense errors;               ///< Rows drawn from a normal with that precision.
+};
+/// solve_positive(), with a draw of the solution's error for each row of standard normals.
+Regression regress(const Dense& precision, core::View right, Dense normals);
 
 }  // namespace lapwing::grid

@@ -23,7 +23,7 @@ constexpr double wanted_error = 0.02;  // probit units
 constexpr Index draws_in_a_round = 1 << 14;
 constexpr Index final_draws = 1 << 17;
 /// Points are drawn from this power of the posterior, so that they reach into its tails.
-const double tempering = T("TEMPER", 0.55);
+const double tempering = T("TEMPER", 0.45);
 
 /// Quasi-random draws from a copula, widened, with which to integrate any density like it.
 class Proposal {
@@ -177,7 +177,7 @@ Quadrature integrate_on_scatter(Explorer& explorer, const Mode& mode) {
     const Index wanted = std::max(explorer.probes() / 2, 32) / 8 * 8;
     probe_sample(explorer, surrogate.copula(), proposal.weighted(power_of(surrogate, explorer, tempering)).first,
                  wanted);
-    surrogate = Surrogate(explorer, fit_copula(surrogate.copula(), before));
+    surrogate = Surrogate(explorer, fit_copula(surrogate.copula(), before), &surrogate);
     const Sample after = proposal.weighted(power_of(surrogate, explorer, 1)).first;
     result.error = largest_change(before, after);
     if (T("TRACE", 0))

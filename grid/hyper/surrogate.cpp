@@ -24,7 +24,7 @@ constexpr double deepest_point = 60;
 /// The misfit that is allowed at a point so far below the peak.
 double allowance(double depth) {
   static const double a = T("NOISE", 0.02), b = T("EFOLD", 5);
-  return std::min(a * std::exp(depth / b), 0.1 + 0.1 * depth);
+  return std::min(a * std::exp(depth / b), 0.1 + 0.3 * depth);
 }
 
 }  // namespace
@@ -36,8 +36,12 @@ struct Surrogate::Normal {
   Index equations = 0;
 };
 
-Surrogate::Surrogate(const Explorer& explorer, Copula copula)
+Surrogate::Surrogate(const Explorer& explorer, Copula copula, const Surrogate* earlier)
     : copula_(std::move(copula)), precision_(Spectrum(copula_.covariance).power(-1)) {
+  if (earlier != nullptr) {
+    relevances_ = earlier->relevances_;
+    misfit_ = earlier->misfit_;
+  }
   for (Index i = 0; i < explorer.size(); ++i) peak_ = std::max(peak_, explorer[i].log_density);
   std::vector<const Point*> points;
   for (Index i = 0; i < explorer.size(); ++i) {
@@ -50,65 +54,91 @@ Surrogate::Surrogate(const Explorer& explorer, Copula copula)
   const Index size = count(products_);
   Normal normal{Dense(size, size), Vector(size)};
   for (Index axis = -1; axis < explorer.dimension(); ++axis) add_equations(points, axis, normal);
+  for (int pass = 0; pass < T("PASSES", 2); ++pass) {
+    solve(normal);
+    update_relevances();
+  }
   solve(normal);
 }
 
-/// Fits twice: the first fit tells how far the allowances must be scaled.
-void Surrogate::solve(const Normal& normal) {
-  const Index size = count(products_);
-  Dense precision;
-  const auto fit = [&](double ridge) {
-    for (coefficients_.clear(); coefficients_.empty(); ridge *= 100) {
-      if (!std::isfinite(ridge)) throw no_fit_at_the_mode();
-      precision = normal.matrix;
-      for (Index p = 0; p < size; ++p) precision(p, p) += ridge / square(prior_sds_[p]);
-      coefficients_ = solve_positive(precision, normal.right);
-    }
-  };
-  fit(1);
-  const double misfit = normal.squares - 2 * inner(coefficients_, normal.right) +
-                        inner(coefficients_, times(normal.matrix, coefficients_));
-  const double variance = std::max(misfit / std::max(normal.equations - size, 1), 0.1);
-  if (T("TRACE", 0)) std::fprintf(stderr, "  products %d variance %.2f\n", size, variance);
-  fit(variance);
-
-  Dense normals(doubt_draws, size);
-  core::Random random(0);
-  for (Index i = 0; i < doubt_draws; ++i) random.normals(normals.row(i));
-  const Dense draws = draws_with_precision(precision, std::move(normals));
-  doubts_.resize(size);
-  for (Index p = 0; p < size; ++p) {
-    for (Index i = 0; i < doubt_draws; ++i) doubts_[p][i] = static_cast<float>(std::sqrt(variance) * draws(i, p));
-  }
+Surrogate::Group Surrogate::group_of(const Product& product) {
+  Group group{};
+  for (Index i = 0; i < count(group); ++i) group[i] = product[i] > 0 ? product[i] / degrees + 1 : 0;
+  return group;
 }
 
-/// Those whose coefficients are expected to be largest: of low degree, and in few scores.
+double Surrogate::prior_sd(const Product& product) const {
+  if (product[0] == 0) return 100;
+  static const double A = T("AMP", 1.5), R = T("DECAY", 0.6), O = T("ORDER", 0.3);
+  const Index degree = product[0] % degrees + product[1] % degrees + product[2] % degrees;
+  const auto others = std::count_if(product.begin() + 1, product.end(), [](Index place) { return place > 0; });
+  const auto found = relevances_.find(group_of(product));
+  return A * std::pow(R, degree) * std::pow(O, others) * (found != relevances_.end() ? found->second : 1);
+}
+
+/// Those whose coefficients are expected to be largest: of low degree, in few scores, and in scores that interact.
 void Surrogate::choose_products(Index most) {
   const Index places = count(copula_.warps) * degrees;
-  std::vector<std::pair<double, Product>> ranked{{100, {}}};
-  const double A = T("AMP", 2), R = T("DECAY", 0.45), O = T("ORDER", 0.5);
-  const auto add = [&](const Product& product, int order) {
-    const int degree = product[0] % degrees + product[1] % degrees + product[2] % degrees;
-    ranked.emplace_back(A * std::pow(R, degree) * std::pow(O, order - 1), product);
-  };
+  std::vector<std::pair<double, Product>> ranked;
+  const auto add = [&](const Product& product) { ranked.emplace_back(prior_sd(product), product); };
   const auto next_axis = [](Index place) { return (place / degrees + 1) * degrees; };
+  add({});
   for (Index a = 0; a < places; ++a) {
     if (a % degrees == 0) continue;
-    add({a}, 1);
+    add({a});
     for (Index b = next_axis(a); b < places; ++b) {
       if (b % degrees == 0) continue;
-      add({a, b}, 2);
+      add({a, b});
       for (Index c = next_axis(b); c < places; ++c) {
-        if (c % degrees > 0 && a % degrees + b % degrees + c % degrees < degrees) add({a, b, c}, 3);
+        if (c % degrees > 0 && a % degrees + b % degrees + c % degrees < degrees) add({a, b, c});
       }
     }
   }
   std::sort(ranked.rbegin(), ranked.rend());
-  for (const auto& [sd, product] : ranked) {
-    if (most < count(ranked) && sd <= ranked[std::max(most, 1)].first)
-      break;  // ties go together, so no axis is favoured
-    products_.push_back(product);
-    prior_sds_.push_back(sd);
+  for (Index p = 0; p < std::clamp(most, 1, count(ranked)); ++p) products_.push_back(ranked[p].second);
+}
+
+void Surrogate::solve(const Normal& normal) {
+  const Index size = count(products_);
+  Dense normals(doubt_draws, size);
+  core::Random random(0);
+  for (Index i = 0; i < doubt_draws; ++i) random.normals(normals.row(i));
+  Regression fit;
+  for (double ridge = misfit_; fit.coefficients.empty(); ridge *= 100) {
+    if (!std::isfinite(ridge)) throw no_fit_at_the_mode();
+    Dense precision = normal.matrix;
+    for (Index p = 0; p < size; ++p) precision(p, p) += ridge / square(prior_sd(products_[p]));
+    fit = regress(precision, normal.right, normals);
+  }
+  coefficients_ = std::move(fit.coefficients);
+  doubts_.resize(size);
+  for (Index p = 0; p < size; ++p) {
+    for (Index i = 0; i < doubt_draws; ++i) doubts_[p][i] = static_cast<float>(std::sqrt(misfit_) * fit.errors(i, p));
+  }
+  const double squares = normal.squares - 2 * inner(coefficients_, normal.right) +
+                         inner(coefficients_, times(normal.matrix, coefficients_));
+  misfit_ = std::max(squares / std::max(normal.equations - size, 1), 0.01);
+  if (T("TRACE", 0)) std::fprintf(stderr, "  products %d variance %.2f\n", size, misfit_);
+}
+
+/// Automatic relevance determination (MacKay 1992): a group's coefficients should be as large as its prior expects.
+void Surrogate::update_relevances() {
+  struct Sums {
+    double squares = 0.3;  // a little of the old value, for groups of which the points say nothing
+    double determined = 0.3;
+  };
+  std::map<Group, Sums> groups;
+  for (Index p = 1; p < count(products_); ++p) {
+    const double prior_variance = square(prior_sd(products_[p]));
+    Sums& sums = groups[group_of(products_[p])];
+    sums.squares += square(coefficients_[p]) / prior_variance;
+    sums.determined += 1;
+    for (const float error : doubts_[p]) sums.determined -= square(error) / (doubt_draws * prior_variance);
+  }
+  for (const auto& [group, sums] : groups) {
+    double& relevance = relevances_.try_emplace(group, 1).first->second;
+    static const double F = T("FLOOR", 0.03);
+    relevance = std::clamp(relevance * std::sqrt(sums.squares / std::max(sums.determined, 0.3)), F, 10.0);
   }
 }
 
@@ -155,7 +185,7 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
   Vector values(d * degrees);
   Vector slopes(values.size());
   Vector gradient(d);
-  const double G = T("GRAD", 1.5);
+  const double G = T("GRAD", 1.5), S = T("STEEP", 0.01);
   for (Index i = 0; i < count(points); ++i) {
     const Point& point = *points[i];
     const Vector t = copula_.scores(point.u);
@@ -163,7 +193,7 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
     const double base = baseline(t, gradient);
     const double target = axis < 0 ? point.log_density - base
                                    : point.gradient[axis] * copula_.warps[axis].slope(t[axis]) - gradient[axis];
-    const double weight = 1 / (allowance(peak_ - point.log_density) * (axis < 0 ? 1 : G));
+    const double weight = 1 / (allowance(peak_ - point.log_density) * (axis < 0 ? 1 : G) + S * std::abs(target));
     normal.squares += square(weight * target);
     ++normal.equations;
     for (Index j = 0; j < count(involved); ++j) {
