@@ -7,6 +7,7 @@
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/problem.hpp"
+#include "grid/latent/witnesses.hpp"
 #include "laplace/search.hpp"
 
 namespace lapwing::grid {
@@ -191,7 +192,25 @@ std::vector<Height> Evidence::evaluate(std::span<const Probe> probes) {
   while (origins_.empty() && done < batches) run(done++, 0);  // the others will read the origins
   core::parallel_for(batches - done, threads_, [&](Index batch, int thread) { run(done + batch, thread); });
   sweeps_ += std::accumulate(sweeps.begin(), sweeps.end(), 0);
+  add_witnesses(heights);
   return heights;
+}
+
+/// A kept point has every output, so it can add the most telling ones to the witnesses that all points have.
+void Evidence::add_witnesses(std::span<Height> heights) {
+  std::vector<Index> kept;
+  for (const Height& height : heights) {
+    if (!at(height.id).outputs.empty()) kept.push_back(height.id);
+  }
+  if (!witnesses_ && !kept.empty()) witnesses_ = choose_witnesses(*this, kept);
+  for (const Index id : kept) {
+    Height& height = heights[id - heights[0].id];
+    for (const Index output : *witnesses_) {
+      const Shape found = shape(at(id), output);
+      height.witness_means.push_back(found.mean);
+      height.witness_sds.push_back(found.sd);
+    }
+  }
 }
 
 void Evidence::revisit(std::span<const Index> ids, const Revisit& visit) {

@@ -84,6 +84,7 @@ class Evidence final : public Surface {
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
   Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights);
+  void add_witnesses(std::span<Height> heights);
   void set_origins(const Worker& worker, int lane);
   void record(const Worker& worker, int lane, bool keep, Height& height);
 
@@ -99,6 +100,7 @@ class Evidence final : public Surface {
   // Values at the first point. Taking them off keeps single precision enough, however far the data lie from zero.
   Vector origins_;
   Vector ratio_origins_;
+  std::optional<std::vector<Index>> witnesses_;  // outputs, chosen at the first kept points
   Index sweeps_ = 0;
 };
 
