@@ -10,7 +10,7 @@ namespace {
 
 /// A moment needs two digits, and a tail probability five, so its integrand may end this much sooner.
 constexpr double moment_allowance = 4;
-/// The fringe lies outside nodes that are at least this close to the full drop, whatever extrapolation says.
+/// The neighbours of a node this far above the drop are probed, whatever extrapolation says.
 constexpr double longest_leap = 5;
 constexpr int farthest_step = 30000;
 

@@ -13,14 +13,14 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double wanted_step_error = 0.012;  // probit units
-constexpr double wanted_left_out = 3e-5;     // 3% of a 0.1% tail, were it all on one side
+constexpr double wanted_step_error = 0.014;  // probit units
+constexpr double wanted_left_out = 4e-5;     // 4% of a 0.1% tail, were it all on one side
 constexpr double deepest_drop = 20;
 constexpr int most_refinements = 4;  // of each axis
 constexpr Index most_nodes_by_hand = 200000;
 
-/// The drop within which a Gaussian has all but about 2e-5 of its mass.
-double first_drop(Index dimension) { return 8.2 + 1.3 * dimension; }
+/// The drop within which a Gaussian has all but about 3e-5 of its mass.
+double first_drop(Index dimension) { return 7.5 + 1.5 * dimension; }
 
 /// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 3e-4 at 1.5, and 1% at 1.9,
 /// which is enough for the witnesses' tails. A wide posterior is a skewed one, and needs less for its interpolation.
@@ -39,6 +39,16 @@ Vector steps_by_hand(const Mode& mode, View standardised) {
   for (Index k = 0; k < count(steps); ++k)
     steps[k] = standardised[standardised.size() > 1 ? k : 0] * mode.conditional_sd(k);
   return steps;
+}
+
+/// The centre and its neighbours, which are sure to be wanted, and corners between them to fill the lanes.
+std::vector<Place> first_wave(const Place& centre, Index dimension, int lanes) {
+  std::vector<Place> places{centre};
+  for (Index k = 0; k < dimension; ++k) places.insert(places.end(), {centre.moved(k, -1), centre.moved(k, 1)});
+  for (int corner = 0; dimension > 1 && corner < 4 && count(places) % lanes != 0; ++corner) {
+    places.push_back(centre.moved(0, corner / 2 * 2 - 1).moved(1, corner % 2 * 2 - 1));
+  }
+  return places;
 }
 
 /// For each axis, the highest point of the lowest slice that was probed.
@@ -153,9 +163,7 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   explorer.announce("integrating", static_cast<Index>(std::min(1.2 * expected_nodes(mode) * count(seeds), 1e9)));
   std::vector<Place> places;
   for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.sheet));
-  if (places.size() == 1) {  // its neighbours will be wanted, and can share its lanes
-    for (Index k = 0; k < 2 * explorer.dimension(); ++k) places.push_back(places[0].moved(k / 2, k % 2 * 2 - 1));
-  }
+  if (places.size() == 1) places = first_wave(places[0], explorer.dimension(), explorer.lanes());
   lattice->seed(places);
   if (lattice->peak() == -infinity) throw no_fit_at_the_mode();
 

@@ -183,7 +183,8 @@ Quadrature integrate_on_scatter(Explorer& explorer, const Mode& mode) {
     if (T("TRACE", 0))
       std::fprintf(stderr, "round %d probes %d change %.3f ess %.0f\n", rounds, explorer.probes(), result.error,
                    1 / inner(after.weights, after.weights));
-    settled = rounds > 0 && (result.error < wanted_error || explorer.probes() * 5 / 4 > budget || rounds == 12);
+    settled =
+        rounds > 0 && (result.error < T("WANT", wanted_error) || explorer.probes() * 5 / 4 > budget || rounds == 12);
   }
 
   const Copula& copula = surrogate.copula();

@@ -99,7 +99,8 @@ double Slices::error() const {
     return masses;
   };
   const Vector masses = masses_by(interpolate);
-  return std::max(largest_probit_gap(masses, masses_by(interpolate_cubic)),
+  // The cubic errs about twice as much as the interpolant that is used.
+  return std::max(0.6 * largest_probit_gap(masses, masses_by(interpolate_cubic)),
                   largest_probit_gap(masses, masses_by(interpolate_quintic)));
 }
 

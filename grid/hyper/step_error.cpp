@@ -147,8 +147,8 @@ double error_in_witness(const std::vector<Line>& lines, const Explorer& explorer
   double largest = 0;
   for (const int side : {-1, 1}) {
     double probability = 1;
-    for (int rung = 0; probability > 1e-3 && rung < 40; ++rung) {
-      const double x = centre.mean + side * 2 * std::sinh(0.1 + 0.35 * rung) * centre.sd;
+    for (int rung = 0; probability > 1e-3 && rung < 60; ++rung) {
+      const double x = centre.mean + side * 2 * std::sinh(0.1 + 0.25 * rung) * centre.sd;
       probability = on_nodes.tail(x, side);
       largest = std::max(largest, probit_error(probability, (probability - on_midpoints.tail(x, side)) / 2));
     }
