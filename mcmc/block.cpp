@@ -1,6 +1,7 @@
 #include "mcmc/block.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <numeric>
 
 namespace lapwing::mcmc {
@@ -8,6 +9,9 @@ namespace {
 
 /// One path in so many takes short steps, which carry a chain out of a tail that is too stiff for the usual ones.
 constexpr double short_step_share = 0.05;
+/// A path of this length makes a Gaussian z independent of where it began.
+constexpr double quarter_turn = std::numbers::pi / 2;
+constexpr int longest_path = 48;  // in steps; one that needs more stops short of a quarter turn
 
 double half_squared_norm(View v) { return 0.5 * std::transform_reduce(v.begin(), v.end(), v.begin(), 0.0); }
 
@@ -29,7 +33,7 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Survey& survey, Blo
     : Kernel(std::move(chains)),
       problem_(problem),
       survey_(survey),
-      tuning_(tuning),
+      tuning_(std::move(tuning)),
       work_(survey.plan, problem.starting_theta(), survey.plan.analysis().best_lanes()),
       centre_(survey.sites.centre()),
       origin_predictor_(problem.sites()),
@@ -215,64 +219,79 @@ void BlockKernel::redraw_field() {
 }
 
 // Each step is half a rotation, a kick and half a rotation, the better order for a nearly Gaussian target (Casas,
-// Sanz-Serna and Shaw 2022).
+// Sanz-Serna and Shaw 2022). A lane whose path has ended waits for the others.
 void BlockKernel::move_field(bool warming) {
-  std::array<double, core::wide> angles{};
-  std::array<double, core::wide> energies{};
+  int longest = 0;
   for (Index k = 0; k < size(); ++k) {
-    core::Random& random = chains()[k].random;
-    Lane& lane = lanes_[k];
-    const double jitter = random.uniform() < short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
-    angles[k] = tuning_.angle * jitter * (warming ? lane.caution : 1);
-    random.normals(lane.momentum);
-    lane.candidate_z = lane.z;
-    energies[k] = half_squared_norm(lane.z) + half_squared_norm(lane.momentum) - lane.point.log_ratio;
+    begin_path(k, warming);
+    longest = std::max(longest, lanes_[k].steps);
   }
-  for (int step = 0; step <= tuning_.steps; ++step) {
-    const double part = step == 0 || step == tuning_.steps ? 0.5 : 1;
+  for (int step = 0; step <= longest; ++step) {
     for (Index k = 0; k < size(); ++k) {
-      rotate(lanes_[k].candidate_z, lanes_[k].momentum, part * angles[k]);
-      work_.noise.put(k, lanes_[k].candidate_z);
+      Lane& lane = lanes_[k];
+      if (step > lane.steps) continue;
+      rotate(lane.candidate_z, lane.momentum, step == 0 || step == lane.steps ? 0.5 * lane.angle : lane.angle);
+      work_.noise.put(k, lane.candidate_z);
     }
     work_.colour();
-    if (step < tuning_.steps) kick(angles);
-  }
-  for (Index k = 0; k < size(); ++k) {
-    Chain& chain = chains()[k];
-    Lane& lane = lanes_[k];
-    State& proposed = lane.candidate_state;
-    proposed.theta = chain.state.theta;
-    work_.sites.get_sum(k, lane.point.mean_predictor, proposed.predictor);
-    const double ratio = log_ratio(lane.point.sites, proposed);
-    const double energy = half_squared_norm(lane.candidate_z) + half_squared_norm(lane.momentum) - ratio;
-    const double log_odds = energies[k] - energy;
-    lane.caution = std::clamp(lane.caution * (log_odds > -5 ? 2 : 0.5), 1e-6, 1.0);
-    if (!chain.accepts(Move::field, log_odds)) continue;
-    std::swap(lane.z, lane.candidate_z);
-    std::swap(chain.state.predictor, proposed.predictor);
-    work_.latent.get_sum(k, lane.point.mean, chain.state.x);
-    lane.point.log_ratio = ratio;
+    for (Index k = 0; k < size(); ++k) {
+      if (step == lanes_[k].steps) end_path(k);
+    }
+    if (step < longest) kick(step);
   }
 }
 
+void BlockKernel::begin_path(Index k, bool warming) {
+  core::Random& random = chains()[k].random;
+  Lane& lane = lanes_[k];
+  const int steps = tuning_.steps_at(survey_.spread.standardised(lane.point.u));
+  const double jitter = random.uniform() < short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
+  lane.steps = std::min(steps, longest_path);
+  lane.angle = quarter_turn / steps * jitter * (warming ? lane.caution : 1);
+  random.normals(lane.momentum);
+  lane.candidate_z = lane.z;
+  lane.energy = half_squared_norm(lane.z) + half_squared_norm(lane.momentum) - lane.point.log_ratio;
+}
+
+void BlockKernel::end_path(Index k) {
+  Chain& chain = chains()[k];
+  Lane& lane = lanes_[k];
+  State& proposed = lane.candidate_state;
+  proposed.theta = chain.state.theta;
+  work_.sites.get_sum(k, lane.point.mean_predictor, proposed.predictor);
+  const double ratio = log_ratio(lane.point.sites, proposed);
+  const double log_odds =
+      lane.energy - (half_squared_norm(lane.candidate_z) + half_squared_norm(lane.momentum) - ratio);
+  lane.caution = std::clamp(lane.caution * (log_odds > -5 ? 2 : 0.5), 1e-6, 1.0);
+  if (!chain.accepts(Move::field, log_odds)) return;
+  std::swap(lane.z, lane.candidate_z);
+  std::swap(chain.state.predictor, proposed.predictor);
+  work_.latent.get_sum(k, lane.point.mean, chain.state.x);
+  lane.point.log_ratio = ratio;
+}
+
 // Adds to the momentum the gradient of Σ log(L / t) in z, at the field that was just coloured.
-void BlockKernel::kick(View angles) {
+void BlockKernel::kick(int step) {
   const std::size_t observed = centre_.size();
   for (Index k = 0; k < size(); ++k) {
-    const Point& point = lanes_[k].point;
-    const Span predictor = Span(lanes_[k].candidate_state.predictor).first(observed);
-    work_.sites.get_sum(k, point.mean_predictor, predictor);
+    Lane& lane = lanes_[k];
+    if (step >= lane.steps) continue;
+    const auto& [precision, slope] = lane.point.sites;
+    const double angle = lane.angle;
+    const Span predictor = Span(lane.candidate_state.predictor).first(observed);
+    work_.sites.get_sum(k, lane.point.mean_predictor, predictor);
     problem_.likelihood.derivatives(0, predictor, chains()[k].state.theta, value_, Span(slope_).first(observed),
                                     curvature_);
     for (std::size_t i = 0; i < observed; ++i) {
-      slope_[i] =
-          angles[k] * (slope_[i] - point.sites.slope[i] + point.sites.precision[i] * (predictor[i] - centre_[i]));
+      slope_[i] = angle * (slope_[i] - slope[i] + precision[i] * (predictor[i] - centre_[i]));
     }
     work_.sites.put(k, slope_);
   }
   work_.gather();
   work_.colour_transposed();
-  for (Index k = 0; k < size(); ++k) work_.noise.get_sum(k, lanes_[k].momentum, lanes_[k].momentum);
+  for (Index k = 0; k < size(); ++k) {
+    if (step < lanes_[k].steps) work_.noise.get_sum(k, lanes_[k].momentum, lanes_[k].momentum);
+  }
 }
 
 // A random walk on one level with z held, so that the field makes way for it. log Z is quadratic in the level, and its

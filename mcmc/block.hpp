@@ -2,20 +2,11 @@
 
 #include <optional>
 
+#include "mcmc/block_tuning.hpp"
 #include "mcmc/clusters.hpp"
-#include "mcmc/survey.hpp"
 #include "mcmc/workspace.hpp"
 
 namespace lapwing::mcmc {
-
-/// What an iteration of the block sampler does.
-struct BlockTuning {
-  int moves = 1;            ///< Of the hyperparameters.
-  double walk_share = 0.5;  ///< The chance that a move is a random walk, and not an independent proposal.
-  double walk_scale = 1;    ///< In units of the survey's spread.
-  int steps = 2;            ///< Of the Hamiltonian path; 0 if the Gaussian is exact, and z is drawn afresh.
-  double angle = 0.5;       ///< That each step turns through.
-};
 
 /// Moves the hyperparameters and the whole field together.
 ///
@@ -51,6 +42,9 @@ class BlockKernel final : public Kernel {
     Point point, candidate;
     State candidate_state;
     Vector z, candidate_z, momentum;
+    int steps = 0;          // of the present Hamiltonian path
+    double angle = 0;       // that each step turns through
+    double energy = 0;      // at its start
     bool factored = false;  // whether the system holds the Gaussian of `point`
     double caution = 1;     // shortens the steps of a chain that is stuck during warm-up
   };
@@ -69,7 +63,9 @@ class BlockKernel final : public Kernel {
   void move_hyperparameters();
   void redraw_field();
   void move_field(bool warming);
-  void kick(View angles);
+  void begin_path(Index k, bool warming);
+  void end_path(Index k);
+  void kick(int step);
   void move_level(Index group);
   void adopt_fields();
 
@@ -84,8 +80,5 @@ class BlockKernel final : public Kernel {
   std::optional<PriorPrecision> precision_;
   Vector value_, slope_, curvature_;  // scratch; slope_ stays zero at sites that are not observed
 };
-
-/// Runs pilot chains, with random streams of their own, to choose the tuning that every chain then shares.
-BlockTuning tune_block(const core::Problem& problem, const Survey& survey, const FitOptions& options);
 
 }  // namespace lapwing::mcmc

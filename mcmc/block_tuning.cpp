@@ -1,5 +1,6 @@
+#include "mcmc/block_tuning.hpp"
+
 #include <algorithm>
-#include <numbers>
 
 #include "core/parallel.hpp"
 #include "mcmc/block.hpp"
@@ -8,67 +9,103 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr int pilot_batches = 16;
 constexpr int draws_per_batch = 32;
-constexpr double field_acceptance = 0.85;
+constexpr int walk_batches = 8;
+constexpr double central_acceptance = 0.8;  // of the Hamiltonian path
+constexpr double outer_acceptance = 0.6;
 constexpr double walk_acceptance = 0.3;
-constexpr int most_steps = 48;
-/// A path of this length makes a Gaussian z independent of where it began.
-constexpr double quarter_turn = std::numbers::pi / 2;
+constexpr int finest_steps = 1000;
 
-/// Splits a quarter turn into steps of about `angle` at most.
-void set_path(BlockTuning& tuning, double angle) {
-  tuning.steps = static_cast<int>(std::clamp(std::ceil(quarter_turn / angle - 0.2), 1.0, 1.0 * most_steps));
-  tuning.angle = std::min(quarter_turn / tuning.steps, 1.25 * angle);
+/// Chains that are run in batches to try out a tuning.
+class Pilot {
+ public:
+  /// They start at a standardised point of the survey. `number` picks their random streams.
+  Pilot(const core::Problem& problem, const Survey& survey, const FitOptions& options, View t, Index number)
+      : kernel_(problem, survey, {}, started(problem, survey, options.seed, t, number)) {}
+
+  /// Returns what was accepted.
+  Tallies run(const BlockTuning& tuning, const Monitor& monitor) {
+    kernel_.retune(tuning);
+    for (int draws = 0; draws < draws_per_batch; draws += kernel_.size()) {
+      core::checkpoint(monitor, "tuning", 0, 0);
+      kernel_.step(false);
+    }
+    Tallies sum;
+    for (Chain& chain : kernel_.chains()) sum += std::exchange(chain.tallies, {});
+    return sum;
+  }
+
+  /// The fewest steps, from `steps` up, whose paths are accepted at that rate with θ held.
+  int steps_for(double acceptance, int steps, const Monitor& monitor) {
+    while (steps < finest_steps && run({.steps = steps}, monitor)[Move::field].rate() < acceptance)
+      steps += (steps + 1) / 2;
+    return steps;
+  }
+
+ private:
+  static std::vector<Chain> started(const core::Problem& problem, const Survey& survey, std::uint64_t seed, View t,
+                                    Index number) {
+    const Starts starts{.problem = problem, .survey = survey, .dispersion = 0, .about = {t.begin(), t.end()}};
+    std::vector<Chain> chains;
+    for (int lane = 0; lane < survey.plan.analysis().best_lanes(); ++lane) {
+      chains.push_back(
+          starts.chain(0, core::Random(seed, first_spare_stream + 1 + std::uint64_t{core::wide} * number + lane)));
+    }
+    return chains;
+  }
+
+  BlockKernel kernel_;
+};
+
+void tune_outer_steps(const core::Problem& problem, const Survey& survey, const FitOptions& options,
+                      BlockTuning& tuning) {
+  std::vector<int> outer(2 * static_cast<std::size_t>(survey.coordinates.size()));
+  core::parallel_for(count(outer), options.threads, [&](Index arm, int worker) {
+    Vector t(survey.coordinates.size());
+    t[arm / 2] = arm % 2 == 0 ? -BlockTuning::reach : BlockTuning::reach;
+    Pilot pilot(problem, survey, options, t, 1 + arm);
+    outer[arm] = pilot.steps_for(outer_acceptance, tuning.steps, worker == 0 ? options.monitor : Monitor{});
+  });
+  tuning.outer_steps = std::move(outer);
 }
 
-/// Makes as many moves as it takes for θ to have changed, most times, by the end of an iteration.
-void set_moves(BlockTuning& tuning, double independent_acceptance) {
-  const double rate = independent_acceptance;
-  tuning.moves = rate > 0.6 ? 1 : rate > 0.4 ? 2 : 3;
-  tuning.walk_share = rate > 0.4 ? 0.1 : rate > 0.1 ? 0.3 : 0.8;
-}
-
-/// Sums the chains' tallies of one move, and clears them.
-Tally collect(Kernel& kernel, Move move) {
-  Tally sum;
-  for (Chain& chain : kernel.chains()) sum += std::exchange(chain.tallies[static_cast<std::size_t>(move)], {});
-  return sum;
+void tune_moves(Pilot& pilot, Index dimension, const Monitor& monitor, BlockTuning& tuning) {
+  tuning.moves = 2;
+  tuning.walk_scale = 2 / std::sqrt(dimension);
+  Tally independent;
+  for (int batch = 0; batch < walk_batches; ++batch) {
+    Tallies tallies = pilot.run(tuning, monitor);
+    // Stochastic approximation (Robbins and Monro 1951), on the log scale.
+    tuning.walk_scale *= std::exp(3 / std::sqrt(batch + 1) * (tallies[Move::random_walk].rate() - walk_acceptance));
+    if (batch >= walk_batches / 4) independent += tallies[Move::hyperparameters];
+  }
+  // Enough moves that θ has nearly always changed by the end of an iteration.
+  const double rate = independent.rate();
+  tuning.moves = 2 + (rate < 0.6 ? 1 : 0) + (rate < 0.3 ? 1 : 0);
+  tuning.walk_share = std::clamp(0.05 / std::max(rate, 0.01), 0.1, 0.8);
 }
 
 }  // namespace
 
-BlockTuning tune_block(const core::Problem& problem, const Survey& survey, const FitOptions& options) {
-  const Index dimension = survey.coordinates.size();
-  const bool gaussian = problem.likelihood.observed == 0 || (problem.likelihood.family->is_gaussian() &&
-                                                             problem.likelihood.exact == problem.likelihood.observed);
-  BlockTuning tuning{.moves = std::min(dimension, 1), .walk_scale = 2 / std::sqrt(std::max(dimension, 1)), .steps = 0};
-  const int lanes = survey.plan.analysis().best_lanes();
-  std::vector<Chain> pilots;
-  for (int k = 0; k < lanes; ++k)
-    pilots.push_back(Starts{problem, survey}.chain(k, core::Random(options.seed, first_spare_stream + 1 + k)));
-  BlockKernel kernel(problem, survey, tuning, std::move(pilots));
-
-  double angle = 0.5;
-  Tally independent;
-  for (int batch = 0; batch < pilot_batches; ++batch) {
-    if (!gaussian) set_path(tuning, angle);
-    kernel.retune(tuning);
-    for (int draws = 0; draws < draws_per_batch; draws += lanes) {
-      core::checkpoint(options.monitor, "tuning", batch * draws_per_batch + draws, pilot_batches * draws_per_batch);
-      kernel.step(batch < pilot_batches / 4);
-    }
-    // Stochastic approximation (Robbins and Monro 1951), on the log scale.
-    const double gain = 3 / std::sqrt(batch + 2.0);
-    angle *= std::exp(gain * (collect(kernel, Move::field).rate() - field_acceptance));
-    angle = std::clamp(angle, 1e-3, quarter_turn);
-    const Tally walks = collect(kernel, Move::random_walk);
-    if (walks.tried > 0) tuning.walk_scale *= std::exp(gain * (walks.rate() - walk_acceptance));
-    const Tally jumps = collect(kernel, Move::hyperparameters);
-    if (batch >= pilot_batches / 4) independent += jumps;
+int BlockTuning::steps_at(View t) const {
+  double found = steps;
+  for (Index axis = 0; 2 * axis < count(outer_steps); ++axis) {
+    const double ratio = 1.0 * outer_steps[2 * axis + (t[axis] > 0 ? 1 : 0)] / steps;
+    found *= std::pow(ratio, std::min(std::abs(t[axis]) / reach, 2.0));
   }
-  if (!gaussian) set_path(tuning, angle);
-  if (dimension > 0) set_moves(tuning, independent.rate());
+  return static_cast<int>(std::lround(std::min<double>(found, finest_steps)));
+}
+
+BlockTuning tune_block(const core::Problem& problem, const Survey& survey, const FitOptions& options) {
+  const core::Likelihood& likelihood = problem.likelihood;
+  const Index dimension = survey.coordinates.size();
+  Pilot pilot(problem, survey, options, Vector(dimension), 0);
+  BlockTuning tuning;
+  if (likelihood.observed > (likelihood.family->is_gaussian() ? likelihood.exact : 0)) {
+    tuning.steps = pilot.steps_for(central_acceptance, 1, options.monitor);
+    if (!problem.clusters) tune_outer_steps(problem, survey, options, tuning);
+  }
+  if (dimension > 0) tune_moves(pilot, dimension, options.monitor, tuning);
   return tuning;
 }
 

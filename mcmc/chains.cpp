@@ -124,20 +124,21 @@ Value Chains::settings() const {
     const BlockTuning& tuning = run_->tuning;
     Value tuned = Value::object();
     tuned.set("hyperparameter_moves", tuning.moves).set("random_walk_share", tuning.walk_share);
-    tuned.set("hamiltonian_steps", tuning.steps).set("step_angle", tuning.steps > 0 ? Value(tuning.angle) : Value());
+    tuned.set("hamiltonian_steps", tuning.steps);
+    tuned.set("hamiltonian_steps_in_tails", Vector(tuning.outer_steps.begin(), tuning.outer_steps.end()));
     settings.set("tuning", std::move(tuned));
   }
   return settings;
 }
 
 Value Chains::acceptance() const {
+  Tallies sum;
+  for (const auto& kernel : run_->kernels) {
+    for (const Chain& chain : kernel->chains()) sum += chain.tallies;
+  }
   Value rates = Value::object();
   for (std::size_t move = 0; move < move_names.size(); ++move) {
-    Tally sum;
-    for (const auto& kernel : run_->kernels) {
-      for (const Chain& chain : kernel->chains()) sum += chain.tallies[move];
-    }
-    if (sum.tried > 0) rates.set(move_names[move], sum.rate());
+    if (sum.by_move[move].tried > 0) rates.set(move_names[move], sum.by_move[move].rate());
   }
   return rates;
 }

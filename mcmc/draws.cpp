@@ -1,11 +1,11 @@
 #include "mcmc/draws.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 
 #include "core/marginal.hpp"
+#include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "lapwing/error.hpp"
 
@@ -15,12 +15,12 @@ namespace {
 using Kind = Parameter::Kind;
 
 void require_room(double draws, double columns) {
-  const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const double bytes = draws * (columns + 2) * sizeof(double);
-  if (draws <= std::numeric_limits<Index>::max() && (memory <= 0 || bytes <= 0.5 * memory)) return;
-  throw InputError(
-      fmt::format("{:.0f} draws of {} values would take {:.1f} GB, which is too much; lower `draws` and raise `thin`",
-                  draws, columns, bytes / 1e9));
+  if (draws > std::numeric_limits<Index>::max()) {
+    throw InputError(fmt::format("{:.0f} draws are too many to keep; lower `draws` and raise `thin`", draws));
+  }
+  constexpr double scratch_columns = 12;  // for the diagnostics
+  core::require_memory(draws * (columns + scratch_columns) * sizeof(double),
+                       "lower `draws` and raise `thin`, or do without `keep-field`");
 }
 
 core::MarginalLink link_for(const core::Problem& problem, const Parameter& parameter) {

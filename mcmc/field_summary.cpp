@@ -11,7 +11,7 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr Index values_per_round = 1 << 19;  // of each chain
+constexpr Index values_per_round = 1 << 17;  // of each chain
 constexpr Index tile_width = 32;             // quantities that are folded together
 
 Index quantities_of(const core::Problem& problem) {
@@ -34,16 +34,18 @@ double respond(core::Response response, double predictor) {
 }
 
 Table cluster_table(const core::Clusters& clusters, View probabilities) {
-  Table table({Column("area", clusters.areas)});
   std::vector<Vector> columns(clusters.groups);
   Vector likeliest;
+  Vector greatest;
   for (; !probabilities.empty(); probabilities = probabilities.subspan(clusters.groups)) {
     const View own = probabilities.first(clusters.groups);
     for (Index k = 0; k < clusters.groups; ++k) columns[k].push_back(own[k]);
-    likeliest.push_back(static_cast<double>(std::max_element(own.begin(), own.end()) - own.begin() + 1));
+    const auto top = std::max_element(own.begin(), own.end());
+    likeliest.push_back(static_cast<double>(top - own.begin() + 1));
+    greatest.push_back(*top);
   }
-  for (Index k = 0; k < clusters.groups; ++k) table.set(Column(fmt::format("probability[{}]", k + 1), columns[k]));
-  table.set(Column("group", likeliest));
+  Table table({{"area", clusters.areas}, {"group", likeliest}, {"probability", greatest}});
+  for (Index k = 0; k < clusters.groups; ++k) table.set({fmt::format("probability[{}]", k + 1), columns[k]});
   return table;
 }
 

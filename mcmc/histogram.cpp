@@ -1,6 +1,8 @@
 #include "mcmc/histogram.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 
 #include "core/normal.hpp"
 
@@ -32,24 +34,27 @@ void Histogram::add(core::View draws) {
     origin_ = centre_;
     reviewed_at_ = count(draws);
   }
+  // Each pass is simple enough to be vectorised, but for the counting.
+  const double centre = centre_;
   const double reach = bend * scale_;
-  double sum = 0;
-  double squares = 0;
-  double least = least_;
-  double greatest = greatest_;
-  for (const double draw : draws) {
-    const double gap = draw - centre_;
-    const auto bin = static_cast<unsigned>(0.5 * bins * (1 + gap / (reach + std::abs(gap))));
-    ++counts_[std::min(bin, bins - 1U)];
-    sum += draw - origin_;
-    squares += core::square(draw - origin_);
-    least = std::min(least, draw);
-    greatest = std::max(greatest, draw);
+  std::array<int, 256> places{};
+  for (std::size_t first = 0; first < draws.size(); first += places.size()) {
+    const core::View batch = draws.subspan(first, std::min(places.size(), draws.size() - first));
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      const double gap = batch[k] - centre;
+      places[k] = static_cast<int>(0.5 * bins * (1 + gap / (reach + std::abs(gap))));
+    }
+    for (std::size_t k = 0; k < batch.size(); ++k) ++counts_[std::min<unsigned>(places[k], bins - 1)];
   }
-  sum_ += sum;
-  squares_ += squares;
-  least_ = least;
-  greatest_ = greatest;
+  const auto fold = [&](double start, const auto& join, const auto& term) {
+    return std::transform_reduce(draws.begin(), draws.end(), start, join, term);
+  };
+  sum_ = fold(sum_, std::plus(), [&](double draw) { return draw - origin_; });
+  squares_ = fold(squares_, std::plus(), [&](double draw) { return core::square(draw - origin_); });
+  least_ = fold(
+      least_, [](double a, double b) { return std::min(a, b); }, std::identity());
+  greatest_ = fold(
+      greatest_, [](double a, double b) { return std::max(a, b); }, std::identity());
   total_ += count(draws);
   if (total_ >= 4 * reviewed_at_) replace_if_poor();
 }

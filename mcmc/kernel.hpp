@@ -42,7 +42,16 @@ struct Tally {
     return *this;
   }
 };
-using Tallies = std::array<Tally, move_names.size()>;
+
+struct Tallies {
+  std::array<Tally, move_names.size()> by_move{};
+
+  Tally& operator[](Move move) { return by_move[static_cast<std::size_t>(move)]; }
+  Tallies& operator+=(const Tallies& other) {
+    for (std::size_t move = 0; move < by_move.size(); ++move) by_move[move] += other.by_move[move];
+    return *this;
+  }
+};
 
 struct Chain {
   State state;
@@ -52,7 +61,7 @@ struct Chain {
   /// The Metropolis-Hastings decision. A ratio that is NaN is refused.
   bool accepts(Move move, double log_ratio) {
     const bool accepted = std::log(random.uniform()) < log_ratio;
-    tallies[static_cast<std::size_t>(move)] += {1, accepted ? 1.0 : 0.0};
+    tallies[move] += {1, accepted ? 1.0 : 0.0};
     return accepted;
   }
 };

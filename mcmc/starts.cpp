@@ -16,7 +16,6 @@ namespace {
 
 using Kind = Parameter::Kind;
 
-/// Each is half as dispersed as the one before.
 constexpr int most_attempts = 12;
 
 const Parameter& parameter_named(const std::vector<Parameter>& parameters, const std::string& name) {
@@ -103,10 +102,12 @@ void add_clusters(const Starts& starts, Index number, State& state, core::Random
   add_levels(clusters, state, state.predictor);
 }
 
-std::optional<State> attempt(const Starts& starts, Index number, double dispersion, core::Random& random) {
+/// `boldness` is 1 at first, and less after each failure.
+std::optional<State> attempt(const Starts& starts, Index number, double boldness, core::Random& random) {
   const Survey& survey = starts.survey;
-  Vector t(survey.coordinates.size());
-  for (double& each : t) each = dispersion * std::clamp(random.normal(), -2.0, 2.0);
+  Vector t = starts.about;
+  t.resize(survey.coordinates.size());
+  for (double& each : t) each = boldness * (each + starts.dispersion * std::clamp(random.normal(), -2.0, 2.0));
   laplace::Approximation gaussian{survey.coordinates.theta(survey.spread.at(t))};
   for (const auto& [parameter, values] : starts.given) {
     if (parameter.kind == Kind::hyperparameter) gaussian.theta[parameter.index] = values[number];
@@ -122,8 +123,7 @@ std::optional<State> attempt(const Starts& starts, Index number, double dispersi
   Vector noise(survey.plan.noise_size());
   random.normals(noise);
   approximator.system().colour(noise, state.x);
-  const double reach = std::min(dispersion, 1.0);
-  for (Index j = 0; j < count(state.x); ++j) state.x[j] = gaussian.mean[j] + reach * state.x[j];
+  for (Index j = 0; j < count(state.x); ++j) state.x[j] = gaussian.mean[j] + boldness * state.x[j];
   condition_on_coefficients(starts, number, approximator.system(), state.x);
   core::multiply(starts.problem.design, state.x, state.predictor);
   if (starts.problem.clusters) add_clusters(starts, number, state, random);
@@ -163,7 +163,7 @@ std::vector<GivenStart> given_starts(const core::Problem& problem, const McmcOpt
 
 Chain Starts::chain(Index number, core::Random random) const {
   for (int k = 0; k < most_attempts; ++k) {
-    if (std::optional<State> state = attempt(*this, number, std::ldexp(dispersion, -k), random)) {
+    if (std::optional<State> state = attempt(*this, number, std::ldexp(1, -k), random)) {
       return {std::move(*state), random};
     }
   }
