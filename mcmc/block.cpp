@@ -11,6 +11,7 @@ namespace {
 constexpr double short_step_share = 0.05;
 /// A path of this length makes a Gaussian z independent of where it began.
 constexpr double quarter_turn = std::numbers::pi / 2;
+constexpr double divergent_energy = 20;
 constexpr int longest_path = 48;  // in steps; one that needs more stops short of a quarter turn
 
 double half_squared_norm(View v) { return 0.5 * std::transform_reduce(v.begin(), v.end(), v.begin(), 0.0); }
@@ -173,7 +174,14 @@ Move BlockKernel::propose_hyperparameters(Index k) {
     lane.candidate.u = survey_.proposal.draw(random);
     return Move::hyperparameters;
   }
-  // Steps of many lengths serve both a narrow ridge and a plateau.
+  if (random.uniform() < 0.5) {
+    // One coordinate alone, by a step of any length up to its prior's: the way along a plateau.
+    const Index axis = random.below(count(lane.point.u));
+    const double sd = std::sqrt(survey_.spread.covariance(axis, axis));
+    lane.candidate.u = lane.point.u;
+    lane.candidate.u[axis] += std::pow(sd, random.uniform()) * random.normal();
+    return Move::coordinate;
+  }
   const double scale = tuning_.walk_scale * std::exp(0.5 * random.normal());
   Vector t = survey_.spread.standardised(lane.point.u);
   for (double& each : t) each += scale * random.normal();
@@ -222,8 +230,9 @@ void BlockKernel::redraw_field() {
 // Sanz-Serna and Shaw 2022). A lane whose path has ended waits for the others.
 void BlockKernel::move_field(bool warming) {
   int longest = 0;
+  bool drawn_in = false;
   for (Index k = 0; k < size(); ++k) {
-    begin_path(k, warming);
+    begin_path(k);
     longest = std::max(longest, lanes_[k].steps);
   }
   for (int step = 0; step <= longest; ++step) {
@@ -235,25 +244,30 @@ void BlockKernel::move_field(bool warming) {
     }
     work_.colour();
     for (Index k = 0; k < size(); ++k) {
-      if (step == lanes_[k].steps) end_path(k);
+      if (step != lanes_[k].steps || end_path(k) || !warming) continue;
+      // The chain began so far out that no path holds together. During warm-up it may simply be drawn in.
+      for (double& each : lanes_[k].z) each *= 0.5;
+      drawn_in = true;
     }
     if (step < longest) kick(step);
   }
+  if (drawn_in) find_fields(current());
 }
 
-void BlockKernel::begin_path(Index k, bool warming) {
+void BlockKernel::begin_path(Index k) {
   core::Random& random = chains()[k].random;
   Lane& lane = lanes_[k];
   const int steps = tuning_.steps_at(survey_.spread.standardised(lane.point.u));
   const double jitter = random.uniform() < short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
   lane.steps = std::min(steps, longest_path);
-  lane.angle = quarter_turn / steps * jitter * (warming ? lane.caution : 1);
+  lane.angle = quarter_turn / steps * jitter;
   random.normals(lane.momentum);
   lane.candidate_z = lane.z;
   lane.energy = half_squared_norm(lane.z) + half_squared_norm(lane.momentum) - lane.point.log_ratio;
 }
 
-void BlockKernel::end_path(Index k) {
+// Returns whether the path held together, accepted or not.
+bool BlockKernel::end_path(Index k) {
   Chain& chain = chains()[k];
   Lane& lane = lanes_[k];
   State& proposed = lane.candidate_state;
@@ -262,12 +276,12 @@ void BlockKernel::end_path(Index k) {
   const double ratio = log_ratio(lane.point.sites, proposed);
   const double log_odds =
       lane.energy - (half_squared_norm(lane.candidate_z) + half_squared_norm(lane.momentum) - ratio);
-  lane.caution = std::clamp(lane.caution * (log_odds > -5 ? 2 : 0.5), 1e-6, 1.0);
-  if (!chain.accepts(Move::field, log_odds)) return;
+  if (!chain.accepts(Move::field, log_odds)) return log_odds > -divergent_energy;
   std::swap(lane.z, lane.candidate_z);
   std::swap(chain.state.predictor, proposed.predictor);
   work_.latent.get_sum(k, lane.point.mean, chain.state.x);
   lane.point.log_ratio = ratio;
+  return true;
 }
 
 // Adds to the momentum the gradient of Σ log(L / t) in z, at the field that was just coloured.

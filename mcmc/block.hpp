@@ -46,7 +46,6 @@ class BlockKernel final : public Kernel {
     double angle = 0;       // that each step turns through
     double energy = 0;      // at its start
     bool factored = false;  // whether the system holds the Gaussian of `point`
-    double caution = 1;     // shortens the steps of a chain that is stuck during warm-up
   };
   using Points = std::array<std::pair<Point*, State*>, core::wide>;
 
@@ -63,8 +62,8 @@ class BlockKernel final : public Kernel {
   void move_hyperparameters();
   void redraw_field();
   void move_field(bool warming);
-  void begin_path(Index k, bool warming);
-  void end_path(Index k);
+  void begin_path(Index k);
+  bool end_path(Index k);
   void kick(int step);
   void move_level(Index group);
   void adopt_fields();

@@ -76,13 +76,14 @@ void tune_moves(Pilot& pilot, Index dimension, const Monitor& monitor, BlockTuni
   for (int batch = 0; batch < walk_batches; ++batch) {
     Tallies tallies = pilot.run(tuning, monitor);
     // Stochastic approximation (Robbins and Monro 1951), on the log scale.
-    tuning.walk_scale *= std::exp(3 / std::sqrt(batch + 1) * (tallies[Move::random_walk].rate() - walk_acceptance));
+    const Tally walks = tallies[Move::random_walk];
+    if (walks.tried > 0) tuning.walk_scale *= std::exp(2 / std::sqrt(batch + 1) * (walks.rate() - walk_acceptance));
     if (batch >= walk_batches / 4) independent += tallies[Move::hyperparameters];
   }
   // Enough moves that θ has nearly always changed by the end of an iteration.
   const double rate = independent.rate();
   tuning.moves = 2 + (rate < 0.6 ? 1 : 0) + (rate < 0.3 ? 1 : 0);
-  tuning.walk_share = std::clamp(0.05 / std::max(rate, 0.01), 0.1, 0.8);
+  tuning.walk_share = std::clamp(0.1 / std::max(rate, 0.01), 0.15, 0.9);
 }
 
 }  // namespace

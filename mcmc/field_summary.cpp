@@ -11,7 +11,7 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr Index values_per_round = 1 << 17;  // of each chain
+constexpr Index values_per_round = 1 << 21;  // of each chain
 constexpr Index tile_width = 32;             // quantities that are folded together
 
 Index quantities_of(const core::Problem& problem) {
@@ -56,7 +56,7 @@ FieldSummary::FieldSummary(const core::Problem& problem, Index chains)
       histograms_(quantities_of(problem)),
       fitted_(problem.sites()),
       criteria_(problem.likelihood.observed),
-      round_length_(std::clamp(values_per_round / count(histograms_), 4, 256)) {
+      round_length_(std::clamp(values_per_round / count(histograms_), 4, 64)) {
   Held held{.values = Vector(histograms_.size() * round_length_), .thetas = std::vector<Vector>(round_length_)};
   if (problem.borders) held.boundaries = held.weights = Vector(problem.borders->from.size());
   if (problem.clusters) held.memberships.resize(problem.clusters->areas.size() * problem.clusters->groups);

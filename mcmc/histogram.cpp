@@ -94,7 +94,12 @@ void Histogram::find_quantiles(core::View probits, core::Span values) const {
   for (Index k = 0; k < count(probits); ++k) {
     const double rank = total_ * core::normal_cdf(probits[k]);
     for (; bin + 1 < bins && below + counts_[bin] < rank; ++bin) below += counts_[bin];
-    values[k] = std::lerp(edge(bin), edge(bin + 1), (rank - below) / std::max(counts_[bin], 1U));
+    // Within a bin the draws are taken as Gaussian, if there are draws on both sides of it, and otherwise as even.
+    const double low = core::probit(below / total_);
+    const double high = core::probit((below + counts_[bin]) / total_);
+    const double part = std::isfinite(high - low) && high > low ? (probits[k] - low) / (high - low)
+                                                                : (rank - below) / std::max(counts_[bin], 1U);
+    values[k] = std::lerp(edge(bin), edge(bin + 1), part);
   }
 }
 

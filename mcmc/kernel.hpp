@@ -28,8 +28,9 @@ struct State {
 };
 
 /// The kinds of move whose acceptance is counted.
-enum class Move { hyperparameters, random_walk, field, gibbs, labels, levels };
-inline constexpr std::array move_names = {"hyperparameters", "random_walk", "field", "gibbs", "labels", "levels"};
+enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels, levels };
+inline constexpr std::array move_names = {"hyperparameters", "random_walk", "coordinate", "field",
+                                          "gibbs",           "labels",      "levels"};
 
 struct Tally {
   double tried = 0;

@@ -10,13 +10,16 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr Index most_components = 4;
-constexpr double points_per_parameter = 10;
-constexpr int em_iterations = 25;
-/// The wide component lets a chain find mass that the cloud missed, and leave it again.
-constexpr double wide_weight = 0.06;
-constexpr double wide_degrees = 3;
-constexpr double wide_spread = 1.5;
+constexpr Index most_components = 8;
+constexpr double points_per_parameter = 8;
+constexpr int em_iterations = 15;
+// Heavy tails let a chain find mass that the cloud missed, and leave it again. One such component covers the whole
+// cloud. Others cover its ends along each axis, where a plateau may run on far beyond the bulk.
+constexpr double heavy_degrees = 3;
+constexpr double heavy_spread = 1.4;
+constexpr double cover_weight = 0.04;
+constexpr double end_mass = 0.06;
+constexpr double weight_of_ends = 0.16;
 
 double squared_radius(const Ellipse& shape, View u) {
   const Vector t = shape.standardised(u);
@@ -25,23 +28,39 @@ double squared_radius(const Ellipse& shape, View u) {
 
 /// One step of EM for a Gaussian mixture. Components that hold next to nothing are dropped.
 void improve(std::vector<Mixture::Component>& components, const Cloud& cloud, const Ellipse& overall) {
-  std::vector<Cloud> shares(components.size(), cloud);
+  std::vector<Vector> shares(components.size(), cloud.weights);
   for (Index i = 0; i < count(cloud.points); ++i) {
     double sum = std::numeric_limits<double>::min();
     for (Index k = 0; k < count(components); ++k) {
       const Ellipse& shape = components[k].shape;
       const double log_density =
           overall.log_volume() - shape.log_volume() - 0.5 * squared_radius(shape, cloud.points[i]);
-      sum += shares[k].weights[i] = components[k].weight * std::exp(log_density);
+      sum += shares[k][i] = components[k].weight * std::exp(log_density);
     }
-    for (Cloud& share : shares) share.weights[i] = share.weights[i] / sum * cloud.weights[i];
+    for (Vector& share : shares) share[i] = share[i] / sum * cloud.weights[i];
   }
   const double total = std::reduce(cloud.weights.begin(), cloud.weights.end());
+  Cloud own = cloud;
   for (Index k = 0; k < count(components); ++k) {
-    components[k].weight = std::reduce(shares[k].weights.begin(), shares[k].weights.end()) / total;
-    if (components[k].weight > 1e-3) components[k].shape = shares[k].ellipse(overall, overall.size() + 2, 0.5);
+    own.weights = shares[k];
+    components[k].weight = std::reduce(own.weights.begin(), own.weights.end()) / total;
+    if (components[k].weight > 1e-3) components[k].shape = own.ellipse(overall, overall.size(), 0.5);
   }
   std::erase_if(components, [](const Mixture::Component& each) { return !(each.weight > 1e-3); });
+}
+
+/// The points that lie farthest along an axis, in one direction.
+Cloud end_of(const Cloud& cloud, Index axis, double direction) {
+  std::vector<std::pair<double, Index>> order;
+  for (Index p = 0; p < count(cloud.points); ++p) order.emplace_back(-direction * cloud.points[p][axis], p);
+  std::sort(order.begin(), order.end());
+  double wanted = end_mass * std::reduce(cloud.weights.begin(), cloud.weights.end());
+  Cloud end;
+  for (auto next = order.begin(); wanted > 0; ++next) {
+    end.points.push_back(cloud.points[next->second]);
+    wanted -= end.weights.emplace_back(cloud.weights[next->second]);
+  }
+  return end;
 }
 
 }  // namespace
@@ -145,7 +164,11 @@ Mixture Mixture::fitted(const Cloud& cloud, const Ellipse& overall, core::Random
     }
     for (int iteration = 0; iteration < em_iterations; ++iteration) improve(components, cloud, overall);
   }
-  components.push_back({wide_weight, overall, wide_degrees, wide_spread});
+  for (Index end = 0; end < 2 * size; ++end) {
+    const Ellipse shape = end_of(cloud, end / 2, end % 2 == 0 ? -1 : 1).ellipse(overall, 2, 0.5);
+    components.push_back({weight_of_ends / (2 * size), shape, heavy_degrees, heavy_spread});
+  }
+  components.push_back({cover_weight, overall, heavy_degrees, heavy_spread});
   return Mixture(std::move(components));
 }
 

@@ -56,7 +56,7 @@ class Mixture {
 
   Mixture() = default;
   explicit Mixture(std::vector<Component> components);
-  /// Fits as many components as the cloud supports, by EM, and adds a wide one with heavy tails about `overall`.
+  /// Fits as many components as the cloud supports, by EM, and adds some with heavy tails.
   static Mixture fitted(const Cloud& cloud, const Ellipse& overall, core::Random& random);
 
   Vector draw(core::Random& random) const;

@@ -1,6 +1,7 @@
 #include "mcmc/survey.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/parallel.hpp"
 #include "laplace/approximator.hpp"
@@ -12,12 +13,10 @@ namespace {
 using laplace::Approximation;
 
 constexpr int most_search_rounds = 40;
-constexpr int most_refining_rounds = 4;
+constexpr int most_refining_rounds = 10;
 constexpr double search_tolerance = 0.1;  // in the log evidence
 constexpr double site_tolerance = 1e-3;
 constexpr double search_degrees = 8;
-/// A proposal whose importance weights are this efficient needs no more refining.
-constexpr double good_efficiency = 0.85;
 
 /// Weights ∝ exp(power · log weight), the greatest being 1.
 Vector tempered(View log_weights, double power) {
@@ -37,6 +36,17 @@ double temper(Cloud& cloud, View log_weights, double share) {
   }
 }
 
+Vector log_weights_of(const Mixture& proposal, std::span<const Vector> points, Vector log_densities) {
+  for (Index k = 0; k < count(points); ++k) log_densities[k] -= proposal.log_density(points[k]);
+  return log_densities;
+}
+
+/// The greatest importance weight over their mean: about how long a chain with this proposal would stay at that point.
+double longest_stay(const Mixture& proposal, std::span<const Vector> points, const Vector& log_densities) {
+  const Vector weights = tempered(log_weights_of(proposal, points, log_densities), 1);
+  return count(weights) / std::reduce(weights.begin(), weights.end());
+}
+
 class Surveyor {
  public:
   Surveyor(Survey& survey, const FitOptions& options)
@@ -54,9 +64,9 @@ class Surveyor {
     int settled = 0;
     for (int round = 0; size > 0 && round < most_search_rounds && settled < 2; ++round) {
       Cloud cloud;
-      const Vector log_weights =
-          sample(Mixture({{1, survey_.spread, search_degrees}}), 24 + 4 * size * (size + 1), cloud);
-      const double power = temper(cloud, log_weights, 0.3);
+      const Mixture proposal({{1, survey_.spread, search_degrees}});
+      const Vector log_densities = sample(proposal, 24 + 4 * size * (size + 1), cloud);
+      const double power = temper(cloud, log_weights_of(proposal, cloud.points, log_densities), 0.3);
       if (power == 0) break;
       survey_.spread = cloud.ellipse(survey_.spread, size, 0.5);
       recentre();
@@ -87,23 +97,32 @@ class Surveyor {
     }
   }
 
-  /// Fits the proposal to importance samples, each drawn from the fit before.
+  /// Fits the proposal to importance samples, each drawn from the fit before. Every point is weighed against all the
+  /// proposals together (Cornuet, Marin, Mira and Robert 2012), so a region that was found late gets its due.
   void refine() {
     const Index size = survey_.coordinates.size();
     survey_.proposal = Mixture({{1, survey_.spread, 4, 1.1}});
-    Cloud pooled;
-    for (int round = 0; size > 0 && round < most_refining_rounds; ++round) {
-      Cloud cloud;
-      const Vector log_weights = sample(survey_.proposal, 96 * size, cloud);
+    std::vector<Mixture> proposals;
+    Cloud cloud;
+    Vector log_densities;
+    Vector proposal_sums;
+    for (int calm = 0; size > 0 && count(proposals) < most_refining_rounds && calm < 2;) {
+      const Mixture& latest = proposals.emplace_back(survey_.proposal);
+      const Vector fresh = sample(latest, 96 * size, cloud);
+      log_densities.insert(log_densities.end(), fresh.begin(), fresh.end());
+      Vector log_weights;
+      for (Index k = 0; k < count(cloud.points); ++k) {
+        const bool is_new = k == count(proposal_sums);
+        if (is_new) proposal_sums.push_back(0);
+        for (const Mixture& each : std::span(proposals).last(is_new ? proposals.size() : 1)) {
+          proposal_sums[k] += std::exp(each.log_density(cloud.points[k]));
+        }
+        log_weights.push_back(log_densities[k] - std::log(proposal_sums[k]));
+      }
       if (temper(cloud, log_weights, 0.1) == 0) break;
-      double total = 0;
-      for (const double weight : cloud.weights) total += weight;
-      const double worth = cloud.effective_size();
-      for (const double weight : cloud.weights) pooled.weights.push_back(weight * worth / total);
-      pooled.points.insert(pooled.points.end(), cloud.points.begin(), cloud.points.end());
-      survey_.spread = pooled.ellipse(survey_.spread, size);
-      survey_.proposal = Mixture::fitted(pooled, survey_.spread, random_);
-      if (round > 0 && worth > good_efficiency * count(cloud.points)) break;
+      survey_.spread = cloud.ellipse(survey_.spread, size);
+      survey_.proposal = Mixture::fitted(cloud, survey_.spread, random_);
+      calm = longest_stay(latest, std::span(cloud.points).last(fresh.size()), fresh) < 2 + 2 * size ? calm + 1 : 0;
     }
   }
 
@@ -152,21 +171,21 @@ class Surveyor {
         });
   }
 
-  /// Fills the cloud with points from a proposal, and returns their log importance weights.
+  /// Adds points from a proposal to the cloud, and returns their log posterior densities.
   Vector sample(const Mixture& proposal, Index points, Cloud& cloud) {
     for (Index k = 0; k < points; ++k) cloud.points.push_back(proposal.draw(random_));
-    Vector log_weights(points);
+    const auto fresh = std::span(cloud.points).last(points);
+    Vector log_densities(points);
     const auto pose = [&](Index k) {
-      const Vector theta = survey_.coordinates.theta(cloud.points[k]);
+      const Vector theta = survey_.coordinates.theta(fresh[k]);
       return Approximation{theta, search_tolerance,
-                           central_.failed() ? laplace::Sites{} : survey_.sites.sites_at(cloud.points[k], theta)};
+                           central_.failed() ? laplace::Sites{} : survey_.sites.sites_at(fresh[k], theta)};
     };
     approximate(points, pose, [&](Index k, const Approximation& found) {
-      const View u = cloud.points[k];
-      const double log_weight = found.log_evidence + survey_.coordinates.log_prior(u) - proposal.log_density(u);
-      log_weights[k] = std::isfinite(log_weight) ? log_weight : -infinity;
+      const double log_density = found.log_evidence + survey_.coordinates.log_prior(fresh[k]);
+      log_densities[k] = std::isfinite(log_density) ? log_density : -infinity;
     });
-    return log_weights;
+    return log_densities;
   }
 
   Survey& survey_;

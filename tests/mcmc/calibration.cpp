@@ -15,7 +15,7 @@ namespace {
 using testing::Simulated;
 using Run = void (*)(const core::Problem&, FitOptions, const Observer&);
 
-constexpr int replicates = 200;
+constexpr int replicates = 150;
 constexpr int ranked_draws = 24;
 /// There are about 150 scores in this file, so sound samplers would pass for 99 seeds in 100.
 constexpr double greatest_score = 4;

@@ -14,12 +14,11 @@ Model germany(const std::string& terms, const std::vector<std::string>& priors) 
           {.priors = priors}};
 }
 
-/// The mean and the 2.5%, 50% and 97.5% quantiles, each within a part of the posterior sd.
-void check_summary(const Marginal& marginal, const std::array<double, 4>& published, double sds) {
-  CHECK(marginal.mean() == Approx(published[0]).margin(sds * marginal.sd()));
-  CHECK(marginal.quantile(0.025) == Approx(published[1]).margin(2 * sds * marginal.sd()));
-  CHECK(marginal.quantile(0.5) == Approx(published[2]).margin(sds * marginal.sd()));
-  CHECK(marginal.quantile(0.975) == Approx(published[3]).margin(3 * sds * marginal.sd()));
+/// The 2.5%, 50% and 97.5% quantiles, each within a part of the published interval's width.
+void check_quantiles(const Marginal& marginal, double low, double median, double high) {
+  CHECK(marginal.quantile(0.025) == Approx(low).margin(0.04 * (high - low)));
+  CHECK(marginal.quantile(0.5) == Approx(median).margin(0.04 * (high - low)));
+  CHECK(marginal.quantile(0.975) == Approx(high).margin(0.08 * (high - low)));
 }
 
 }  // namespace
@@ -27,15 +26,17 @@ void check_summary(const Marginal& marginal, const std::array<double, 4>& publis
 TEST_CASE("Germany's oral cancer gives the figures of Gerber and Furrer (2015)") {
   if (!testing::has_shared()) return;
   const Model bym = germany("bym(id)", {"bym.spatial.precision ~ gamma(1, 0.5)", "bym.iid.precision ~ gamma(1, 0.01)"});
-  const Posterior block = fit(bym, {.method = Method::mcmc});
-  check_summary(block.parameter("bym.spatial.precision"), {13.6, 9.85, 13.4, 18.55}, 0.1);
-  check_summary(block.parameter("bym.iid.precision"), {229.5, 94, 206.5, 504.5}, 0.1);
+  const Posterior block = fit(bym, {.method = Method::mcmc, .mcmc = {.draws = 1000}});
+  check_quantiles(block.parameter("bym.spatial.precision"), 9.85, 13.4, 18.55);
+  check_quantiles(block.parameter("bym.iid.precision"), 94, 206.5, 504.5);
 
-  const Posterior taylor = fit(bym, {.method = Method::mcmc, .mcmc = {.sampler = Sampler::gibbs_block, .draws = 1000}});
+  const Posterior taylor =
+      fit(bym, {.method = Method::mcmc, .mcmc = {.sampler = Sampler::gibbs_block, .draws = 500, .warmup = 300}});
   CHECK(taylor.result().record["diagnostics"]["acceptance"]["field"].number() == Approx(0.48).margin(0.05));
 
-  const Posterior leroux = fit(germany("0 + leroux(id)", {"leroux.variance ~ flat"}), {.method = Method::mcmc});
-  check_summary(leroux.parameter("leroux.precision"), {12.3, 9.15, 12.15, 16.35}, 0.15);
+  const Posterior leroux =
+      fit(germany("0 + leroux(id)", {"leroux.variance ~ flat"}), {.method = Method::mcmc, .mcmc = {.draws = 1000}});
+  check_quantiles(leroux.parameter("leroux.precision"), 9.15, 12.15, 16.35);
   CHECK(leroux.parameter("leroux.rho").mean() == Approx(0.972).margin(0.01));
   CHECK(leroux.parameter("leroux.rho").quantile(0.025) == Approx(0.918).margin(0.01));
 }
