@@ -46,8 +46,34 @@ HWY_INLINE void store(Pack x, core::Span to, std::size_t at) {
   std::copy_n(padded.begin(), to.size() - at, to.data() + at);
 }
 
-/// eˣ, held between e⁻⁶⁰⁰ and e⁶⁰⁰, so that sums and products of a few stay normal numbers.
-HWY_INLINE Pack exp(Pack x) { return hn::Exp(Tag(), clamp(x, -600, 600)); }
+/// eˣ, held between e⁻⁶⁰⁰ and e⁶⁰⁰, so that sums and products of a few stay normal numbers. That spares it most of the
+/// work of Highway's. Its relative error is 3e-16 at degree 12, and 7e-9 at degree 7.
+template <int degree = 12>
+HWY_INLINE Pack exp(Pack x) {
+  constexpr double rounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
+  const Pack bounded = clamp(x, -600, 600);
+  const Pack shifted = hn::MulAdd(bounded, all(1.4426950408889634), all(rounder));
+  const Pack doublings = shifted - all(rounder);
+  const Pack rest = hn::NegMulAdd(doublings, all(1.9082149292705877e-10),  // log 2, in two parts
+                                  hn::NegMulAdd(doublings, all(0.6931471803691238), bounded));
+  constexpr auto taylor = [] {
+    std::array<double, degree + 2> terms{1};
+    for (int k = 1; k <= degree; ++k) terms[k] = terms[k - 1] / k;
+    return terms;
+  }();
+  // Even and odd powers go separately, which halves the chain of dependent steps.
+  const Pack squared = rest * rest;
+  Pack even = all(taylor[degree / 2 * 2]);
+  Pack odd = all(taylor[degree / 2 * 2 + 1]);
+#pragma GCC unroll 8
+  for (int k = degree / 2 * 2 - 2; k >= 0; k -= 2) {
+    even = hn::MulAdd(even, squared, all(taylor[k]));
+    odd = hn::MulAdd(odd, squared, all(taylor[k + 1]));
+  }
+  const hn::RebindToUnsigned<Tag> bits;
+  const auto scale = hn::ShiftLeft<52>(hn::BitCast(bits, shifted));
+  return hn::BitCast(Tag(), hn::BitCast(bits, hn::MulAdd(odd, rest, even)) + scale);
+}
 HWY_INLINE Pack log(Pack x) { return hn::Log(Tag(), x); }
 
 /// log(1 + eˣ) and its first two derivatives.

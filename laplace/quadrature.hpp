@@ -15,6 +15,7 @@ class NormalRule {
   /// which the likelihood bends, and `skew` a rough bound on the tilted skewness.
   static NormalRule suited_to(double width, double skew) {
     if (skew <= 0.11 && width <= 0.7) return {hermite6};
+    if (skew <= 0.22 && width <= 0.8) return {hermite8};
     if (skew <= 0.33 && width <= 1) return {hermite12};
     // Far from Gaussian, the trapezoid rule does better. Its step must resolve the likelihood's edge, and its reach
     // must allow for a tail that is only exponential.
@@ -32,6 +33,10 @@ class NormalRule {
   static constexpr std::array<Node, 3> hermite6 = {{{0.6167065901925941, -0.8944596007464093},
                                                     {1.8891758777537107, -2.4234457165981613},
                                                     {3.324257433552119, -5.96939609576774}}};
+  static constexpr std::array<Node, 4> hermite8 = {{{0.5390798113513751, -0.9861439974678837},
+                                                    {1.636519042435108, -2.1435329507399},
+                                                    {2.8024858612875416, -4.642330131420544},
+                                                    {4.1445471861258945, -9.091539735359168}}};
   static constexpr std::array<Node, 6> hermite12 = {{{0.44440300194413895, -1.1342466326182963},
                                                      {1.3403751971516167, -1.9175468802886109},
                                                      {2.259464451000799, -3.536443801395662},

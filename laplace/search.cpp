@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/sparse/lanes.hpp"
-
 namespace lapwing::laplace {
 namespace {
 
@@ -58,10 +56,10 @@ void Search::begin(Approximation& approximation) {
   a.sweeps = 0;
   a.mean.resize(problem_->latent_size());
   for (Vector* each : {&a.predictor.mean, &a.predictor.variance, &a.next.precision, &a.next.shift}) {
-    each->assign(problem_->sites(), 0);
+    each->resize(problem_->sites());
   }
   for (Vector* each : {&a.tilted.log_ratio, &a.tilted.variance, &a.tilted.skewness, &a.tilted.kurtosis}) {
-    each->assign(likelihood.observed, 0);
+    each->resize(likelihood.observed);
   }
   prior_.set(a.theta);
   if (const double dispersion = likelihood.dispersion_at(a.theta); dispersion != constant_dispersion_) {
@@ -144,17 +142,16 @@ void Search::backtrack() {
 void Search::newton_step() {
   Approximation& a = *current_;
   ++a.sweeps;
-  const double objective = prior_.log_density(a.mean) + expand(a.predictor.mean);
+  const double objective = log_prior_at_mean() + expand(a.predictor.mean);
   const PrecisionChange change = change_between(a.sites.precision, a.next.precision, may_curve_up_);
   const bool is_first = last_field_.empty();
   // A first step that changes much may be worse than not moving from the prior mean.
   if (is_first && !(change.largest < 0.5)) {
     last_field_ = problem_->prior_mean;
-    last_predictor_.resize(problem_->sites());
-    core::multiply(problem_->design, last_field_, last_predictor_);
+    last_predictor_.assign(prior_.mean_predictor().begin(), prior_.mean_predictor().end());
     problem_->likelihood.log_kernel(0, View(last_predictor_).first(problem_->likelihood.observed), a.theta,
                                     a.tilted.variance);
-    last_objective_ = prior_.log_density(last_field_);
+    last_objective_ = prior_.log_density(a.sites, last_predictor_);
     for (const double kernel : a.tilted.variance) last_objective_ += kernel;
   }
   const double rounding = 1e-9 * (1 + std::abs(last_objective_));
@@ -184,9 +181,14 @@ void Search::newton_step() {
   a.sites = a.next;
 }
 
-double Search::log_evidence(double log_ratios, double log_determinant) const {
-  const double value = prior_.log_density(current_->mean) + log_ratios + log_constant_ +
-                       0.5 * (dimensions_ * core::log_two_pi - log_determinant);
+double Search::log_prior_at_mean() {
+  if (problem_->likelihood.family->is_gaussian()) return prior_.log_density(current_->mean);
+  return prior_.log_density(current_->sites, current_->predictor.mean);
+}
+
+double Search::log_evidence(double log_ratios, double log_determinant) {
+  const double value =
+      log_prior_at_mean() + log_ratios + log_constant_ + 0.5 * (dimensions_ * core::log_two_pi - log_determinant);
   return std::isfinite(value) ? value : -core::infinity;
 }
 

@@ -39,7 +39,8 @@ class Search {
   /// Expands the likelihood about the predictor into the next sites, and returns the sum of its kernels.
   double expand(View predictor);
   void backtrack();
-  double log_evidence(double log_ratios, double log_determinant) const;
+  double log_prior_at_mean();
+  double log_evidence(double log_ratios, double log_determinant);
 
   const core::Problem* problem_;
   bool propagates_;

@@ -61,7 +61,7 @@ void add_node(Run& run, const core::Likelihood& likelihood, Theta theta, double 
     const Pack stand_in = all(z) * hn::MulAdd(all(-z / 2), load(&run.share[i]), load(&run.slope[i]));
     const Pack exponent = load(&run.kernel[i]) - stand_in;
     if (first) store(exponent, &run.level[i]);
-    Pack term = exp(exponent - load(&run.level[i]) + all(log_weight));
+    Pack term = exp<7>(exponent - load(&run.level[i]) + all(log_weight));
 #pragma GCC unroll 5
     for (RunArray& sum : run.sums) {
       store(load(&sum[i]) + term, &sum[i]);
@@ -146,11 +146,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::laplace {
 
-HWY_EXPORT(tilt_sites);
-
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
               Tilted& tilted, Sites& next, Span push) {
-  return HWY_DYNAMIC_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, tilted, next, push);
+  return LAPWING_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, tilted, next, push);
 }
 
 }  // namespace lapwing::laplace

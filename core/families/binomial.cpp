@@ -31,15 +31,13 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::core {
 namespace {
 
-HWY_EXPORT(expand_binomial);
-
 class Binomial final : public CountDistribution {
  public:
   std::string_view name() const override { return "binomial"; }
   Response response() const override { return Response::logistic; }
 
   void derivatives(Outcomes outcomes, View eta, double, Span value, Span slope, Span curvature) const override {
-    HWY_DYNAMIC_DISPATCH(expand_binomial)(outcomes, eta, value, slope, curvature);
+    LAPWING_DISPATCH(expand_binomial)(outcomes, eta, value, slope, curvature);
   }
   double log_constant(double y, double trials, double) const override {
     return log_gamma(trials + 1) - log_gamma(y + 1) - log_gamma(trials - y + 1);

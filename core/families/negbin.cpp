@@ -33,8 +33,6 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::core {
 namespace {
 
-HWY_EXPORT(expand_negbin);
-
 /// With mean μ and variance μ + μ²/size.
 class NegativeBinomial final : public CountDistribution {
  public:
@@ -42,7 +40,7 @@ class NegativeBinomial final : public CountDistribution {
   Response response() const override { return Response::exp; }
 
   void derivatives(Outcomes outcomes, View eta, double size, Span value, Span slope, Span curvature) const override {
-    HWY_DYNAMIC_DISPATCH(expand_negbin)(outcomes, eta, size, value, slope, curvature);
+    LAPWING_DISPATCH(expand_negbin)(outcomes, eta, size, value, slope, curvature);
   }
   double log_constant(double y, double, double size) const override {
     // log Γ(y + size) / (Γ(size) size^y), by Stirling's series where its parts would cancel.

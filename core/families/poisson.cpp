@@ -30,15 +30,13 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::core {
 namespace {
 
-HWY_EXPORT(expand_poisson);
-
 class Poisson final : public CountDistribution {
  public:
   std::string_view name() const override { return "poisson"; }
   Response response() const override { return Response::exp; }
 
   void derivatives(Outcomes outcomes, View eta, double, Span value, Span slope, Span curvature) const override {
-    HWY_DYNAMIC_DISPATCH(expand_poisson)(outcomes, eta, value, slope, curvature);
+    LAPWING_DISPATCH(expand_poisson)(outcomes, eta, value, slope, curvature);
   }
   double log_constant(double y, double, double) const override { return -log_gamma(y + 1); }
 

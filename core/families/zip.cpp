@@ -36,8 +36,6 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::core {
 namespace {
 
-HWY_EXPORT(expand_zip);
-
 /// Zero with probability p, and otherwise Poisson with mean e^η.
 class ZeroInflatedPoisson final : public CountDistribution {
  public:
@@ -46,7 +44,7 @@ class ZeroInflatedPoisson final : public CountDistribution {
   bool is_log_concave() const override { return false; }
 
   void derivatives(Outcomes outcomes, View eta, double p, Span value, Span slope, Span curvature) const override {
-    HWY_DYNAMIC_DISPATCH(expand_zip)(outcomes, eta, p, value, slope, curvature);
+    LAPWING_DISPATCH(expand_zip)(outcomes, eta, p, value, slope, curvature);
   }
   double log_constant(double y, double, double p) const override {
     return y == 0 ? std::log(std::max(p, 1e-300)) : std::log1p(-p) - log_gamma(y + 1);

@@ -61,7 +61,8 @@ class Evidence final : public Surface {
     return {origins_[output] + stored.mean, stored.sd, stored.skewness * Conditional::shape_unit,
             stored.kurtosis * Conditional::shape_unit};
   }
-  double log_ratio(const Conditional& point, Index site) const { return ratio_origins_[site] + point.log_ratios[site]; }
+  double origin(Index output) const { return origins_[output]; }
+  double ratio_origin(Index site) const { return ratio_origins_[site]; }
 
   using Revisit = std::function<void(Index first, laplace::Approximator&, std::span<const laplace::Approximation>)>;
   /// Solves earlier points again, a batch at a time and in parallel. `first` counts within `ids`.

@@ -15,20 +15,16 @@ namespace {
 /// Beyond this skewness, four moments miss a 0.1% quantile by more than 0.01 probit units.
 constexpr double tabulated_skew = 0.35;
 
-void fill(Mixture& mixture, const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
-          Index output) {
-  const core::Likelihood& likelihood = evidence.problem().likelihood;
-  mixture.clear();
+/// Tabulates a site's conditional distribution at each point where it is too bent for a skew curve.
+void tabulate(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field, Index site,
+              Mixture::Tables& tables) {
   for (Index g = 0; g < core::count(points); ++g) {
     const Conditional& point = evidence.at(points[g].id);
-    const laplace::Shape own = evidence.shape(point, output);
-    const laplace::CumulantSums* distant = far_field.at(g, output);
-    mixture.add(points[g].weight, distant != nullptr ? laplace::skewed(own, *distant) : own);
-    const bool is_bent = std::abs(own.skewness) > tabulated_skew || std::abs(own.kurtosis) > tabulated_skew;
-    if (output < likelihood.observed && is_bent) {
-      mixture.tabulate(SiteTable(likelihood, output, point.theta, own, point.sites[output].precision,
-                                 point.sites[output].pull, distant != nullptr ? *distant : laplace::CumulantSums{}));
-    }
+    const laplace::Shape own = evidence.shape(point, site);
+    if (std::max(std::abs(own.skewness), std::abs(own.kurtosis)) <= tabulated_skew) continue;
+    const laplace::CumulantSums* distant = far_field.at(g, site);
+    tables.emplace_back(g, SiteTable(evidence.problem().likelihood, site, point.theta, own, point.sites[site].precision,
+                                     point.sites[site].pull, distant != nullptr ? *distant : laplace::CumulantSums{}));
   }
 }
 
@@ -76,20 +72,27 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
     each->resize(problem.likelihood.observed);
   }
 
-  constexpr Index stretch = 256;
+  constexpr Index stretch = 8 * Tile::most_outputs;
   const Index outputs = evidence.readout().outputs();
   const core::MarginalLink response = core::link_of(problem.likelihood.family->response());
   std::atomic<Index> doubtful = 0;
   core::parallel_for((outputs + stretch - 1) / stretch, options.threads, [&](Index task, int worker) {
     if (worker == 0) core::checkpoint(options.monitor, "marginals", task * stretch, outputs);
+    Tile tile(evidence, points, far_field);
     Mixture mixture;
+    Mixture::Tables tables;
     SiteScorer scorer(evidence, points);
     for (Index output = task * stretch; output < std::min((task + 1) * stretch, outputs); ++output) {
-      fill(mixture, evidence, points, far_field, output);
+      if (output % Tile::most_outputs == 0) tile.load(output, std::min(output + Tile::most_outputs, outputs));
+      const Components components = tile.components(output);
+      const Overview overview = overview_of(components);
       const bool is_site = output < problem.sites();
-      places[output] = mixture.marginal(is_site ? response : core::MarginalLink{});
-      if (is_site) inference.mean_predictor[output] = mixture.mean();
-      if (output < problem.likelihood.observed && !scorer.score(output, places[output], scores)) ++doubtful;
+      const bool is_observed = output < problem.likelihood.observed;
+      tables.clear();
+      if (is_observed && overview.largest_bend > tabulated_skew) tabulate(evidence, points, far_field, output, tables);
+      places[output] = mixture.marginal(components, overview, tables, is_site ? response : core::MarginalLink{});
+      if (is_site) inference.mean_predictor[output] = overview.whole.mean;
+      if (is_observed && !scorer.score(output, tile, places[output], scores)) ++doubtful;
     }
   });
   inference.diagnostics.set("doubtful_cpo", doubtful.load());

@@ -24,41 +24,38 @@ struct ScoringRule {
   }
 };
 
-/// P(Y ≤ y) when the predictor is N(mean, variance). Its probit given the predictor is nearly straight, so it is
-/// expanded about `near`, where the integrand's change is concentrated, and where it has variance `near_variance`.
-double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, double dispersion, double mean,
-                      double variance, double near, double near_variance) {
+/// P(Y ≤ y) when the predictor follows the cavity. Its probit given the predictor is nearly straight, so it is expanded
+/// about `near`, the posterior, where the integrand's change is concentrated.
+double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, const LeftOut& cavity,
+                      const laplace::Shape& near) {
   const auto probit_at = [&](double predictor) {
     const double log_mass = likelihood.family->log_probability(-core::infinity, y, likelihood.trials[site],
-                                                               predictor + likelihood.offset[site], dispersion);
+                                                               predictor + likelihood.offset[site], cavity.dispersion);
     return std::clamp(core::probit(std::exp(log_mass)), -8.0, 8.0);
   };
   if (likelihood.family->is_gaussian()) {
-    return core::normal_cdf((y - likelihood.offset[site] - mean) / std::sqrt(variance + square(dispersion)));
+    return core::normal_cdf((y - likelihood.offset[site] - cavity.mean) /
+                            std::sqrt(cavity.variance + square(cavity.dispersion)));
   }
-  const double centre = probit_at(near);
-  const double step = std::sqrt(3 * near_variance);  // the nodes of the three-point Gauss rule
+  const double centre = probit_at(near.mean);
+  const double step = std::sqrt(3.0) * near.sd;  // the nodes of the three-point Gauss rule
   if (!(step > 0)) return core::normal_cdf(centre);
-  const double above = probit_at(near + step);
-  const double below = probit_at(near - step);
+  const double above = probit_at(near.mean + step);
+  const double below = probit_at(near.mean - step);
   const double slope = (above - below) / (2 * step);
   const double level = (above + 4 * centre + below) / 6;
-  return core::normal_cdf((level + slope * (mean - near)) / std::sqrt(1 + square(slope) * variance));
+  return core::normal_cdf((level + slope * (cavity.mean - near.mean)) / std::sqrt(1 + square(slope) * cavity.variance));
 }
 
 }  // namespace
 
-bool SiteScorer::score(Index site, const Marginal& fitted, core::Pointwise& scores) {
-  const core::Likelihood& likelihood = evidence_.problem().likelihood;
-  constants_.assign(points_.size(), likelihood.log_constant(site, points_[0].theta));
-  for (Index g = 1; g < core::count(points_) && likelihood.dispersion >= 0; ++g) {
-    constants_[g] = likelihood.log_constant(site, points_[g].theta);
-  }
-  score_fit(site, fitted, scores);
-  return score_prediction(site, scores);
+bool SiteScorer::score(Index site, const Tile& tile, const Marginal& fitted, core::Pointwise& scores) {
+  const double constant = evidence_.problem().likelihood.log_constant(site, points_[0].theta);
+  score_fit(site, constant, fitted, scores);
+  return score_prediction(site, constant, tile, scores);
 }
 
-void SiteScorer::score_fit(Index site, const Marginal& fitted, core::Pointwise& scores) {
+void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, core::Pointwise& scores) {
   static const ScoringRule rule;
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
   log_likelihoods_.clear();
@@ -68,8 +65,9 @@ void SiteScorer::score_fit(Index site, const Marginal& fitted, core::Pointwise& 
     std::array<double, ScoringRule::size> kernels{};
     for (int k = 0; k < ScoringRule::size; ++k) predictors[k] = predictor_at(rule.nodes[k]);
     likelihood.profile(site, predictors, points_[g].theta, kernels);
+    const double own_constant = g == 0 ? constant : likelihood.log_constant(site, points_[g].theta);
     for (int k = 0; k < ScoringRule::size; ++k) {
-      log_likelihoods_.push_back(kernels[k] + constants_[g]);
+      log_likelihoods_.push_back(kernels[k] + own_constant);
       weights_.push_back(weight * rule.weights[k]);
     }
   };
@@ -102,39 +100,12 @@ void SiteScorer::score_fit(Index site, const Marginal& fitted, core::Pointwise& 
   scores.log_mean_likelihood[site] = top + std::log(likelihoods / mass);
 }
 
-bool SiteScorer::score_prediction(Index site, core::Pointwise& scores) {
+bool SiteScorer::score_prediction(Index site, double constant, const Tile& tile, core::Pointwise& scores) const {
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
-  const auto cavity_share = [&](const Conditional& point) {
-    return std::max<double>(point.cavity_shares[site], 1e-14);
-  };
-  // At each θ the cavity predicts the response. Dividing by that prediction takes the response out of θ's posterior.
-  log_likelihoods_.resize(points_.size());
-  for (Index g = 0; g < core::count(points_); ++g) {
-    const Conditional& point = evidence_.at(points_[g].id);
-    const double pull = static_cast<double>(point.sites[site].pull) * point.outputs[site].sd;
-    log_likelihoods_[g] = evidence_.log_ratio(point, site) + constants_[g] - 0.5 * pull * pull / cavity_share(point);
-  }
-  const double least = *std::min_element(log_likelihoods_.begin(), log_likelihoods_.end());
+  const Cavities cavities = tile.cavities(site);
+  const LeftOut cavity = leave_out(tile.components(site), cavities, tile.dispersions());
   const laplace::Shape near = evidence_.shape(evidence_.at(points_[0].id), site);
-  double mass = 0;
-  double light_mass = 0;
-  double gap = 0;  // of the cavity's mean from `near`
-  double squared_gap = 0;
-  double dispersion = 0;
-  for (Index g = 0; g < core::count(points_); ++g) {
-    const Conditional& point = evidence_.at(points_[g].id);
-    const laplace::Shape shape = evidence_.shape(point, site);
-    const double widening = 1 / cavity_share(point);
-    const double weight = points_[g].weight * std::exp(least - log_likelihoods_[g]) * std::sqrt(widening);
-    const double variance = square(shape.sd) * widening;
-    const double offset = shape.mean - point.sites[site].pull * variance - near.mean;
-    mass += weight;
-    light_mass += points_[g].weight < 1e-3 * points_[0].weight ? weight : 0;
-    gap += weight * offset;
-    squared_gap += weight * (offset * offset + variance);
-    dispersion += weight * likelihood.dispersion_at(points_[g].theta);
-  }
-  scores.log_cpo[site] = least - std::log(mass);
+  scores.log_cpo[site] = cavity.log_prediction + evidence_.ratio_origin(site) + constant;
 
   const bool is_exact = site < likelihood.exact;
   const bool is_continuous = is_exact && likelihood.family->is_gaussian();
@@ -144,12 +115,10 @@ bool SiteScorer::score_prediction(Index site, core::Pointwise& scores) {
   if (likelihood.y[site] > 0 || likelihood.family->is_gaussian()) {
     const bool is_largest =
         std::isinf(y) || (likelihood.family->response() == core::Response::logistic && y >= likelihood.trials[site]);
-    up_to = is_largest ? 1
-                       : predictive_cdf(likelihood, site, y, dispersion / mass, near.mean + gap / mass,
-                                        squared_gap / mass - square(gap / mass), near.mean, square(near.sd));
+    up_to = is_largest ? 1 : predictive_cdf(likelihood, site, y, cavity, near);
   }
   scores.pit[site] = std::max(up_to, own) - own / 2;
-  return light_mass < 0.3 * mass && cavity_share(evidence_.at(points_[0].id)) > 1e-7;
+  return cavity.light_share < 0.3 && cavities.share[0] > 1e-7;
 }
 
 }  // namespace lapwing::grid

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "grid/integrate.hpp"
-#include "grid/latent/evidence.hpp"
+#include "grid/latent/tile.hpp"
 
 namespace lapwing::grid {
 
@@ -12,15 +11,14 @@ class SiteScorer {
 
   /// Fills one observed site's entries of `scores`, given its marginal. Returns whether its leave-one-out figures can
   /// be trusted: they reweight the grid, which may not reach where the other responses alone would put θ.
-  bool score(Index site, const Marginal& fitted, core::Pointwise& scores);
+  bool score(Index site, const Tile& tile, const Marginal& fitted, core::Pointwise& scores);
 
  private:
-  void score_fit(Index site, const Marginal& fitted, core::Pointwise& scores);
-  bool score_prediction(Index site, core::Pointwise& scores);
+  void score_fit(Index site, double constant, const Marginal& fitted, core::Pointwise& scores);
+  bool score_prediction(Index site, double constant, const Tile& tile, core::Pointwise& scores) const;
 
   const Evidence& evidence_;
   std::span<const WeightedPoint> points_;
-  Vector constants_;  // of the site's log likelihood, at each point
   Vector log_likelihoods_;
   Vector weights_;
 };

@@ -47,14 +47,15 @@ double SiteTable::bend(int cell) const {
 
 Cumulative SiteTable::at(double eta) const {
   const double place = (eta - first_) / step_;
-  if (!(place > 0)) return {0, 0};
-  if (place >= nodes - 1) return {1, 0};
+  if (!(place > 0)) return {0, 1, 0};
+  if (place >= nodes - 1) return {1, 0, 0};
   const int k = static_cast<int>(place);
   const double t = place - k;
   const double rise = log_density_[k + 1] - log_density_[k];
   const double straight = density_[k] * std::exp(rise * t);
   const double part = std::abs(rise) > 1e-6 ? (straight - density_[k]) / (density_[k + 1] - density_[k]) : t;
-  return {mass_[k] + part * (mass_[k + 1] - mass_[k]), straight * (1 + 0.5 * bend(k) * t * (1 - t))};
+  const double below = mass_[k] + part * (mass_[k + 1] - mass_[k]);
+  return {below, 1 - below, straight * (1 + 0.5 * bend(k) * t * (1 - t))};
 }
 
 }  // namespace lapwing::grid

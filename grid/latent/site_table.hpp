@@ -3,15 +3,9 @@
 #include <array>
 
 #include "core/likelihood.hpp"
-#include "laplace/shape.hpp"
+#include "grid/latent/components.hpp"
 
 namespace lapwing::grid {
-
-/// A distribution function and its density at one place.
-struct Cumulative {
-  double mass = 0;
-  double density = 0;
-};
 
 /// The marginal of one predictor given θ, as its cavity times its exact likelihood, tabulated. It serves where that is
 /// too skewed for four moments to describe, as with a count of zero under a wide prior.

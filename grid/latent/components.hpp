@@ -1,0 +1,60 @@
+#pragma once
+
+#include "laplace/shape.hpp"
+
+// Sums over the points of the grid, for one output. There are millions of terms in a fit, and seven digits are ample,
+// so they are taken in single precision, eight at a time.
+
+namespace lapwing::grid {
+
+using Floats = std::span<const float>;
+
+/// Arrays over the grid's points are padded to a multiple of this, with weight 0.
+inline constexpr core::Index component_padding = 8;
+
+/// An output's conditional distribution at each point.
+struct Components {
+  double origin = 0;  ///< Of the means.
+  Floats weight, mean, sd, skewness, kurtosis;
+};
+
+/// For an observed site, at each point: the fields of Conditional that give its cavity and its prediction.
+struct Cavities {
+  Floats pull, share, log_ratio;
+};
+
+struct Overview {
+  laplace::Shape whole;
+  /// E[(|δ variance| + δ mean²)³], in units of the whole. The fifth and sixth cumulants are about 15 times this.
+  double spread = 0;
+  double largest_bend = 0;  ///< The largest skewness or kurtosis of a component.
+};
+Overview overview_of(const Components& components);
+
+/// The components as skew curves (skew_curve.hpp).
+struct Curves {
+  Floats mean;
+  std::vector<float> weight, inverse_sd, linear, quadratic, cubic;
+};
+void lay_out(const Components& components, float least_sd, Curves& curves);
+
+/// A distribution's mass on each side of a place, and its density there.
+struct Cumulative {
+  double below = 0;
+  double above = 0;
+  double density = 0;
+};
+/// `x` counts from the origin.
+Cumulative cumulative_of(const Curves& curves, float x);
+
+/// The mixture of a site's cavities, with its response taken out of the weights too.
+struct LeftOut {
+  double log_prediction = 0;  ///< Of the response, less the origin of the log ratios.
+  double mean = 0;
+  double variance = 0;
+  double dispersion = 0;
+  double light_share = 0;  ///< Of its weight, at points that the grid took for unimportant.
+};
+LeftOut leave_out(const Components& components, const Cavities& cavities, Floats dispersions);
+
+}  // namespace lapwing::grid
