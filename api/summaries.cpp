@@ -44,9 +44,6 @@ void add_summaries(Table& table, std::span<const Marginal> marginals, const Summ
   }
   names.insert(names.end(), {"hpd_low", "hpd_high"});
 
-  core::Vector probits;
-  for (const double probability : options.quantiles) probits.push_back(core::probit(probability));
-
   std::vector<core::Vector> columns(names.size(), core::Vector(marginals.size()));
   for_each_row(marginals.size(), threads, [&](std::size_t row) {
     const Marginal& marginal = marginals[row];

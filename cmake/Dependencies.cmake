@@ -3,6 +3,7 @@ find_package(TBB REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_path(BOOST_MATH_INCLUDE_DIR boost/math/special_functions.hpp REQUIRED)
+find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)  # its headers alone are used: see core/simd.hpp
 
 # Wraps a library that ships no usable CMake package as the target lapwing_<name>.
 function(lapwing_find name header library)
@@ -15,7 +16,6 @@ endfunction()
 
 lapwing_find(amd amd.h amd)
 lapwing_find(metis metis.h metis)
-lapwing_find(highway hwy/highway.h hwy)
 lapwing_find(nlopt nlopt.h nlopt)
 
 if(LAPWING_TESTS OR LAPWING_BENCHMARKS)

@@ -1,1 +1,1 @@
-lapwing_room(core LIBRARIES Eigen3::Eigen TBB::tbb lapwing_amd lapwing_metis lapwing_highway)
+lapwing_room(core LIBRARIES Eigen3::Eigen TBB::tbb lapwing_amd lapwing_metis)

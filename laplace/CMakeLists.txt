@@ -1,1 +1,1 @@
-lapwing_room(laplace USES core LIBRARIES lapwing_highway)
+lapwing_room(laplace USES core)
