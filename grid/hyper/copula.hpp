@@ -35,8 +35,9 @@ struct Copula {
 
 /// Weighted draws of the scores of a copula.
 struct Sample {
-  Dense scores;          ///< A row for each draw.
-  core::Vector weights;  ///< They sum to 1.
+  Dense scores;             ///< A row for each draw.
+  core::Vector weights;     ///< They sum to 1.
+  double log_integral = 0;  ///< Of the density that they were weighted towards.
 
   /// The masses of one score in bins of `bin_width`, of which the middle one is centred on 0.
   core::Vector histogram(core::Index axis) const;

@@ -64,59 +64,53 @@ std::vector<WeightedPoint> heaviest_points(const Explorer& explorer, View weight
   return points;
 }
 
-void diagnose(const Explorer& explorer, const Quadrature& quadrature, bool by_hand, Integral& integral) {
-  std::vector<std::string>& warnings = integral.warnings;
-  const char* const cure =
-      by_hand ? "leave out `--eta-z` and `--eta-pi`, and the grid tunes itself" : "compare with `lapwing check`";
+void warn_of_errors(const Quadrature& quadrature, bool by_hand, std::vector<std::string>& warnings) {
+  const char* const cure = by_hand ? "leave out `--eta-z` and `--eta-pi`, and the grid tunes itself"
+                                   : "run `lapwing check`, or use `--method mcmc`";
   if (quadrature.left_out > troubling_mass) {
-    warnings.push_back(
-        fmt::format("the grid is truncated: about {:.2g}% of the hyperparameters' posterior mass lies beyond it, so "
-                    "intervals are too narrow; {}",
-                    100 * quadrature.left_out, cure));
+    warnings.push_back(fmt::format(
+        "the grid is truncated: about {:.2g}% of the posterior lies beyond it, so intervals are too narrow; {}",
+        100 * quadrature.left_out, cure));
   } else if (quadrature.error > troubling_error) {
-    warnings.push_back(
-        fmt::format("the integration over the hyperparameters may be wrong by {:.2g} sds in the tails; {}",
-                    quadrature.error, cure));
+    warnings.push_back(fmt::format(
+        "the integration over the hyperparameters may be out by {:.2g} standard deviations in the far tails; {}",
+        quadrature.error, cure));
   }
   if (quadrature.cut_off > troubling_mass / 10) {
     warnings.emplace_back(
-        "the hyperparameters' posterior is truncated where the model could not be computed, and may be improper; use "
-        "firmer priors, or compare with `lapwing check`");
+        "the posterior is truncated at hyperparameters where the model could not be computed, and may be improper; use "
+        "firmer priors, or run `lapwing check`");
   }
+  if (quadrature.in_other_modes > troubling_mass) {
+    warnings.push_back(
+        fmt::format("the results leave out a second mode, at a very small sd, with very roughly {:.2g}% of the "
+                    "posterior; use `pc` priors, or `--method mcmc`",
+                    100 * quadrature.in_other_modes));
+  }
+}
 
+void diagnose(const Explorer& explorer, const Quadrature& quadrature, Integral& integral) {
   int modes = 1;
   for (Index k = 0; k < explorer.dimension(); ++k) {
-    const int found = count_modes(quadrature.profiles[k]);
+    const int found = count_modes(explorer.axis(k), quadrature.profiles[k]);
     if (found > 1 && modes == 1) {
-      warnings.push_back(
+      integral.warnings.push_back(
           fmt::format("the posterior of `{}` has a second mode; both are in the results, but a mean or an interval "
                       "describes them poorly, and the prior may matter much",
                       explorer.hyperparameter(k).name));
     }
     modes = std::max(modes, found);
   }
-
   Index failed = 0;
-  double unconverged = 0;
-  for (Index i = 0; i < explorer.size(); ++i) {
-    failed += explorer[i].id >= 0 && !explorer[i].usable() ? 1 : 0;
-    unconverged += explorer[i].converged ? 0 : quadrature.weights[i];
-  }
-  if (unconverged > troubling_mass) {
-    warnings.push_back(
-        fmt::format("the latent field did not converge at points that hold {:.2g}% of the posterior mass; compare with "
-                    "`lapwing check`",
-                    100 * unconverged));
-  }
+  for (Index i = 0; i < explorer.size(); ++i) failed += explorer[i].id >= 0 && !explorer[i].usable() ? 1 : 0;
 
   integral.diagnostics = quadrature.description;
   integral.diagnostics.set("integration_error", quadrature.error)
+      .set("mass_left_out", quadrature.left_out + quadrature.in_other_modes)
+      .set("modes", modes)
       .set("points", integral.points.size())
       .set("evaluations", explorer.probes())
-      .set("mass_left_out", quadrature.left_out)
-      .set("modes", modes)
-      .set("failed_evaluations", failed)
-      .set("unconverged_mass", unconverged);
+      .set("failed_evaluations", failed);
 }
 
 void add_rough_marginals(const Explorer& explorer, const Partition& partition, View weights, Integral& integral) {
@@ -128,7 +122,7 @@ void add_rough_marginals(const Explorer& explorer, const Partition& partition, V
   if (partition.unresolved(masses) < troubling_mass) return;
   integral.warnings.push_back(
       fmt::format("the posterior of `{}` has too many jumps to sum over exactly, so it was sampled on a grid, whose "
-                  "error is not known; compare with `lapwing check`",
+                  "error is not known; run `lapwing check`",
                   explorer.problem().hyperparameters[explorer.rough()[0]].name));
 }
 
@@ -149,7 +143,8 @@ Integral integrate(const core::Problem& problem, Surface& surface, const GridOpt
 
   Integral integral{.points = heaviest_points(explorer, quadrature.weights)};
   summarise(explorer, quadrature, integral);
-  diagnose(explorer, quadrature, is_by_hand(options), integral);
+  warn_of_errors(quadrature, is_by_hand(options), integral.warnings);
+  diagnose(explorer, quadrature, integral);
   integral.diagnostics.set("search_evaluations", search);
   if (partition) add_rough_marginals(explorer, *partition, quadrature.weights, integral);
   return integral;

@@ -13,14 +13,16 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double wanted_step_error = 0.014;  // probit units
-constexpr double wanted_left_out = 4e-5;     // 4% of a 0.1% tail, were it all on one side
+constexpr double wanted_left_out = 4e-5;  // 4% of a 0.1% tail, were it all on one side
 constexpr double deepest_drop = 20;
 constexpr int most_refinements = 4;  // of each axis
 constexpr Index most_nodes_by_hand = 200000;
 
+/// In probit units. Refinement costs little with one axis, and with three or more the errors of several add up.
+double wanted_step_error(Index dimension) { return dimension == 2 ? 0.014 : 0.01; }
+
 /// The drop within which a Gaussian has all but about 3e-5 of its mass.
-double first_drop(Index dimension) { return 7.5 + 1.5 * dimension; }
+double first_drop(Index dimension) { return 8 + 1.25 * dimension; }
 
 /// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 3e-4 at 1.5, and 1% at 1.9,
 /// which is enough for the witnesses' tails. A wide posterior is a skewed one, and needs less for its interpolation.
@@ -90,7 +92,7 @@ class Tuner {
   /// Halves the step along the worst axis, if that is needed and allowed.
   bool refine() {
     Index worst = -1;
-    double worst_error = wanted_step_error;
+    double worst_error = wanted_step_error(lattice_.dimension());
     step_error_ = 0;
     for (Index k = 0; k < lattice_.dimension(); ++k) {
       const double error = grid::step_error(lattice_, k);

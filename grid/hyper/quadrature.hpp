@@ -24,9 +24,10 @@ struct Quadrature {
   /// Visits some tens of thousands of weighted draws from the interpolated posterior. It needs no probes.
   std::function<void(const DrawVisitor&)> draw;
   double log_integral = core::not_a_number;
-  double error = 0;     ///< The estimated error of the worst quantile, in probit units.
-  double left_out = 0;  ///< The estimated mass beyond the design.
-  double cut_off = 0;   ///< The mass next to points where the evidence or the coordinates gave out.
+  double error = 0;           ///< The estimated error of the worst quantile, in probit units.
+  double left_out = 0;        ///< The estimated mass beyond the design.
+  double cut_off = 0;         ///< The mass next to points where the evidence or the coordinates gave out.
+  double in_other_modes = 0;  ///< Roughly, the mass in modes that were found but not integrated.
   Value description = Value::object();
 };
 
@@ -36,5 +37,20 @@ double probit_error(double probability, double difference);
 
 /// The largest probit_error() between the distribution functions of two sets of masses on the same ordered points.
 double largest_probit_gap(View masses, View other_masses);
+
+/// The marginal of a witness under some rule.
+struct NormalMixture {
+  struct Component {
+    double mass, mean, sd;
+  };
+  std::vector<Component> components;
+  double total = 0;
+
+  void add(double mass, double mean, double sd);
+  /// The probability of lying below x, or for side = 1 above it.
+  double tail(double x, int side) const;
+};
+
+double largest_probit_gap(const NormalMixture& one, const NormalMixture& other);
 
 }  // namespace lapwing::grid

@@ -1,86 +1,35 @@
 #include "grid/hyper/scatter_rule.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdio>
-#include <memory>
-#include <numeric>
 
-#include "core/normal.hpp"
+#include <memory>
+
 #include "grid/hyper/calibrate.hpp"
+#include "grid/hyper/proposal.hpp"
 #include "grid/hyper/sketch.hpp"
-#include "grid/hyper/sobol.hpp"
 #include "grid/hyper/surrogate.hpp"
 
 namespace lapwing::grid {
-inline double T(const char* n, double v) {
-  const char* e = std::getenv(n);
-  return e ? std::atof(e) : v;
-}
 namespace {
 
 constexpr double wanted_error = 0.02;  // probit units
 constexpr Index draws_in_a_round = 1 << 14;
 constexpr Index final_draws = 1 << 17;
 /// Points are drawn from this power of the posterior, so that they reach into its tails.
-const double tempering = T("TEMPER", 0.45);
+constexpr double tempering = 0.45;
+constexpr int most_rounds = 12;
 
-/// Quasi-random draws from a copula, widened, with which to integrate any density like it.
-class Proposal {
- public:
-  Proposal(const Copula& copula, Index draws)
-      : copula_(copula), scores_(draws, count(copula.warps)), log_densities_(draws) {
-    const Index d = scores_.columns();
-    const Dense root = Spectrum(copula.covariance).power(0.5);
-    // A mixture of two widths: the narrow one for the body, and the wide one for tails that the copula misses.
-    const double narrow = 1 + 0.6 / std::sqrt(d);
-    const double wide = 1.5 * narrow;
-    double log_scale = -0.5 * d * core::log_two_pi;
-    for (const double value : Spectrum(copula.covariance).values) log_scale -= 0.5 * std::log(value);
-    Sobol sobol(d + 1);
-    Vector cube(d + 1);
-    Vector z(d);
-    for (Index i = 0; i < draws; ++i) {
-      sobol.next(cube);
-      for (Index k = 0; k < d; ++k) z[k] = (cube[0] < 0.75 ? narrow : wide) * core::probit(cube[k + 1]);
-      const auto part = [&, squared = inner(z, z)](double sd) {
-        return std::exp(-0.5 * squared / square(sd)) / std::pow(sd, d);
-      };
-      double density = 0.75 * part(narrow) + 0.25 * part(wide);
-      for (Index k = 0; k < d; ++k) {
-        scores_(i, k) = copula.mean[k] + inner(root.row(k), z);
-        density /= copula.warps[k].slope(scores_(i, k));
-      }
-      log_densities_[i] = log_scale + std::log(density);
-    }
-  }
+enum class Aim { integrate, explore };
 
-  /// Weights the draws towards a power of a density, given by its log, and gives the log of that power's integral.
-  std::pair<Sample, double> weighted(const std::function<double(View)>& log_density) const {
-    Sample sample{scores_, Vector(log_densities_.size())};
-    Vector& weights = sample.weights;
-    for (Index i = 0; i < count(weights); ++i)
-      weights[i] = log_density(copula_.coordinates(scores_.row(i))) - log_densities_[i];
-    const double top = *std::max_element(weights.begin(), weights.end());
-    for (double& weight : weights) weight = std::exp(weight - top);
-    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-    for (double& weight : weights) weight /= total;
-    return {std::move(sample), top + std::log(total / count(weights))};
-  }
-
- private:
-  Copula copula_;
-  Dense scores_;
-  Vector log_densities_;
-};
-
-/// A power of the surrogate, within the range of the coordinates.
-std::function<double(View)> power_of(const Surrogate& surrogate, const Explorer& explorer, double power) {
-  return [&surrogate, &explorer, power](View u) {
+/// The density to draw from: the surrogate's, within the range of the coordinates.
+std::function<double(View)> target(const Surrogate& surrogate, const Explorer& explorer, Aim aim) {
+  return [&surrogate, &explorer, aim](View u) {
     for (Index k = 0; k < count(u); ++k) {
       if (u[k] < explorer.axis(k).low() || u[k] > explorer.axis(k).high()) return -infinity;
     }
-    return power < 1 ? power * surrogate.hopeful_log_density(u) : surrogate.log_density(u);
+    return aim == Aim::explore ? tempering * surrogate.hopeful_log_density(u) : surrogate.log_density(u);
   };
 }
 
@@ -130,69 +79,90 @@ Profile profile_of(const Sample& sample, Index axis, const Warp& warp) {
   return profile;
 }
 
-/// Weights the kept points, and finds how much mass lies where probes failed.
-void weigh_points(const Explorer& explorer, const Surrogate& surrogate, const Sample& sample, Quadrature& result) {
-  const Copula& copula = surrogate.copula();
-  std::vector<Index> kept;
-  for (Index i = 0; i < explorer.size(); ++i) {
-    if (explorer[i].kept && explorer[i].usable()) kept.push_back(i);
+/// A weight for each of the explorer's points. Of those that were kept, only every `stride`th from `first` is used.
+Vector weigh_points(const Explorer& explorer, const Copula& copula, const Sample& sample, Index first, Index stride) {
+  std::vector<Index> used;
+  for (Index i = first; i < explorer.size(); i += stride) {
+    if (explorer[i].kept && explorer[i].usable()) used.push_back(i);
   }
-  if (kept.empty()) throw no_fit_at_the_mode();
-  Dense scores(count(kept), explorer.dimension());
-  for (Index i = 0; i < count(kept); ++i) {
-    const Vector t = copula.scores(explorer[kept[i]].u);
+  if (used.empty()) throw no_fit_at_the_mode();
+  Dense scores(count(used), explorer.dimension());
+  for (Index i = 0; i < count(used); ++i) {
+    const Vector t = copula.scores(explorer[used[i]].u);
     std::copy(t.begin(), t.end(), scores.row(i).begin());
   }
-  const Vector weights = calibrated_weights(scores, sample, copula);
-  result.weights.assign(explorer.size(), 0);
-  for (Index i = 0; i < count(kept); ++i) result.weights[kept[i]] = weights[i];
+  const Vector calibrated = calibrated_weights(scores, sample, copula);
+  Vector weights(explorer.size());
+  for (Index i = 0; i < count(used); ++i) weights[used[i]] = calibrated[i];
+  return weights;
+}
 
+/// The error of the rule for the latent field, from how far those on two halves of the points disagree. Were errors
+/// random it would be half of that, but calibration makes them fall faster.
+double error_in_witnesses(const Explorer& explorer, const Copula& copula, const Sample& sample) {
+  const std::array halves{weigh_points(explorer, copula, sample, 0, 2), weigh_points(explorer, copula, sample, 1, 2)};
+  const auto heaviest = static_cast<Index>(std::max_element(halves[0].begin(), halves[0].end()) - halves[0].begin());
+  double largest = 0;
+  for (Index j = 0; j < count(explorer[heaviest].witness_means); ++j) {
+    std::array<NormalMixture, 2> mixtures;
+    for (Index i = 0; i < explorer.size(); ++i) {
+      const double weight = halves[i % 2][i];
+      if (weight > 0) mixtures[i % 2].add(weight, explorer[i].witness_means[j], explorer[i].witness_sds[j]);
+    }
+    largest = std::max(largest, largest_probit_gap(mixtures[0], mixtures[1]));
+  }
+  return largest / 4;
+}
+
+/// The part of the surrogate's mass for which failed probes stand.
+double mass_cut_off(const Explorer& explorer, const Surrogate& surrogate, double log_integral) {
   double all = 0;
+  double failed = 0;
   for (Index i = 0; i < explorer.size(); ++i) {
     if (!explorer[i].kept) continue;
-    const double mass = std::exp((1 - tempering) * (surrogate.log_density(explorer[i].u) - result.log_integral));
+    const double mass = std::exp((1 - tempering) * (surrogate.log_density(explorer[i].u) - log_integral));
     all += mass;
-    if (!explorer[i].usable()) result.cut_off += mass;
+    failed += explorer[i].usable() ? 0 : mass;
   }
-  result.cut_off /= all;
+  return failed / all;
+}
+
+/// Adds points and fits the surrogate again. Returns the estimated error that is left.
+double improve(Explorer& explorer, Surrogate& surrogate, Index points) {
+  const Copula copula = surrogate.copula();
+  const Proposal proposal(copula, draws_in_a_round);
+  const Sample before = proposal.weighted(target(surrogate, explorer, Aim::integrate));
+  probe_sample(explorer, copula, proposal.weighted(target(surrogate, explorer, Aim::explore)), points);
+  surrogate = Surrogate(explorer, fit_copula(copula, before), &surrogate);
+  const Sample after = proposal.weighted(target(surrogate, explorer, Aim::integrate));
+  return std::max(largest_change(before, after), error_in_witnesses(explorer, copula, after));
 }
 
 }  // namespace
 
 Quadrature integrate_on_scatter(Explorer& explorer, const Mode& mode) {
   const Index d = explorer.dimension();
-  const Index budget = explorer.probes() + T("BUDGET", explorer.affordable(3.5, 40 * d, 250 * d));
+  const Index budget = explorer.probes() + explorer.affordable(3, 40 * d, 200 * d);
   explorer.announce("integrating", budget);
   const Sketch sketch = sketch_posterior(explorer, mode);
   Quadrature result;
   for (const Mode& other : find_other_modes(explorer, mode, sketch.low_ends, mode.log_density - 8)) {
-    result.left_out += 1 / (1 + std::exp(mode.log_density - other.log_density));
+    result.in_other_modes += (1 - result.in_other_modes) / (1 + std::exp(mode.log_density - other.log_density));
   }
 
   Surrogate surrogate(explorer, sketch.copula);
   int rounds = 0;
-  for (bool settled = false; !settled; ++rounds) {
-    const Proposal proposal(surrogate.copula(), draws_in_a_round);
-    const Sample before = proposal.weighted(power_of(surrogate, explorer, 1)).first;
-    const Index wanted = std::max(explorer.probes() / 2, 32) / 8 * 8;
-    probe_sample(explorer, surrogate.copula(), proposal.weighted(power_of(surrogate, explorer, tempering)).first,
-                 wanted);
-    surrogate = Surrogate(explorer, fit_copula(surrogate.copula(), before), &surrogate);
-    const Sample after = proposal.weighted(power_of(surrogate, explorer, 1)).first;
-    result.error = largest_change(before, after);
-    if (T("TRACE", 0))
-      std::fprintf(stderr, "round %d probes %d change %.3f ess %.0f\n", rounds, explorer.probes(), result.error,
-                   1 / inner(after.weights, after.weights));
-    settled =
-        rounds > 0 && (result.error < T("WANT", wanted_error) || explorer.probes() * 5 / 4 > budget || rounds == 12);
-  }
+  do {
+    result.error = improve(explorer, surrogate, std::max(explorer.probes() / 2, 32));
+  } while (++rounds < 2 || (result.error > wanted_error && explorer.probes() * 5 / 4 < budget && rounds < most_rounds));
 
   const Copula& copula = surrogate.copula();
-  auto [draws, log_integral] = Proposal(copula, final_draws).weighted(power_of(surrogate, explorer, 1));
-  const auto sample = std::make_shared<const Sample>(std::move(draws));
-  result.log_integral = log_integral;
+  const auto sample = std::make_shared<const Sample>(
+      Proposal(copula, final_draws).weighted(target(surrogate, explorer, Aim::integrate)));
   for (Index k = 0; k < d; ++k) result.profiles.push_back(profile_of(*sample, k, copula.warps[k]));
-  weigh_points(explorer, surrogate, *sample, result);
+  result.log_integral = sample->log_integral;
+  result.weights = weigh_points(explorer, copula, *sample, 0, 1);
+  result.cut_off = mass_cut_off(explorer, surrogate, sample->log_integral);
   result.draw = [sample, copula](const DrawVisitor& visit) {
     for (Index i = 0; i < final_draws / 2; ++i) visit(copula.coordinates(sample->scores.row(i)), 0, sample->weights[i]);
   };

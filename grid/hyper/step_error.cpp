@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/normal.hpp"
 #include "grid/hyper/interpolate.hpp"
 #include "grid/hyper/slices.hpp"
 
@@ -88,26 +87,6 @@ std::vector<Index> restless_witnesses(const std::vector<Line>& lines, const Expl
   return restless;
 }
 
-struct NormalMixture {
-  struct Component {
-    double mass, mean, sd;
-  };
-  std::vector<Component> components;
-  double total = 0;
-
-  void add(double mass, double mean, double log_sd) {
-    if (mass < 1e-7 || !std::isfinite(mean + log_sd)) return;
-    components.push_back({mass, mean, std::exp(log_sd)});
-    total += mass;
-  }
-  /// The probability of lying below x, or for side = 1 above it.
-  double tail(double x, int side) const {
-    double sum = 0;
-    for (const auto& [mass, mean, sd] : components) sum += mass * core::normal_cdf(side * (mean - x) / sd);
-    return sum / total;
-  }
-};
-
 /// Fills in the values on the fringe, which are NaN, from their neighbours.
 void carry_outward(Vector& values) {
   for (int pass = 0; pass < 2; ++pass) {
@@ -134,26 +113,13 @@ double error_in_witness(const std::vector<Line>& lines, const Explorer& explorer
     }
     carry_outward(means);
     carry_outward(log_sds);
-    for (Index i = 0; i < count(line.nodes); ++i) on_nodes.add(line.masses[i], means[i], log_sds[i]);
+    for (Index i = 0; i < count(line.nodes); ++i) on_nodes.add(line.masses[i], means[i], std::exp(log_sds[i]));
     for (Index i = 0; i + 1 < count(line.nodes); ++i) {
-      on_midpoints.add(line.midpoint_masses[i], interpolate_cubic(means, i, 0.5), interpolate_cubic(log_sds, i, 0.5));
+      on_midpoints.add(line.midpoint_masses[i], interpolate_cubic(means, i, 0.5),
+                       std::exp(interpolate_cubic(log_sds, i, 0.5)));
     }
   }
-  if (on_nodes.components.empty() || on_midpoints.components.empty()) return 0;
-
-  // Compare them on a ladder out from the heaviest component, as the tails may be of any length.
-  const auto by_mass = [](const auto& a, const auto& b) { return a.mass < b.mass; };
-  const auto centre = *std::max_element(on_nodes.components.begin(), on_nodes.components.end(), by_mass);
-  double largest = 0;
-  for (const int side : {-1, 1}) {
-    double probability = 1;
-    for (int rung = 0; probability > 1e-3 && rung < 60; ++rung) {
-      const double x = centre.mean + side * 2 * std::sinh(0.1 + 0.25 * rung) * centre.sd;
-      probability = on_nodes.tail(x, side);
-      largest = std::max(largest, probit_error(probability, (probability - on_midpoints.tail(x, side)) / 2));
-    }
-  }
-  return largest;
+  return largest_probit_gap(on_nodes, on_midpoints) / 2;
 }
 
 }  // namespace

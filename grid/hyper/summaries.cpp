@@ -101,6 +101,20 @@ Table table_of_points(const Explorer& explorer, View weights) {
   return table;
 }
 
+/// Whether the likelihood rises and falls again where the posterior is above `floor`. If it only rises, a second bump
+/// is a matter of the prior's coordinate, as with that of a mixing weight, which lingers near 1.
+bool has_likelihood_peak(const core::Coordinate& axis, const Profile& profile, double floor) {
+  Vector likelihood;
+  for (Index i = 0; i < count(profile.u); ++i) {
+    const double prior = axis.log_prior(profile.u[i]);
+    if (profile.log_density[i] > floor && std::isfinite(prior)) likelihood.push_back(profile.log_density[i] - prior);
+  }
+  if (likelihood.empty()) return false;
+  const auto [least, greatest] = std::minmax_element(likelihood.begin(), likelihood.end());
+  const auto [low_end, high_end] = std::minmax(likelihood.front(), likelihood.back());
+  return *greatest > high_end + 0.5 || *least < low_end - 0.5;
+}
+
 /// d value / d argument.
 double link_slope(const core::MarginalLink& link, double value) {
   using Kind = core::MarginalLink::Kind;
@@ -162,11 +176,12 @@ Marginal stepped_marginal(const core::Prior& prior, View cuts, View masses) {
   return core::MarginalAccess::make(std::move(knots), link, mean, std::sqrt(std::max(mean_square - square(mean), 0.0)));
 }
 
-int count_modes(const Profile& profile) {
+int count_modes(const core::Coordinate& axis, const Profile& profile) {
   constexpr double least_dip = 0.3;
   constexpr double least_mass = 0.005;
   const Vector& heights = profile.log_density;
   const double top = *std::max_element(heights.begin(), heights.end());
+  if (!has_likelihood_peak(axis, profile, top - 6)) return 1;
   Vector basins{0};
   double summit = -infinity;
   double valley = infinity;

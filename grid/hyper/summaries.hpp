@@ -12,7 +12,7 @@ Marginal smooth_marginal(const Explorer& explorer, Index k, const Profile& profi
 Marginal stepped_marginal(const core::Prior& prior, View cuts, View masses);
 
 /// The number of peaks of a marginal that a clear valley parts, and that hold mass enough to matter.
-int count_modes(const Profile& profile);
+int count_modes(const core::Coordinate& axis, const Profile& profile);
 
 /// Fills in the smooth hyperparameters' marginals, the derived values, the boundary probabilities and the table.
 void summarise(const Explorer& explorer, const Quadrature& quadrature, Integral& integral);

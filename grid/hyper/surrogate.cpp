@@ -2,29 +2,25 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 #include "core/random.hpp"
 #include "grid/hyper/mode.hpp"
 
 namespace lapwing::grid {
-inline double T(const char* n, double v) {
-  const char* e = std::getenv(n);
-  return e ? std::atof(e) : v;
-}
 namespace {
 
 constexpr Index degrees = 10;  // from 0
 constexpr Index most_products = 700;
-const double unit_score = T("UNIT", 1.4);  // the polynomials are orthonormal under the wider spread of the points
-const double level_score = T("LEVEL", 5);  // where they level off
+constexpr double unit_score = 1.4;  // the polynomials are orthonormal under the wider spread of the points
+constexpr double level_score = 5;   // where they level off
 constexpr double deepest_point = 60;
+constexpr int relevance_passes = 2;
+/// Away from the points a polynomial may soar, so more of a rise than this is believed only as far as it is certain.
+constexpr double believed_rise = 1;
 
-/// The misfit that is allowed at a point so far below the peak.
-double allowance(double depth) {
-  static const double a = T("NOISE", 0.02), b = T("EFOLD", 5);
-  return std::min(a * std::exp(depth / b), 0.1 + 0.3 * depth);
+/// The misfit that is allowed to a point so far below the peak, in fitting a target so large.
+double allowance(double depth, double target, bool is_slope) {
+  return (is_slope ? 1.5 : 1) * std::min(0.02 * std::exp(depth / 5), 0.1 + 0.3 * depth) + 0.01 * std::abs(target);
 }
 
 }  // namespace
@@ -48,13 +44,12 @@ Surrogate::Surrogate(const Explorer& explorer, Copula copula, const Surrogate* e
     if (explorer[i].log_density > peak_ - deepest_point && !explorer[i].gradient.empty())
       points.push_back(&explorer[i]);
   }
-  choose_products(
-      std::min<Index>(T("MOST", most_products), T("RATIO", 0.6) * count(points) * (explorer.dimension() + 1)));
+  choose_products(std::min(most_products, count(points) * (explorer.dimension() + 1) * 3 / 5));
 
   const Index size = count(products_);
   Normal normal{Dense(size, size), Vector(size)};
   for (Index axis = -1; axis < explorer.dimension(); ++axis) add_equations(points, axis, normal);
-  for (int pass = 0; pass < T("PASSES", 2); ++pass) {
+  for (int pass = 0; pass < relevance_passes; ++pass) {
     solve(normal);
     update_relevances();
   }
@@ -69,11 +64,10 @@ Surrogate::Group Surrogate::group_of(const Product& product) {
 
 double Surrogate::prior_sd(const Product& product) const {
   if (product[0] == 0) return 100;
-  static const double A = T("AMP", 1.5), R = T("DECAY", 0.6), O = T("ORDER", 0.3);
   const Index degree = product[0] % degrees + product[1] % degrees + product[2] % degrees;
   const auto others = std::count_if(product.begin() + 1, product.end(), [](Index place) { return place > 0; });
   const auto found = relevances_.find(group_of(product));
-  return A * std::pow(R, degree) * std::pow(O, others) * (found != relevances_.end() ? found->second : 1);
+  return 1.5 * std::pow(0.6, degree) * std::pow(0.3, others) * (found != relevances_.end() ? found->second : 1);
 }
 
 /// Those whose coefficients are expected to be largest: of low degree, in few scores, and in scores that interact.
@@ -118,7 +112,6 @@ void Surrogate::solve(const Normal& normal) {
   const double squares = normal.squares - 2 * inner(coefficients_, normal.right) +
                          inner(coefficients_, times(normal.matrix, coefficients_));
   misfit_ = std::max(squares / std::max(normal.equations - size, 1), 0.01);
-  if (T("TRACE", 0)) std::fprintf(stderr, "  products %d variance %.2f\n", size, misfit_);
 }
 
 /// Automatic relevance determination (MacKay 1992): a group's coefficients should be as large as its prior expects.
@@ -137,8 +130,7 @@ void Surrogate::update_relevances() {
   }
   for (const auto& [group, sums] : groups) {
     double& relevance = relevances_.try_emplace(group, 1).first->second;
-    static const double F = T("FLOOR", 0.03);
-    relevance = std::clamp(relevance * std::sqrt(sums.squares / std::max(sums.determined, 0.3)), F, 10.0);
+    relevance = std::clamp(relevance * std::sqrt(sums.squares / std::max(sums.determined, 0.3)), 0.03, 10.0);
   }
 }
 
@@ -185,7 +177,6 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
   Vector values(d * degrees);
   Vector slopes(values.size());
   Vector gradient(d);
-  const double G = T("GRAD", 1.5), S = T("STEEP", 0.01);
   for (Index i = 0; i < count(points); ++i) {
     const Point& point = *points[i];
     const Vector t = copula_.scores(point.u);
@@ -193,7 +184,7 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
     const double base = baseline(t, gradient);
     const double target = axis < 0 ? point.log_density - base
                                    : point.gradient[axis] * copula_.warps[axis].slope(t[axis]) - gradient[axis];
-    const double weight = 1 / (allowance(peak_ - point.log_density) * (axis < 0 ? 1 : G) + S * std::abs(target));
+    const double weight = 1 / allowance(peak_ - point.log_density, target, axis >= 0);
     normal.squares += square(weight * target);
     ++normal.equations;
     for (Index j = 0; j < count(involved); ++j) {
@@ -209,32 +200,32 @@ void Surrogate::add_equations(std::span<const Point* const> points, Index axis, 
   }
 }
 
-double Surrogate::evaluate(View u, double hope) const {
+double Surrogate::doubt(View values) const {
+  std::array<float, doubt_draws> errors{};
+  for (Index p = 0; p < count(products_); ++p) {
+    const auto [a, b, c] = products_[p];
+    const auto product = static_cast<float>(values[a] * values[b] * values[c]);
+    for (Index i = 0; i < doubt_draws; ++i) errors[i] += doubts_[p][i] * product;
+  }
+  double variance = 0;
+  for (const float error : errors) variance += square(error) / doubt_draws;
+  return std::sqrt(variance);
+}
+
+double Surrogate::evaluate(View u, bool hopeful) const {
   const Vector t = copula_.scores(u);
   Vector values(t.size() * degrees);
   tabulate(t, values, {});
-  const auto product = [&](Index p) {
-    return values[products_[p][0]] * values[products_[p][1]] * values[products_[p][2]];
-  };
   double correction = 0;
-  for (Index p = 0; p < count(products_); ++p) correction += coefficients_[p] * product(p);
-
-  // Away from the points a polynomial may soar, so a large correction is believed only as far as it is certain.
-  static const double believed = T("BELIEVED", 1), tau = T("TAU", 1.5), H = T("HOPE", 1);
-  if (correction > believed || hope > 0) {
-    std::array<float, doubt_draws> errors{};
-    for (Index p = 0; p < count(products_); ++p) {
-      const auto factor = static_cast<float>(product(p));
-      for (Index i = 0; i < doubt_draws; ++i) errors[i] += doubts_[p][i] * factor;
-    }
-    double variance = 0;
-    for (const float error : errors) variance += square(error) / doubt_draws;
-    const double lift = H * hope * std::sqrt(variance);
-    if (correction > believed) {
-      correction = believed + (correction - believed) / (1 + square(variance / square(tau * (1 + hope))));
-    } else {
-      correction = std::min(correction + lift, believed);
-    }
+  for (Index p = 0; p < count(products_); ++p) {
+    const auto [a, b, c] = products_[p];
+    correction += coefficients_[p] * values[a] * values[b] * values[c];
+  }
+  if (correction > believed_rise) {
+    const double tolerated = hopeful ? 3 : 1.5;
+    correction = believed_rise + (correction - believed_rise) / (1 + square(square(doubt(values) / tolerated)));
+  } else if (hopeful) {
+    correction = std::min(correction + doubt(values), believed_rise);
   }
   return std::min(baseline(t, {}) + correction, peak_ + 1);
 }

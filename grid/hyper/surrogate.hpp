@@ -18,9 +18,9 @@ class Surrogate {
 
   const Copula& copula() const { return copula_; }
   /// The log density of the coordinates, on the scale of Point::log_density.
-  double log_density(View u) const { return evaluate(u, 0); }
+  double log_density(View u) const { return evaluate(u, false); }
   /// The same, but higher where it is in doubt: where points are worth adding.
-  double hopeful_log_density(View u) const { return evaluate(u, 1); }
+  double hopeful_log_density(View u) const { return evaluate(u, true); }
 
  private:
   /// Places in the table of polynomials, which holds every degree of each axis in turn. Place 0 is the constant.
@@ -32,7 +32,9 @@ class Surrogate {
   static Group group_of(const Product& product);
   double prior_sd(const Product& product) const;
 
-  double evaluate(View u, double hope) const;
+  double evaluate(View u, bool hopeful) const;
+  /// The standard error of the fit, given the table of polynomials.
+  double doubt(View values) const;
   void choose_products(Index most);
   void solve(const Normal& normal);
   void update_relevances();

@@ -187,11 +187,6 @@ TEST_CASE("trouble is reported") {
     FormulaSurface surface([&](Theta t) { return t[0] > 1.8 ? -infinity : normal(t); });
     CHECK(warns_of(grid::integrate(plane, surface, {}, {}), "could not be computed"));
   }
-  SECTION("probes that do not converge") {
-    FormulaSurface surface(normal);
-    surface.converges = false;
-    CHECK(warns_of(grid::integrate(plane, surface, {}, {}), "did not converge"));
-  }
   SECTION("an improper posterior") {
     FormulaSurface surface([](Theta t) { return -std::log1p(t[0]); });
     CHECK(warns_of(grid::integrate(problem_of({flat_sd()}), surface, {}, {}), "truncated"));
@@ -211,6 +206,12 @@ TEST_CASE("a start at which the evidence fails is left behind") {
   const Function normal = bivariate_normal(0, 0.05);
   FormulaSurface surface([&](Theta t) { return t[0] < 0.5 ? -infinity : normal(t); });
   CHECK(grid::integrate(plane, surface, {}, {}).hyperparameters[0].sd() == Approx(0.05).epsilon(1e-3));
+}
+
+TEST_CASE("a peak at which the latent field did not converge says so") {
+  FormulaSurface surface(bivariate_normal(0, 0.5));
+  surface.converges = false;
+  CHECK(warns_of(grid::find_peak(plane, surface, {}).integral, "did not converge"));
 }
 
 TEST_CASE("with nothing free there is one point") {
