@@ -1,6 +1,5 @@
 #pragma once
 
-#include <compare>
 #include <vector>
 
 #include "lapwing/map.hpp"
@@ -11,7 +10,8 @@ namespace lapwing::report {
 struct Vertex {
   int x = 0;
   int y = 0;
-  auto operator<=>(const Vertex&) const = default;
+  bool operator==(const Vertex&) const = default;
+  bool operator<(const Vertex& other) const { return x != other.x ? x < other.x : y < other.y; }
 };
 
 /// A stretch of border between two junctions, held once however many areas it bounds.

@@ -59,8 +59,9 @@ export const withInterval = (row) => (hasInterval(row) ? `${estimate(row)} (${in
 
 /** "a, b and c", or "a, b and 7 more". */
 export function listed(items, most = 4) {
-  const shown = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
-  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
+  const shown = items.length > most ? [...items.slice(0, most - 1), `${amount(items.length - most + 1)} more`] : items;
+  const separator = shown.slice(0, -1).some((item) => /, /.test(item)) ? '; ' : ', ';
+  return shown.length > 1 ? `${shown.slice(0, -1).join(separator)} and ${shown.at(-1)}` : shown.join('');
 }
 
 /** A message of the engine's, which starts in lower case, as a sentence. */

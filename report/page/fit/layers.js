@@ -6,7 +6,7 @@ import { fittedName, headingOfArea, pairsOfRow, rowsOfSlice, sliceSuffix } from 
 // Colour scales span every time, so that one can be compared with another.
 
 export const linearPredictorName = (fit) =>
-  ({ log: 'log scale', logit: 'log odds', identity: 'scale of the response' })[fit.scale.link];
+  ({ log: 'log scale', logit: 'log-odds scale', identity: 'scale of the response' })[fit.scale.link];
 export const isMappedEffect = (fit, effect) => Boolean(fit.geometry) && effect.kind.split(':').includes('area');
 export const boundariesOf = (fit) => (fit.tables.boundaries ?? []).filter((border) => border.probability > 0.5);
 
@@ -30,7 +30,8 @@ function dividingLines(fit) {
   if (groups.size === 0) return { words: '' };
   const differ = (one, other) =>
     groups.has(one) && groups.has(other) && groups.get(one).group !== groups.get(other).group;
-  return { lines: fit.geometry.borders(differ), words: ' Black lines part the clusters.' };
+  const lines = fit.geometry.borders(differ);
+  return { lines, words: lines && ' Black lines part the clusters.' };
 }
 
 function fittedLayers(fit, dividers) {

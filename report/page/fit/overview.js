@@ -136,10 +136,14 @@ function covariateFindings(fit) {
 
 function structureFindings(fit) {
   const { boundaries, clusters } = fit.tables;
+  const groups = distinct(pluck(clusters ?? [], 'group')).length;
   return [
     boundaries &&
       `Of ${counted(boundaries.length, 'border')}, ${counted(boundariesOf(fit).length, 'is a boundary', 'are boundaries')}, more likely than not.`,
-    clusters && `The areas fall into ${counted(distinct(pluck(clusters, 'group')).length, 'group')}.`,
+    clusters &&
+      (groups > 1
+        ? `The areas fall into ${groups} groups.`
+        : 'No cluster stands out: every area has the same likeliest group.'),
   ];
 }
 
