@@ -186,7 +186,7 @@ def test_other_families_and_methods(browser: Browser, tmp_path: Path, formula: s
     assert len(browser.texts(".areas path")) == 16 * len(browser.texts(".areas")) > 0
 
 
-def test_spain_fits_in_six_megabytes(browser: Browser, tmp_path: Path) -> None:
+def test_spain_fits_in_six_megabytes_and_keeps_every_area(browser: Browser, tmp_path: Path) -> None:
     spain = SHARED / "spain_municipalities"
     if not spain.exists():
         pytest.skip("../shared is absent")
@@ -194,5 +194,10 @@ def test_spain_fits_in_six_megabytes(browser: Browser, tmp_path: Path) -> None:
            "--graph", spain / "graph.gal", "--map", spain / "areas.geojson")
     assert (tmp_path / "out" / "report.html").stat().st_size < 6e6
     browser.open(tmp_path / "out")
-    widths = browser.run("return [...document.querySelector('.areas').children].map(shape => shape.getBBox().width)")
+    last = browser.figure("Effect bym2.iid")
+    widths = browser.driver.execute_async_script("""
+        const [shapes, done] = [arguments[0].querySelector('.areas').children, arguments[1]];
+        const look = () => (shapes.length ? done([...shapes].map(s => s.getBBox().width)) : setTimeout(look, 20));
+        arguments[0].scrollIntoView();
+        look();""", last)
     assert len(widths) == 7907 and min(widths) > 0

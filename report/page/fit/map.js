@@ -1,48 +1,20 @@
-import { colourOf, ink, typeface } from '../common/colours.js';
-import { clamp, extent, known, sequence } from '../common/data.js';
+import { colourOf } from '../common/colours.js';
+import { clamp } from '../common/data.js';
 import { html, svg } from '../common/dom.js';
 import { showTooltip } from '../common/tooltip.js';
+import { legendHeight, legendOf } from './legend.js';
 
-// Maps are plain SVG: copying one group of paths and colouring it is many times quicker than a chart of as many marks.
+// Maps are plain SVG, one path an area, which is many times quicker than a chart of as many marks.
 
-const legendHeight = 44;
 const tallestMap = { screen: 520, paper: 380 };
 const closestZoom = 64;
-
-function legendOf(scale, values, width) {
-  const length = clamp(width - 150, 140, 250);
-  const steps = 100;
-  const isCrowded = scale.ticks.some(({ label }) => 7.5 * label.length * scale.ticks.length > length + 30);
-  const ticks = [...scale.ticks].sort((a, b) => a.at - b.at).filter((_, k) => !isCrowded || k % 2 === 0);
-  const label = (x, text, anchor = 'middle') => svg('text', { x, y: 25, 'text-anchor': anchor }, text);
-  const [lowest, highest] = extent(values.filter(known).map((value) => clamp(scale.position(value), -1, 2)));
-  const sign = ({ at }) => (at < 1e-6 && lowest < -1e-6 ? '≤ ' : at > 1 - 1e-6 && highest > 1 + 1e-6 ? '≥ ' : '');
-  const swatch = (k) => ({
-    x: (k * length) / steps,
-    width: length - (k * length) / steps,
-    height: 10,
-    fill: scale.ramp((k + 0.5) / steps),
-  });
-  return svg(
-    'g',
-    { class: 'legend', fill: ink.muted, 'font-family': typeface, 'font-size': 11 },
-    sequence(steps).map((k) => svg('rect', swatch(k))),
-    svg('rect', { width: length, height: 10, fill: 'none', stroke: ink.grey, 'stroke-width': 0.5 }),
-    ticks.map((tick) => [
-      svg('path', { d: `M${tick.at * length} 10v3`, stroke: ink.grey }),
-      label(tick.at * length, sign(tick) + tick.label),
-    ]),
-    !values.every(known) && [
-      svg('rect', { x: length + 34, width: 16, height: 10, fill: ink.missing }),
-      label(length + 42, 'none'),
-    ],
-  );
-}
+const manyAreas = 2500;
+const nearSight = 200; // pixels
 
 /** Draws maps of one geometry, which zoom, pan and highlight together. */
 export class Atlas {
   #geometry;
-  #shapes;
+  #outlines;
   #maps = new Set();
   #view;
   #selected = '';
@@ -50,8 +22,6 @@ export class Atlas {
   constructor(geometry) {
     this.#geometry = geometry;
     this.#view = { zoom: 1, x: geometry.width / 2, y: geometry.height / 2 };
-    this.#shapes = svg('g', { class: 'areas', 'fill-rule': 'evenodd', stroke: '#3a4550', 'stroke-opacity': 0.3 });
-    for (const { id, path } of geometry.areas) this.#shapes.append(svg('path', { 'data-id': id, d: path }));
   }
 
   /** Outlines the area with this id, or none. */
@@ -68,8 +38,7 @@ export class Atlas {
       const scale = Math.min((width - 4) / geometry.width, tallest / geometry.height);
       const height = Math.ceil(scale * geometry.height) + 8;
       const values = geometry.areas.map((area) => layer.value(area.id));
-      const shapes = this.#shapes.cloneNode(true);
-      shapes.childNodes.forEach((shape, k) => shape.setAttribute('fill', colourOf(layer.scale, values[k])));
+      const shapes = svg('g', { class: 'areas', 'fill-rule': 'evenodd', stroke: '#3a4550', 'stroke-opacity': 0.3 });
 
       const stroked = (d, stroke, attributes) =>
         svg('path', { d, stroke, fill: 'none', 'pointer-events': 'none', ...attributes });
@@ -78,8 +47,7 @@ export class Atlas {
       const selection = stroked(this.#selected, 'black', { class: 'highlight' });
       const hover = stroked('', 'black', { class: 'highlight' });
       const drawing = svg('g', { 'stroke-linejoin': 'round' }, shapes, coast, lines, selection, hover);
-      const legend = legendOf(layer.scale, values, width);
-      legend.setAttribute('transform', `translate(${4 + 3 * (layer.scale.ticks[0].label.length + 2)} ${height + 10})`);
+      const legend = legendOf(layer.scale, values, width, height + 10);
       const size = { width, height: height + legendHeight, viewBox: `0 0 ${width} ${height + legendHeight}` };
       const whole = svg(
         'svg',
@@ -90,10 +58,59 @@ export class Atlas {
       container.replaceChildren(whole, this.#zoomButtons());
 
       const map = { whole, width, height, scale, drawing, shapes, coast, lines, selection, hover };
+      this.#colour(
+        map,
+        values.map((value) => colourOf(layer.scale, value)),
+      );
       this.#maps.add(map);
       this.#place(map);
       this.#listen(map, layer, open);
     };
+  }
+
+  // Thousands of elements take long to lay out, so a further map of so many is a picture until it comes into sight.
+  #colour(map, colours) {
+    const { areas } = this.#geometry;
+    const addShapes = () =>
+      areas.forEach(({ id, path }, k) => map.shapes.append(svg('path', { 'data-id': id, d: path, fill: colours[k] })));
+    const isNeeded =
+      this.#liveMaps().size === 0 ||
+      map.whole.closest('.paper') ||
+      map.whole.getBoundingClientRect().top < innerHeight + nearSight;
+    if (areas.length < manyAreas || isNeeded) return addShapes();
+
+    const picture = this.#picture(map, colours);
+    map.whole.before(picture);
+    const observer = new IntersectionObserver(
+      (entries) => {
+        if (!entries.at(-1).isIntersecting) return;
+        observer.disconnect();
+        addShapes();
+        picture.remove();
+      },
+      { rootMargin: `${nearSight}px` },
+    );
+    observer.observe(picture);
+  }
+
+  #picture({ width, height, scale }, colours) {
+    const geometry = this.#geometry;
+    const canvas = html('canvas', { width, height });
+    const context = canvas.getContext('2d');
+    context.setTransform(
+      scale,
+      0,
+      0,
+      scale,
+      (width - scale * geometry.width) / 2,
+      (height - scale * geometry.height) / 2,
+    );
+    this.#outlines ??= geometry.areas.map((area) => new Path2D(area.path));
+    this.#outlines.forEach((outline, k) => {
+      context.fillStyle = colours[k];
+      context.fill(outline, 'evenodd');
+    });
+    return canvas;
   }
 
   #liveMaps() {
