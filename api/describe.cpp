@@ -7,6 +7,7 @@
 
 #include "api/layout.hpp"
 #include "core/text.hpp"
+#include "io/tables/strings.hpp"
 
 namespace lapwing::api {
 namespace {
@@ -62,8 +63,8 @@ std::string fitted_lines(const Result& result, core::Response response) {
     const auto chances = table["p_exceed"].numbers();
     const auto above = std::count_if(chances.begin(), chances.end(), [](double p) { return p > 0.95; });
     const auto below = std::count_if(chances.begin(), chances.end(), [](double p) { return p < 0.05; });
-    text +=
-        fmt::format("; with probability over 0.95, above {:g} in {} rows and below it in {}", threshold, above, below);
+    text += fmt::format("; with probability over 0.95, above {:g} in {} and below it in {}", threshold,
+                        io::counted(above, "row"), below);
   }
   return text + '\n';
 }

@@ -103,6 +103,8 @@ Arguments parse(const Command& command, std::span<const std::string> words) {
   }
   try {
     app.parse(std::vector<std::string>(words.rbegin(), words.rend()));
+  } catch (const CLI::ArgumentMismatch&) {
+    throw InputError(fmt::format("`{}` needs a value", words.back()));
   } catch (const CLI::ParseError& error) {
     throw InputError(error.what());
   }

@@ -70,7 +70,7 @@ def test_a_map_alone_is_enough_and_results_export_to_it(tmp_path: Path) -> None:
     (["--family", "gamma"], "poisson|binomial"),
     (["--level", "95%"], "takes a number"),
     (["--level", "--quiet"], "needs a value"),
-    (["--level"], "--level"),
+    (["--level"], "`--level` needs a value"),
     (["--threads", "-1"], "whole number"),
     (["--fix", "bym2.phi"], "NAME=VALUE"),
     (["--fix", "bym2.phi=0,5"], "decimal point"),

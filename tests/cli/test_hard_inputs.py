@@ -238,7 +238,7 @@ def peak_megabytes(*words: object) -> float:
     process = os.posix_spawn(PROGRAM, ["lapwing", "fit", *map(str, words), "--quiet"], os.environ)
     _, status, usage = os.wait4(process, 0)
     assert status == 0
-    return usage.ru_maxrss / 1024
+    return float(usage.ru_maxrss) / 1024
 
 
 def test_a_million_rows_take_linear_memory(tmp_path: Path) -> None:
