@@ -21,6 +21,7 @@ LARGEST_BUNDLE = 40
 Flags = tuple[str, ...]
 # One vector target is enough, and stops Highway from including each kernel once for every target.
 COMMON_FLAGS = ("-std=c++20", "-w", "-DHWY_COMPILE_ONLY_STATIC")
+PLAIN_FLAGS = (f"-I{ROOT}", f"-I{ROOT}/include")  # For a source that CMake does not build.
 
 
 def compile_flags() -> dict[Path, Flags]:
@@ -45,7 +46,7 @@ def bundles(sources: list[Path]) -> list[tuple[Flags, list[Path]]]:
         folders[parts if stands_alone else parts[: 2 if parts[0] in ("tests", "bindings") else 1]].append(source)
     found = []
     for members in folders.values():
-        every_flag = (flag for source in members for flag in known.get(source, (f"-I{ROOT}/include",)))
+        every_flag = (flag for source in members for flag in known.get(source, PLAIN_FLAGS))
         flags = tuple(dict.fromkeys(every_flag))
         pieces = -(-len(members) // LARGEST_BUNDLE)
         size = -(-len(members) // pieces)

@@ -16,7 +16,7 @@ Table panel(const Numbers& y = {3, 1, 4, 1, 5, 9, 2, 6}) {
                 Column("f", Words{"u", "u", "u", "v", "v", "v", "w", "w"})});
 }
 
-core::Problem built(const std::string& formula, const ModelOptions& options, const Graph& graph = path()) {
+core::Problem panel_problem(const std::string& formula, const ModelOptions& options, const Graph& graph = path()) {
   return io::build_problem(formula, panel(), graph, options);
 }
 
@@ -52,7 +52,7 @@ TEST_CASE("counts that hold a coefficient one way only are an error if its prior
              Contains("improper: `f[v]` separates zero counts"));
   CHECK_THAT(joined(io::build_problem("y ~ t + f", empty_level, {}, {}).warnings),
              Contains("`f[v]`") && Contains("rests on the prior"));
-  CHECK(built("y ~ t + f + bym2(id)", {}).warnings.empty());
+  CHECK(panel_problem("y ~ t + f + bym2(id)", {}).warnings.empty());
 }
 
 TEST_CASE("zeros on both sides hold a Poisson slope, but not a zero-inflated one") {
@@ -95,7 +95,7 @@ TEST_CASE("a flat direction that the data cannot see is an error") {
   CHECK(cause("size + rw2(t)", {"size ~ flat"}).empty());
   CHECK(cause("t + rw1(t)", {"t ~ flat"}).empty());
   CHECK(cause("icar(id, constrain = false)", {"intercept ~ normal(0, 1)"}).empty());
-  CHECK_THAT(joined(built("y ~ t + rw2(t)", {}).warnings), Contains("rests on the prior"));
+  CHECK_THAT(joined(panel_problem("y ~ t + rw2(t)", {}).warnings), Contains("rests on the prior"));
 
   const Graph two_pieces({"a", "b", "c", "d"}, {{0, 1}, {1, 0}, {2, 3}, {3, 2}});
   const Table half_seen = panel({3, 1, missing, missing, 5, 9, missing, missing});
@@ -116,7 +116,7 @@ TEST_CASE("the trend of a long second-order walk is still recognised") {
 // Gelman (2006): with a flat mean, a flat prior on the sd of J groups needs J ≥ 3, and J ≥ 4 for a finite mean.
 TEST_CASE("an sd's tail counts the levels that the data hold") {
   const auto tail = [](const std::string& terms, const Words& priors) {
-    return built("y ~ " + terms, {.priors = priors}).hyperparameters[0].tails.at_infinity;
+    return panel_problem("y ~ " + terms, {.priors = priors}).hyperparameters[0].tails.at_infinity;
   };
   CHECK(tail("iid(f)", {"iid.sd ~ flat"}) == 2);
   CHECK(tail("iid(id)", {"iid.sd ~ flat"}) == 3);
@@ -141,20 +141,20 @@ TEST_CASE("an sd's tail counts the levels that the data hold") {
 TEST_CASE("Gaussian noise has the tails of the classical linear model") {
   const auto gaussian = [](const Words& priors) { return ModelOptions{.family = Family::gaussian, .priors = priors}; };
   // With n = 8 and p = 2, σ⁻³ σ^-(n − p); each coefficient is Student's t on 8 degrees of freedom.
-  const core::Problem regression = built("y ~ t", gaussian({"t ~ flat", "noise.precision ~ flat"}));
+  const core::Problem regression = panel_problem("y ~ t", gaussian({"t ~ flat", "noise.precision ~ flat"}));
   CHECK(regression.hyperparameters[0].tails.at_zero == infinity);
   CHECK(regression.hyperparameters[0].tails.at_infinity == 9);
   CHECK(regression.coefficient_moments == Numbers{8, 8});
 
-  CHECK(built("y ~ bym(id)", gaussian({})).hyperparameters[2].tails.at_zero == infinity);
-  CHECK(built("y ~ iid(t)", gaussian({})).hyperparameters[1].tails.at_zero == 0);
+  CHECK(panel_problem("y ~ bym(id)", gaussian({})).hyperparameters[2].tails.at_zero == infinity);
+  CHECK(panel_problem("y ~ iid(t)", gaussian({})).hyperparameters[1].tails.at_zero == 0);
   CHECK_THAT(refusal("y ~ iid(t)", panel(), gaussian({"noise.precision ~ flat"})), Contains("near `noise.sd` = 0"));
   CHECK_THAT(refusal("I(2 * t + 1) ~ t", panel(), gaussian({})), Contains("fit the response exactly"));
 }
 
 TEST_CASE("a flat intercept loses its variance when a field can turn intrinsic") {
   const auto order = [](const std::string& term, const Words& priors, const Graph& graph = path()) {
-    return built("y ~ t + " + term, {.priors = priors}, graph).coefficient_moments;
+    return panel_problem("y ~ t + " + term, {.priors = priors}, graph).coefficient_moments;
   };
   const std::string light = "car.sd ~ pc(1, 0.01)";
   CHECK(order("car(id)", {light, "t ~ flat"}) == Numbers{2, infinity});
@@ -169,10 +169,10 @@ TEST_CASE("a flat intercept loses its variance when a field can turn intrinsic")
 
 TEST_CASE("a model of the prior alone hides the responses, and needs proper priors") {
   const ModelOptions proper{.priors = {"intercept ~ normal(0, 1)"}, .prior_only = true};
-  const core::Problem prior = built("y ~ t + car(id)", proper);
+  const core::Problem prior = panel_problem("y ~ t + car(id)", proper);
   CHECK(prior.likelihood.observed == 0);
   CHECK(prior.sites() == 8);
-  CHECK(prior.priors["car.variance"].text() == built("y ~ t + car(id)", {}).priors["car.variance"].text());
+  CHECK(prior.priors["car.variance"].text() == panel_problem("y ~ t + car(id)", {}).priors["car.variance"].text());
   CHECK(refusal("future ~ iid(id)", panel(), proper).empty());
   CHECK_THAT(refusal("y ~ iid(id)", panel(), {.priors = {"iid.sd ~ flat"}, .prior_only = true}),
              Contains("`intercept` and `iid.sd` are flat"));
