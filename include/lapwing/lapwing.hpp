@@ -4,13 +4,17 @@
 /// The whole public interface.
 
 #include "lapwing/batch.hpp"
+#include "lapwing/draws.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/expected.hpp"
 #include "lapwing/graph.hpp"
+#include "lapwing/learn.hpp"
+#include "lapwing/leave_out.hpp"
 #include "lapwing/map.hpp"
 #include "lapwing/marginal.hpp"
 #include "lapwing/model.hpp"
 #include "lapwing/monitor.hpp"
+#include "lapwing/moran.hpp"
 #include "lapwing/neighbours.hpp"
 #include "lapwing/options.hpp"
 #include "lapwing/posterior.hpp"
