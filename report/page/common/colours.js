@@ -1,5 +1,5 @@
 import { libraries } from '../loader.js';
-import { clamp, known, quantilesOf } from './data.js';
+import { clamp, known, quantilesOf, sequence } from './data.js';
 import { brief } from './format.js';
 
 export const ink = { text: '#1c2530', muted: '#5a6673', faint: '#e4e8ec', grey: '#98a2ad', missing: '#bfc3c7' };
@@ -14,9 +14,13 @@ export const seriesColour = (k) => seriesColours[k % seriesColours.length];
 
 export const colourOf = (scale, value) => (known(value) ? scale.ramp(clamp(scale.position(value), 0, 1)) : ink.missing);
 
-const schemeRamp = (name) => libraries['vega-scale'].scheme(name);
-const blueToRed = (t) => schemeRamp('redblue')(1 - t);
 const stepsOf = (colours) => (t) => colours[Math.min(Math.floor(t * colours.length), colours.length - 1)];
+const schemeRamp = (name, shades = 255) =>
+  stepsOf(sequence(shades).map((k) => libraries['vega-scale'].scheme(name)(k / (shades - 1))));
+const divergingRamp = () => {
+  const redToBlue = schemeRamp('redblue');
+  return (t) => redToBlue(1 - t);
+};
 
 // The ends of a scale ignore the outer hundredth of the values, so that one wild area cannot wash out the rest.
 const reachOf = (distances) => quantilesOf(distances, [0.99])[0] ?? 0;
@@ -48,7 +52,7 @@ export function ratioScale(values, centre) {
   const ratios = ratioTicks.find((ticks) => ticks.at(-1) >= reach) ?? ratioTicks.at(-1);
   const position = (value) => 0.5 + Math.log(Math.max(value, 0) / centre) / (2 * Math.log(ratios.at(-1)));
   const scale = continuous(
-    blueToRed,
+    divergingRamp(),
     position,
     [...ratios, 1].map((ratio) => ratio * centre),
     3,
@@ -61,7 +65,7 @@ export function ratioScale(values, centre) {
 export function signedScale(values, reach = reachOf(values.map((value) => Math.abs(value ?? NaN))) || 1) {
   const unit = 10 ** Math.floor(Math.log10(reach));
   const end = unit * [1, 1.5, 2, 3, 4, 6, 8, 10].find((multiple) => multiple * unit >= reach);
-  return continuous(blueToRed, (value) => 0.5 + value / (2 * end), [-end, -end / 2, 0, end / 2, end]);
+  return continuous(divergingRamp(), (value) => 0.5 + value / (2 * end), [-end, -end / 2, 0, end / 2, end]);
 }
 
 /** From light to dark. */
@@ -85,9 +89,9 @@ export function probabilityScale() {
 /** For ordered groups numbered from 1. */
 export function groupScale(groups) {
   const position = (group) => (group - 0.5) / groups;
-  const numbers = Array.from({ length: groups }, (_, k) => k + 1);
+  const numbers = sequence(groups).map((k) => k + 1);
   return {
-    ramp: stepsOf(numbers.map((group) => blueToRed(position(group)))),
+    ramp: stepsOf(numbers.map(position).map(divergingRamp())),
     position,
     ticks: numbers.map((group) => ({ at: position(group), label: String(group) })),
   };

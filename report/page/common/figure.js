@@ -1,8 +1,9 @@
 import { html, present, prose } from './dom.js';
 import { saveDrawing } from './save.js';
 
-// Figures are drawn one at a time, in order, so that the page can be read and scrolled meanwhile.
+// Figures are drawn in order, a few at a time, so that the page can be read and scrolled meanwhile.
 const figureJobs = new Set();
+const longestSpell = 120; // milliseconds
 let drawingRun = null;
 
 // Unlike a timer, a message is not slowed down in a tab that is out of sight.
@@ -31,8 +32,8 @@ async function drawWaitingFigures() {
   delete document.documentElement.dataset.drawn;
   do {
     await nextTask();
-    const job = nextFigure();
-    if (job) await drawFigure(job);
+    const end = performance.now() + longestSpell;
+    for (let job; performance.now() < end && (job = nextFigure());) await drawFigure(job);
   } while (nextFigure());
   drawingRun = null;
   document.documentElement.dataset.drawn = '';

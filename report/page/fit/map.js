@@ -9,7 +9,7 @@ import { legendHeight, legendOf } from './legend.js';
 const tallestMap = { screen: 520, paper: 380 };
 const closestZoom = 64;
 const manyAreas = 2500;
-const nearSight = 200; // pixels
+const nearSight = 60; // pixels: enough that a map is whole before its buttons can be pressed
 
 /** Draws maps of one geometry, which zoom, pan and highlight together. */
 export class Atlas {
