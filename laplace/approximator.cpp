@@ -37,8 +37,7 @@ struct Approximator::State {
   Search& search_in(int lane) { return searches[lane < used ? lane : 0]; }
 
   void gather(Vector Sites::*part) {
-    for (int lane = 0; lane < lanes; ++lane)
-      put_lane(search_in(lane).approximation().sites.*part, lane, lanes, at_sites);
+    interleave(lanes, at_sites, [&](int lane) { return (search_in(lane).approximation().sites.*part).data(); });
   }
 
   void find_means(core::LaneSet set) {

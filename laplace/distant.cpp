@@ -22,13 +22,13 @@ DistantSkew::DistantSkew(const Readout& readout, const core::SystemPlan& plan, A
       field_(plan.problem().latent_size() * lanes_),
       at_sites_(plan.problem().sites() * lanes_) {
   const Index sites = plan.problem().sites();
-  Readout::Scratch scratch;
-  std::vector<std::vector<Shape>> shapes(batch.size());
-  readout.read_effects(system_, batch, scratch, shapes);
-  near_covariances_ = std::move(scratch.near);
+  Readout::Reading reading;
+  readout.read(system_, batch, reading);
+  near_covariances_ = std::move(reading.near);
   for (std::size_t lane = 0; lane < batch.size(); ++lane) {
     for (Index k = 0; k < readout.first_coefficient() && !batch[lane].failed(); ++k) {
-      const double sd = k < sites ? std::sqrt(batch[lane].predictor.variance[k]) : shapes[lane][k - sites].sd;
+      const double sd =
+          k < sites ? std::sqrt(batch[lane].predictor.variance[k]) : reading.levels.sd[(k - sites) * lanes_ + lane];
       inverse_sds_[k * lanes_ + lane] = sd > 0 ? 1 / sd : 0;
     }
   }

@@ -103,8 +103,7 @@ std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, st
                                                   std::span<const std::span<const Difference>> wanted) const {
   const Vector all_drifts = drifts(*problem_, approximator, batch);
   Vector drift(problem_->latent_size());
-  Vector before;
-  Vector after;
+  Vector values;
   std::vector<Vector> found(batch.size());
   for (int lane = 0; lane < core::count(batch); ++lane) {
     const Approximation& approximation = batch[lane];
@@ -120,12 +119,12 @@ std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, st
         const auto moves = [&](Index h) { return pair.first[h] != pair.second[h]; };
         if (std::none_of(block.depends_on.begin(), block.depends_on.end(), moves)) continue;
         if (moments.empty()) moments = second_moments(b, approximation, drift, approximator.system(), lane);
-        before.resize(moments.size());
-        after.resize(moments.size());
-        block.precision(pair.first, before);
-        block.precision(pair.second, after);
-        double form = 0;
-        for (Index e = 0; e < core::count(moments); ++e) form += (after[e] - before[e]) * moments[e];
+        values.resize(moments.size());
+        const auto form_at = [&](Theta theta) {
+          block.precision(theta, values);
+          return std::transform_reduce(values.begin(), values.end(), moments.begin(), 0.0);
+        };
+        const double form = form_at(pair.second) - form_at(pair.first);
         found[lane][k] += block.log_normaliser(pair.second) - block.log_normaliser(pair.first) - 0.5 * form;
       }
     }

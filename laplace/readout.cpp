@@ -33,11 +33,6 @@ bool each_covariance_term(const core::SystemPlan& plan, const SparseMatrix& left
   return true;
 }
 
-void gather_means(std::span<const Approximation> batch, int lanes, Vector& field) {
-  field.resize(batch.front().mean.size() * lanes);
-  for (int lane = 0; lane < core::count(batch); ++lane) put_lane(batch[lane].mean, lane, lanes, field);
-}
-
 }  // namespace
 
 Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), with_skew_(with_skew) {
@@ -93,15 +88,6 @@ void Readout::find_near_pairs() {
   }
 }
 
-Shape Readout::read_site(const Approximation& approximation, Index site) {
-  const Tilted& tilted = approximation.tilted;
-  const double mean = approximation.predictor.mean[site];
-  if (site >= core::count(tilted.variance)) {
-    return {mean, std::sqrt(std::max(approximation.predictor.variance[site], 0.0))};
-  }
-  return {mean, std::sqrt(std::max(tilted.variance[site], 0.0)), tilted.skewness[site], tilted.kurtosis[site]};
-}
-
 void Readout::apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const {
   core::multiply(levels_, field, values, lanes);
   for (Index t = 0; t < core::count(problem().effects); ++t) {
@@ -141,52 +127,30 @@ void Readout::add_weighted_variances(const core::System& system, std::span<const
   }
 }
 
-void Readout::near_covariances(const core::System& system, Vector& covariances) const {
-  covariances.resize(static_cast<std::size_t>(near_covariances_.rows()) * system.lanes());
-  core::multiply(near_covariances_, system.covariances(), covariances, system.lanes());
-}
-
-void Readout::read_effects(const core::System& system, std::span<const Approximation> batch, Scratch& scratch,
-                           std::span<std::vector<Shape>> shapes) const {
+void Readout::read_effects(const core::System& system, std::span<const Approximation> batch, Reading& reading) const {
   const int lanes = system.lanes();
-  const std::size_t stride = lanes;
-  scratch.at_levels.resize(levels_.rows() * stride);
-  scratch.variances.resize(levels_.rows() * stride);
-  gather_means(batch, lanes, scratch.field);
-  apply_levels(scratch.field, batch, lanes, scratch.at_levels);
-  core::multiply(level_variances_, system.covariances(), scratch.variances, lanes);
-  add_weighted_variances(system, batch, scratch.variances);
-  near_covariances(system, scratch.near);
-  if (with_skew_) gather_inverse_sds(batch, lanes, scratch.inverse_sds);
-
-  for (int lane = 0; lane < core::count(batch); ++lane) {
-    const Tilted& tilted = batch[lane].tilted;
-    shapes[lane].resize(levels_.rows());
-    for (Index k = 0; k < levels_.rows(); ++k) {
-      const double sd = std::sqrt(std::max(scratch.variances[k * stride + lane], 0.0));
-      const double scale = sd > 0 ? 1 / sd : 0;
-      CumulantSums sums;
-      for (Index e = near_pairs_.start[k]; e < near_pairs_.start[k + 1]; ++e) {
-        const Index i = near_pairs_.column[e];
-        const double correlation = scratch.near[e * stride + lane] * scale * scratch.inverse_sds[i * stride + lane];
-        sums.add(correlation, tilted.skewness[i], tilted.kurtosis[i]);
-      }
-      const double mean = scratch.at_levels[k * stride + lane];
-      const bool has_pairs = near_pairs_.start[k + 1] - near_pairs_.start[k] > 1;
-      shapes[lane][k] = has_pairs ? skewed({mean, sd}, sums) : Shape{mean, sd, sums.third, sums.fourth};
-    }
-  }
+  Shapes& levels = reading.levels;
+  levels.lanes = lanes;
+  levels.mean.resize(levels_.rows() * levels.lanes);
+  levels.sd.resize(levels.mean.size());
+  reading.field.resize(levels_.columns * levels.lanes);
+  reading.near.resize(near_covariances_.rows() * levels.lanes);
+  interleave(lanes, reading.field, [&](int lane) { return batch[lane < core::count(batch) ? lane : 0].mean.data(); });
+  apply_levels(reading.field, batch, lanes, levels.mean);
+  core::multiply(level_variances_, system.covariances(), levels.sd, lanes);
+  add_weighted_variances(system, batch, levels.sd);
+  core::multiply(near_covariances_, system.covariances(), reading.near, lanes);
+  add_near_skew(near_pairs_, reading.near, reading.sites, levels);
 }
 
-void Readout::gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds) {
-  const std::size_t observed = batch.front().tilted.skewness.size();
-  inverse_sds.resize(observed * lanes);
-  for (int lane = 0; lane < core::count(batch); ++lane) {
-    const Vector& variance = batch[lane].predictor.variance;
-    for (std::size_t i = 0; i < observed; ++i) {
-      inverse_sds[i * lanes + lane] = variance[i] > 0 ? 1 / std::sqrt(variance[i]) : 0;
-    }
-  }
+void Readout::read(core::System& system, std::span<const Approximation> batch, Reading& reading) const {
+  if (with_skew_) gather_site_shapes(batch, system.lanes(), reading.sites);
+  read_coefficients(system, batch, with_skew_, reading);
+  read_effects(system, batch, reading);
+}
+
+void Readout::glance(core::System& system, std::span<const Approximation> batch, Reading& reading) const {
+  read_coefficients(system, batch, false, reading);
 }
 
 }  // namespace lapwing::laplace

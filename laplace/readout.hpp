@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/sparse/system.hpp"
-#include "laplace/approximation.hpp"
-#include "laplace/shape.hpp"
+#include "laplace/near_sums.hpp"
 
 namespace lapwing::laplace {
 
@@ -22,16 +24,18 @@ class Readout {
   /// The outputs before this are those that have distant sites.
   Index first_coefficient() const { return first_levels_.back(); }
 
-  /// Space for one thread.
-  struct Scratch {
-    Vector field, at_sites, at_levels, variances, near, inverse_sds, coefficient_covariances, columns;
+  /// What was read off one batch, and the space for reading it. One Reading serves one thread.
+  struct Reading {
+    Shapes levels;                          ///< Of the effects.
+    std::vector<std::vector<Shape>> fixed;  ///< For each lane, the coefficients and then the curves.
+    SiteShapes sites;
+    Vector near;  ///< The covariance of each near pair, interleaved.
+    Vector field, solved, at_sites, coefficient_covariances, columns;
   };
-  /// The shapes of the levels of the effects in each lane: shapes[lane][output − sites].
-  void read_effects(const core::System& system, std::span<const Approximation> batch, Scratch& scratch,
-                    std::span<std::vector<Shape>> shapes) const;
-  /// The shapes of the coefficients and curves in each lane. Without `skew` it is quicker.
-  void read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Scratch& scratch,
-                         std::span<std::vector<Shape>> shapes) const;
+  /// Reads the effects, coefficients and curves.
+  void read(core::System& system, std::span<const Approximation> batch, Reading& reading) const;
+  /// Reads only the means and sds of the coefficients and curves, which is much quicker.
+  void glance(core::System& system, std::span<const Approximation> batch, Reading& reading) const;
   static Shape read_site(const Approximation& approximation, Index site);
 
   /// The levels of the effects, by elements of x, leaving out any part whose weight depends on θ.
@@ -40,14 +44,13 @@ class Readout {
   void apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const;
   /// Levels by sites, with an entry for each near pair.
   const core::SparseMatrix& near_pairs() const { return near_pairs_; }
-  /// The covariance of each near pair, interleaved.
-  void near_covariances(const core::System& system, Vector& covariances) const;
 
  private:
   void find_near_pairs();
-  void add_coefficient_skew(Index row, core::System& system, std::span<const Approximation> batch, Scratch& scratch,
-                            std::span<std::vector<Shape>> shapes) const;
-  static void gather_inverse_sds(std::span<const Approximation> batch, int lanes, Vector& inverse_sds);
+  void read_effects(const core::System& system, std::span<const Approximation> batch, Reading& reading) const;
+  void read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Reading& reading) const;
+  void add_coefficient_skew(Index row, core::System& system, std::span<const Approximation> batch,
+                            Reading& reading) const;
   void add_weighted_variances(const core::System& system, std::span<const Approximation> batch, Span variances) const;
 
   core::SystemPlan plan_;
@@ -59,5 +62,14 @@ class Readout {
   core::SparseMatrix near_covariances_;  // near pairs by slots
   core::SparseMatrix fixed_part_;        // coefficients and curves, by elements of the last block
 };
+
+inline Shape Readout::read_site(const Approximation& approximation, Index site) {
+  const Tilted& tilted = approximation.tilted;
+  const double mean = approximation.predictor.mean[site];
+  if (site >= core::count(tilted.variance)) {
+    return {mean, std::sqrt(std::max(approximation.predictor.variance[site], 0.0))};
+  }
+  return {mean, std::sqrt(std::max(tilted.variance[site], 0.0)), tilted.skewness[site], tilted.kurtosis[site]};
+}
 
 }  // namespace lapwing::laplace

@@ -91,8 +91,7 @@ void Search::start_cold() {
 void Search::start_newton() {
   phase_ = Phase::newton;
   has_tried_newton_ = true;
-  last_field_.clear();
-  is_near_mode_ = false;
+  has_last_point_ = is_near_mode_ = false;
 }
 
 void Search::give_up() {
@@ -144,9 +143,9 @@ void Search::newton_step() {
   ++a.sweeps;
   const double objective = log_prior_at_mean() + expand(a.predictor.mean);
   const PrecisionChange change = change_between(a.sites.precision, a.next.precision, may_curve_up_);
-  const bool is_first = last_field_.empty();
   // A first step that changes much may be worse than not moving from the prior mean.
-  if (is_first && !(change.largest < 0.5)) {
+  if (!has_last_point_ && !(change.largest < 0.5)) {
+    has_last_point_ = true;
     last_field_ = problem_->prior_mean;
     last_predictor_.assign(prior_.mean_predictor().begin(), prior_.mean_predictor().end());
     problem_->likelihood.log_kernel(0, View(last_predictor_).first(problem_->likelihood.observed), a.theta,
@@ -155,7 +154,7 @@ void Search::newton_step() {
     for (const double kernel : a.tilted.variance) last_objective_ += kernel;
   }
   const double rounding = 1e-9 * (1 + std::abs(last_objective_));
-  const bool rose = last_field_.empty() || objective >= last_objective_ - rounding;
+  const bool rose = !has_last_point_ || objective >= last_objective_ - rounding;
   if (rose && std::isfinite(objective)) {
     const bool has_curvature = !may_curve_up_ || is_near_mode_;
     a.converged = is_quadratic_ || (has_curvature && change.largest < a.tolerance && change.squares < 2 * a.tolerance);
@@ -170,15 +169,19 @@ void Search::newton_step() {
     }
     last_objective_ = objective;
     is_near_mode_ = is_near_mode_ || change.largest < 0.5;
-  } else if (last_field_.empty() || a.sweeps >= most_sweeps) {
+  } else if (!has_last_point_ || a.sweeps >= most_sweeps) {
     return give_up();
   } else {
     is_near_mode_ = false;
     backtrack();
   }
-  last_field_ = a.mean;
-  last_predictor_ = a.predictor.mean;
-  a.sites = a.next;
+  // The next sweep writes over whatever these swaps leave behind.
+  has_last_point_ = true;
+  last_field_.resize(a.mean.size());
+  last_predictor_.resize(a.predictor.mean.size());
+  last_field_.swap(a.mean);
+  last_predictor_.swap(a.predictor.mean);
+  std::swap(a.sites, a.next);
 }
 
 double Search::log_prior_at_mean() {

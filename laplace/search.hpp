@@ -58,6 +58,7 @@ class Search {
   bool has_tried_newton_ = false;
 
   // Newton's last point:
+  bool has_last_point_ = false;
   Vector last_field_;
   Vector last_predictor_;
   double last_objective_ = 0;

@@ -43,7 +43,7 @@ int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int
 }  // namespace
 
 Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction correction)
-    : approximator(plan, lanes, correction), batch(lanes), effects(lanes), coefficients(lanes) {}
+    : approximator(plan, lanes, correction), batch(lanes) {}
 
 Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points)
     : plan_(problem),
@@ -72,10 +72,14 @@ void Evidence::blend(std::span<const std::pair<Index, double>> parts, laplace::S
   sites.precision.resize(problem().sites());
   sites.shift.resize(problem().sites());
   for (const auto& [id, weight] : parts) {
-    const std::vector<Conditional::Site>& theirs = at(id).sites;
-    for (Index i = 0; i < core::count(theirs); ++i) {
-      sites.precision[i] += weight * theirs[i].precision;
-      sites.shift[i] += weight * (theirs[i].pull + theirs[i].precision * (origins_[i] + theirs[i].mean));
+    const Conditional::Site* theirs = at(id).sites.data();
+    const double* origins = origins_.data();
+    double* precisions = sites.precision.data();
+    double* shifts = sites.shift.data();
+    for (Index i = 0, observed = problem().likelihood.observed; i < observed; ++i) {
+      const double precision = weight * theirs[i].precision;
+      precisions[i] += precision;
+      shifts[i] += weight * theirs[i].pull + precision * (origins[i] + theirs[i].mean);
     }
   }
   if (parts.size() == 1) return;
@@ -92,7 +96,7 @@ void Evidence::blend(std::span<const std::pair<Index, double>> parts, laplace::S
 void Evidence::set_origins(const Worker& worker, int lane) {
   origins_ = worker.batch[lane].predictor.mean;
   origins_.resize(readout_.first_coefficient());  // effects lie about zero
-  for (const Shape& shape : worker.coefficients[lane]) origins_.push_back(shape.mean);
+  for (const Shape& shape : worker.reading.fixed[lane]) origins_.push_back(shape.mean);
   ratio_origins_ = worker.batch[lane].tilted.log_ratio;
   // A Gaussian kernel is near zero at a good θ, and may be vast at the first.
   if (problem().likelihood.family->is_gaussian()) ratio_origins_.assign(ratio_origins_.size(), 0);
@@ -110,7 +114,7 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Height& height)
     height.witness_means.push_back(shape.mean);
     height.witness_sds.push_back(shape.sd);
   };
-  for (Index k = 0; k < problem().coefficients.rows(); ++k) witness(worker.coefficients[lane][k]);
+  for (Index k = 0; k < problem().coefficients.rows(); ++k) witness(worker.reading.fixed[lane][k]);
   const Index spread = std::min(sites, 6);
   for (Index k = 0; k < spread; ++k) {
     witness(laplace::Readout::read_site(found, static_cast<Index>((k + 0.5) * sites / spread)));
@@ -130,14 +134,11 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Height& height)
     point.log_ratios[i] = static_cast<float>(found.tilted.log_ratio[i] - ratio_origins_[i]);
   }
   point.outputs.resize(readout_.outputs());
-  Index k = 0;
-  for (; k < sites; ++k) point.outputs[k] = packed(laplace::Readout::read_site(found, k), origins_[k]);
-  for (const auto* shapes : {&worker.effects[lane], &worker.coefficients[lane]}) {
-    for (const Shape& shape : *shapes) {
-      point.outputs[k] = packed(shape, origins_[k]);
-      ++k;
-    }
-  }
+  Conditional::Output* to = point.outputs.data();
+  for (Index i = 0; i < sites; ++i) *to++ = packed(laplace::Readout::read_site(found, i), origins_[i]);
+  for (Index k = 0; k < readout_.first_coefficient() - sites; ++k) *to++ = packed(worker.reading.levels.at(k, lane), 0);
+  const double* origin = origins_.data() + readout_.first_coefficient();
+  for (const Shape& shape : worker.reading.fixed[lane]) *to++ = packed(shape, *origin++);
 }
 
 Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights) {
@@ -156,8 +157,11 @@ Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, st
   worker.approximator.run(batch);
 
   core::System& system = worker.approximator.system();
-  readout_.read_coefficients(system, batch, any_kept, worker.scratch, worker.coefficients);
-  if (any_kept) readout_.read_effects(system, batch, worker.scratch, worker.effects);
+  if (any_kept) {
+    readout_.read(system, batch, worker.reading);
+  } else {
+    readout_.glance(system, batch, worker.reading);
+  }
   std::vector<Vector> slopes(batch.size());
   if (any_differences) slopes = gradient_->differences(worker.approximator, batch, differences);
 

@@ -76,9 +76,7 @@ class Evidence final : public Surface {
 
     laplace::Approximator approximator;
     std::vector<laplace::Approximation> batch;
-    laplace::Readout::Scratch scratch;
-    std::vector<std::vector<laplace::Shape>> effects;
-    std::vector<std::vector<laplace::Shape>> coefficients;
+    laplace::Readout::Reading reading;
   };
 
   Worker& worker(int index);

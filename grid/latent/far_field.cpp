@@ -180,7 +180,9 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   if (sums_.empty()) return;
 
   // The error of borrowing is a fraction of the skew, so a larger skew needs more anchors.
-  const double affordable = solves / (recipe.colours == 0 ? observed : 2 * recipe.colours);
+  constexpr double most_sums = 2e7;  // about 500 MB
+  const double affordable = std::min(solves / (recipe.colours == 0 ? observed : 2 * recipe.colours),
+                                     most_sums / evidence.readout().first_coefficient() / lanes);
   const double worthwhile = 4 * (size - negligible_skew) / negligible_skew / lanes;
   const std::vector<Index> more = anchors.extend(lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
   const Index found = core::count(sums_);
