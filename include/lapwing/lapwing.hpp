@@ -21,6 +21,7 @@
 #include "lapwing/ranks.hpp"
 #include "lapwing/read.hpp"
 #include "lapwing/result.hpp"
+#include "lapwing/simulate.hpp"
 #include "lapwing/store.hpp"
 #include "lapwing/table.hpp"
 #include "lapwing/value.hpp"
