@@ -53,6 +53,16 @@ void Draws::observe(Index chain, const State& state) {
   for (const Index row : rows_) (*column++)[at] = core::apply(link, state.predictor[problem_.site_of_row[row]]);
 }
 
+void Draws::halve() {
+  for (Index chain = 0; chain < count(filled_); ++chain) {
+    filled_[chain] = (filled_[chain] + 1) / 2;
+    const Index first = chain * length_;
+    for (Vector& column : columns_) {
+      for (Index draw = 1; draw < filled_[chain]; ++draw) column[first + draw] = column[first + 2 * draw];
+    }
+  }
+}
+
 void Draws::finish() {
   const std::ptrdiff_t kept = filled_[0];
   if (kept == length_) return;

@@ -14,6 +14,8 @@ class Draws {
 
   /// Chains may call this at once.
   void observe(Index chain, const State& state);
+  /// Drops every second draw, from the second on, to make room.
+  void halve();
   /// Ends the run, in which every chain gave as many draws.
   void finish();
 
