@@ -1,1 +1,2 @@
 lapwing_room(validate USES api LEVEL 1)
+set_source_files_properties(check/node_masses.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)

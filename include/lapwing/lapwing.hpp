@@ -5,6 +5,7 @@
 
 #include "lapwing/batch.hpp"
 #include "lapwing/draws.hpp"
+#include "lapwing/check.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/expected.hpp"
 #include "lapwing/graph.hpp"

@@ -1,0 +1,64 @@
+#include "lapwing/check.hpp"
+
+#include "cli/fitting.hpp"
+#include "cli/output.hpp"
+
+namespace lapwing::cli {
+namespace {
+
+CheckOptions check_settings(const Arguments& arguments, const FitOptions& fitting) {
+  CheckOptions options{
+      .mcmc = fitting.mcmc, .threads = fitting.threads, .seed = fitting.seed, .monitor = fitting.monitor};
+  options.tolerance = arguments.number("--tolerance").value_or(options.tolerance);
+  options.budget = arguments.number("--budget").value_or(options.budget);
+  return options;
+}
+
+Status run_check(const Arguments& arguments) {
+  FitOptions fitting = fit_settings(arguments);
+  CheckOptions options = check_settings(arguments, fitting);
+  check_output(arguments, "check");
+
+  const Inputs inputs = read_inputs_with_data(arguments);
+  const Model model = model_from(arguments, inputs);
+  const Method method = method_used(model, fitting.method);
+  Arguments for_fit = arguments;
+  if (method != Method::mcmc) {  // then the sampler's options are the check's alone
+    for (const Option& option : sampler_options().options) for_fit.replace(option.name, {});
+    fitting.mcmc = {};
+    options.most_draws = arguments.integer("--draws", 1);
+  }
+  forbid_idle_options(for_fit, method);
+
+  const Check found = check(model, fit(model, fitting), options);
+  deliver(arguments, found.result, inputs);
+  if (found.verdict == Verdict::agree) return Status::done;
+  return found.verdict == Verdict::disagree ? Status::disagree : Status::undecided;
+}
+
+}  // namespace
+
+Command check_command() {
+  std::vector<OptionGroup> groups = fit_option_groups();
+  for (OptionGroup& group : groups) {
+    for (Option& option : group.options) {
+      if (option.name == "--draws") option.help = "the most draws in each chain (default: as many as it takes)";
+    }
+  }
+  groups.insert(groups.begin(),
+                {"Check",
+                 {{"--budget", "SECONDS", "ends the sampling, decided or not (default: 60)"},
+                  {"--tolerance", "X", "the error allowed in a quantile, in probit units (default: 0.15)"}}});
+  groups.push_back(output_options());
+  return {.name = "check",
+          .summary = "tests a fit against exact sampling",
+          .description =
+              "Fits a model, then samples its exact posterior until it can say whether the fit's quantiles are right. "
+              "The exit status is 0 for agree, 3 for disagree and 4 for undecided.",
+          .example = "lapwing check 'observed ~ offset(log(expected)) + bym2(id)' --data d.csv --graph g.gal",
+          .operands = formula_operand,
+          .groups = std::move(groups),
+          .run = run_check};
+}
+
+}  // namespace lapwing::cli

@@ -1,0 +1,52 @@
+#include "validate/check/mass.hpp"
+
+#include "core/normal.hpp"
+#include "core/special.hpp"
+
+namespace lapwing::validate {
+namespace {
+
+/// The q above p whose Kullback-Leibler divergence from it is `divergence`. That is convex in logit q, so Newton's
+/// method converges from any start.
+double divergent_above(double p, double divergence) {
+  if (p == 1) return 1;
+  if (p == 0) return -std::expm1(-divergence);
+  const double entropy = -p * std::log(p) - (1 - p) * std::log1p(-p);
+  double log_odds = core::logit(p) + std::min(std::sqrt(2 * divergence / (p * (1 - p))), 30.0);
+  for (int iteration = 0; iteration < 100; ++iteration) {
+    const double excess = core::softplus(log_odds) - p * log_odds - entropy - divergence;
+    const double step = excess / (core::logistic(log_odds) - p);
+    if (!std::isfinite(step)) break;
+    log_odds -= step;
+    if (std::abs(step) < 1e-4) break;
+  }
+  return core::logistic(log_odds);
+}
+
+double upper_limit(double p, const Mass& mass, double z) {
+  const double log_ratio = z * z / 2;
+  const double unseen = -std::expm1(-log_ratio / mass.independent);
+  return std::max(divergent_above(p, log_ratio / mass.trials), p + (1 - p) * unseen);
+}
+
+}  // namespace
+
+Mass::Mass(const BatchMeans::Moments& moments, double draws)
+    : estimate(moments.mean), independent(draws / moments.inflation), trials(independent) {
+  if (moments.variance > 0) trials *= std::max(estimate * (1 - estimate) / moments.variance, 1.0);
+}
+
+double Mass::standard_error() const { return std::sqrt(std::max(estimate * (1 - estimate), 1 / trials) / trials); }
+
+Interval Mass::band(double z) const {
+  if (!(independent > 0)) return {0, 1};
+  return {1 - upper_limit(1 - estimate, *this, z), upper_limit(estimate, *this, z)};
+}
+
+// Wallace's (1959) approximation, which is close, and errs on the safe side, far into the tail.
+double critical_value(double chance, double degrees_of_freedom) {
+  if (!(degrees_of_freedom > 1)) return core::infinity;
+  return std::sqrt(degrees_of_freedom * std::expm1(core::square(core::probit(chance)) / (degrees_of_freedom - 1)));
+}
+
+}  // namespace lapwing::validate

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "validate/check/look.hpp"
+
+namespace lapwing::validate {
+
+/// Why sampling ended.
+enum class Ending { decided, budget, draws, interrupted };
+
+/// The last look of a run, and the chains as they stood then.
+struct Trial {
+  Look look;
+  Ending ending = Ending::decided;
+  std::optional<mcmc::Draws> draws;  ///< Thinned to a bounded number.
+  Value sampler;                     ///< Its settings.
+  Value acceptance;
+  Index conditioned = 0;  ///< Quantities that were scored by conditional probabilities.
+  double seconds = 0;
+};
+
+/// Samples and looks, at numbers of draws that are fixed in advance, until the verdict is final or a limit is reached.
+/// Throws Interrupted if the monitor asks to stop before there are any draws.
+Trial run_trial(const core::Problem& problem, const Claims& claims, const CheckOptions& options);
+
+}  // namespace lapwing::validate
