@@ -14,8 +14,6 @@ using core::Vector;
 using core::View;
 
 constexpr Index draws_for_cells = 8192;
-/// The moments are matched softly, so that there are weights even when the points do not surround the sample.
-constexpr double slack = 1e-4;
 
 void moments_at(View t, Vector& moments) {
   moments.assign(1, 1);
@@ -48,7 +46,7 @@ Vector cell_masses(const Dense& points, const Sample& sample, const Dense& white
 
 /// Minimises Σ base_i exp(λ·m_i) − λ·target + ½ slack |λ|² by damped Newton steps; the terms of the sum are the
 /// weights.
-Vector rake(View base, const Dense& moments, View target) {
+Vector rake(View base, const Dense& moments, View target, double slack) {
   const Index size = moments.columns();
   Vector weights(base.size());
   const auto objective = [&](View tilt) {
@@ -100,10 +98,15 @@ Vector calibrated_weights(const Dense& points, const Sample& sample, const Copul
     moments_at(points.row(i), row);
     std::copy(row.begin(), row.end(), moments.row(i).begin());
   }
-  Vector weights = rake(cell_masses(points, sample, Spectrum(copula.covariance).power(-0.5)), moments, target);
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-  for (double& weight : weights) weight /= total;
-  return weights;
+  const Vector base = cell_masses(points, sample, Spectrum(copula.covariance).power(-0.5));
+  // Points that do not surround the sample can match it only by heaping weight on a few; then match it more softly.
+  for (const double slack : {1e-4, 3e-3, 0.1}) {
+    Vector weights = rake(base, moments, target, slack);
+    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+    for (double& weight : weights) weight /= total;
+    if (inner(weights, weights) < 2.5 * inner(base, base)) return weights;
+  }
+  return base;
 }
 
 }  // namespace lapwing::grid

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "grid/hyper/lattice.hpp"
+#include "grid/hyper/points.hpp"
 #include "grid/hyper/rough.hpp"
 #include "grid/hyper/scatter_rule.hpp"
 #include "grid/hyper/summaries.hpp"
@@ -16,7 +17,6 @@ namespace lapwing::grid {
 namespace {
 
 constexpr double mode_precision = 0.7;    // posterior sds: the designs need only a rough centre
-constexpr double negligible_mass = 1e-5;  // left out of the rule for the latent field
 constexpr double troubling_error = 0.05;  // probit units
 constexpr double troubling_mass = 1e-3;
 
@@ -42,26 +42,22 @@ void check(const GridOptions& options, const Explorer& explorer) {
   }
 }
 
-/// A lattice is the more exact, but its size is exponential in the dimension, and refinement multiplies it.
-bool suits_a_lattice(const Explorer& explorer, const Mode& mode) {
+/// A lattice is the more exact and can follow any shape, but its size is exponential in the dimension.
+Quadrature integrate_on_best_design(Explorer& explorer, const Mode& mode) {
   const Index d = explorer.dimension();
-  if (d <= 2) return true;
-  return d <= 4 && (d == 3 ? 4 : 8) * expected_nodes(mode) < explorer.affordable(3, 0, 20000);
-}
-
-std::vector<WeightedPoint> heaviest_points(const Explorer& explorer, View weights) {
-  std::vector<WeightedPoint> points;
-  for (Index i = 0; i < count(weights); ++i) {
-    if (weights[i] > 0) points.push_back({explorer[i].id, explorer[i].theta, weights[i]});
-  }
-  std::stable_sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.weight > b.weight; });
-  double dropped = 0;
-  while (dropped + points.back().weight < negligible_mass) {
-    dropped += points.back().weight;
-    points.pop_back();
-  }
-  for (WeightedPoint& point : points) point.weight /= 1 - dropped;
-  return points;
+  const auto lattice = [&] { return integrate_on_lattice(explorer, mode, std::vector<Seed>{{mode.u}}, {}); };
+  const auto can_afford = [&](double growth) {
+    return growth * expected_nodes(mode) < explorer.affordable(2, 0, 20000);
+  };
+  // Skew and refinement multiply a lattice by about 4, or by 8 in four dimensions.
+  if (d <= 2 || (d <= 4 && can_afford(d == 3 ? 4 : 8))) return lattice();
+  Quadrature scattered = integrate_on_scatter(explorer, mode);
+  const bool troubled = scattered.error > troubling_error || scattered.in_other_modes > troubling_mass;
+  if (!troubled || d > 4 || !can_afford(1.5)) return scattered;
+  Quadrature second = lattice();
+  if (second.error < scattered.error + probit_error(1e-3, scattered.in_other_modes)) return second;
+  scattered.weights.resize(explorer.size());
+  return scattered;
 }
 
 void warn_of_errors(const Quadrature& quadrature, bool by_hand, std::vector<std::string>& warnings) {
@@ -137,11 +133,10 @@ Integral integrate(const core::Problem& problem, Surface& surface, const GridOpt
   const Index search = explorer.probes();
 
   const std::vector<Seed> seeds = partition ? partition->seeds() : std::vector<Seed>{{mode.u}};
-  const bool on_lattice = partition || is_by_hand(options) || suits_a_lattice(explorer, mode);
-  const Quadrature quadrature =
-      on_lattice ? integrate_on_lattice(explorer, mode, seeds, options) : integrate_on_scatter(explorer, mode);
+  const Quadrature quadrature = partition || is_by_hand(options) ? integrate_on_lattice(explorer, mode, seeds, options)
+                                                                 : integrate_on_best_design(explorer, mode);
 
-  Integral integral{.points = heaviest_points(explorer, quadrature.weights)};
+  Integral integral{.points = points_to_mix(explorer, quadrature.weights)};
   summarise(explorer, quadrature, integral);
   warn_of_errors(quadrature, is_by_hand(options), integral.warnings);
   diagnose(explorer, quadrature, integral);

@@ -7,6 +7,7 @@
 #include <memory>
 #include <numbers>
 
+#include "core/normal.hpp"
 #include "grid/hyper/slices.hpp"
 #include "lapwing/error.hpp"
 
@@ -14,12 +15,16 @@ namespace lapwing::grid {
 namespace {
 
 constexpr double wanted_left_out = 4e-5;  // 4% of a 0.1% tail, were it all on one side
+constexpr double widest_step = 0.55;      // on a plateau, whose edge is sharper than the curvature at the mode suggests
 constexpr double deepest_drop = 20;
 constexpr int most_refinements = 4;  // of each axis
 constexpr Index most_nodes_by_hand = 200000;
 
-/// In probit units. Refinement costs little with one axis, and with three or more the errors of several add up.
-double wanted_step_error(Index dimension) { return dimension == 2 ? 0.014 : 0.01; }
+/// In probit units. The estimate can be half the truth on a curved ridge, so it keeps a margin wherever that is cheap.
+double wanted_step_error(const Explorer& explorer) {
+  const bool small_model = explorer.affordable(0.01, 0, 200) == 200;
+  return small_model && explorer.dimension() <= 2 ? 0.008 : 0.01;
+}
 
 /// The drop within which a Gaussian has all but about 3e-5 of its mass.
 double first_drop(Index dimension) { return 8 + 1.25 * dimension; }
@@ -31,7 +36,7 @@ Vector first_steps(const Mode& mode) {
   for (Index k = 0; k < count(steps); ++k) {
     const double for_witnesses = 1.9 / std::sqrt(mode.curvature(k, k) + mode.witness_curvature[k]);
     const double sd = mode.conditional_sd(k);
-    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, 0.8});
+    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, widest_step});
   }
   return steps;
 }
@@ -92,7 +97,7 @@ class Tuner {
   /// Halves the step along the worst axis, if that is needed and allowed.
   bool refine() {
     Index worst = -1;
-    double worst_error = wanted_step_error(lattice_.dimension());
+    double worst_error = wanted_step_error(lattice_.explorer());
     step_error_ = 0;
     for (Index k = 0; k < lattice_.dimension(); ++k) {
       const double error = grid::step_error(lattice_, k);
@@ -160,8 +165,11 @@ double expected_nodes(const Mode& mode) {
 Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,
                                 const GridOptions& options) {
   const bool by_hand = options.drop || !options.step.empty();
-  const auto lattice = std::make_shared<Lattice>(
-      explorer, mode, options.step.empty() ? first_steps(mode) : steps_by_hand(mode, options.step));
+  Vector steps = options.step.empty() ? first_steps(mode) : steps_by_hand(mode, options.step);
+  if (options.step.empty() && seeds.size() > 1) {  // a sum over sheets is lumpier than any of them
+    for (double& step : steps) step *= 0.75;
+  }
+  const auto lattice = std::make_shared<Lattice>(explorer, mode, std::move(steps));
   explorer.announce("integrating", static_cast<Index>(std::min(1.2 * expected_nodes(mode) * count(seeds), 1e9)));
   std::vector<Place> places;
   for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.sheet));
@@ -169,8 +177,8 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   lattice->seed(places);
   if (lattice->peak() == -infinity) throw no_fit_at_the_mode();
 
-  const Index least_budget = explorer.dimension() < 3 ? 600 : 2000;
-  Tuner tuner(*lattice, options, by_hand ? most_nodes_by_hand / 2 : explorer.affordable(6, least_budget, 40000));
+  const Index least_budget = !explorer.rough().empty() ? 3000 : 400 * explorer.dimension();
+  Tuner tuner(*lattice, options, by_hand ? most_nodes_by_hand / 2 : explorer.affordable(2, least_budget, 40000));
   bool complete = tuner.extend();
   if (complete && !options.drop) {
     places.clear();
@@ -191,7 +199,8 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
 
   Quadrature result{.left_out = lattice->mass_left_out(), .cut_off = lattice->mass_cut_off()};
   if (options.drop) result.left_out += (1 - result.left_out) * truncate(*lattice, *options.drop);
-  result.error = std::max(tuner.step_error(), probit_error(1e-3, std::min(result.left_out / 2, 1e-3)));
+  // As if half of what is left out lay beyond a 0.1% quantile.
+  result.error = std::max(tuner.step_error(), core::probit(1e-3 + result.left_out / 2) - core::probit(1e-3));
   sum_up(*lattice, result);
   result.draw = [lattice](const DrawVisitor& visit) { draw_from(*lattice, visit); };
   Vector standardised = lattice->steps();

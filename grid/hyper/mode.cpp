@@ -102,7 +102,7 @@ Mode climb(Explorer& explorer, Vector start, Index sheet, double precision) {
   Mode mode{.sheet = sheet};
   if (!here.centre->usable()) return mode;
 
-  double radius = 1;
+  double radius = 1.5;
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     const Point& centre = *here.centre;
     const Spectrum spectrum = made_positive(here.curvature);

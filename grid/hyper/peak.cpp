@@ -11,7 +11,7 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double peak_precision = 0.2;  // sds; the last Newton step squares it
+constexpr double peak_precision = 0.3;  // sds; the last Newton step squares it
 constexpr double step_length = 0.25;    // sds
 constexpr int gaussian_draws = 4096;
 

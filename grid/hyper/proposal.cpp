@@ -49,6 +49,12 @@ Sample Proposal::weighted(const std::function<double(core::View)>& log_density) 
     weights[i] = log_density(copula_.coordinates(scores_.row(i))) - log_densities_[i];
   const double top = *std::max_element(weights.begin(), weights.end());
   for (double& weight : weights) weight = std::exp(weight - top);
+  // No draw may count for more than a hundred average ones, or one flaw in the density could pass for all of it
+  // (Ionides 2008).
+  for (int pass = 0; pass < 3; ++pass) {
+    const double ceiling = 100 * std::accumulate(weights.begin(), weights.end(), 0.0) / count(weights);
+    for (double& weight : weights) weight = std::min(weight, ceiling);
+  }
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (double& weight : weights) weight /= total;
   const double log_integral = top + std::log(total / count(weights));

@@ -18,7 +18,7 @@ constexpr double wanted_error = 0.02;  // probit units
 constexpr Index draws_in_a_round = 1 << 14;
 constexpr Index final_draws = 1 << 17;
 /// Points are drawn from this power of the posterior, so that they reach into its tails.
-constexpr double tempering = 0.45;
+constexpr double tempering = 0.4;
 constexpr int most_rounds = 12;
 
 enum class Aim { integrate, explore };
@@ -56,23 +56,28 @@ double largest_change(const Sample& before, const Sample& after) {
   return largest;
 }
 
-/// A kernel estimate, narrowed by as much as the kernel widens a standard normal.
+double smoothed(View histogram, Index bin, double bandwidth) {
+  const auto reach = static_cast<Index>(5 * bandwidth / Sample::bin_width);
+  double sum = 1e-9;
+  for (Index other = std::max(bin - reach, 0); other <= std::min(bin + reach, count(histogram) - 1); ++other) {
+    sum += histogram[other] * std::exp(-0.5 * square((other - bin) * Sample::bin_width / bandwidth));
+  }
+  return sum / bandwidth;
+}
+
+/// A kernel estimate, whose log is extrapolated from two bandwidths to none (Terrell and Scott 1980).
 Profile profile_of(const Sample& sample, Index axis, const Warp& warp) {
-  constexpr double bandwidth = 0.15;
+  constexpr double bandwidth = 0.14;
   constexpr Index bins_in_a_step = 3;
-  constexpr Index kernel_bins = 15;
   const Vector histogram = sample.histogram(axis);
   Profile profile;
   double below = 0;
   for (Index bin = 0; bin < count(histogram) && below < 1 - 1e-8; ++bin) {
     below += histogram[bin];
     if (below < 1e-8 || bin % bins_in_a_step != 0) continue;
-    double density = 1e-9;
-    for (Index other = std::max(bin - kernel_bins, 0); other <= std::min(bin + kernel_bins, count(histogram) - 1);
-         ++other) {
-      density += histogram[other] * std::exp(-0.5 * square((other - bin) * Sample::bin_width / bandwidth));
-    }
-    const double t = (bin - Sample::bins_each_side) * Sample::bin_width / std::sqrt(1 + square(bandwidth));
+    const double density =
+        square(smoothed(histogram, bin, bandwidth)) / smoothed(histogram, bin, std::sqrt(2) * bandwidth);
+    const double t = (bin - Sample::bins_each_side) * Sample::bin_width;
     profile.u.push_back(warp.coordinate(t));
     profile.log_density.push_back(std::log(density / warp.slope(t)));
   }
@@ -111,7 +116,7 @@ double error_in_witnesses(const Explorer& explorer, const Copula& copula, const 
     }
     largest = std::max(largest, largest_probit_gap(mixtures[0], mixtures[1]));
   }
-  return largest / 4;
+  return largest / 3;
 }
 
 /// The part of the surrogate's mass for which failed probes stand.
@@ -153,7 +158,9 @@ Quadrature integrate_on_scatter(Explorer& explorer, const Mode& mode) {
   Surrogate surrogate(explorer, sketch.copula);
   int rounds = 0;
   do {
-    result.error = improve(explorer, surrogate, std::max(explorer.probes() / 2, 32));
+    // One quiet round may be luck, so the estimate falls no faster than the error plausibly can.
+    const double floor = std::min(result.error, 0.15) / 2.5;
+    result.error = std::max(improve(explorer, surrogate, std::max(explorer.probes() / 2, 32)), floor);
   } while (++rounds < 2 || (result.error > wanted_error && explorer.probes() * 5 / 4 < budget && rounds < most_rounds));
 
   const Copula& copula = surrogate.copula();

@@ -10,7 +10,7 @@ namespace lapwing::grid {
 namespace {
 
 constexpr Index degrees = 10;  // from 0
-constexpr Index most_products = 700;
+constexpr Index most_products = 800;
 constexpr double unit_score = 1.4;  // the polynomials are orthonormal under the wider spread of the points
 constexpr double level_score = 5;   // where they level off
 constexpr double deepest_point = 60;

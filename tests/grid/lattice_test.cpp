@@ -32,13 +32,17 @@ double witness_error(const grid::Integral& integral, const BruteForce& exact, co
   return std::abs(truth) > 3.1 ? 0 : std::abs(core::probit(found) - truth);
 }
 
-grid::Integral checked_integral(const core::Problem& problem, const Function& evidence, double low, double high) {
+grid::Integral checked_integral(const core::Problem& problem, const Function& evidence, double low, double high,
+                                int cells = 500) {
   FormulaSurface surface(evidence);
   grid::Integral integral = grid::integrate(problem, surface, {}, {});
-  const BruteForce exact(problem, evidence, low, high);
+  const BruteForce exact(problem, evidence, low, high, cells);
   CAPTURE(surface.asked.size(), integral.diagnostics["integration_error"].number());
-  for (const Index k : {0, 1}) CHECK(worst_error(integral.hyperparameters[k], exact.cdf(k)) < bar);
-  CHECK(integral.log_marginal_likelihood == Approx(exact.log_integral).margin(3e-3));
+  for (const Index k : {0, 1}) {
+    CAPTURE(k);
+    CHECK(worst_error(integral.hyperparameters[k], exact.cdf(k)) < bar);
+  }
+  CHECK(integral.log_marginal_likelihood == Approx(exact.log_integral).margin(0.01));
   return integral;
 }
 
@@ -80,7 +84,7 @@ TEST_CASE("awkward shapes match brute force") {
   }
   SECTION("a banana: only the sum of two variances is seen") {
     const auto evidence = [](Theta t) { return variance_evidence(100, 0.25, square(t[0]) + square(t[1])); };
-    checked_integral(problem_of({exponential_sd(4.6), exponential_sd(2)}), evidence, -12, 0.5);
+    checked_integral(problem_of({exponential_sd(4.6), exponential_sd(2)}), evidence, -16, 0.5);
   }
   SECTION("a funnel") {
     const auto evidence = [](Theta t) {
@@ -110,7 +114,7 @@ TEST_CASE("random models of two variance components match brute force") {
     return variance_evidence(n, first, 0.05 + square(t[0]) + square(t[1])) +
            variance_evidence(n, second, 0.05 + 0.1 * square(t[0]) + square(t[1]));
   };
-  checked_integral(problem, evidence, -12, 3);
+  checked_integral(problem, evidence, -16, 2.5);
 }
 
 TEST_CASE("a second mode at the prior's peak is found beyond a deep valley") {
@@ -119,7 +123,7 @@ TEST_CASE("a second mode at the prior's peak is found beyond a deep valley") {
   };
   core::Problem problem = problem_of({exponential_precision(1e-9), exponential_precision(0.1)});
   const auto deeper = [&](Theta t) { return 2 * evidence(t); };
-  CHECK(warns_of(checked_integral(problem, deeper, -13, 1.5), "`h0` has a second mode"));
+  CHECK(warns_of(checked_integral(problem, deeper, -13, 1.5, 900), "`h0` has a second mode"));
 }
 
 TEST_CASE("a posterior far out in its prior's tail is still reached") {

@@ -40,7 +40,7 @@ struct Staircase {
 };
 
 TEST_CASE("the sum over listed steps is exact") {
-  const auto [steps, seconds] = GENERATE(table<int, double>({{3, 1e-4}, {300, 1e-4}, {3000, 3e-3}}));
+  const auto [steps, seconds] = GENERATE(table<int, double>({{3, 1e-4}, {300, 1e-4}, {3000, 2e-4}}));
   const Staircase stairs(steps);
   core::Problem problem = problem_of({uniform(0, 2), flat_on_the_line()});
   problem.hyperparameters[0].steps = stairs.cuts;
