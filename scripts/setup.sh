@@ -17,9 +17,10 @@ install_packages() {
   ((${#missing[@]} > 0)) || return 0
   ((EUID == 0)) || sudo=(sudo)
   echo "Installing ${missing[*]}"
-  "${sudo[@]}" apt-get update -q
+  "${sudo[@]}" apt-get update -q || true # One stale source should not stop the rest.
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -q -y --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}"
+    apt-get install -q -y --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}" ||
+    echo "Could not install them. Some are optional, so the build is tried without."
 } >&2 </dev/null
 
 is_configured() { grep -q -s -x -F "$1" "$build/CMakeCache.txt"; }
@@ -29,7 +30,8 @@ configure() {
   local options=(-S "$root" -B "$build" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "-DLAPWING_TESTS=$1" "-DLAPWING_BENCHMARKS=$1")
   if ! is_configured "CMAKE_HOME_DIRECTORY:INTERNAL=$root" || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
     command -v ccache >/dev/null && options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-    cmake --fresh -G Ninja --log-level=WARNING -DLAPWING_UNITY=ON "${options[@]}"
+    command -v ninja >/dev/null && options+=(-G Ninja)
+    cmake --fresh --log-level=WARNING -DLAPWING_UNITY=ON "${options[@]}"
   elif [[ $1 == ON ]] && ! { is_configured LAPWING_TESTS:BOOL=ON && [[ -f $build/compile_commands.json ]]; }; then
     cmake --log-level=WARNING "${options[@]}"
   fi

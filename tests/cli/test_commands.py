@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from program import PROGRAM, ROOT, SIDS, SIDS_FIT, SIDS_MODEL, Fit, fit, lapwing, read_rows, refusal, tables_in
+from program import (PROGRAM, ROOT, SIDS, SIDS_FIT, SIDS_MODEL, Fit, fit, lapwing, read_rows, refusal, tables_in,
+                     write_gal, write_rows)
 
 SUMMARY = ["mean", "sd", "mode", "q0.025", "q0.5", "q0.975", "hpd_low", "hpd_high"]
 
@@ -63,6 +64,19 @@ def test_a_map_alone_is_enough_and_results_export_to_it(tmp_path: Path) -> None:
     assert again.column("observed") == first.column("observed")
     page = Path(lapwing("report", tmp_path / "b").stdout.strip())
     assert "Alamance" in page.read_text()
+
+
+def test_constraints_and_border_values_reach_the_model(tmp_path: Path) -> None:
+    effects = fit(tmp_path / "a", "deaths ~ offset(log(expected)) + iid(id)", *SIDS_MODEL[1:],
+                  "--constraint", "iid[37001] + iid[37007] = 0").effects
+    assert float(effects["iid", "37001"]["mean"]) == pytest.approx(-float(effects["iid", "37007"]["mean"]), abs=1e-3)
+
+    data = write_rows(tmp_path / "data.csv", "id,y", zip("abcd", (20, 22, 200, 210)))
+    graph = write_gal(tmp_path / "graph.gal", {"a": "b", "b": "ac", "c": "bd", "d": "c"})
+    borders = write_rows(tmp_path / "borders.csv", "from,to,wall", [("a", "b", 1), ("b", "c", 9), ("c", "d", 2)])
+    fit(tmp_path / "b", "y ~ dissimilarity(id, wall)", "--data", data, "--graph", graph, "--borders", borders)
+    chance = {row["from"]: float(row["probability"]) for row in read_rows(tmp_path / "b" / "boundaries.csv")}
+    assert chance["b"] > 0.5 > chance["a"]
 
 
 @pytest.mark.parametrize("words, cause", [
