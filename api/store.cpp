@@ -98,8 +98,8 @@ void write_result(const Posterior& posterior, const fs::path& folder, const Writ
 void check_destination(const fs::path& folder, std::string_view kind) {
   std::vector<std::string> names = {fmt::format("{}.json", kind), fmt::format("{}.csv", kind), summary_file,
                                     report_file, outline_file};
-  if (kind == "fit") {
-    names[1] = marginals_file;
+  if (kind == "fit") names[1] = marginals_file;
+  if (kind == "fit" || kind == "check") {
     for (const char* table :
          {"parameters", "fitted", "effects", "boundaries", "curves", "grid", "draws", "chains", "clusters"}) {
       names.push_back(fmt::format("{}.csv", table));

@@ -4,8 +4,8 @@
 /// The whole public interface.
 
 #include "lapwing/batch.hpp"
-#include "lapwing/draws.hpp"
 #include "lapwing/check.hpp"
+#include "lapwing/draws.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/expected.hpp"
 #include "lapwing/graph.hpp"
