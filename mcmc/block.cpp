@@ -36,6 +36,7 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Survey& survey, Blo
       survey_(survey),
       tuning_(std::move(tuning)),
       work_(survey.plan, problem.starting_theta(), survey.plan.analysis().best_lanes()),
+      prior_(problem),
       centre_(survey.sites.centre()),
       origin_predictor_(problem.sites()),
       lanes_(size()),
@@ -112,8 +113,8 @@ void BlockKernel::refactor() {
   if (needed) work_.factor();
 }
 
-// With t' the slope of log t and m the origin, μ − m = ΣAᵀt'(Am). At μ the prior's pull balances the sites', so
-// (μ − m)ᵀQ(μ − m) = (Aμ − Am)ᵀt'(Aμ), and Z needs no product with Q.
+// With t' the slope of log t and m the origin, μ − m = ΣAᵀt'(Am), and Z ∝ p(μ | θ) t(Aμ) / √det P. That product is
+// greatest at μ, so rounding in an ill-conditioned solve can only lower Z, and makes no trap for a chain.
 void BlockKernel::find_means(const Points& points, core::LaneSet failed) {
   const Index observed = count(centre_);
   for (Index k = 0; k < size(); ++k) {
@@ -130,16 +131,14 @@ void BlockKernel::find_means(const Points& points, core::LaneSet failed) {
     const auto [point, state] = points[k];
     const auto& [precision, slope] = point->sites;
     work_.latent.get_sum(k, survey_.origin, point->mean);
-    work_.sites.get(k, curvature_);
     work_.sites.get_sum(k, point->mean_predictor, point->mean_predictor);
     for (Index i = 0; i < observed; ++i) {
       const double d = point->mean_predictor[i] - centre_[i];
-      value_[i] = d * (slope[i] - 0.5 * precision[i] * d) - 0.5 * curvature_[i] * (slope[i] - precision[i] * d);
+      value_[i] = d * (slope[i] - 0.5 * precision[i] * d);
     }
-    double sum = std::reduce(value_.begin(), value_.end()) - 0.5 * work_.system.log_determinant(k);
-    for (const core::Block& block : problem_.blocks) {
-      if (!block.depends_on.empty()) sum += block.log_normaliser(state->theta);
-    }
+    prior_.set(state->theta);
+    double sum = prior_.log_density(point->mean) + std::reduce(value_.begin(), value_.end()) -
+                 0.5 * work_.system.log_determinant(k);
     if (problem_.likelihood.dispersion >= 0) sum += problem_.likelihood.log_constant(state->theta);
     if (problem_.clusters) sum += log_prior_of_levels(*problem_.clusters, state->levels);
     point->log_marginal = contains(failed, k) || !std::isfinite(sum) ? -infinity : sum;
@@ -158,12 +157,14 @@ void BlockKernel::find_fields(const Points& points) {
 }
 
 double BlockKernel::log_ratio(const Parabolas& sites, const State& state) {
-  problem_.likelihood.log_kernel(0, View(state.predictor).first(centre_.size()), state.theta, value_);
-  for (Index i = 0; i < count(centre_); ++i) {
+  const Index first = survey_.sites.exact_sites();
+  const Span values = Span(value_).subspan(first);
+  problem_.likelihood.log_kernel(first, View(state.predictor).subspan(first, values.size()), state.theta, values);
+  for (Index i = first; i < count(centre_); ++i) {
     const double d = state.predictor[i] - centre_[i];
     value_[i] -= d * (sites.slope[i] - 0.5 * sites.precision[i] * d);
   }
-  const double sum = std::reduce(value_.begin(), value_.end());
+  const double sum = std::reduce(values.begin(), values.end());
   return std::isfinite(sum) ? sum : -infinity;
 }
 

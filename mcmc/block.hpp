@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "laplace/field_prior.hpp"
 #include "mcmc/block_tuning.hpp"
 #include "mcmc/clusters.hpp"
 #include "mcmc/workspace.hpp"
@@ -23,6 +24,8 @@ class BlockKernel final : public Kernel {
 
   void retune(const BlockTuning& tuning) { tuning_ = tuning; }
   void step(bool warming) override;
+  /// The log of the density above at a chain's state, without N(z) and up to a constant.
+  double log_density(Index k) const { return lanes_[k].point.log_density(); }
 
  private:
   /// All that follows from θ, the clusters and z.
@@ -72,6 +75,7 @@ class BlockKernel final : public Kernel {
   const Survey& survey_;
   BlockTuning tuning_;
   Workspace work_;
+  laplace::FieldPrior prior_;
   Vector centre_;            // of the stand-ins, with the survey's level
   Vector origin_predictor_;  // A · Survey::origin
   std::vector<Lane> lanes_;

@@ -98,11 +98,10 @@ int BlockTuning::steps_at(View t) const {
 }
 
 BlockTuning tune_block(const core::Problem& problem, const Survey& survey, const FitOptions& options) {
-  const core::Likelihood& likelihood = problem.likelihood;
   const Index dimension = survey.coordinates.size();
   Pilot pilot(problem, survey, options, Vector(dimension), 0);
   BlockTuning tuning;
-  if (likelihood.observed > (likelihood.family->is_gaussian() ? likelihood.exact : 0)) {
+  if (survey.sites.exact_sites() < problem.likelihood.observed) {
     tuning.steps = pilot.steps_for(central_acceptance, 1, options.monitor);
     if (!problem.clusters) tune_outer_steps(problem, survey, options, tuning);
   }

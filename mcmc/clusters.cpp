@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/normal.hpp"
 #include "mcmc/slice.hpp"
 
 namespace lapwing::mcmc {
@@ -11,18 +12,20 @@ namespace {
 /// A joint move may touch every site, so a large map makes only so many in an iteration.
 constexpr Index most_joint_moves = 1024;
 
-/// An index drawn with probability ∝ exp(log weight).
-Index draw_category(View log_weights, core::Random& random) {
-  const double top = *std::max_element(log_weights.begin(), log_weights.end());
-  double total = 0;
-  for (const double each : log_weights) total += std::exp(each - top);
-  double left = total * random.uniform();
+Index draw_category(View probabilities, core::Random& random) {
   Index k = 0;
-  for (; k + 1 < count(log_weights); ++k) {
-    left -= std::exp(log_weights[k] - top);
-    if (left < 0) break;
-  }
+  for (double left = random.uniform(); k + 1 < count(probabilities) && left > probabilities[k]; ++k)
+    left -= probabilities[k];
   return k;
+}
+
+/// Turns log weights into probabilities, and returns the log of the weights' sum.
+double normalise(Span weights) {
+  const double top = *std::max_element(weights.begin(), weights.end());
+  double total = 0;
+  for (double& each : weights) total += each = std::exp(each - top);
+  for (double& each : weights) each /= total;
+  return top + std::log(total);
 }
 
 /// Whether Qv = 0, to rounding.
@@ -38,6 +41,15 @@ bool is_null_vector(const PriorPrecision& precision, View v) {
 double log_prior_of_levels(const core::Clusters& clusters, View levels) {
   if (!std::is_sorted(levels.begin(), levels.end())) return -infinity;
   return -0.5 * std::inner_product(levels.begin(), levels.end(), levels.begin(), 0.0) / square(clusters.level_sd);
+}
+
+Vector log_prior_of_labels(const core::Clusters& clusters, double penalty) {
+  const Index middle = (clusters.groups - 1) / 2;
+  Vector log_prior(clusters.groups);
+  double total = 0;
+  for (Index k = 0; k < clusters.groups; ++k) total += std::exp(log_prior[k] = -penalty * square(k - middle));
+  for (double& each : log_prior) each -= std::log(total);
+  return log_prior;
 }
 
 void add_levels(const core::Clusters& clusters, const State& state, Span predictor) {
@@ -60,6 +72,8 @@ ClusterMoves::ClusterMoves(const core::Problem& problem, const Survey& survey)
     area.sites.push_back(i);
     area.information += central.precision[i];
   }
+  level_spread_ =
+      2 * std::sqrt(clusters_->groups / std::reduce(central.precision.begin(), central.precision.end(), 1.0));
   sites_of_area_ = core::SparseMatrix::from_entries(count(areas_), problem.sites(), memberships);
   const core::Hyperparameter& penalty = problem.hyperparameters[clusters_->delta];
   if (!penalty.fixed) penalty_.emplace(penalty);
@@ -108,9 +122,9 @@ void ClusterMoves::find_elements() {
 
 void ClusterMoves::update(Chain& chain, const PriorPrecision& precision) {
   draw_labels(chain);
-  const Vector log_prior = log_label_prior(chain.state.theta[clusters_->delta]);
+  const Vector log_prior = log_prior_of_labels(*clusters_, chain.state.theta[clusters_->delta]);
   const Index first = chain.random.below(count(areas_));
-  for (Index move = 0; clusters_->groups > 1 && move < std::min(count(areas_), most_joint_moves); ++move) {
+  for (Index move = 0; move < std::min(count(areas_), most_joint_moves); ++move) {
     swap_label((first + move) % count(areas_), chain, precision, log_prior);
   }
   for (Index group = 0; group < clusters_->groups; ++group) draw_level(group, chain);
@@ -120,37 +134,66 @@ void ClusterMoves::update(Chain& chain, const PriorPrecision& precision) {
   add_levels(*clusters_, chain.state, chain.state.predictor);
 }
 
-Vector ClusterMoves::log_label_prior(double penalty) const {
-  const Index middle = (clusters_->groups - 1) / 2;
-  Vector log_prior(clusters_->groups);
-  double total = 0;
-  for (Index k = 0; k < clusters_->groups; ++k) total += std::exp(log_prior[k] = -penalty * square(k - middle));
-  for (double& each : log_prior) each -= std::log(total);
-  return log_prior;
-}
-
 double ClusterMoves::log_likelihood(const State& state, View predictor) {
   problem_->likelihood.log_kernel(0, predictor.first(values_.size()), state.theta, values_);
   return std::reduce(values_.begin(), values_.end());
 }
 
-// Given the field, the labels are independent.
+// Given the field, the labels are independent. Finds their probabilities, by area and group, and returns the log
+// likelihood with them summed out. The state's predictor is without the levels.
+double ClusterMoves::weigh_labels(const State& state, View levels, Vector& probabilities) {
+  const std::size_t groups = levels.size();
+  const Vector log_prior = log_prior_of_labels(*clusters_, state.theta[clusters_->delta]);
+  probabilities.clear();
+  for (Index area = 0; area < count(areas_); ++area)
+    probabilities.insert(probabilities.end(), log_prior.begin(), log_prior.end());
+  for (std::size_t k = 0; k < groups; ++k) {
+    for (Index i = 0; i < count(values_); ++i) trial_[i] = state.predictor[i] + levels[k];
+    log_likelihood(state, trial_);
+    for (Index i = 0; i < count(values_); ++i) probabilities[clusters_->area_of_site[i] * groups + k] += values_[i];
+  }
+  double sum = 0;
+  for (Index area = 0; area < count(areas_); ++area)
+    sum += normalise(Span(probabilities).subspan(area * groups, groups));
+  return sum;
+}
+
+// With the labels summed out, takes away one level and puts in another: from the prior, which empties a group or moves
+// an empty one in the order, or beside one of the rest, which splits that group.
+void ClusterMoves::replace_level(Chain& chain, Vector& probabilities) {
+  State& state = chain.state;
+  core::Random& random = chain.random;
+  const Index gone = random.below(clusters_->groups);
+  Vector levels = state.levels;
+  levels.erase(levels.begin() + gone);
+  const auto density = [](double x, double sd) { return core::normal_density(x / sd) / sd; };
+  const auto log_proposal = [&](double level) {
+    double sum = density(level, clusters_->level_sd);
+    for (const double other : levels) sum += density(level - other, level_spread_) / count(levels);
+    return std::log(sum);
+  };
+  const double noise = random.normal();
+  const double level = random.uniform() < 0.5 ? clusters_->level_sd * noise
+                                              : levels[random.below(count(levels))] + level_spread_ * noise;
+  double log_ratio = log_proposal(state.levels[gone]) - log_proposal(level);
+  levels.insert(std::lower_bound(levels.begin(), levels.end(), level), level);
+
+  Vector proposed;
+  log_ratio += log_prior_of_levels(*clusters_, levels) + weigh_labels(state, levels, proposed);
+  log_ratio -= log_prior_of_levels(*clusters_, state.levels) + weigh_labels(state, state.levels, probabilities);
+  if (!chain.accepts(Move::groups, log_ratio)) return;
+  state.levels = std::move(levels);
+  probabilities = std::move(proposed);
+}
+
 void ClusterMoves::draw_labels(Chain& chain) {
   State& state = chain.state;
-  const Index groups = clusters_->groups;
-  const Vector log_prior = log_label_prior(state.theta[clusters_->delta]);
-  Vector log_weights;
-  for (Index area = 0; area < count(areas_); ++area)
-    log_weights.insert(log_weights.end(), log_prior.begin(), log_prior.end());
+  const std::size_t groups = state.levels.size();
   core::multiply(problem_->design, state.x, state.predictor);
-  for (Index k = 0; k < groups; ++k) {
-    for (Index i = 0; i < count(values_); ++i) trial_[i] = state.predictor[i] + state.levels[k];
-    log_likelihood(state, trial_);
-    for (Index i = 0; i < count(values_); ++i) log_weights[clusters_->area_of_site[i] * groups + k] += values_[i];
-  }
+  Vector probabilities;
+  replace_level(chain, probabilities);
   for (Index area = 0; area < count(areas_); ++area) {
-    state.labels[area] =
-        draw_category(View(log_weights).subspan(static_cast<std::size_t>(area) * groups, groups), chain.random);
+    state.labels[area] = draw_category(View(probabilities).subspan(area * groups, groups), chain.random);
   }
   add_levels(*clusters_, state, state.predictor);
 }
@@ -226,7 +269,7 @@ void ClusterMoves::draw_penalty(Chain& chain) {
   for (const Index label : chain.state.labels) members[label] += 1;
   const core::Coordinate& coordinate = penalty_.value();
   const auto log_density = [&](double u) {
-    const Vector log_prior = log_label_prior(coordinate.value(u));
+    const Vector log_prior = log_prior_of_labels(*clusters_, coordinate.value(u));
     return std::inner_product(members.begin(), members.end(), log_prior.begin(), coordinate.log_prior(u));
   };
   double& penalty = chain.state.theta[clusters_->delta];

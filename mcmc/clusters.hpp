@@ -11,6 +11,9 @@ namespace lapwing::mcmc {
 /// The log prior density of the clusters' levels, up to a constant; -∞ unless they increase.
 double log_prior_of_levels(const core::Clusters& clusters, View levels);
 
+/// The log prior probability of each label.
+Vector log_prior_of_labels(const core::Clusters& clusters, double penalty);
+
 /// Adds to each site's predictor the level of its cluster.
 void add_levels(const core::Clusters& clusters, const State& state, Span predictor);
 
@@ -36,7 +39,8 @@ class ClusterMoves {
   };
 
   void find_elements();
-  Vector log_label_prior(double penalty) const;
+  double weigh_labels(const State& state, View levels, Vector& probabilities);
+  void replace_level(Chain& chain, Vector& probabilities);
   void draw_labels(Chain& chain);
   void swap_label(Index index, Chain& chain, const PriorPrecision& precision, View log_prior);
   void draw_level(Index group, Chain& chain);
@@ -49,6 +53,7 @@ class ClusterMoves {
   std::vector<Area> areas_;
   std::vector<Piece> pieces_;
   std::optional<core::Coordinate> penalty_;  // empty if δ is fixed
+  double level_spread_ = 0;                  // about the posterior sd of a small group's level
   Vector trial_, values_;
 };
 

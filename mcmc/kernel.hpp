@@ -28,9 +28,9 @@ struct State {
 };
 
 /// The kinds of move whose acceptance is counted.
-enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels, levels };
+enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels, levels, groups };
 inline constexpr std::array move_names = {"hyperparameters", "random_walk", "coordinate", "field",
-                                          "gibbs",           "labels",      "levels"};
+                                          "gibbs",           "labels",      "levels",     "groups"};
 
 struct Tally {
   double tried = 0;

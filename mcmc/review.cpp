@@ -72,7 +72,10 @@ void review_chains(const Draws& draws, double seconds, int threads, core::Infere
   core::parallel_for(count(rows), threads,
                      [&](Index k, int) { rows[k] = figures_of(draws.parameters()[k], draws.series(k)); });
   inference.tables.emplace_back("chains", table_of(rows, seconds));
-  if (rows.empty()) return;
+  if (rows.empty()) {
+    inference.notes.emplace_back("the model has no free parameter, so the mixing of its chains was not judged");
+    return;
+  }
 
   const Worst rhat = worst_of(rows, &Mixing::rhat, 1);
   const Worst bulk = worst_of(rows, &Mixing::ess_bulk, -1);

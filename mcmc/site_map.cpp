@@ -20,8 +20,11 @@ void add_multiple(double weight, const Parabolas& change, Parabolas& sum) {
 SiteMap::SiteMap(const core::Likelihood& likelihood, Ellipse axes, View predictor, const laplace::Sites& central)
     : likelihood_(&likelihood),
       axes_(std::move(axes)),
-      centre_(predictor.begin(), predictor.begin() + likelihood.observed),
-      central_(centred(central)) {}
+      exact_sites_(likelihood.family->is_gaussian() ? likelihood.exact : 0),
+      centre_(predictor.begin(), predictor.begin() + likelihood.observed) {
+  for (Index i = 0; i < exact_sites_; ++i) centre_[i] = likelihood.guess(i);
+  central_ = centred(central);
+}
 
 Parabolas SiteMap::centred(const laplace::Sites& sites) const {
   Parabolas parabolas;
@@ -57,12 +60,9 @@ void SiteMap::at(View u, Theta theta, Parabolas& parabolas) const {
       parabolas.precision[i] = std::max(parabolas.precision[i], least_precision_ratio * central_.precision[i]);
     }
   }
-  if (likelihood_->family->is_gaussian()) {  // an exact response is its own stand-in
-    const Index exact = likelihood_->exact;
-    Vector values(exact);
-    likelihood_->derivatives(0, View(centre_).first(exact), theta, values, Span(parabolas.slope).first(exact),
-                             Span(parabolas.precision).first(exact));
-  }
+  if (exact_sites_ == 0) return;
+  std::fill_n(parabolas.precision.begin(), exact_sites_, 1 / square(likelihood_->dispersion_at(theta)));
+  std::fill_n(parabolas.slope.begin(), exact_sites_, 0);
 }
 
 laplace::Sites SiteMap::sites_at(View u, Theta theta) const {

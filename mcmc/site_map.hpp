@@ -27,6 +27,8 @@ class SiteMap {
   void add_knot(const laplace::Sites& sites);
 
   const Vector& centre() const { return centre_; }
+  /// So many of the first sites have Gaussian responses, and are their own stand-ins.
+  Index exact_sites() const { return exact_sites_; }
   void at(View u, Theta theta, Parabolas& parabolas) const;
   laplace::Sites sites_at(View u, Theta theta) const;
 
@@ -36,6 +38,7 @@ class SiteMap {
 
   const core::Likelihood* likelihood_ = nullptr;
   Ellipse axes_;
+  Index exact_sites_ = 0;
   Vector centre_;
   Parabolas central_;
   std::vector<Parabolas> changes_;

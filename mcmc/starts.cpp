@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <numeric>
-#include <optional>
 
 #include "core/text.hpp"
 #include "laplace/approximator.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/clusters.hpp"
+#include "mcmc/groupings.hpp"
 
 namespace lapwing::mcmc {
 namespace {
@@ -81,29 +81,22 @@ void condition_on_coefficients(const Starts& starts, Index number, core::System&
   }
 }
 
-/// Spreads the levels about the survey's one, and splits the smooth field between them.
-void add_clusters(const Starts& starts, Index number, State& state, core::Random& random) {
-  const core::Clusters& clusters = starts.problem.clusters.value();
-  const Vector& smooth = state.predictor;
-  const double sd = std::sqrt(std::inner_product(smooth.begin(), smooth.end(), smooth.begin(), 0.0) / count(smooth));
-  const Index middle = (clusters.groups - 1) / 2;
-  const double gap = std::max(sd, 0.01) * (0.5 + random.uniform()) * 3 / clusters.groups;
-  for (Index k = 0; k < clusters.groups; ++k) state.levels.push_back(starts.survey.level + gap * (k - middle));
-  state.labels.assign(clusters.areas.size(), middle);
-  for (Index i = 0; i < count(smooth); ++i) {
-    const auto nearest = static_cast<Index>(std::lround(smooth[i] / gap)) + middle;
-    state.labels[clusters.area_of_site[i]] = std::clamp(nearest, 0, clusters.groups - 1);
-  }
-  for (Index j = 0; j < starts.problem.blocks.back().start; ++j) state.x[j] *= 0.25;
+void add_clusters(const Starts& starts, Index number, Chain& chain) {
+  const std::vector<Index>& advised = starts.survey.groupings;
+  split_into_groups(starts.problem, starts.survey.level,
+                    starts.groups > 0 ? starts.groups : advised[number % count(advised)], chain);
+  State& state = chain.state;
   for (const auto& [parameter, values] : starts.given) {
     if (parameter.kind == Kind::level) state.levels[parameter.index] = values[number];
+    if (parameter.kind == Kind::hyperparameter) state.theta[parameter.index] = values[number];
   }
   core::multiply(starts.problem.design, state.x, state.predictor);
-  add_levels(clusters, state, state.predictor);
+  add_levels(starts.problem.clusters.value(), state, state.predictor);
 }
 
 /// `boldness` is 1 at first, and less after each failure.
-std::optional<State> attempt(const Starts& starts, Index number, double boldness, core::Random& random) {
+bool attempt(const Starts& starts, Index number, double boldness, Chain& chain) {
+  core::Random& random = chain.random;
   const Survey& survey = starts.survey;
   Vector t = starts.about;
   t.resize(survey.coordinates.size());
@@ -113,26 +106,26 @@ std::optional<State> attempt(const Starts& starts, Index number, double boldness
     if (parameter.kind == Kind::hyperparameter) gaussian.theta[parameter.index] = values[number];
   }
   const Vector u = survey.coordinates.at(gaussian.theta);
-  if (!std::isfinite(survey.coordinates.log_prior(u))) return {};
+  if (!std::isfinite(survey.coordinates.log_prior(u))) return false;
   gaussian.sites = survey.sites.sites_at(u, gaussian.theta);
   laplace::Approximator approximator(survey.plan, 1, Correction::none);
   approximator.run({&gaussian, 1});
-  if (gaussian.failed()) return {};
+  if (gaussian.failed()) return false;
 
-  State state{gaussian.theta, Vector(gaussian.mean.size()), Vector(starts.problem.sites())};
+  State& state = chain.state;
+  state = {gaussian.theta, Vector(gaussian.mean.size()), Vector(starts.problem.sites())};
   Vector noise(survey.plan.noise_size());
   random.normals(noise);
   approximator.system().colour(noise, state.x);
   for (Index j = 0; j < count(state.x); ++j) state.x[j] = gaussian.mean[j] + boldness * state.x[j];
   condition_on_coefficients(starts, number, approximator.system(), state.x);
   core::multiply(starts.problem.design, state.x, state.predictor);
-  if (starts.problem.clusters) add_clusters(starts, number, state, random);
+  if (starts.problem.clusters) add_clusters(starts, number, chain);
 
   // A Gaussian draw may land where the likelihood falls far faster, and no sampler would leave in good time.
   Vector values(starts.problem.likelihood.observed);
   starts.problem.likelihood.log_kernel(0, View(state.predictor).first(values.size()), state.theta, values);
-  if (!(std::reduce(values.begin(), values.end()) > -1e100)) return {};
-  return state;
+  return std::reduce(values.begin(), values.end()) > -1e100;
 }
 
 }  // namespace
@@ -162,10 +155,9 @@ std::vector<GivenStart> given_starts(const core::Problem& problem, const McmcOpt
 }
 
 Chain Starts::chain(Index number, core::Random random) const {
+  Chain chain{{}, random};
   for (int k = 0; k < most_attempts; ++k) {
-    if (std::optional<State> state = attempt(*this, number, std::ldexp(1, -k), random)) {
-      return {std::move(*state), random};
-    }
+    if (attempt(*this, number, std::ldexp(1, -k), chain)) return chain;
   }
   if (given.empty()) throw ComputationError("the sampler found no point to start from; check the priors and the data");
   throw InputError(

@@ -21,6 +21,7 @@ struct Starts {
   std::vector<GivenStart> given;
   double dispersion = 1;  ///< How many times as widely as the posterior the hyperparameters are spread.
   Vector about;           ///< The point that they are spread about, standardised; if empty, the centre of the survey.
+  Index groups = 0;       ///< The clusters to fill; if 0, as the survey advises.
 
   /// The field is drawn from its Gaussian approximation, conditioned on any coefficients that were given.
   Chain chain(Index number, core::Random random) const;

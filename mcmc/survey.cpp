@@ -6,6 +6,7 @@
 #include "core/parallel.hpp"
 #include "laplace/approximator.hpp"
 #include "lapwing/error.hpp"
+#include "mcmc/groupings.hpp"
 
 namespace lapwing::mcmc {
 namespace {
@@ -239,6 +240,7 @@ Survey survey(const core::Problem& problem, const FitOptions& options) {
     if (!problem.clusters) surveyor.map_sites();
     surveyor.refine();
   }
+  if (problem.clusters) found.groupings = promising_groupings(problem, found, options);
   return found;
 }
 

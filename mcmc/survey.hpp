@@ -24,6 +24,8 @@ struct Survey {
   SiteMap sites;
   /// The prior mean of x, except that a coefficient with a flat prior is at its posterior mean.
   Vector origin;
+  /// With clusters, the numbers of groups that chains start with, in turn (groupings.hpp).
+  std::vector<Index> groupings;
 };
 
 /// Finds where the hyperparameters lie by adaptive importance sampling, which needs no smoothness. The result depends

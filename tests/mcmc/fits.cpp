@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 #include <functional>
+#include <set>
 
 #include "core/normal.hpp"
 #include "lapwing/error.hpp"
@@ -110,9 +111,9 @@ TEST_CASE("the samplers agree across families, terms and constraints") {
   for (const Model& model : models) {
     INFO(model.formula() << ", " << name_of(model.options().family));
     const Posterior block = sample(model, {});
-    check_agreement(block, sample(model, {.sampler = Sampler::gibbs_block, .thin = 2}));
-    check_agreement(block, sample(model, {.sampler = Sampler::gibbs_block, .thin = 4, .blocks = 3}));
-    check_agreement(block, sample(model, {.sampler = Sampler::single_site, .warmup = 1000, .thin = 4}));
+    check_agreement(block, sample(model, {.sampler = Sampler::gibbs_block, .warmup = 300}));
+    check_agreement(block, sample(model, {.sampler = Sampler::gibbs_block, .warmup = 300, .thin = 2, .blocks = 3}));
+    check_agreement(block, sample(model, {.sampler = Sampler::single_site, .warmup = 1000, .thin = 3}));
   }
 }
 
@@ -201,6 +202,24 @@ TEST_CASE("the draws are named as the parameters are, and match their summaries"
   }
 }
 
+TEST_CASE("localised finds a sharp step, and makes none of a smooth slope") {
+  const auto groups_in_use = [](const std::function<double(int)>& risk) {
+    Vector id;
+    Vector y;
+    for (int area = 0; area < 36; ++area) {
+      id.push_back(area + 1);
+      y.push_back(std::round(100 * risk(area % 6)));
+    }
+    const Model model("y ~ localised(id, groups=3)", Table({{"id", id}, {"y", y}}), Graph::lattice(6, 6));
+    const Posterior posterior = sample(model, {.draws = 1500, .warmup = 300});
+    CHECK(posterior.result().record["diagnostics"]["max_rhat"].number() < 1.05);
+    const Vector groups = numbers(posterior, "clusters", "group");
+    return std::set(groups.begin(), groups.end()).size();
+  };
+  CHECK(groups_in_use([](int column) { return column < 2 ? 0.5 : 2; }) == 2);
+  CHECK(groups_in_use([](int column) { return std::exp(0.2 * column); }) == 1);
+}
+
 TEST_CASE("a border is a boundary in those draws whose alpha makes it one") {
   const Model model = panel_model("y ~ dissimilarity(id, z)");
   const Posterior posterior = sample(model, {.draws = 250});
@@ -234,6 +253,18 @@ TEST_CASE("the block sampler leaves starts far out in the tails") {
   const Posterior posterior =
       sample(panel_model("y ~ x + bym2(id)"), {.init = {{"bym2.sd", {1e-4, 30, 1, 1}}, {"x", {0, 0, -5, 5}}}});
   CHECK(posterior.result().record["diagnostics"]["max_rhat"].number() < 1.01);
+}
+
+TEST_CASE("a huge Gaussian response makes no trap where the noise vanishes") {
+  const Table data = panel().select(std::vector<std::size_t>{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11});
+  const auto fitted = [&](const std::string& formula) {
+    return sample(Model(formula, data, Graph::lattice(3, 4), Family::gaussian), {.draws = 4000});
+  };
+  const Posterior plain = fitted("h ~ bym2(id)");
+  const Posterior huge = fitted("I(h + 1e8) ~ bym2(id)");
+  for (const double p : {0.05, 0.5}) {
+    CHECK(plain.parameter("noise.sd").cdf(huge.parameter("noise.sd").quantile(p)) == Approx(p).margin(0.025));
+  }
 }
 
 TEST_CASE("bad options for a sampler are refused") {
