@@ -2,6 +2,7 @@
 
 #include "api/assemble.hpp"
 #include "api/check_options.hpp"
+#include "classical/fit.hpp"
 #include "core/stopwatch.hpp"
 #include "grid/nested.hpp"
 #include "lapwing/error.hpp"
@@ -18,9 +19,11 @@ core::Inference infer(const core::Problem& problem, const FitOptions& options) {
       return grid::fit_mode(problem, options);
     case Method::mcmc:
       return mcmc::fit_mcmc(problem, options);
-    default:
-      throw InputError(fmt::format("this build has no method `{}`", name_of(options.method)));
+    case Method::clayton_kaldor:
+    case Method::yasui_lele:
+      return classical::fit_classical(problem, options);
   }
+  throw InputError("there is no such method");
 }
 
 }  // namespace

@@ -74,8 +74,12 @@ class ParameterList {
     add_power(each, prefix + ".precision" + suffix, marginal, -2);
   }
 
+  // An engine's own marginal of a variance or precision replaces the one that follows from the sd.
   void add_other(const core::NamedMarginal& other) {
-    add(other.name, other.marginal, core::infinity, parameters_.notes);
+    const std::vector<std::string>& names = parameters_.names;
+    const auto same = std::find(names.begin(), names.end(), other.name);
+    if (same == names.end()) return add(other.name, other.marginal, core::infinity, parameters_.notes);
+    parameters_.marginals[same - names.begin()] = other.marginal;
   }
 
   Parameters finished() { return std::move(parameters_); }

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "classical/car_model.hpp"
+
+namespace lapwing::classical {
+
+/// γ is on its boundary this close to ±1.
+inline constexpr double greatest_gamma = 1 - 1e-6;
+
+struct Estimate {
+  Vector beta;
+  double variance = 0;
+  double gamma = 0;
+  int iterations = 0;
+  bool converged = false;
+
+  bool gamma_on_boundary() const { return gamma >= greatest_gamma || gamma <= -greatest_gamma; }
+  bool on_boundary() const { return variance == 0 || gamma_on_boundary(); }
+  bool is_finite() const;
+};
+
+/// The quadratic that stands in for the log likelihood: that of observing `response` with precision `curvature`.
+struct Quadratic {
+  Vector curvature;  ///< C = Y + ½, or 0 without a count.
+  Vector response;   ///< log((Y + ½)/E) − ½/C.
+};
+
+Quadratic quadratic_of(const CarModel& model, View counts);
+
+/// Plug-in values: means given the estimate and the quadratic of the model's own counts.
+struct Prediction {
+  Vector log_risks;
+  Vector effects;  ///< The log risks less Hβ.
+};
+
+Prediction predict(const CarModel& model, const Estimate& estimate, core::Factor& factor);
+/// The diagonal of V = (K/σ² + C)⁻¹, from the factor that predict() left.
+Vector prediction_variances(const CarModel& model, const Estimate& estimate, core::Factor& factor);
+
+/// The β for which y − Hβ is orthogonal to each instrument; NaN if there is no single one.
+Vector solve_instruments(const Columns& instruments, const Columns& design, View y);
+
+double dot(View left, View right);
+
+/// Empirical Bayes by EM (Clayton and Kaldor 1987).
+Estimate clayton_kaldor(const CarModel& model, View counts, core::Factor& factor, const Monitor& monitor);
+
+/// Estimating equations (Yasui and Lele 1997).
+Estimate yasui_lele(const CarModel& model, View counts);
+
+}  // namespace lapwing::classical

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/inference.hpp"
+#include "core/problem.hpp"
+#include "lapwing/options.hpp"
+
+namespace lapwing::classical {
+
+/// Clayton-Kaldor or Yasui-Lele, as `options.method` says. In each marginal the mean and median are the estimate, the
+/// sd is its bootstrap standard error, and the quantiles are those of a normal distribution on the link's scale.
+/// Throws InputError for any model but Poisson car().
+core::Inference fit_classical(const core::Problem& problem, const FitOptions& options);
+
+}  // namespace lapwing::classical
