@@ -98,7 +98,7 @@ Vector calibrated_weights(const Dense& points, const Sample& sample, const Copul
     moments_at(points.row(i), row);
     std::copy(row.begin(), row.end(), moments.row(i).begin());
   }
-  const Vector base = cell_masses(points, sample, Spectrum(copula.covariance).power(-0.5));
+  Vector base = cell_masses(points, sample, Spectrum(copula.covariance).power(-0.5));
   // Points that do not surround the sample can match it only by heaping weight on a few; then match it more softly.
   for (const double slack : {1e-4, 3e-3, 0.1}) {
     Vector weights = rake(base, moments, target, slack);

@@ -189,7 +189,7 @@ ComputationError no_fit_at_the_mode() {
       "check the scale of the data and of the priors, or use `--method mcmc`"};
 }
 
-Mode find_mode(Explorer& explorer, Vector start, Index sheet, double precision) {
+Mode find_mode(Explorer& explorer, const Vector& start, Index sheet, double precision) {
   explorer.announce("finding the mode", 0);
   if (explorer.dimension() == 0) return {.sheet = sheet, .converged = true};
   Mode mode = climb(explorer, start, sheet, precision);

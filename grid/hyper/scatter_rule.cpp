@@ -160,7 +160,7 @@ Quadrature integrate_on_scatter(Explorer& explorer, const Mode& mode) {
   do {
     // One quiet round may be luck, so the estimate falls no faster than the error plausibly can.
     const double floor = std::min(result.error, 0.15) / 2.5;
-    result.error = std::max(improve(explorer, surrogate, std::max(explorer.probes() / 2, 32)), floor);
+    result.error = std::max(improve(explorer, surrogate, std::max(explorer.probes() / 2, 48)), floor);
   } while (++rounds < 2 || (result.error > wanted_error && explorer.probes() * 5 / 4 < budget && rounds < most_rounds));
 
   const Copula& copula = surrogate.copula();
