@@ -24,6 +24,7 @@
 #include "lapwing/result.hpp"
 #include "lapwing/simulate.hpp"
 #include "lapwing/store.hpp"
+#include "lapwing/study.hpp"
 #include "lapwing/table.hpp"
 #include "lapwing/value.hpp"
 #include "lapwing/version.hpp"

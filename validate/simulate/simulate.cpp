@@ -85,12 +85,10 @@ Result simulate(const Scenario& scenario, std::uint64_t seed, int replicate) {
       {"effects", true_effects(problem, drawn)}};
   if (problem.clusters) result.tables.emplace_back("clusters", true_clusters(*problem.clusters, drawn));
 
-  Value model;
-  for (const std::string& key : problem.description.keys()) {
-    if (key != "prior_only" && key != "observed_rows") model.set(key, problem.description[key]);
-  }
-  result.record.set("format_version", format_version).set("model", model).set("priors", problem.priors);
-  result.record.set("columns", scenario.columns).set("seed", std::to_string(seed)).set("replicate", replicate);
+  result.record.set("format_version", format_version)
+      .set("model", simulator.description())
+      .set("priors", problem.priors);
+  result.record.set("columns", scenario.columns).set("seed", seed).set("replicate", replicate);
   result.record.set("warnings", problem.warnings).set("notes", problem.notes);
   result.summary = describe_simulation(result);
   return result;

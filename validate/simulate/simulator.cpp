@@ -127,6 +127,14 @@ void Simulator::take_truth(const Scenario& scenario) {
   coefficients_.resize(problem_.coefficient_names.size(), core::not_a_number);
 }
 
+Value Simulator::description() const {
+  Value model;
+  for (const std::string& key : problem_.description.keys()) {
+    if (key != "prior_only" && key != "observed_rows") model.set(key, problem_.description[key]);
+  }
+  return model;
+}
+
 void Simulator::require_priors() {
   std::vector<std::string> flat;
   for (const Index j : problem_.blocks.back().pins) {

@@ -32,6 +32,8 @@ class Simulator {
   const Table& design() const { return design_; }
   /// The model that is drawn from, in which given hyperparameters are fixed. Its priors are those still in use.
   const core::Problem& problem() const { return problem_; }
+  /// The record's `model`.
+  Value description() const;
 
   /// Depends only on the seed and on `replicate`, from 1. Throws ComputationError if the responses overflow.
   Replicate draw(int replicate) const;

@@ -1,0 +1,213 @@
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "core/text.hpp"
+#include "io/output/file.hpp"
+#include "lapwing/error.hpp"
+#include "lapwing/read.hpp"
+#include "lapwing/study.hpp"
+
+namespace lapwing {
+namespace {
+
+using NamedValues = std::vector<std::pair<std::string, double>>;
+
+/// A TOML table that knows which keys were asked for, so that any other is an error.
+class Section {
+ public:
+  Section(const toml::table& table, const std::filesystem::path& file) : table_(table), file_(file) {}
+
+  /// Each read() leaves its target alone if the key is absent.
+  void read(const char* key, std::string& text) {
+    if (const toml::node* node = find(key)) text = text_of(key, *node);
+  }
+
+  void read(const char* key, std::optional<double>& number) {
+    if (const toml::node* node = find(key)) number = number_of(key, *node);
+  }
+
+  template <class Whole>
+  void read_whole(const char* key, Whole& whole) {
+    if (const toml::node* node = find(key)) whole = whole_of(key, *node);
+  }
+
+  void read(const char* key, std::vector<std::string>& texts) {
+    for (const toml::node* item : items(key)) texts.push_back(text_of(key, *item));
+  }
+
+  void read(const char* key, std::vector<double>& numbers) {
+    if (has(key)) numbers.clear();
+    for (const toml::node* item : items(key)) numbers.push_back(number_of(key, *item));
+  }
+
+  void read(const char* key, NamedValues& values) {
+    const toml::node* node = find(key);
+    if (node == nullptr) return;
+    if (!node->is_table()) fail(*node, fmt::format("`{0}` must be a table, as in `{0} = {{ car.gamma = 0.9 }}`", key));
+    flatten(*node->as_table(), "", values);
+  }
+
+  /// Reads text and passes it through `convert`, whose errors get the line.
+  template <class Target, class Convert>
+  void read(const char* key, Target& target, const Convert& convert) {
+    const toml::node* node = find(key);
+    if (node == nullptr) return;
+    const std::string text = text_of(key, *node);
+    try {
+      target = convert(text);
+    } catch (const InputError& error) {
+      fail(*node, error.what());
+    }
+  }
+
+  /// The elements of an array, or a single value alone.
+  std::vector<const toml::node*> items(const char* key) {
+    const toml::node* node = find(key);
+    if (node == nullptr) return {};
+    if (!node->is_array()) return {node};
+    std::vector<const toml::node*> elements;
+    for (const toml::node& element : *node->as_array()) elements.push_back(&element);
+    return elements;
+  }
+
+  int whole_of(const char* key, const toml::node& node) const {
+    const std::int64_t whole = node.is_integer() ? node.as_integer()->get() : -1;
+    if (whole < 0 || whole > std::numeric_limits<int>::max()) {
+      fail(node, fmt::format("`{}` must be a whole number, from 0 to two billion", key));
+    }
+    return static_cast<int>(whole);
+  }
+
+  bool has(const char* key) const { return table_.contains(key); }
+
+  void refuse_other_keys() const {
+    for (const auto& [key, node] : table_) {
+      if (std::ranges::count(known_, key.str()) > 0) continue;
+      fail(node, fmt::format("`{}` is not a key here; choose among {}", key.str(), core::listed(known_, 30)));
+    }
+  }
+
+  [[noreturn]] void fail(const toml::node& node, std::string_view message) const {
+    throw InputError(fmt::format("{}, line {}: {}", file_.string(), node.source().begin.line, message));
+  }
+
+ private:
+  const toml::node* find(const char* key) {
+    known_.emplace_back(key);
+    return table_.get(key);
+  }
+
+  std::string text_of(std::string_view key, const toml::node& node) const {
+    if (!node.is_string()) fail(node, fmt::format("`{}` takes text, in quotes", key));
+    return node.as_string()->get();
+  }
+
+  double number_of(std::string_view key, const toml::node& node) const {
+    if (!node.is_number()) fail(node, fmt::format("`{}` takes a number, without quotes", key));
+    return node.value_or(0.0);
+  }
+
+  // TOML reads `car.gamma = 0.9` as a table within a table.
+  void flatten(const toml::table& table, const std::string& prefix, NamedValues& values) const {
+    for (const auto& [key, node] : table) {
+      const std::string name = prefix + std::string(key.str());
+      if (node.is_table()) {
+        flatten(*node.as_table(), name + '.', values);
+      } else {
+        values.emplace_back(name, number_of(name, node));
+      }
+    }
+  }
+
+  const toml::table& table_;
+  const std::filesystem::path& file_;
+  std::vector<std::string> known_;
+};
+
+Arm arm_from(Section section) {
+  Arm arm;
+  FitOptions& options = arm.options;
+  section.read("method", options.method, method_named);
+  arm.name = name_of(options.method);
+  section.read("name", arm.name);
+  section.read("priors", arm.priors);
+  section.read("fix", arm.fixed);
+  section.read("formula", arm.formula);
+  section.read("family", arm.family, family_named);
+  section.read("correction", options.correction, correction_named);
+  section.read("eta-z", options.grid.step);
+  section.read("eta-pi", options.grid.drop);
+  section.read("sampler", options.mcmc.sampler, sampler_named);
+  section.read_whole("chains", options.mcmc.chains);
+  section.read_whole("draws", options.mcmc.draws);
+  section.read_whole("warmup", options.mcmc.warmup);
+  section.read_whole("thin", options.mcmc.thin);
+  section.read_whole("blocks", options.mcmc.blocks);
+  section.read_whole("bootstrap", options.bootstrap);
+  section.refuse_other_keys();
+  return arm;
+}
+
+void read_lattice(Section& section, Graph& graph) {
+  const std::vector<const toml::node*> sides = section.items("lattice");
+  if (sides.empty()) return;
+  if (section.has("graph")) section.fail(*sides.front(), "both `lattice` and `graph` give the areas; drop one");
+  if (sides.size() != 2) section.fail(*sides.front(), "`lattice` takes rows and columns, as in `[10, 10]`");
+  graph = Graph::lattice(section.whole_of("lattice", *sides[0]), section.whole_of("lattice", *sides[1]));
+}
+
+Scenario scenario_from(Section& section, const std::filesystem::path& folder) {
+  const auto table_in = [&](const std::string& name) { return read_table(folder / name); };
+  Scenario scenario;
+  section.read("formula", scenario.formula);
+  section.read("family", scenario.model.family, family_named);
+  section.read("trials", scenario.model.trials);
+  section.read("data", scenario.data, table_in);
+  section.read("graph", scenario.graph, [&](const std::string& name) { return read_graph(folder / name); });
+  read_lattice(section, scenario.graph);
+  section.read("borders", scenario.model.borders, table_in);
+  section.read("columns", scenario.columns);
+  section.read("truth", scenario.truth);
+  section.read("priors", scenario.model.priors);
+  section.read("fix", scenario.model.fixed);
+  section.read("constraints", scenario.model.constraints);
+  return scenario;
+}
+
+toml::table parsed_toml(const std::filesystem::path& file) {
+  try {
+    return toml::parse(io::file_bytes(file));
+  } catch (const toml::parse_error& error) {
+    throw InputError(fmt::format("{}, line {}, is not valid TOML: {}", file.string(), error.source().begin.line,
+                                 error.description()));
+  }
+}
+
+}  // namespace
+
+Study read_study(const std::filesystem::path& file) {
+  const toml::table document = parsed_toml(file);
+  Section section(document, file);
+  Study plan;
+  section.read("title", plan.title);
+  section.read_whole("replicates", plan.replicates);
+  section.read_whole("seed", plan.seed);
+  section.read("levels", plan.levels);
+  section.read("parameters", plan.parameters);
+  plan.scenario = scenario_from(section, file.parent_path());
+  for (const toml::node* arm : section.items("arm")) {
+    if (!arm->is_table()) section.fail(*arm, "begin each arm with a line `[[arm]]`");
+    plan.arms.push_back(arm_from({*arm->as_table(), file}));
+  }
+  section.refuse_other_keys();
+  if (plan.scenario.formula.empty()) {
+    throw InputError(fmt::format("{} has no `formula`; put one before the first table", file.string()));
+  }
+  if (plan.arms.empty()) plan.arms.push_back({.name = "nested"});
+  return plan;
+}
+
+}  // namespace lapwing
