@@ -83,6 +83,12 @@ Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
   return table;
 }
 
+// A check stores the fit that it tested, which has a page of its own; and a fit's joint draws are not chains.
+bool is_beside_the_point(const Result& result, std::string_view table) {
+  if (result.kind == "check") return io::is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
+  return result.kind == "fit" && table == "draws" && result.find("chains") == nullptr;
+}
+
 class Abridger {
  public:
   explicit Abridger(const Result& result) : model_(result.record["model"]) {}
@@ -106,8 +112,8 @@ class Abridger {
     const std::optional<Table> areas =
         fitted.find(column("area")) != nullptr ? pooled(fitted, keys(fitted)) : std::nullopt;
     if (areas)
-      leave_out(fmt::format("The {} rows of fitted.csv are pooled by area here; each has its own interval in that file.",
-                            fitted.rows()));
+      leave_out(fmt::format(
+          "The {} rows of fitted.csv are pooled by area here; each has its own interval in that file.", fitted.rows()));
     const Table& table = areas ? *areas : fitted;
     const Rows rows = fitted_rows_to_show(table);
     const auto is_shown = [](const std::string& name) {
@@ -224,12 +230,12 @@ class Abridger {
 Contents contents_of(const Result& result, std::span<const Marginal> parameters, std::span<const Marginal> fitted) {
   Abridger abridger(result);
   for (const auto& [name, table] : result.tables) {
-    if (table.rows() == 0) continue;
-    if (name == "parameters")
+    if (table.rows() == 0 || is_beside_the_point(result, name)) continue;
+    if (name == "parameters" && result.kind == "fit")
       abridger.add_parameters(table, parameters);
-    else if (name == "fitted")
+    else if (name == "fitted" && result.kind == "fit")
       abridger.add_fitted(table, fitted);
-    else if (name == "effects")
+    else if (name == "effects" && result.kind == "fit")
       abridger.add_effects(table);
     else if (name == "draws")
       abridger.add_draws(table);

@@ -25,7 +25,8 @@ std::string replaced(std::string_view text, std::initializer_list<std::pair<char
 
 // The columns that name things. In a table of fitted values, they are the data's own, ahead of the summaries.
 std::vector<std::string> label_columns(const std::string& name, const Table& table) {
-  if (name != "fitted") return {"name", "term", "level", "area", "from", "to", "source", "arm", "prior"};
+  if (name != "fitted" || table.find("mean") == nullptr)
+    return {"name", "term", "level", "area", "from", "to", "source", "arm", "prior"};
   std::vector<std::string> labels = {"name"};
   for (const Column& column : table.columns()) {
     if (column.name() == "mean") break;

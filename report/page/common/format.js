@@ -39,7 +39,7 @@ export const brief = (value, digits = 4) => (known(value) ? withDigits(value, 1,
 export const amount = (value) => (Number.isInteger(value) ? brief(value, 12) : number(value));
 export const fixed = (value, decimals) =>
   known(value) ? (Number(value.toFixed(decimals)) || 0).toFixed(decimals).replace('-', '−') : '–';
-export const percent = (share, digits = 4) => `${brief(100 * share, digits)}%`;
+export const percent = (share, digits = 4) => (known(share) ? `${brief(100 * share, digits)}%` : '–');
 export const counted = (count, noun, plural = `${noun}s`) => `${amount(count)} ${count === 1 ? noun : plural}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -1,7 +1,7 @@
 import { chainsSection, mixingSentence } from '../chains/chains.js';
 import { band, bars, chart, dots, guide, line } from '../common/chart.js';
 import { hue, ink } from '../common/colours.js';
-import { clamp, extent, groupBy, known, pluck, probit, restatesSd, sequence } from '../common/data.js';
+import { clamp, distinct, extent, groupBy, known, pluck, probit, restatesSd, sequence } from '../common/data.js';
 import { bullets, paragraph } from '../common/dom.js';
 import { figure, gallery } from '../common/figure.js';
 import { amount, brief, number, percent, sentence } from '../common/format.js';
@@ -50,7 +50,8 @@ function overlayFigure(name, points, draws) {
   );
 }
 
-const errorBand = (row) => `${number(row.error_low)} to ${number(row.error_high)}`;
+const errorBand = (row) =>
+  `${known(row.error_low) ? number(row.error_low) : '−∞'} to ${known(row.error_high) ? number(row.error_high) : '∞'}`;
 
 // `series` holds the quantiles' rows for each quantity. The band is that of the first.
 function errorFigure(title, caption, series, tolerance) {
@@ -102,16 +103,13 @@ function errorFigure(title, caption, series, tolerance) {
 function errorFigures(rows, tolerance) {
   const quantiles = rows.filter((row) => row.measure === 'quantile').sort((a, b) => a.nominal - b.nominal);
   const series = [...groupBy(quantiles, 'name').values()];
-  const names = series.map(([row]) => row.name);
   const isFitted = ([row]) => row.name.startsWith('fitted[');
   const worstOf = (each) => extent(each.map((row) => Math.abs(row.error ?? 0) + 10 * (row.status === 'beyond')))[1];
   const fitted = series
     .filter(isFitted)
     .sort((a, b) => worstOf(b) - worstOf(a))
     .slice(0, 100);
-  const parameters = series
-    .filter((each) => !isFitted(each) && !restatesSd(each[0].name, names))
-    .slice(-mostErrorPlots);
+  const parameters = series.filter((each) => !isFitted(each)).slice(-mostErrorPlots);
   return [
     parameters.map((each) => errorFigure(`Error of ${each[0].name}`, null, [each], tolerance)),
     fitted.length > 0 &&
@@ -157,12 +155,15 @@ export function checkPage(result) {
   const [tone, headline] = checkVerdicts[record.verdict] ?? checkVerdicts.undecided;
   const tolerance = record.tolerance ?? 0.15;
   const draws = tables.draws ?? [];
+  const names = distinct(pluck(tables.check ?? [], 'name'));
+  const compared = (tables.check ?? []).filter((row) => known(row.exact) && !restatesSd(row.name, names));
   const opening = [
     verdict(tone, headline, paragraph(record.reason && sentence(record.reason)), bullets(warningsOf(record))),
-    paragraph(
-      `The fast approximation was compared with ${known(record.draws) ? amount(record.draws) : 'the'} draws from an exact sampler. ` +
-        `Errors are in probits, which for a normal posterior are standard deviations; the tolerance is ${brief(tolerance)}. ${mixingSentence(tables)}`,
-    ),
+    compared.length > 0 &&
+      paragraph(
+        `The fast approximation was compared with ${known(record.draws) ? amount(record.draws) : 'the'} draws from an exact sampler. ` +
+          `Errors are in probits, which for a normal posterior are standard deviations; the tolerance is ${brief(tolerance)}. ${mixingSentence(tables)}`,
+      ),
   ];
   const overlays = [...groupBy(tables.densities, 'name')].filter(([name]) => name in (draws[0] ?? {}));
   return page(
@@ -181,8 +182,8 @@ export function checkPage(result) {
       'Tail errors',
       'How far each approximate quantile is from the exact one; above 0 it is too high. The band is what Monte Carlo error leaves open, ' +
         'and the dashed lines are the tolerance. Blue points are shown to be within it, red ones beyond it, and grey ones are undecided.',
-      gallery('medium', errorFigures(tables.check ?? [], tolerance)),
-      tables.check && comparisonTable(tables.check),
+      gallery('medium', errorFigures(compared, tolerance)),
+      compared.length > 0 && comparisonTable(compared),
     ),
     chainsSection(tables),
     otherTables(result, ['check', 'densities', 'draws', 'chains']),

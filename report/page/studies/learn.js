@@ -95,7 +95,7 @@ function learningTable(rows, withPriors) {
       numberColumn(
         'Overlap',
         (row) => row.overlap,
-        (row) => (known(row.overlap) ? percent(row.overlap, 2) : '–'),
+        (row) => percent(row.overlap, 2),
       ),
       textColumn('Identified', (row) => row.identified),
     ].filter(Boolean),
