@@ -36,9 +36,10 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
     return;
   }
 
-  // Four moments describe a coefficient to about γ³/10, where γ is its skewness given θ.
+  // The corrections are of second order in the skewness γ. Against exact posteriors, what they leave is about γ³/10
+  // for skew along a coefficient, and 0.6 γ³ for the joint skewness, which spans all directions.
   std::vector<std::string> skewed;
-  double error = tail_shift_of_skew * far_field.error();
+  double error = std::max(tail_shift_of_skew * far_field.error(), 0.6 * std::pow(far_field.joint_skewness(), 3));
   for (Index k = 0; k < problem.coefficients.rows(); ++k) {
     double own_error = 0;
     for (const WeightedPoint& point : points) {
@@ -57,8 +58,8 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
                     core::listed(skewed)));
   } else if (error > promised_error) {
     inference.warnings.push_back(
-        fmt::format("the far tails of fitted values and effects may be out by {:.2g} standard deviations; run "
-                    "`lapwing check`, or use `--method mcmc`",
+        fmt::format("the posterior is so skewed, as happens with few events, that its far tails may be out by {:.1g} "
+                    "standard deviations; run `lapwing check`, or use `--method mcmc`",
                     error));
   }
 }

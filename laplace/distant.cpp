@@ -21,14 +21,12 @@ DistantSkew::DistantSkew(const Readout& readout, const core::SystemPlan& plan, A
       inverse_sds_(readout.first_coefficient() * lanes_),
       field_(plan.problem().latent_size() * lanes_),
       at_sites_(plan.problem().sites() * lanes_) {
-  const Index sites = plan.problem().sites();
   Readout::Reading reading;
   readout.read(system_, batch, reading);
   near_covariances_ = std::move(reading.near);
   for (std::size_t lane = 0; lane < batch.size(); ++lane) {
     for (Index k = 0; k < readout.first_coefficient() && !batch[lane].failed(); ++k) {
-      const double sd =
-          k < sites ? std::sqrt(batch[lane].predictor.variance[k]) : reading.levels.sd[(k - sites) * lanes_ + lane];
+      const double sd = readout.sd_of(k, batch[lane], reading, static_cast<int>(lane));
       inverse_sds_[k * lanes_ + lane] = sd > 0 ? 1 / sd : 0;
     }
   }
@@ -86,10 +84,9 @@ void DistantSkew::respond(std::span<const Index> sites, View amplitudes, Vector&
     }
   });
   system_.solve(field_);
-  response.resize(inverse_sds_.size());
+  response.resize(readout_.outputs() * lanes_);
+  readout_.apply(field_, batch_, system_.lanes(), response);
   const Span at_levels = Span(response).subspan(at_sites_.size());
-  core::multiply(design, field_, Span(response).first(at_sites_.size()), system_.lanes());
-  readout_.apply_levels(field_, batch_, system_.lanes(), at_levels);
   each_push([&](Index site, std::size_t lane, double push) {
     response[site * lanes_ + lane] -= push * batch_[lane].predictor.variance[site];
     for (Index e = near_of_.start[site]; e < near_of_.start[site + 1]; ++e) {

@@ -88,6 +88,20 @@ void Readout::find_near_pairs() {
   }
 }
 
+double Readout::sd_of(Index output, const Approximation& approximation, const Reading& reading, int lane) const {
+  if (output < problem().sites()) return std::sqrt(std::max(approximation.predictor.variance[output], 0.0));
+  if (output < first_coefficient()) return reading.levels.at(output - problem().sites(), lane).sd;
+  return reading.fixed[lane][output - first_coefficient()].sd;
+}
+
+void Readout::apply(View field, std::span<const Approximation> batch, int lanes, Span values) const {
+  const std::size_t stride = lanes;
+  core::multiply(problem().design, field, values.first(problem().sites() * stride), lanes);
+  apply_levels(field, batch, lanes, values.subspan(problem().sites() * stride, levels_.rows() * stride));
+  core::multiply(fixed_part_, field.subspan(problem().blocks.back().start * stride),
+                 values.subspan(first_coefficient() * stride), lanes);
+}
+
 void Readout::apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const {
   core::multiply(levels_, field, values, lanes);
   for (Index t = 0; t < core::count(problem().effects); ++t) {

@@ -37,16 +37,19 @@ class Readout {
   /// Reads only the means and sds of the coefficients and curves, which is much quicker.
   void glance(core::System& system, std::span<const Approximation> batch, Reading& reading) const;
   static Shape read_site(const Approximation& approximation, Index site);
+  /// The sd of any output in a lane that has been read.
+  double sd_of(Index output, const Approximation& approximation, const Reading& reading, int lane) const;
 
   /// The levels of the effects, by elements of x, leaving out any part whose weight depends on θ.
   const core::SparseMatrix& levels() const { return levels_; }
-  /// The levels of the effects at the interleaved `field`, with those parts.
-  void apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const;
+  /// Every output at the interleaved `field`.
+  void apply(View field, std::span<const Approximation> batch, int lanes, Span values) const;
   /// Levels by sites, with an entry for each near pair.
   const core::SparseMatrix& near_pairs() const { return near_pairs_; }
 
  private:
   void find_near_pairs();
+  void apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const;
   void read_effects(const core::System& system, std::span<const Approximation> batch, Reading& reading) const;
   void read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Reading& reading) const;
   void add_coefficient_skew(Index row, core::System& system, std::span<const Approximation> batch,

@@ -61,27 +61,27 @@ void Readout::add_coefficient_skew(Index row, core::System& system, std::span<co
   // With c the correlations with the sites and u = c²γ, pairs of sites add 3 uᵀCu to the kurtosis.
   std::array<CumulantSums, core::wide> sums{};
   std::array<double, core::wide> own_pairs{};
-  const auto implied_pairs = [&](std::size_t lane) {
-    return core::square(sums[lane].third) - sums[lane].squared_thirds;
-  };
-  const auto has_pairs = [&](std::size_t lane) { return std::abs(implied_pairs(lane)) > 0.001; };
+  std::array<bool, core::wide> has_pairs{};
   bool any_pairs = false;
   for (std::size_t lane = 0; lane < batch.size(); ++lane) {
     const Tilted& tilted = batch[lane].tilted;
     const double scale = reading.fixed[lane][row].sd > 0 ? 1 / reading.fixed[lane][row].sd : 0;
     CumulantSums sum;
     double squares = 0;
+    double bound = 0;  // on the root of uᵀCu, roughly
     for (Index i = 0; i < model.likelihood.observed; ++i) {
       const double inverse_sd = reading.sites.inverse_sd[i * lanes + lane];
       const double correlation = pushes[i * lanes + lane] * scale * inverse_sd;
       const double u = correlation * correlation * tilted.skewness[i];
       sum.add(correlation, tilted.skewness[i], tilted.kurtosis[i]);
       squares += u * u;
+      bound += std::abs(u * correlation);
       pushes[i * lanes + lane] = u * inverse_sd;
     }
     sums[lane] = sum;
     own_pairs[lane] = squares;
-    any_pairs = any_pairs || has_pairs(lane);
+    has_pairs[lane] = bound > 0.035;
+    any_pairs = any_pairs || has_pairs[lane];
   }
   if (any_pairs) {
     core::multiply_transposed(model.design, pushes, reading.field, system.lanes());
@@ -90,10 +90,13 @@ void Readout::add_coefficient_skew(Index row, core::System& system, std::span<co
   }
   for (std::size_t lane = 0; lane < batch.size(); ++lane) {
     double coupling = 1;
-    if (has_pairs(lane)) {
+    if (has_pairs[lane]) {
       double form = 0;
       for (std::size_t j = lane; j < reading.field.size(); j += lanes) form += reading.field[j] * reading.solved[j];
-      coupling = (form - own_pairs[lane]) / implied_pairs(lane);
+      const double pairs = form - own_pairs[lane];
+      const double implied = core::square(sums[lane].third) - sums[lane].squared_thirds;
+      coupling = implied > 0 ? std::clamp(pairs / implied, 0.0, 1.0) : 0;
+      sums[lane].fourth += 3 * (pairs - coupling * implied);
     }
     reading.fixed[lane][row] = skewed(reading.fixed[lane][row], sums[lane], coupling);
   }

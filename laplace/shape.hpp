@@ -18,6 +18,7 @@ struct CumulantSums {
   double third = 0;
   double fourth = 0;
   double squared_thirds = 0;
+  double widening = 0;  ///< A further relative gain in variance: see crosswise.hpp.
 
   void add(double correlation, double skewness, double kurtosis) {
     const double squared = correlation * correlation;
@@ -28,7 +29,7 @@ struct CumulantSums {
 };
 
 /// Adds the effect of further sites to a shape. `coupling` is how closely pairs of those sites are correlated, as a
-/// multiple of what their correlations with the function itself imply.
+/// share of what their correlations with the function itself imply.
 Shape skewed(const Shape& shape, const CumulantSums& sums, double coupling = 1);
 
 }  // namespace lapwing::laplace

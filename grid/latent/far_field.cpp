@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "laplace/crosswise.hpp"
 #include "laplace/distant.hpp"
 
 namespace lapwing::grid {
@@ -175,6 +176,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     recipe = choose_recipe(distant, gauge, observed, solves, sums_);
     error_ = 2 * gauge.error_of(sums_);
     method_ = recipe.colours == 0 ? "exact" : "probed";
+    joint_skewness_ = laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums_)[0];
   };
   evidence.revisit(anchors.extend(lanes), gauge_and_find);
   if (sums_.empty()) return;
@@ -190,6 +192,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   evidence.revisit(more, [&](Index first, laplace::Approximator& approximator, auto batch) {
     laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
     Sums sums = recipe.apply(distant);
+    laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums);
     std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
   });
   anchor_of_ = anchors.nearest();

@@ -21,12 +21,15 @@ class FarField {
   const std::string& method() const { return method_; }
   /// The skewness that it may have left out of an output.
   double error() const { return error_; }
+  /// The largest joint skewness (laplace/crosswise.hpp) of an output, at the heaviest point.
+  double joint_skewness() const { return joint_skewness_; }
 
  private:
   std::vector<std::vector<laplace::CumulantSums>> sums_;  // by anchor, then output
   std::vector<Index> anchor_of_;
   std::string method_ = "negligible";
   double error_ = 0;
+  double joint_skewness_ = 0;
 };
 
 }  // namespace lapwing::grid

@@ -157,6 +157,30 @@ TEST_CASE("a random-intercept logistic model equals brute-force quadrature") {
   CHECK(worst_error(posterior.fitted(0), [&](double p) { return first.cdf(core::logit(p)); }) < promised_error);
 }
 
+TEST_CASE("a regression on few events meets the bar, or else warns") {
+  const double size = GENERATE(0.05, 0.1, 0.25, 0.6);
+  const Table data = testing::lattice_counts(10, size, 3);
+  const Posterior posterior = fit(Model("y ~ x + offset(log(expected))", data, {}, {.priors = {"x ~ flat"}}));
+
+  // Under its flat prior the intercept integrates out, and leaves a multinomial likelihood for the slope.
+  const auto y = data["y"].numbers();
+  const auto x = data["x"].numbers();
+  Cells slope{-5, 0.005, Vector(2000)};
+  for (Index k = 0; k < 2000; ++k) {
+    double total = 0;
+    for (int i = 0; i < 100; ++i) total += data["expected"].numbers()[i] * std::exp(slope.middle(k) * x[i]);
+    double log_likelihood = 0;
+    for (int i = 0; i < 100; ++i) log_likelihood += y[i] * (slope.middle(k) * x[i] - std::log(total));
+    slope.mass[k] = std::exp(log_likelihood);
+  }
+  const double events = std::accumulate(y.begin(), y.end(), 0.0);
+  const double error = worst_error(posterior.parameter("x"), [&](double value) { return slope.cdf(value); });
+  const bool warned = !posterior.result().warnings().empty();
+  CAPTURE(events, error);
+  CHECK((error < promised_error || warned));
+  CHECK((events < 20 || !warned));
+}
+
 TEST_CASE("a linear model has its Student and chi-squared posteriors") {
   const Vector x = {-3, -2, -1, 0, 1, 2, 3, 0};
   const Vector y = {1e6 + 0.1, 1e6 + 1.2, 1e6 + 1.7, 1e6 + 3.4, 1e6 + 3.9, 1e6 + 5.3, 1e6 + 5.8, 1e6 + 2.6};
