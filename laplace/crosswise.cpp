@@ -89,6 +89,9 @@ Vector add_crosswise_skew(const Readout& readout, core::System& system, std::spa
       const double sd = readout.sd_of(output, batch[lane], reading, lane);
       const std::size_t at = static_cast<std::size_t>(output) * system.lanes() + lane;
       for (Index a = 0; a < size; ++a) u[a] = sd > 0 ? covariances[a][at] / sd : 0;
+      // A coefficient's sd has been widened already; its own direction has length 1.
+      const double length = output < readout.first_coefficient() ? 1 : std::sqrt(inner(u, u));
+      for (double& correlation : u) correlation = length > 0 ? correlation / length : 0;
       return View(u);
     };
     ThirdCumulants cumulants(size);
