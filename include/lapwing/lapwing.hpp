@@ -5,6 +5,7 @@
 
 #include "lapwing/batch.hpp"
 #include "lapwing/check.hpp"
+#include "lapwing/compare.hpp"
 #include "lapwing/draws.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/expected.hpp"

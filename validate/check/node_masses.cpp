@@ -12,21 +12,22 @@ namespace lapwing::validate::HWY_NAMESPACE {
 
 using namespace packs::HWY_NAMESPACE;
 
-double weigh_nodes(core::View nodes, core::View weights, double mean, double variance, core::Span values) {
+double weigh_nodes(core::View nodes, core::View weights, core::View log_likelihood, double mean, double variance,
+                   core::Span masses) {
   const Pack half_precision = all(0.5 / variance);
   Pack highest = all(-core::infinity);
   for (std::size_t at = 0; at < nodes.size(); at += width) {
     const Pack gap = load(nodes, at) - all(mean);
-    const Pack log_density = load(values, at) - half_precision * gap * gap;
+    const Pack log_density = load(log_likelihood, at) - half_precision * gap * gap;
     highest = hn::Max(highest, log_density);
-    store(log_density, values, at);
+    store(log_density, masses, at);
   }
   const Pack peak = all(largest(highest));
   Pack heaviest = all(0);
   for (std::size_t at = 0; at < nodes.size(); at += width) {
-    const Pack mass = load(weights, at) * exp<7>(load(values, at) - peak);
+    const Pack mass = load(weights, at) * exp<7>(load(masses, at) - peak);
     heaviest = hn::Max(heaviest, mass);
-    store(mass, values, at);
+    store(mass, masses, at);
   }
   return largest(heaviest);
 }
@@ -37,8 +38,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::validate {
 
-double node_masses(core::View nodes, core::View weights, double mean, double variance, core::Span values) {
-  return LAPWING_DISPATCH(weigh_nodes)(nodes, weights, mean, variance, values);
+double node_masses(core::View nodes, core::View weights, core::View log_likelihood, double mean, double variance,
+                   core::Span masses) {
+  return LAPWING_DISPATCH(weigh_nodes)(nodes, weights, log_likelihood, mean, variance, masses);
 }
 
 }  // namespace lapwing::validate

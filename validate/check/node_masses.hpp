@@ -4,8 +4,9 @@
 
 namespace lapwing::validate {
 
-/// Turns log likelihoods at the nodes of a quadrature rule into weight · likelihood · N(node; mean, variance), up to a
-/// common factor. Returns the largest.
-double node_masses(core::View nodes, core::View weights, double mean, double variance, core::Span values);
+/// Fills `masses` with weight · likelihood · N(node; mean, variance) at the nodes of a quadrature rule, up to a common
+/// factor, and returns the largest. It may be the same array as `log_likelihood`.
+double node_masses(core::View nodes, core::View weights, core::View log_likelihood, double mean, double variance,
+                   core::Span masses);
 
 }  // namespace lapwing::validate

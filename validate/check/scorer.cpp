@@ -43,6 +43,13 @@ Scorer::Panels Scorer::panels_for(const Quantity& quantity) const {
       panels.weights.push_back((edges[k] - edges[k - 1]) * legendre_weights[node]);
     }
   }
+  const core::Likelihood& likelihood = problem_.likelihood;
+  if (quantity.site >= likelihood.observed) {
+    panels.log_likelihood.assign(panels.nodes.size(), 0);
+  } else if (likelihood.dispersion < 0) {
+    panels.log_likelihood.resize(panels.nodes.size());
+    likelihood.profile(quantity.site, panels.nodes, {}, panels.log_likelihood);
+  }
   const auto edge_of = [&](double end) {
     return static_cast<Index>(std::lower_bound(edges.begin(), edges.end(), inside(end)) - edges.begin());
   };
@@ -61,16 +68,18 @@ bool Scorer::integrate(Index site, const Panels& panels, const mcmc::State& stat
   const ConditionalPrior::Normal prior = scratch.prior.at(site, state);
   if (!(prior.variance > 0)) return false;
   Vector& masses = scratch.masses;
-  masses.assign(panels.nodes.size(), 0);
-  if (site < problem_.likelihood.observed) problem_.likelihood.profile(site, panels.nodes, state.theta, masses);
-  const double heaviest = node_masses(panels.nodes, panels.weights, prior.mean, prior.variance, masses);
+  masses.resize(panels.nodes.size());
+  if (panels.log_likelihood.empty()) problem_.likelihood.profile(site, panels.nodes, state.theta, masses);
+  const View log_likelihood = panels.log_likelihood.empty() ? masses : panels.log_likelihood;
+  const double heaviest = node_masses(panels.nodes, panels.weights, log_likelihood, prior.mean, prior.variance, masses);
 
   Vector& below = scratch.below;
   below.resize(masses.size() / nodes_per_panel + 1);
-  for (std::size_t panel = 0, node = 0; node < masses.size(); ++panel, node += nodes_per_panel) {
-    below[panel + 1] = below[panel] + (masses[node] + masses[node + 1] + masses[node + 2]);
+  double total = 0;
+  for (std::size_t panel = 1, node = 0; panel < below.size(); ++panel, node += nodes_per_panel) {
+    below[panel] = total += masses[node] + masses[node + 1] + masses[node + 2];
   }
-  return heaviest < greatest_node_share * below.back();
+  return heaviest < greatest_node_share * total;
 }
 
 void Scorer::score(Index chain, const mcmc::State& state, Span sums, Span squares) {

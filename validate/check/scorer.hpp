@@ -24,6 +24,7 @@ class Scorer {
     double low = 0;
     double high = 0;
     Vector nodes, weights;
+    Vector log_likelihood;                       // at the nodes; empty if it depends on θ
     std::vector<std::pair<Index, Index>> spans;  // of each claim, in panels
   };
   struct Scratch {

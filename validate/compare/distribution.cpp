@@ -1,0 +1,60 @@
+#include "validate/compare/distribution.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "mcmc/diagnostics.hpp"
+
+namespace lapwing::validate {
+namespace {
+
+/// Taken over as many draws as every chain has. Chains that are too short to tell are worth one draw.
+double worth_of(const std::vector<core::Vector>& chains, double total) {
+  std::size_t length = chains[0].size();
+  for (const core::Vector& chain : chains) length = std::min(length, chain.size());
+  core::Vector draws;
+  for (const core::Vector& chain : chains) draws.insert(draws.end(), chain.data(), chain.data() + length);
+  const mcmc::Mixing mixing = mcmc::mixing({draws, core::count(chains)});
+  const double effective = std::fmin(mixing.ess_bulk, mixing.ess_tail);
+  return std::isnan(effective) ? 1 : std::min(effective / core::count(draws), 1.0) * total;
+}
+
+}  // namespace
+
+Distribution::Distribution(Marginal marginal) : marginal_(std::move(marginal)) {
+  constexpr int points = 1000;
+  for (int k = 0; k < points; ++k) points_.push_back(marginal_.quantile((k + 0.5) / points));
+}
+
+Distribution::Distribution(const std::vector<core::Vector>& chains) {
+  for (const core::Vector& chain : chains) points_.insert(points_.end(), chain.begin(), chain.end());
+  std::sort(points_.begin(), points_.end());
+  effective_draws_ = worth_of(chains, core::count(points_));
+}
+
+double Distribution::cdf(double x) const {
+  if (std::isinf(effective_draws_)) return marginal_.cdf(x);
+  return static_cast<double>(std::upper_bound(points_.begin(), points_.end(), x) - points_.begin()) /
+         core::count(points_);
+}
+
+double Distribution::quantile(double probability) const {
+  if (std::isinf(effective_draws_)) return marginal_.quantile(probability);
+  const double place = probability * (core::count(points_) - 1);
+  const auto below = static_cast<std::size_t>(place);
+  return std::lerp(points_[below], points_[std::min(below + 1, points_.size() - 1)], place - std::floor(place));
+}
+
+double Distribution::distance_to(const Distribution& other) const {
+  double distance = 0;
+  for (const Distribution* each : {this, &other}) {
+    for (const double x : each->points_) distance = std::max(distance, std::abs(cdf(x) - other.cdf(x)));
+  }
+  return distance;
+}
+
+double Distribution::noise_with(const Distribution& other, double chance) const {
+  return std::sqrt(std::log(2 / chance) / 2 * (1 / effective_draws_ + 1 / other.effective_draws_));
+}
+
+}  // namespace lapwing::validate
