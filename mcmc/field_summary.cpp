@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "core/sparse/lanes.hpp"
 #include "core/special.hpp"
@@ -52,11 +53,14 @@ Table cluster_table(const core::Clusters& clusters, View probabilities) {
 }  // namespace
 
 FieldSummary::FieldSummary(const core::Problem& problem, Index chains)
-    : problem_(problem),
-      histograms_(quantities_of(problem)),
-      fitted_(problem.sites()),
-      criteria_(problem.likelihood.observed),
-      round_length_(std::clamp(values_per_round / count(histograms_), 4, 64)) {
+    : problem_(problem), round_length_(std::clamp(values_per_round / quantities_of(problem), 4, 64)) {
+  const double bytes_each = sizeof(Histogram) + sizeof(double) * round_length_ * static_cast<double>(chains);
+  core::require_memory(
+      bytes_each * quantities_of(problem) + sizeof(SiteCriteria) * static_cast<double>(problem.sites()),
+      "use fewer chains, or the method `nested`");
+  histograms_.resize(quantities_of(problem));
+  fitted_.resize(problem.sites());
+  criteria_.resize(problem.likelihood.observed);
   Held held{.values = Vector(histograms_.size() * round_length_), .thetas = std::vector<Vector>(round_length_)};
   if (problem.borders) held.boundaries = held.weights = Vector(problem.borders->from.size());
   if (problem.clusters) held.memberships.resize(problem.clusters->areas.size() * problem.clusters->groups);

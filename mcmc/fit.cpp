@@ -39,9 +39,9 @@ Index sample(Chains& chains, const FitOptions& options, Draws& draws, FieldSumma
 core::Inference fit_mcmc(const core::Problem& problem, const FitOptions& options) {
   core::Stopwatch stopwatch;
   Draws draws(problem, options.mcmc.chains, options.mcmc.draws, options.mcmc.keep_field);
+  FieldSummary field(problem, options.mcmc.chains);
   Chains chains(problem, options);
   const double warming = stopwatch.lap();
-  FieldSummary field(problem, chains.size());
   const Index done = sample(chains, options, draws, field);
   const double sampling = stopwatch.lap();
 
