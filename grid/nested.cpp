@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "grid/latent/marginals.hpp"
 #include "laplace/search.hpp"
+#include "lapwing/error.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -16,6 +18,20 @@ namespace {
 constexpr double tail_shift_of_skew = 1.42;
 /// The error that the fit promises to stay within, or else to warn, in probit units.
 constexpr double promised_error = 0.03;
+
+/// Gives each point's weight to its twin, if it has one.
+std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<const WeightedPoint> points) {
+  std::vector<WeightedPoint> merged;
+  for (const WeightedPoint& point : points) {
+    const Index id = evidence.at(point.id).twin < 0 ? point.id : evidence.at(point.id).twin;
+    if (evidence.at(id).outputs.empty()) throw ComputationError("the latent field could not be fitted near the mode");
+    const auto found = std::find_if(merged.begin(), merged.end(), [&](const auto& each) { return each.id == id; });
+    (found != merged.end() ? *found : merged.emplace_back(WeightedPoint{id, evidence.at(id).theta})).weight +=
+        point.weight;
+  }
+  std::stable_sort(merged.begin(), merged.end(), [](const auto& a, const auto& b) { return a.weight > b.weight; });
+  return merged;
+}
 
 /// Says how far the Gaussian approximation and its corrections can be trusted.
 void judge(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
@@ -69,11 +85,14 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
 core::Inference fit_nested(const core::Problem& problem, const FitOptions& options) {
   core::Stopwatch stopwatch;
   Value stages;
-  const int usual_points = 1 + 20 * core::count(problem.free_hyperparameters());
+  const int usual_points = 1 + 10 * core::count(problem.free_hyperparameters());
   Evidence evidence(problem, options.correction, options.threads, usual_points);
+  const bool is_vast = evidence.readout().outputs() > 200000;
+  if (is_vast) evidence.share_records();
   stages.set("analysis", stopwatch.lap());
 
   Integral integral = integrate(problem, evidence, options.grid, options.monitor);
+  if (is_vast) integral.points = without_twins(evidence, integral.points);
   stages.set("grid", stopwatch.lap());
 
   const FarField far_field(evidence, integral.points);

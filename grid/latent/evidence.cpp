@@ -25,13 +25,15 @@ Conditional::Output packed(const Shape& shape, double origin) {
           in_shape_units(shape.kurtosis)};
 }
 
+double record_bytes(double sites, double outputs) { return outputs * sizeof(Conditional::Output) + sites * 20; }
+
 /// How many threads fit in memory. Refuses the job if one does not.
 int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int points) {
   const core::Problem& problem = plan.problem();
   double outputs = problem.sites();
   for (const core::Effect& effect : problem.effects) outputs += effect.map.rows();
   constexpr double bytes_a_marginal = 400;  // with its rows in the result
-  const double records = points * (outputs * sizeof(Conditional::Output) + problem.sites() * 20.0);
+  const double records = points * record_bytes(problem.sites(), outputs);
   const double a_thread = plan.bytes(lanes) + lanes * (250.0 * problem.sites() + 60 * outputs);
   const double one_thread = records + std::max(a_thread, outputs * bytes_a_marginal);
   core::require_memory(one_thread, "`--method mode` needs less, and so does a model with fewer terms");
@@ -62,6 +64,26 @@ double Evidence::cost() const {
 Evidence::Worker& Evidence::worker(int index) {
   if (!workers_[index]) workers_[index] = std::make_unique<Worker>(plan_, lanes_, correction_);
   return *workers_[index];
+}
+
+Index Evidence::twin_of(core::Theta theta) const {
+  const std::vector<Index> free = problem().free_hyperparameters();
+  Index twin = -1;
+  double least = 0.01;
+  for (const Index id : kept_) {
+    double distance = 0;
+    for (const Index k : free) {
+      const core::Hyperparameter& each = problem().hyperparameters[k];
+      const double room =
+          each.steps.empty() ? std::min(theta[k] - each.prior->low(), each.prior->high() - theta[k]) : 0;
+      if (theta[k] != at(id).theta[k]) distance = std::max(distance, std::abs(theta[k] - at(id).theta[k]) / room);
+    }
+    if (distance < least) {
+      least = distance;
+      twin = id;
+    }
+  }
+  return twin;
 }
 
 void Evidence::blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const {
@@ -144,6 +166,7 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Height& height)
 Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights) {
   const std::span<Approximation> batch = std::span(worker.batch).first(probes.size());
   std::vector<std::span<const laplace::EvidenceGradient::Difference>> differences;
+  const auto is_kept = [&](Index lane) { return probes[lane].keep && at(heights[lane].id).twin < 0; };
   bool any_kept = false;
   bool any_differences = false;
   for (Index lane = 0; lane < core::count(probes); ++lane) {
@@ -151,7 +174,7 @@ Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, st
     batch[lane].tolerance = probes[lane].tolerance;
     blend(probes[lane].blend, batch[lane].sites);
     differences.emplace_back(probes[lane].differences);
-    any_kept = any_kept || probes[lane].keep;
+    any_kept = any_kept || is_kept(lane);
     any_differences = any_differences || !probes[lane].differences.empty();
   }
   worker.approximator.run(batch);
@@ -172,7 +195,7 @@ Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, st
     heights[lane].converged = false;
     if (batch[lane].failed()) continue;
     if (origins_.empty()) set_origins(worker, lane);
-    record(worker, lane, probes[lane].keep, heights[lane]);
+    record(worker, lane, is_kept(lane), heights[lane]);
   }
   return sweeps;
 }
@@ -181,9 +204,14 @@ std::vector<Height> Evidence::evaluate(std::span<const Probe> probes) {
   std::vector<Height> heights(probes.size());
   for (Index k = 0; k < core::count(probes); ++k) {
     heights[k].id = points();
-    conditionals_.push_back({.theta = probes[k].theta});
+    const bool may_share = shares_records_ && probes[k].keep;
+    conditionals_.push_back({.theta = probes[k].theta, .twin = may_share ? twin_of(probes[k].theta) : -1});
+    if (may_share && conditionals_.back().twin < 0) kept_.push_back(heights[k].id);
     if (!gradient_ && !probes[k].differences.empty()) gradient_.emplace(plan_);
   }
+  const double kept = shares_records_ ? core::count(kept_) : points();
+  core::require_memory(record_bytes(kept * problem().sites(), kept * readout_.outputs()),
+                       "its hyperparameters need many points: try `--method mode`, or fix one");
   const Index batches = (core::count(probes) + lanes_ - 1) / lanes_;
   std::vector<Index> sweeps(batches);
   const auto run = [&](Index batch, int thread) {
@@ -207,10 +235,11 @@ void Evidence::add_witnesses(std::span<Height> heights) {
     if (!at(height.id).outputs.empty()) kept.push_back(height.id);
   }
   if (!witnesses_ && !kept.empty()) witnesses_ = choose_witnesses(*this, kept);
-  for (const Index id : kept) {
-    Height& height = heights[id - heights[0].id];
+  for (Height& height : heights) {
+    const Conditional& point = at(at(height.id).twin < 0 ? height.id : at(height.id).twin);
+    if (point.outputs.empty()) continue;
     for (const Index output : *witnesses_) {
-      const Shape found = shape(at(id), output);
+      const Shape found = shape(point, output);
       height.witness_means.push_back(found.mean);
       height.witness_sds.push_back(found.sd);
     }

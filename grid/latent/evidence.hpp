@@ -29,6 +29,7 @@ struct Conditional {
   static constexpr double shape_unit = 1.0 / 8192;
 
   Vector theta;
+  Index twin = -1;  ///< The kept point that stands in for this one, if any: see Evidence::share_records().
   bool converged = false;
   std::vector<Site> sites;  ///< The observed ones; empty if the approximation failed.
   // These are empty unless the probe was kept:
@@ -42,6 +43,10 @@ class Evidence final : public Surface {
  public:
   /// Throws ComputationError if `points` records would not fit in memory.
   Evidence(const core::Problem& problem, Correction correction, int threads, int points);
+
+  /// From now on, a probe whose θ is within 1% of a kept one's is not kept, and has that one as its twin. On a very
+  /// large map most of the grid is that close, and the latent field differs by under 0.01 sd.
+  void share_records() { shares_records_ = true; }
 
   std::vector<Height> evaluate(std::span<const Probe> probes) override;
   int lanes() const override { return lanes_; }
@@ -80,6 +85,7 @@ class Evidence final : public Surface {
   };
 
   Worker& worker(int index);
+  Index twin_of(core::Theta theta) const;
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
   Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights);
@@ -101,6 +107,8 @@ class Evidence final : public Surface {
   Vector ratio_origins_;
   std::optional<std::vector<Index>> witnesses_;  // outputs, chosen at the first kept points
   Index sweeps_ = 0;
+  bool shares_records_ = false;
+  std::vector<Index> kept_;
 };
 
 }  // namespace lapwing::grid
