@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <unordered_set>
 
 #include "core/text.hpp"
 #include "core/types.hpp"
@@ -19,6 +20,12 @@ std::vector<T> picked(const std::vector<T>& values, std::span<const std::size_t>
   result.reserve(rows.size());
   for (const std::size_t row : rows) result.push_back(values.at(row));
   return result;
+}
+
+void require_length(const Column& column, const Table& table) {
+  if (table.columns().empty() || column.size() == table.rows()) return;
+  throw InputError(fmt::format("column `{}` has {} rows, but the other columns have {}; give each the same length",
+                               column.name(), column.size(), table.rows()));
 }
 
 }  // namespace
@@ -82,19 +89,18 @@ Column Column::select(std::span<const std::size_t> rows) const {
 }
 
 Table::Table(std::vector<Column> columns) {
+  std::unordered_set<std::string> names;  // a table of draws is too wide to search for each
   for (Column& column : columns) {
-    if (find(column.name()) != nullptr) {
+    if (!names.insert(column.name()).second) {
       throw InputError(fmt::format("two columns are named `{}`; rename one", column.name()));
     }
-    set(std::move(column));
+    require_length(column, *this);
+    columns_.push_back(std::move(column));
   }
 }
 
 Table& Table::set(Column column) {
-  if (!columns_.empty() && column.size() != rows()) {
-    throw InputError(fmt::format("column `{}` has {} rows, but the other columns have {}; give each the same length",
-                                 column.name(), column.size(), rows()));
-  }
+  require_length(column, *this);
   const auto found = std::ranges::find(columns_, column.name(), &Column::name);
   if (found == columns_.end()) {
     columns_.push_back(std::move(column));
