@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cli/extras.hpp"
 #include "cli/fitting.hpp"
 #include "cli/output.hpp"
 #include "lapwing/error.hpp"
@@ -33,14 +34,18 @@ void export_fit(const Arguments& arguments, const Result& result, const Inputs& 
 }
 
 Status run_fit(const Arguments& arguments) {
-  const FitOptions options = fit_settings(arguments);
+  Arguments of_method = arguments;
+  if (wants_joint_draws(arguments)) of_method.replace("--keep-field", {});
+  const FitOptions options = fit_settings(of_method);
   check_output(arguments, "fit");
   if (const auto file = arguments.text("--export")) check_export(arguments, *file);
 
   const Inputs inputs = read_inputs_with_data(arguments);
   const Model model = model_from(arguments, inputs);
-  forbid_idle_options(arguments, method_used(model, options.method));
-  const Posterior posterior = fit(model, options);
+  const Method method = method_used(model, options.method);
+  forbid_idle_options(of_method, method);
+  check_extras(arguments, method);
+  const Posterior posterior = with_extras(arguments, model, fit(model, options), options);
   deliver(arguments, posterior, inputs);
   if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);
   return Status::done;
@@ -50,6 +55,7 @@ Status run_fit(const Arguments& arguments) {
 
 Command fit_command() {
   std::vector<OptionGroup> groups = fit_option_groups();
+  groups.push_back(extra_options());
   groups.push_back(output_options());
   groups.back().options.push_back({"--export", "FILE", "the fitted values joined to the polygons: .gpkg or .geojson"});
   return {
