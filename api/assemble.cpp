@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "api/autocorrelation.hpp"
 #include "api/criteria.hpp"
 #include "api/describe.hpp"
 #include "api/fitted_table.hpp"
@@ -146,6 +147,10 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
     tables.emplace_back("boundaries", boundaries_table(*problem.borders, inference.boundary_probabilities));
   if (!problem.curves.empty()) tables.emplace_back("curves", curves_table(problem, inference, options));
   for (auto& table : inference.tables) tables.push_back(std::move(table));
+
+  if (Value moran = residual_autocorrelation(model, fit.result.table("fitted")); !moran.is_null()) {
+    inference.diagnostics.set("moran", std::move(moran));
+  }
 
   const SummaryOptions& summary = options.summary;
   Value& record = fit.result.record;

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "core/priors/density.hpp"
+#include "core/problem.hpp"
+#include "lapwing/learn.hpp"
+
+namespace lapwing::validate {
+
+/// A distribution as the record of a fit spells it, such as "normal(0, 2.5)".
+core::PriorCall recorded_call(std::string_view text);
+
+/// The model under other priors.
+Model with_alternative(const Model& model, const Alternative& alternative);
+
+/// Gives the sd named `target` the prior, or the value, of `factor` times the sd `source`. Does nothing if that prior
+/// has no scale, as `flat` has not.
+void add_rescaled(Alternative& alternative, const std::string& target, const core::Hyperparameter& source,
+                  double factor);
+
+/// Its settings as one line; empty if it has none.
+std::string settings_text(const Alternative& alternative);
+
+}  // namespace lapwing::validate

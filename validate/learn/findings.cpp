@@ -1,0 +1,89 @@
+#include "validate/learn/findings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "api/joint/extend.hpp"
+#include "api/layout.hpp"
+#include "core/text.hpp"
+
+namespace lapwing::validate {
+namespace {
+
+constexpr double telling_shift = 0.5;  // posterior sds
+
+std::string median_and_interval(const Table& lessons, std::size_t row, const std::string& side) {
+  const auto figure = [&](const char* part) { return api::brief(lessons[side + part].numbers()[row], 3); };
+  if (lessons[side + "_median"].is_missing(row)) return "-";
+  return fmt::format("{} ({}, {})", figure("_median"), figure("_low"), figure("_high"));
+}
+
+std::string lesson_lines(const Table& lessons, const std::string& label) {
+  std::vector<std::vector<std::string>> lines = {{"", "prior", "posterior", "overlap", "identified"}};
+  for (std::size_t row = 0; row < lessons.rows(); ++row) {
+    if (lessons["prior"].text(row) != label) continue;
+    const double shared = lessons["overlap"].numbers()[row];
+    lines.push_back({lessons["name"].text(row), median_and_interval(lessons, row, "prior"),
+                     median_and_interval(lessons, row, "posterior"),
+                     std::isnan(shared) ? "-" : fmt::format("{:.0f}%", 100 * shared), lessons["identified"].text(row)});
+  }
+  return api::aligned(lines);
+}
+
+/// A line for each quantity, and a column for each set of priors.
+std::string sensitivity_lines(const Table& lessons, const std::vector<std::string>& labels) {
+  std::vector<std::vector<std::string>> lines = {{""}};
+  lines[0].insert(lines[0].end(), labels.begin(), labels.end());
+  for (std::size_t row = 0; row < lessons.rows(); ++row) {
+    const std::string name = lessons["name"].text(row);
+    auto line = std::find_if(lines.begin(), lines.end(), [&](const auto& cells) { return cells[0] == name; });
+    if (line == lines.end()) {
+      line = lines.emplace(line, labels.size() + 1, "-");
+      line->front() = name;
+    }
+    const auto column = std::find(labels.begin(), labels.end(), lessons["prior"].text(row)) - labels.begin();
+    (*line)[1 + column] = api::brief(lessons["posterior_median"].numbers()[row], 3);
+  }
+  return api::aligned(lines);
+}
+
+}  // namespace
+
+std::string sensitivity_finding(const Table& lessons) {
+  if (lessons.rows() == 0 || lessons["prior"].text(0) == lessons["prior"].text(lessons.rows() - 1)) return {};
+  std::vector<std::string> moved;
+  for (std::size_t row = 0; row < lessons.rows(); ++row) {
+    const std::string name = lessons["name"].text(row);
+    const bool is_new = std::find(moved.begin(), moved.end(), name) == moved.end();
+    if (is_new && std::abs(lessons["shift"].numbers()[row]) > telling_shift) moved.push_back(name);
+  }
+  return fmt::format("the other priors move {} by more than half a posterior sd",
+                     moved.empty() ? "no median" : "the median of " + core::listed(moved));
+}
+
+std::string describe_learning(const Result& result) {
+  const Value& record = result.record;
+  const Table& lessons = result.table("learn");
+  const std::vector<std::string>& labels = record["alternatives"].keys();
+  std::string text = fmt::format("{}\n\nMedians, with {:g}% intervals\n{}", record["model"]["formula"].text(),
+                                 100 * record["level"].number(), lesson_lines(lessons, labels[0]));
+  if (labels.size() > 1) {
+    std::vector<std::vector<std::string>> settings;
+    for (std::size_t k = 1; k < labels.size(); ++k) {
+      settings.push_back({labels[k], record["alternatives"][labels[k]].text()});
+    }
+    text += fmt::format("\nOther priors\n{}\nPosterior medians: {}\n{}", api::aligned(settings, 2),
+                        record["finding"].text(), sensitivity_lines(lessons, labels));
+  }
+  if (const Table* fair = result.find("fair")) {
+    text += "\nFair priors, which centre psi on one half\n" + api::table_lines(*fair);
+  }
+  if (const Table* mixing = result.find("mixing")) {
+    text += "\nSingle-site chains from different starts\n" + api::table_lines(*mixing);
+  }
+  return text + api::paragraph("Notes", record["notes"]);
+}
+
+}  // namespace lapwing::validate

@@ -1,0 +1,192 @@
+#include "lapwing/learn.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/stopwatch.hpp"
+#include "core/text.hpp"
+#include "lapwing/error.hpp"
+#include "validate/learn/alternatives.hpp"
+#include "validate/learn/findings.hpp"
+#include "validate/learn/lesson.hpp"
+#include "validate/learn/starts.hpp"
+
+namespace lapwing {
+namespace validate {
+namespace {
+
+constexpr const char* own_label = "given";
+constexpr double usual_rescaling = 3;
+
+void check_learning(const Model& model, const LearnOptions& options) {
+  if (model.options().prior_only) throw InputError("`learn` sets the prior beside the posterior; drop `prior-only`");
+  if (options.fit.method != Method::nested && options.fit.method != Method::mcmc) {
+    throw InputError(fmt::format("the method `{}` gives no posterior to learn from; use `nested` or `mcmc`",
+                                 name_of(options.fit.method)));
+  }
+  if (options.draws < 100)
+    throw InputError(fmt::format("{} draws are too few for psi; take 100 or more", options.draws));
+  if (options.starts < 0 || options.starts == 1) {
+    throw InputError(fmt::format("`starts` is {}; it must be 0, or at least 2", options.starts));
+  }
+  if (options.sweeps < 10) throw InputError(fmt::format("`sweeps` is {}; it must be at least 10", options.sweeps));
+  if (options.starts == 0 && !options.fit.mcmc.init.empty()) throw InputError("`init` has no effect if `starts` is 0");
+  std::vector<std::string> labels = {"", own_label};
+  for (const Alternative& each : options.alternatives) {
+    if (std::find(labels.begin(), labels.end(), each.label) != labels.end()) {
+      throw InputError(fmt::format("the label `{}` is empty or taken; give each alternative its own", each.label));
+    }
+    if (settings_text(each).empty()) throw InputError(fmt::format("the alternative `{}` sets no prior", each.label));
+    labels.push_back(each.label);
+  }
+}
+
+/// Gathers the courses, and what else goes into the result.
+class Learner {
+ public:
+  Learner(const Model& model, const LearnOptions& options) : model_(model), options_(options) {
+    for (const api::Convolution& term : api::convolutions_in(model.problem())) {
+      if (auto prior = SharePrior::of(model, term, options.draws, options.fit.seed)) shares_.emplace(term.name, *prior);
+    }
+  }
+
+  Result run() {
+    const core::Stopwatch watch;
+    std::vector<Model> others;
+    for (const Alternative& each : options_.alternatives) others.push_back(with_alternative(model_, each));
+    take({own_label}, model_);
+    note_skipped();
+    const Table fair = find_fair_priors();
+    for (std::size_t k = 0; k < others.size(); ++k) take(options_.alternatives[k], others[k]);
+    if (others.empty()) take_usual_alternatives();
+
+    Result result{.kind = "learn"};
+    result.tables.emplace_back("learn", lessons_table(courses_, options_.fit.summary.level));
+    result.tables.emplace_back("densities", lesson_densities(courses_));
+    if (fair.rows() > 0) result.tables.emplace_back("fair", fair);
+    if (options_.starts > 0) {
+      StartsStudy study = study_starts(model_, courses_[0].fit, options_);
+      result.tables.emplace_back("starts", std::move(study.traces));
+      result.tables.emplace_back("mixing", std::move(study.mixing));
+    }
+    for (const char* key : {"model", "priors", "method"}) result.record.set(key, courses_[0].fit.result().record[key]);
+    result.record.set("level", options_.fit.summary.level).set("seed", options_.fit.seed);
+    result.record.set("alternatives", settings_).set("finding", sensitivity_finding(result.table("learn")));
+    result.record.set("warnings", warnings()).set("notes", notes_).set("seconds", Value().set("fit", watch.seconds()));
+    result.summary = describe_learning(result);
+    return result;
+  }
+
+ private:
+  void take(const Alternative& alternative, const Model& model) {
+    courses_.push_back(take_course(alternative.label, model, shares_, options_));
+    settings_.set(alternative.label, settings_text(alternative));
+  }
+
+  void note_skipped() {
+    std::vector<std::string> improper;
+    std::vector<std::string> unknown;
+    for (const Lesson& lesson : courses_[0].lessons) {
+      if (!lesson.prior) (lesson.is_improper ? improper : unknown).push_back(lesson.name);
+    }
+    notes_ = model_.data().notes();
+    for (const auto* more : {&model_.graph().notes(), &model_.problem().notes}) {
+      notes_.insert(notes_.end(), more->begin(), more->end());
+    }
+    if (!improper.empty()) notes_.push_back("skipped, as the prior is improper: " + core::listed(improper, 20));
+    if (!unknown.empty()) notes_.push_back("skipped, as only a joint prior is given: " + core::listed(unknown, 20));
+  }
+
+  /// The prior median of ψ under other priors; NaN if it has none.
+  double share_median(const Alternative& alternative, const std::string& name) const {
+    Marginal prior;
+    if (!settings_text(alternative).empty()) {
+      const Model changed = with_alternative(model_, alternative);
+      for (const api::Convolution& term : api::convolutions_in(changed.problem())) {
+        if (term.name == name) prior = shares_.at(name).marginal(changed.problem(), term).value_or(prior);
+      }
+    }
+    return prior.quantile(0.5);
+  }
+
+  Table find_fair_priors() {
+    std::vector<std::string> names;
+    std::vector<std::string> rules;
+    std::vector<std::string> settings;
+    core::Vector ratios;
+    core::Vector medians;
+    for (const api::Convolution& term : api::convolutions_in(model_.problem())) {
+      const auto found = shares_.find(term.name);
+      if (found == shares_.end()) continue;
+      for (const bool is_exact : {false, true}) {
+        ratios.push_back(is_exact ? found->second.exact_ratio() : found->second.thumb_ratio());
+        const Alternative fair = fair_alternative(model_.problem(), term, ratios.back());
+        names.push_back(term.name);
+        rules.emplace_back(is_exact ? "exact" : "thumb");
+        settings.push_back(settings_text(fair));
+        medians.push_back(share_median(fair, term.name));
+        if (!is_exact) continue;
+        fair_.priors.insert(fair_.priors.end(), fair.priors.begin(), fair.priors.end());
+        fair_.fixed.insert(fair_.fixed.end(), fair.fixed.begin(), fair.fixed.end());
+      }
+    }
+    return Table({Column::factor("name", names), Column::factor("rule", rules), Column::factor("setting", settings),
+                  Column("sd_ratio", ratios), Column("prior_median", medians)});
+  }
+
+  Alternative rescaled_sds(const char* label, double factor) const {
+    Alternative rescaled{label};
+    for (const core::Hyperparameter& each : model_.problem().hyperparameters) {
+      if (each.is_sd && !each.fixed && !model_.problem().joint_log_prior) {
+        add_rescaled(rescaled, each.name, each, factor);
+      }
+    }
+    return rescaled;
+  }
+
+  /// The user did not ask for these, so one that cannot be fitted is only noted.
+  void take_usual_alternatives() {
+    for (const Alternative& each :
+         {rescaled_sds("narrower", 1 / usual_rescaling), rescaled_sds("wider", usual_rescaling), fair_}) {
+      if (settings_text(each).empty()) continue;
+      try {
+        take(each, with_alternative(model_, each));
+      } catch (const Interrupted&) {
+        throw;
+      } catch (const Error& error) {
+        notes_.push_back(fmt::format("the priors `{}` were skipped: {}", each.label, error.what()));
+      }
+    }
+  }
+
+  std::vector<std::string> warnings() const {
+    const std::vector<std::string>& own = courses_[0].warnings;
+    std::vector<std::string> all = own;
+    for (const Course& course : courses_) {
+      for (const std::string& warning : course.warnings) {
+        if (std::find(own.begin(), own.end(), warning) != own.end()) continue;
+        all.push_back(fmt::format("under the priors `{}`, {}", course.label, warning));
+      }
+    }
+    return all;
+  }
+
+  const Model& model_;
+  const LearnOptions& options_;
+  SharePriors shares_;
+  Alternative fair_{"fair"};
+  std::vector<Course> courses_;
+  Value settings_;  // by label
+  std::vector<std::string> notes_;
+};
+
+}  // namespace
+}  // namespace validate
+
+Result learn(const Model& model, const LearnOptions& options) {
+  validate::check_learning(model, options);
+  return validate::Learner(model, options).run();
+}
+
+}  // namespace lapwing

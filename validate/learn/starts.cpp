@@ -1,0 +1,145 @@
+#include "validate/learn/starts.hpp"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "api/joint/share.hpp"
+#include "core/parallel.hpp"
+#include "lapwing/error.hpp"
+#include "mcmc/chains.hpp"
+#include "mcmc/diagnostics.hpp"
+#include "mcmc/parameters.hpp"
+
+namespace lapwing::validate {
+namespace {
+
+/// Above this R-hat, the chains still tell where they began.
+constexpr double remembering_rhat = 1.1;
+constexpr core::Index most_traced_coefficients = 6;
+constexpr core::Index most_stored_sweeps = 500;
+
+struct StartTrace {
+  std::string name;
+  std::function<double(const mcmc::State&)> read;
+  core::Vector values;  // chain after chain
+};
+
+/// The two parts in the first area and their sum; the mean of the independent part, and its sum with the intercept.
+void add_part_traces(const core::Problem& problem, const api::Convolution& term, std::vector<StartTrace>& traces) {
+  const auto in_first = [](const core::Effect* part) {
+    return StartTrace{fmt::format("{}[{}]", part->name, part->levels[0]),
+                      [part](const mcmc::State& state) { return part->map.row_times(0, state.x); }};
+  };
+  const auto add_sum = [&](const StartTrace& left, const StartTrace& right) {
+    traces.push_back({left.name + " + " + right.name, [first = left.read, second = right.read](const auto& state) {
+                        return first(state) + second(state);
+                      }});
+  };
+  traces.push_back(in_first(term.spatial));
+  traces.push_back(in_first(term.independent));
+  add_sum(in_first(term.spatial), in_first(term.independent));
+
+  if (problem.coefficient_names.empty() || problem.coefficient_names[0] != "intercept") return;
+  const StartTrace level{fmt::format("mean({})", term.independent->name), [term](const mcmc::State& state) {
+                           const core::Vector levels = api::levels_of(*term.independent, state.theta, state.x);
+                           return std::accumulate(levels.begin(), levels.end(), 0.0) / core::count(levels);
+                         }};
+  traces.push_back(level);
+  add_sum(StartTrace(traces[0]), level);
+}
+
+std::vector<StartTrace> traces_for(const core::Problem& problem) {
+  std::vector<StartTrace> traces;
+  for (const mcmc::Parameter& each : mcmc::parameters_of(problem)) {
+    const bool is_surplus = each.kind == mcmc::Parameter::Kind::coefficient && each.index >= most_traced_coefficients;
+    if (each.power != 1 || is_surplus) continue;
+    traces.push_back({each.name, [&problem, each](const mcmc::State& state) { return each.of(problem, state); }});
+  }
+  for (const api::Convolution& term : api::convolutions_in(problem)) add_part_traces(problem, term, traces);
+  for (std::size_t row = 0; row < problem.site_of_row.size(); ++row) {
+    const core::Index site = problem.site_of_row[row];
+    if (site < 0 || site >= problem.likelihood.observed) continue;
+    traces.push_back(
+        {fmt::format("predictor[{}]", row + 1), [site](const mcmc::State& state) { return state.predictor[site]; }});
+    break;
+  }
+  return traces;
+}
+
+/// Unless the user gives starts, the first coefficient's are spread over three times its central 68%.
+FitOptions single_site_options(const core::Problem& problem, const Posterior& fit, const LearnOptions& options) {
+  FitOptions chosen{.method = Method::mcmc,
+                    .mcmc = {.sampler = Sampler::single_site, .chains = options.starts, .warmup = 0},
+                    .threads = options.fit.threads,
+                    .seed = options.fit.seed,
+                    .monitor = options.fit.monitor};
+  chosen.mcmc.init = options.fit.mcmc.init;
+  if (!chosen.mcmc.init.empty() || problem.coefficient_names.empty()) return chosen;
+  const Marginal& first = fit.parameter(problem.coefficient_names[0]);
+  const double span = 3 * (first.quantile(0.84) - first.quantile(0.16));
+  core::Vector values(options.starts);
+  for (int k = 0; k < options.starts; ++k) values[k] = first.quantile(0.5) + span * (k / (options.starts - 1.0) - 0.5);
+  chosen.mcmc.init.emplace_back(problem.coefficient_names[0], std::move(values));
+  return chosen;
+}
+
+Table long_traces(std::span<const StartTrace> traces, core::Index chains, core::Index sweeps) {
+  const core::Index stride = (sweeps + most_stored_sweeps - 1) / most_stored_sweeps;
+  std::vector<std::string> names;
+  core::Vector chain_numbers;
+  core::Vector sweep_numbers;
+  core::Vector values;
+  for (const StartTrace& trace : traces) {
+    for (core::Index chain = 0; chain < chains; ++chain) {
+      for (core::Index sweep = 0; sweep < sweeps; sweep += stride) {
+        names.push_back(trace.name);
+        chain_numbers.push_back(chain + 1);
+        sweep_numbers.push_back(sweep + 1);
+        values.push_back(mcmc::Series{trace.values, chains}.chain(chain)[sweep]);
+      }
+    }
+  }
+  return Table({Column::factor("name", std::move(names)), Column("chain", std::move(chain_numbers)),
+                Column("draw", std::move(sweep_numbers)), Column("value", std::move(values))});
+}
+
+Table trace_mixing(std::span<const StartTrace> traces, core::Index chains) {
+  std::vector<std::string> names;
+  std::vector<std::string> remembers;
+  core::Vector rhats;
+  core::Vector correlations;
+  for (const StartTrace& trace : traces) {
+    const mcmc::Series series{trace.values, chains};
+    names.push_back(trace.name);
+    rhats.push_back(mcmc::mixing(series).rhat);
+    remembers.emplace_back(rhats.back() <= remembering_rhat ? "no" : "yes");
+    correlations.push_back(mcmc::autocorrelation(series));
+  }
+  return Table({Column::factor("name", std::move(names)), Column::factor("remembers_start", std::move(remembers)),
+                Column("rhat", std::move(rhats)), Column("autocorrelation", std::move(correlations))});
+}
+
+}  // namespace
+
+StartsStudy study_starts(const Model& model, const Posterior& fit, const LearnOptions& options) {
+  const core::Problem& problem = model.problem();
+  std::vector<StartTrace> traces = traces_for(problem);
+  for (StartTrace& trace : traces) trace.values.resize(static_cast<std::size_t>(options.starts) * options.sweeps);
+  std::vector<std::size_t> filled(options.starts);
+  const auto observe = [&](core::Index chain, const mcmc::State& state) {
+    const std::size_t at = static_cast<std::size_t>(chain) * options.sweeps + filled[chain]++;
+    for (StartTrace& trace : traces) trace.values[at] = trace.read(state);
+  };
+
+  mcmc::Chains chains(problem, single_site_options(problem, fit, options));
+  constexpr int round = 50;
+  for (int done = 0; done < options.sweeps; done += round) {
+    core::checkpoint(options.fit.monitor, "single-site chains", done, options.sweeps);
+    const int wanted = std::min(round, options.sweeps - done);
+    if (chains.advance(wanted, observe) < wanted) throw Interrupted();
+  }
+  return {long_traces(traces, options.starts, options.sweeps), trace_mixing(traces, options.starts)};
+}
+
+}  // namespace lapwing::validate
