@@ -1,0 +1,79 @@
+#include "studies.hpp"
+
+#include "frames.hpp"
+#include "geography.hpp"
+#include "lapwing/lapwing.hpp"
+#include "operations.hpp"
+#include "settings.hpp"
+
+namespace lapwing::bridge {
+namespace {
+
+Model model_of_fit(Arguments& arguments) {
+  Arguments inputs = arguments.group("inputs");
+  return model_from(inputs);
+}
+
+/// Reads what the options of all random computations share.
+template <class Options>
+Options running_options(Arguments& arguments, const Monitor& monitor) {
+  Options options;
+  options.threads = arguments.integer("threads").value_or(options.threads);
+  options.seed = arguments.natural("seed").value_or(options.seed);
+  options.monitor = monitor;
+  return options;
+}
+
+Graph lattice_from(Arguments& arguments) {
+  const Numbers sides = arguments.numbers("lattice");
+  const auto is_side = [](double side) { return side >= 1 && side < 0x1p31 && side == static_cast<int>(side); };
+  if (sides.size() != 2 || !is_side(sides[0]) || !is_side(sides[1])) {
+    refuse_argument("lattice", "two whole numbers: the rows and the columns");
+  }
+  return Graph::lattice(static_cast<int>(sides[0]), static_cast<int>(sides[1]));
+}
+
+Table edge_list(const Graph& graph) {
+  Texts from;
+  Texts to;
+  for (int area = 0; area < static_cast<int>(graph.size()); ++area) {
+    for (const int neighbour : graph.neighbours(area)) {
+      from.push_back(graph.ids()[area]);
+      to.push_back(graph.ids()[neighbour]);
+    }
+  }
+  return Table({Column("from", from), Column("to", to)});
+}
+
+}  // namespace
+
+Datum run_check(Arguments& arguments, const Monitor& monitor) {
+  auto options = running_options<CheckOptions>(arguments, monitor);
+  options.tolerance = arguments.number("tolerance").value_or(options.tolerance);
+  options.budget = arguments.number("budget").value_or(options.budget);
+  options.most_draws = arguments.integer("draws");
+  options.mcmc = mcmc_options_from(arguments);
+  const Model model = model_of_fit(arguments);
+  const Posterior& posterior = arguments.held("fit").posterior();
+  arguments.refuse_unread();
+  return laid_out({check(model, posterior, options).result});
+}
+
+Datum run_simulate(Arguments& arguments, const Monitor& /*monitor*/) {
+  Scenario scenario{.formula = arguments.required_text("formula"),
+                    .data = arguments.has("data") ? data_from(arguments, "data") : Table(),
+                    .model = model_options_from(arguments),
+                    .columns = arguments.texts("column"),
+                    .truth = arguments.assignments("truth")};
+  const bool on_lattice = arguments.has("lattice");
+  scenario.graph =
+      on_lattice ? lattice_from(arguments) : graph_from(arguments, scenario.data, area_column_of(scenario.formula));
+  const auto seed = arguments.natural("seed").value_or(1);
+  const int replicate = arguments.integer("replicate").value_or(1);
+  arguments.refuse_unread();
+  Result result = simulate(scenario, seed, replicate);
+  if (on_lattice) result.tables.emplace_back("graph", edge_list(scenario.graph));
+  return laid_out({std::move(result)});
+}
+
+}  // namespace lapwing::bridge

@@ -1,0 +1,125 @@
+"""Fitting, and what can be done with a fit."""
+import os
+from typing import Any, Literal, Mapping, Optional, Sequence, Union
+
+import pandas as pd
+
+from ._bridge import InputError, call
+from ._inputs import Data, Encoded, File, encoded_column, encoded_frame, encoded_inputs
+from ._marginal import Marginal
+from ._results import Result, announced
+
+Family = Literal["poisson", "binomial", "gaussian", "negbin", "zip"]
+Method = Literal["nested", "mode", "mcmc", "clayton-kaldor", "yasui-lele"]
+
+
+def _aligned(fitted: pd.DataFrame, data: Any, index_columns: list[str]) -> pd.DataFrame:
+    """Gives results the index of the data, and its own id columns, so that the two can be joined."""
+    if isinstance(data, pd.DataFrame):
+        fitted.index = data.index
+        for name in index_columns:
+            if name in data.columns:
+                fitted[name] = data[name].array.copy()
+            elif name in data.index.names:
+                del fitted[name]
+    return fitted
+
+
+class Fit(Result):
+    """A fitted model, as `lapwing.fit()` returns it.
+
+    Attributes:
+        parameters: a row for each coefficient and hyperparameter, indexed by name.
+        fitted: a row for each row of the data, with its index. Risks and probabilities are without the offset.
+        effects: a row for each level of each latent term.
+        criteria: DIC, WAIC and the others; None where the method gives none.
+    """
+
+    def __init__(self, parts: dict[str, Any], inputs: Optional[Encoded] = None, outline: Optional[Encoded] = None,
+                 data: Any = None) -> None:
+        super().__init__(parts, outline)
+        self._inputs = inputs
+        self.parameters: pd.DataFrame = self["parameters"].set_index("name")
+        self.fitted: pd.DataFrame = _aligned(self["fitted"], data, self.record["model"]["index_columns"])
+        self.effects: pd.DataFrame = self["effects"]
+        self.criteria: dict[str, Optional[float]] = self.record["criteria"]
+
+    def _repr_html_(self) -> str:
+        head, found, rest = super()._repr_html_().partition("\nParameters,")
+        if not found:
+            return head
+        title, _, rest = rest.partition("\n")
+        lines, _, tail = rest.partition("\n\n")
+        shown = [name for name in self.parameters.index if f"\n  {name} " in lines or "." not in name]
+        table = self.parameters.loc[shown].to_html(float_format="{:.4g}".format, na_rep="", index_names=False)
+        return f"{head}{found}{title}</pre>{table}<pre>{tail}"
+
+    def _origin(self) -> Encoded:
+        if self._inputs is None:
+            raise InputError("a fit that was loaded from a folder has no data; fit it again, or keep it with pickle")
+        return {"fit": self._handle, "inputs": self._inputs}
+
+    def marginal(self, name: Optional[str] = None, level: Union[str, float, None] = None, *,
+                 row: Optional[int] = None) -> Marginal:
+        """The posterior of a parameter, `("aff")`; an effect, `("bym2", id)`; or a fitted value, `(row=0)`."""
+        if (name is None) == (row is None) or (name is None and level is not None):
+            raise InputError("give the name of a parameter, the name of a term and a level, or a `row`")
+        if level is None:
+            return Marginal({"fit": self._handle, "parameter": name, "row": row})
+        return Marginal({"fit": self._handle, "term": name, "level": encoded_column([level])})
+
+    def predict(self, newdata: Optional[Data] = None) -> pd.DataFrame:
+        """The table `fitted` for new rows, found by fitting again with those rows added and their responses empty."""
+        if newdata is None:
+            return self.fitted
+        inputs = self._origin()["inputs"]
+        both = announced(call("fit", {**inputs, "newdata": encoded_frame(newdata, "newdata")}, Fit))
+        fresh = both.fitted.iloc[:-len(self.fitted)]
+        unused = ["observed", "residual", "residual_pearson", "residual_deviance", "log_cpo", "pit", "waic"]
+        return _aligned(fresh.drop(columns=unused), newdata, self.record["model"]["index_columns"])
+
+    def check(self, *, tolerance: Optional[float] = None, budget: Optional[float] = None, **options: Any) -> Result:
+        """Samples the exact posterior until it can say whether this fit is right: see `record["verdict"]`.
+
+        `tolerance` is the error allowed in a quantile, and `budget` the seconds after which sampling ends. The other
+        options are the sampler's, `seed` and `threads`.
+        """
+        arguments = {**options, **self._origin(), "tolerance": tolerance, "budget": budget}
+        return announced(call("check", arguments, lambda parts: Result(parts, self._outline)))
+
+
+def fit(formula: str, data: Data, graph: Any = None, *, family: Family = "poisson", trials: Optional[str] = None,
+        prior: Union[str, Sequence[str], None] = None, fix: Optional[Mapping[str, float]] = None,
+        method: Method = "nested", graph_ids: Any = None, map: Any = None, map_id: Optional[str] = None,
+        seed: Optional[int] = None, threads: Optional[int] = None, **options: Any) -> Fit:
+    """Fits a model.
+
+    Args:
+        formula: such as "observed ~ aff + offset(log(expected)) + bym2(id)".
+        data: a pandas or GeoPandas frame, or a file. Its polygons give the neighbours if `graph` does not.
+        graph: libpysal weights, a SciPy, NumPy or pandas matrix, a GeoDataFrame, or a file. It is joined by id.
+        family: the distribution of the response.
+        trials: the column with the trials of a binomial response.
+        prior: each is "NAME ~ DISTRIBUTION".
+        fix: hyperparameters to hold, by name.
+        method: how to fit.
+        graph_ids: the id of each area of `graph` in turn, in place of its own.
+        map: polygons for the report, and for the neighbours if there is no `graph`: a GeoDataFrame or a file.
+        map_id: the column with the polygons' ids; by default, the one that the spatial term uses.
+        seed: for the methods that draw random numbers.
+        threads: by default every core. Results do not depend on it.
+        options: the other options of `lapwing fit`, with underscores, such as `quantiles=[0.1, 0.9]` or `chains=2`.
+
+    Raises:
+        InputError: if the input is wrong, or an option is unknown or has no effect.
+        ComputationError: if no answer is found.
+    """
+    options.update(formula=formula, family=family, trials=trials, prior=prior, fix=fix, method=method,
+                   graph_ids=graph_ids, map=map, map_id=map_id, seed=seed, threads=threads)
+    inputs, outline = encoded_inputs(data, graph, options)
+    return announced(call("fit", inputs, lambda parts: Fit(parts, inputs, outline, data)))
+
+
+def load(folder: File) -> Any:
+    """Reads what `save()` or the command line stored: a `Fit`, or a `Result` of another kind."""
+    return call("load", {"folder": os.fspath(folder)}, lambda parts: (Fit if parts["kind"] == ["fit"] else Result)(parts))

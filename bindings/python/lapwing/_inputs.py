@@ -1,0 +1,141 @@
+"""Takes apart frames, weights and polygons. SciPy, libpysal and GeoPandas are recognised without being imported."""
+import os
+from typing import Any, Optional, Union
+
+import numpy as np
+import pandas as pd
+
+from ._bridge import InputError
+
+File = Union[str, "os.PathLike[str]"]
+Data = Union[pd.DataFrame, File]
+Encoded = dict[str, Any]
+
+
+def is_file(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike))
+
+
+def has_polygons(value: Any) -> bool:
+    if not (isinstance(value, pd.DataFrame) and hasattr(value, "geom_type")):
+        return False
+    return bool(value.geom_type.isin(["Polygon", "MultiPolygon"]).any())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, (bool, np.bool_)):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+        return str(int(value))
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def encoded_column(values: Any) -> Any:
+    """Numbers, text, or the codes and levels of a factor."""
+    column = values if isinstance(values, pd.Series) else pd.Series(list(values), dtype=object)
+    if column.dtype == object:
+        kind = pd.api.types.infer_dtype(column)
+        if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
+            column = pd.to_numeric(column)
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return {"codes": column.cat.codes.to_numpy(float), "levels": encoded_column(column.cat.categories.to_series())}
+    if column.dtype.kind in "iuf":
+        numbers = np.array(column.astype(float))
+        if column.dtype.kind == "f" or not (np.abs(numbers) >= 2 ** 53).any():  # Longer ids go as text.
+            return numbers
+    cells = column.astype(str) if column.dtype.kind == "M" else column
+    return ["" if missing else _cell(cell) for cell, missing in zip(cells.tolist(), column.isna().tolist())]
+
+
+def encoded_frame(frame: Any, name: str) -> Union[Encoded, str, None]:
+    if frame is None or is_file(frame):
+        return None if frame is None else os.path.abspath(frame)
+    if isinstance(frame, dict):
+        frame = pd.DataFrame(frame)
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"`{name}` must be a data frame or a file, not {type(frame).__name__}")
+    if not frame.columns.is_unique:
+        raise InputError(f"`{name}` has two columns named `{frame.columns[frame.columns.duplicated()][0]}`; rename one")
+    columns = {str(label): column for label, column in frame.items() if column.dtype.name != "geometry"}
+    for level in frame.index.names:  # Ids are often the index.
+        if level is not None and str(level) not in columns:
+            columns[str(level)] = frame.index.get_level_values(level).to_series()
+    return {label: encoded_column(column) for label, column in columns.items()}
+
+
+def encoded_map(polygons: Any) -> Union[Encoded, str, None]:
+    if polygons is None or is_file(polygons):
+        return None if polygons is None else os.path.abspath(polygons)
+    if not has_polygons(polygons):
+        raise InputError("`map` must be a GeoDataFrame of polygons, or a file")
+    crs = polygons.crs
+    return {
+        "attributes": encoded_frame(polygons, "map"),
+        "shapes": list(polygons.geometry.to_wkb(output_dimension=2)),
+        "crs": None if crs is None else crs.to_wkt(),
+        "geographic": crs is not None and bool(crs.is_geographic),
+    }
+
+
+def _links(size: int, rows: Any, columns: Any, weights: Any, ids: Optional[list[Any]] = None) -> Encoded:
+    # libpysal and pandas call areas 0, 1, ... when nobody has named them.
+    named = ids is not None and ids != list(range(size))
+    return {
+        "size": size, "ids": encoded_column(ids) if named else None, "first": 0,
+        "from": np.array(rows, float), "to": np.array(columns, float), "weight": np.array(weights, float),
+    }
+
+
+def _matrix_links(matrix: Any, ids: Optional[list[Any]] = None) -> Encoded:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"`graph` has the shape {matrix.shape}; it must be square, with a row for each area")
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocsr().tocoo()
+        return _links(matrix.shape[0], entries.row, entries.col, entries.data, ids)
+    dense = np.asarray(matrix, float)
+    rows, columns = np.nonzero(dense)
+    return _links(len(dense), rows, columns, dense[rows, columns], ids)
+
+
+def _labelled_links(frame: pd.DataFrame) -> Encoded:
+    rows, columns = [_cell(label) for label in frame.index], [_cell(label) for label in frame.columns]
+    if sorted(rows) != sorted(columns):
+        raise InputError("`graph` as a data frame is a matrix, and needs the same ids as its index and its columns")
+    place = {label: k for k, label in enumerate(columns)}
+    return _matrix_links(frame.to_numpy()[:, [place[label] for label in rows]], list(frame.index))
+
+
+def encoded_graph(graph: Any) -> Union[Encoded, str, None]:
+    if graph is None or is_file(graph):
+        return None if graph is None else os.path.abspath(graph)
+    if isinstance(graph, pd.DataFrame):
+        return _labelled_links(graph)
+    if hasattr(graph, "sparse"):  # libpysal's W, WSP and Graph
+        ids = graph.unique_ids if hasattr(graph, "unique_ids") else graph.id_order
+        return _matrix_links(graph.sparse, None if ids is None else list(ids))
+    if hasattr(graph, "shape"):
+        return _matrix_links(graph)
+    raise InputError(f"`graph` must be libpysal weights, a matrix, polygons or a file, not {type(graph).__name__}")
+
+
+def encoded_inputs(data: Any, graph: Any, options: dict[str, Any]) -> tuple[Encoded, Encoded]:
+    """The arguments that make a model, and those that give a report its polygons."""
+    inputs = dict(options)
+    outline = {name: inputs.pop(name, None) for name in ("map", "map_id", "layer")}
+    if has_polygons(graph):
+        if outline["map"] is not None:
+            raise InputError("`graph` and `map` are both polygons; give one")
+        outline["map"], graph = graph, None
+    if outline["map"] is None and has_polygons(data):
+        outline["map"] = data
+    if is_file(outline["map"]):
+        outline["map"] = os.path.abspath(outline["map"])
+    elif has_polygons(outline["map"]):
+        outline["map"] = outline["map"].copy()
+    if graph is None or not has_polygons(outline["map"]) and not is_file(outline["map"]):
+        inputs.update(outline, map=encoded_map(outline["map"]))
+    inputs.update(data=encoded_frame(data, "data"), graph=encoded_graph(graph))
+    inputs["borders"] = encoded_frame(inputs.get("borders"), "borders")
+    if inputs.get("graph_ids") is not None:
+        inputs["graph_ids"] = encoded_column(inputs["graph_ids"])
+    return inputs, outline

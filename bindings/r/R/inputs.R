@@ -1,0 +1,126 @@
+# Takes apart data frames, neighbours and polygons.
+
+is_file <- function(x) is.character(x) && length(x) == 1 && is.null(dim(x))
+
+full_path <- function(file) normalizePath(file, mustWork = FALSE)
+
+has_polygons <- function(x) {
+  inherits(x, "sf") && inherits(x[[attr(x, "sf_column")]], c("sfc_POLYGON", "sfc_MULTIPOLYGON", "sfc_GEOMETRY"))
+}
+
+# as.character(), and so factor() and dimnames(), write the id 100000 as 1e+05.
+in_full <- function(text) {
+  rounded <- grep("e+", text, fixed = TRUE, useBytes = TRUE)
+  rounded <- rounded[grepl("^[1-9](\\.[0-9]+)?e\\+(0[5-9]|1[0-4])$", text[rounded], useBytes = TRUE)]
+  text[rounded] <- sprintf("%.15g", as.double(text[rounded]))
+  text
+}
+
+# Numbers, text, or the codes and levels of a factor.
+encoded_column <- function(column) {
+  if (is.factor(column)) {
+    list(codes = as.double(unclass(column)) - 1, levels = in_full(levels(column)))
+  } else if (inherits(column, "integer64") || !typeof(column) %in% c("integer", "double")) {
+    if (all(is.na(column))) rep(NA_real_, length(column)) else in_full(as.character(column))
+  } else if (inherits(column, c("Date", "POSIXt"))) {
+    format(column)
+  } else {
+    as.double(unclass(column))
+  }
+}
+
+encoded_frame <- function(frame, name) {
+  if (is.null(frame) || is_file(frame)) {
+    return(if (!is.null(frame)) full_path(frame))
+  }
+  if (!is.list(frame) || is.null(names(frame))) refuse("`", name, "` must be a data frame or a file")
+  columns <- unclass(frame)
+  lapply(columns[vapply(columns, function(column) is.atomic(column) && NCOL(column) == 1, NA)], encoded_column)
+}
+
+encoded_map <- function(map) {
+  if (is.null(map) || is_file(map)) {
+    return(if (!is.null(map)) full_path(map))
+  }
+  if (!has_polygons(map)) refuse("`map` must be an sf object of polygons, or a file")
+  shapes <- sf::st_geometry(map)
+  if (!is.null(attr(shapes, "z_range")) || !is.null(attr(shapes, "m_range"))) shapes <- sf::st_zm(shapes)
+  crs <- attr(shapes, "crs")$wkt
+  list(
+    attributes = encoded_frame(map, "map"), shapes = unclass(sf::st_as_binary(shapes)),
+    crs = if (!is.na(crs)) crs, geographic = isTRUE(sf::st_is_longlat(shapes))
+  )
+}
+
+# spdep and R call areas 1, 2, ... when nobody has named them.
+links <- function(size, from, to, weight, ids) {
+  named <- !is.null(ids) && !identical(as.character(ids), as.character(seq_len(size)))
+  list(size = size, from = from - 1, to = to - 1, weight = as.double(weight), ids = if (named) encoded_column(ids))
+}
+
+neighbour_links <- function(nb, weights = NULL) {
+  from <- rep(seq_along(nb), lengths(unclass(nb)))
+  to <- unlist(nb)
+  linked <- to != 0 # An island's only neighbour is 0.
+  weight <- if (is.null(weights)) rep(1, sum(linked)) else unlist(weights)
+  links(length(nb), from[linked], to[linked], weight, attr(nb, "region.id"))
+}
+
+matrix_links <- function(graph) {
+  if (nrow(graph) != ncol(graph)) {
+    refuse("`graph` has ", nrow(graph), " rows and ", ncol(graph), " columns; it needs one of each for every area")
+  }
+  ids <- if (is.null(rownames(graph))) colnames(graph) else rownames(graph)
+  columns <- seq_len(ncol(graph))
+  if (!is.null(colnames(graph)) && !identical(colnames(graph), ids)) {
+    columns <- match(colnames(graph), ids)
+    if (anyNA(columns) || anyDuplicated(columns)) refuse("the rows and columns of `graph` have different names")
+  }
+  if (isS4(graph)) {
+    entries <- methods::as(methods::as(methods::as(graph, "dMatrix"), "generalMatrix"), "CsparseMatrix")
+    return(links(nrow(graph), entries@i + 1, rep(columns, diff(entries@p)), entries@x, ids))
+  }
+  if (is.character(graph)) refuse("`graph` must hold numbers")
+  at <- which(is.na(graph) | graph != 0, arr.ind = TRUE)
+  links(nrow(graph), at[, 1], columns[at[, 2]], graph[at], ids)
+}
+
+encoded_graph <- function(graph) {
+  if (is.null(graph) || is_file(graph)) {
+    if (!is.null(graph)) full_path(graph)
+  } else if (inherits(graph, "listw")) {
+    neighbour_links(graph$neighbours, graph$weights)
+  } else if (inherits(graph, "nb")) {
+    neighbour_links(graph)
+  } else if (is.matrix(graph) || inherits(graph, "Matrix")) {
+    matrix_links(graph)
+  } else {
+    refuse("`graph` must be an nb, a listw, a matrix, an sf object or a file, not ", class(graph)[1])
+  }
+}
+
+# The polygons of a model's inputs, which give a report its maps.
+outline_of <- function(data, graph, options) {
+  map <- options[["map"]]
+  if (has_polygons(graph)) {
+    if (!is.null(map)) refuse("`graph` and `map` are both polygons; give one")
+    map <- graph
+  }
+  if (is.null(map) && has_polygons(data)) map <- data
+  list(map = if (is_file(map)) full_path(map) else map, map_id = options[["map_id"]], layer = options[["layer"]])
+}
+
+# The arguments that make a model.
+encoded_inputs <- function(data, graph, options) {
+  outline <- outline_of(data, graph, options)
+  if (has_polygons(graph)) graph <- NULL
+  options[names(outline)] <- NULL
+  if (is.null(graph) || !(has_polygons(outline$map) || is_file(outline$map))) {
+    options <- c(options, list(map = encoded_map(outline$map)), outline[-1])
+  }
+  for (name in intersect(names(options), c("fix", "init", "truth"))) options[[name]] <- as.list(options[[name]])
+  if (is.list(options[["prior"]])) options$prior <- unlist(lapply(options[["prior"]], as_text))
+  if (!is.null(options[["graph_ids"]])) options$graph_ids <- encoded_column(options[["graph_ids"]])
+  options$borders <- encoded_frame(options[["borders"]], "borders")
+  c(options, list(data = encoded_frame(data, "data"), graph = encoded_graph(graph)))
+}

@@ -1,0 +1,67 @@
+lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NULL, prior = NULL, fix = NULL,
+                    method = "nested", ...) {
+  options <- list(
+    formula = as_text(formula), family = family_name(family), trials = trials, prior = as_text(prior), fix = fix,
+    method = method, ...
+  )
+  inputs <- encoded_inputs(data, graph, options)
+  call <- match.call()
+  invoke("fit", inputs, function(parts) {
+    fit <- new_fit(parts, outline_of(data, graph, options))
+    fit$fitted <- aligned(fit$fitted, data, fit)
+    fit$inputs <- inputs
+    fit$call <- call
+    warn_of_positions(fit, data)
+    fit
+  })
+}
+
+# Takes poisson and poisson() as glm() does.
+family_name <- function(family) {
+  if (is.function(family)) family <- family()
+  if (!inherits(family, "family")) {
+    return(family)
+  }
+  usual <- c(poisson = "log", binomial = "logit", gaussian = "identity")[family$family]
+  if (!is.na(usual) && usual != family$link) refuse("the ", family$family, " family has only the ", usual, " link")
+  family$family
+}
+
+new_fit <- function(parts, outline = NULL) {
+  fit <- new_result(parts, outline)
+  rownames(fit$parameters) <- fit$parameters$name
+  fit$criteria <- vapply(fit$record$criteria, function(value) if (is.null(value)) NA_real_ else value, 0)
+  class(fit) <- c("lapwing_fit", class(fit))
+  fit
+}
+
+# Gives results the data's row names and its own id columns, so that the two can be joined.
+aligned <- function(fitted, data, fit) {
+  if (is.data.frame(data)) {
+    for (name in intersect(fit$record$model$index_columns, names(data))) fitted[[name]] <- data[[name]]
+    if (.row_names_info(data) > 0) row.names(fitted) <- attr(data, "row.names")
+  }
+  fitted
+}
+
+# poly2nb() numbers areas by row. If the ids are the same numbers in another order, the join succeeds and is wrong.
+warn_of_positions <- function(fit, data) {
+  graph <- fit$inputs[["graph"]]
+  column <- fit$record$model$area_column
+  unnamed <- is.list(graph) && is.null(graph$ids) && is.null(fit$inputs[["graph_ids"]])
+  if (!unnamed || is.null(column) || !has_polygons(data) || nrow(data) != graph$size) {
+    return(invisible())
+  }
+  if (any(as.character(data[[column]]) != seq_len(graph$size))) {
+    warning(warningCondition(class = "lapwing_warning", paste0(
+      "area k of `graph` was matched to the row whose `", column, "` is k, which is not row k; ",
+      "if the graph follows the rows, give `graph_ids = data$", column, "`"
+    )))
+  }
+}
+
+origin_of <- function(fit) {
+  holder <- holder_of(fit, "lapwing_fit")
+  if (is.null(fit$inputs)) refuse("a fit that was loaded from a folder has no data; fit it again, or use saveRDS()")
+  list(fit = holder, inputs = fit$inputs)
+}

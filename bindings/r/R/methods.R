@@ -1,0 +1,61 @@
+# The methods that R's other fitted models have.
+
+# Each sd also has rows as a variance and a precision.
+main_parameters <- function(fit) grep("\\.(variance|precision)(\\[|$)", fit$parameters$name, value = TRUE, invert = TRUE)
+
+by_row <- function(table, column) stats::setNames(table[[column]], rownames(table))
+
+print.lapwing_fit <- function(x, digits = 4, ...) {
+  model <- x$record$model
+  cat(model$formula, "\n", model$family, " family; ", model$rows, " rows; method ", x$record$method$name, "\n\n", sep = "")
+  print(x$parameters[main_parameters(x), c("mean", "sd", "hpd_low", "hpd_high")], digits = digits)
+  for (note in x$record$notes) writeLines(strwrap(paste("Note:", note), exdent = 2))
+  print_warnings(x)
+  invisible(x)
+}
+
+coef.lapwing_fit <- function(object, ...) by_row(object$parameters, "mean")[object$record$model$coefficients]
+
+confint.lapwing_fit <- function(object, parm = main_parameters(object), level = 0.95, type = c("quantile", "hpd"), ...) {
+  type <- match.arg(type)
+  if (!is.numeric(level) || !isTRUE(level > 0 && level < 1)) refuse("`level` must be between 0 and 1")
+  if (is.numeric(parm)) parm <- main_parameters(object)[parm]
+  tails <- c(1 - level, 1 + level) / 2
+  interval <- function(name) if (type == "hpd") marginal(object, name)$hpd(level) else marginal(object, name)$quantile(tails)
+  ends <- t(vapply(parm, interval, numeric(2)))
+  colnames(ends) <- if (type == "hpd") c("hpd_low", "hpd_high") else paste(signif(100 * tails, 10), "%")
+  ends
+}
+
+fitted.lapwing_fit <- function(object, type = c("response", "rate"), ...) {
+  predict(object, type = match.arg(type), ...)
+}
+
+residuals.lapwing_fit <- function(object, type = c("deviance", "pearson", "response"), ...) {
+  type <- match.arg(type)
+  by_row(object$fitted, if (type == "response") "residual" else paste0("residual_", type))
+}
+
+predict.lapwing_fit <- function(object, newdata = NULL, type = c("response", "rate", "table"), ...) {
+  type <- match.arg(type)
+  if (...length() > 0) refuse("this takes only `newdata` and `type`; for intervals give `type = \"table\"`")
+  table <- object$fitted
+  if (!is.null(newdata)) {
+    both <- invoke("fit", c(origin_of(object)$inputs, list(newdata = encoded_frame(newdata, "newdata"))), new_fit)
+    unused <- grepl("^(observed|residual.*|log_cpo|pit|waic)$", names(table))
+    table <- aligned(both$fitted[seq_len(nrow(both$fitted) - nrow(table)), !unused], newdata, object)
+  }
+  if (type == "table") table else by_row(table, if (type == "rate") "mean" else "count")
+}
+
+logLik.lapwing_fit <- function(object, type = NULL, ...) {
+  criteria <- object$criteria
+  values <- c(conditional = criteria[["p_dic"]] - criteria[["dic"]] / 2, marginal = criteria[["log_marginal_likelihood"]])
+  type <- if (is.null(type)) names(which.min(is.na(values))) else match.arg(type, names(values))
+  df <- if (type == "conditional") criteria[["p_dic"]] else NA_real_
+  structure(values[[type]], df = df, nobs = nobs(object), type = type, class = "logLik")
+}
+
+nobs.lapwing_fit <- function(object, ...) as.integer(object$record$model$observed_rows)
+
+formula.lapwing_fit <- function(x, ...) stats::as.formula(x$record$model$formula, env = globalenv())
