@@ -25,14 +25,16 @@ install_packages() {
 
 is_configured() { grep -q -s -x -F "$1" "$build/CMakeCache.txt"; }
 
-# configure ON|OFF: makes build/ ready, with the tests and benchmarks if ON. Once on, they stay on.
+# configure ON|OFF: makes build/ ready, with the tests, benchmarks and language packages if ON. Once on, they stay on.
 configure() {
   local options=(-S "$root" -B "$build" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "-DLAPWING_TESTS=$1" "-DLAPWING_BENCHMARKS=$1")
+  [[ $1 == OFF ]] || options+=(-DLAPWING_PYTHON=/usr/bin/python3 -DLAPWING_R=R)
   if ! is_configured "CMAKE_HOME_DIRECTORY:INTERNAL=$root" || [[ ! -f $build/build.ninja && ! -f $build/Makefile ]]; then
     command -v ccache >/dev/null && options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
     command -v ninja >/dev/null && options+=(-G Ninja)
     cmake --fresh --log-level=WARNING -DLAPWING_UNITY=ON "${options[@]}"
-  elif [[ $1 == ON ]] && ! { is_configured LAPWING_TESTS:BOOL=ON && [[ -f $build/compile_commands.json ]]; }; then
+  elif [[ $1 == ON ]] && ! { is_configured LAPWING_TESTS:BOOL=ON && is_configured LAPWING_R:STRING=R &&
+    [[ -f $build/compile_commands.json ]]; }; then
     cmake --log-level=WARNING "${options[@]}"
   fi
 }

@@ -185,3 +185,16 @@ def test_simulated_data_are_fitted_and_checked() -> None:
     assert 1e-4 < fit.marginal("x").cdf(0.3) < 1 - 1e-4
     checked = pickle.loads(pickle.dumps(fit.check(tolerance=0.5, chains=2)))
     assert checked.record["verdict"] == "agree"
+
+
+def test_a_study_and_a_comparison_are_the_command_lines(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
+    file = program.ROOT / "examples" / "lattice_study" / "study.toml"
+    program.lapwing("study", file, "--skip", "mcmc", "--replicates", 3, "--no-report", "--out", "study")
+    assert_frame_equal(lapwing.study(file, skip="mcmc", replicates=3)["study"], lapwing.load("study")["study"])
+    fits = {"spatial": FIT, "plain": lapwing.fit("deaths ~ nonwhite + offset(log(expected))", DATA)}
+    for label, fit in fits.items():
+        fit.save(label, report=False)
+    program.lapwing("compare", *fits, "--no-report", "--out", "compared")
+    for name, table in lapwing.compare(fits).tables.items():
+        assert_frame_equal(table, lapwing.load("compared")[name])

@@ -17,6 +17,7 @@ class Arguments {
  public:
   explicit Arguments(const List& list);
 
+  const Texts& names() const { return list_.names; }
   /// Does not count as reading it.
   bool has(std::string_view name) const;
   const Datum* find(std::string_view name);

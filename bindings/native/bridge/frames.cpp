@@ -20,6 +20,7 @@ Column column_from(const Datum& cells, const std::string& name) {
     return parsed.is_numeric() ? Column::factor(name, *texts) : parsed;
   }
   const auto* parts = cells.as<List>();
+  if (parts != nullptr && parts->items.empty()) return {name, Numbers()};
   if (parts == nullptr || parts->names != Texts{"codes", "levels"}) refuse_argument(name, "numbers, text or a factor");
   Arguments factor(*parts);
   Texts levels = ids_from(factor.required("levels"), name);

@@ -95,7 +95,8 @@ Datum run_operation(std::string_view name, Arguments& arguments, const Monitor& 
   using Operation = Datum (*)(Arguments&, const Monitor&);
   static constexpr std::pair<std::string_view, Operation> operations[] = {
       {"fit", run_fit},       {"marginal", run_marginal}, {"save", run_save},   {"load", run_load},
-      {"unpack", run_unpack}, {"version", run_version},   {"check", run_check}, {"simulate", run_simulate},
+      {"unpack", run_unpack}, {"version", run_version},   {"check", run_check}, {"compare", run_compare},
+      {"study", run_study},   {"simulate", run_simulate},
   };
   for (const auto& [known, operation] : operations) {
     if (known == name) return operation(arguments, monitor);

@@ -1,5 +1,7 @@
 #include "studies.hpp"
 
+#include <fmt/core.h>
+
 #include "frames.hpp"
 #include "geography.hpp"
 #include "lapwing/lapwing.hpp"
@@ -45,6 +47,15 @@ Table edge_list(const Graph& graph) {
   return Table({Column("from", from), Column("to", to)});
 }
 
+Source source_from(const Datum& datum, const std::string& label) {
+  if (const auto* handle = datum.as<Handle>()) return {.label = label, .fit = (*handle)->posterior()};
+  const auto* path = datum.as<Texts>();
+  Source source =
+      path != nullptr && path->size() == 1 ? read_source(path->front()) : Source{.draws = table_from(datum, label)};
+  source.label = label;
+  return source;
+}
+
 }  // namespace
 
 Datum run_check(Arguments& arguments, const Monitor& monitor) {
@@ -57,6 +68,39 @@ Datum run_check(Arguments& arguments, const Monitor& monitor) {
   const Posterior& posterior = arguments.held("fit").posterior();
   arguments.refuse_unread();
   return laid_out({check(model, posterior, options).result});
+}
+
+Datum run_compare(Arguments& arguments, const Monitor& /*monitor*/) {
+  const auto* given = arguments.required("sources").as<List>();
+  if (given == nullptr || given->names.size() != given->items.size()) refuse_argument("sources", "named");
+  std::vector<Source> sources;
+  for (std::size_t k = 0; k < given->items.size(); ++k)
+    sources.push_back(source_from(given->items[k], given->names[k]));
+  CompareOptions options{.split = arguments.integer("split"),
+                         .discard = arguments.integer("discard").value_or(0),
+                         .parameters = arguments.texts("parameters")};
+  if (arguments.has("rename")) {
+    Arguments renames = arguments.group("rename");
+    for (const std::string& name : renames.names()) options.renames.emplace_back(name, renames.required_text(name));
+  }
+  arguments.refuse_unread();
+  return laid_out({compare(sources, options)});
+}
+
+Datum run_study(Arguments& arguments, const Monitor& monitor) {
+  const std::string file = arguments.required_text("file");
+  Study plan = read_study(file);
+  plan.replicates = arguments.integer("replicates").value_or(plan.replicates);
+  plan.seed = arguments.natural("seed").value_or(plan.seed);
+  for (const std::string& name : arguments.texts("skip")) {
+    if (std::erase_if(plan.arms, [&](const Arm& arm) { return arm.name == name; }) > 0) continue;
+    throw InputError(fmt::format("`skip` names `{}`, but {} has no such arm", name, file));
+  }
+  const StudyOptions options{.folder = arguments.text("folder").value_or(""),
+                             .threads = arguments.integer("threads").value_or(0),
+                             .monitor = monitor};
+  arguments.refuse_unread();
+  return laid_out({study(plan, options)});
 }
 
 Datum run_simulate(Arguments& arguments, const Monitor& /*monitor*/) {

@@ -7,6 +7,8 @@
 namespace lapwing::bridge {
 
 Datum run_check(Arguments& arguments, const Monitor& monitor);
+Datum run_compare(Arguments& arguments, const Monitor& monitor);
+Datum run_study(Arguments& arguments, const Monitor& monitor);
 Datum run_simulate(Arguments& arguments, const Monitor& monitor);
 
 }  // namespace lapwing::bridge

@@ -122,4 +122,5 @@ def fit(formula: str, data: Data, graph: Any = None, *, family: Family = "poisso
 
 def load(folder: File) -> Any:
     """Reads what `save()` or the command line stored: a `Fit`, or a `Result` of another kind."""
-    return call("load", {"folder": os.fspath(folder)}, lambda parts: (Fit if parts["kind"] == ["fit"] else Result)(parts))
+    parts: Encoded = call("load", {"folder": os.fspath(folder)}, dict)
+    return Fit(parts) if parts["kind"] == ["fit"] else Result(parts)

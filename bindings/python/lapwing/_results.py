@@ -77,7 +77,7 @@ class Result:
         The report draws the polygons `map`, a GeoDataFrame or a file; by default, those that the fit was given.
         """
         arguments = {"result": self._handle, "folder": os.fspath(folder), "report": report}
-        call("save", {**arguments, **self._polygons(map, map_id)}, lambda nothing: nothing)
+        call("save", {**arguments, **self._polygons(map, map_id)}, bool)
 
     def report(self, file: File = "report.html", *, map: Any = None, map_id: Optional[str] = None) -> Path:
         """Writes the report as one HTML file, and returns its path."""

@@ -9,3 +9,32 @@ lapwing_simulate <- function(formula, data = NULL, graph = NULL, family = "poiss
   options <- list(formula = as_text(formula), family = family_name(family), truth = truth, seed = seed, ...)
   invoke("simulate", encoded_inputs(data, graph, options), new_result)
 }
+
+lapwing_study <- function(file, replicates = NULL, skip = NULL, folder = NULL, seed = NULL, threads = NULL) {
+  if (!is.null(folder)) folder <- path.expand(folder)
+  options <- list(replicates = replicates, skip = skip, folder = folder, seed = seed, threads = threads)
+  invoke("study", c(options, file = path.expand(file)), new_result)
+}
+
+lapwing_compare <- function(..., split = NULL, discard = 0, parameters = NULL, rename = NULL) {
+  sources <- list(...)
+  labels <- vapply(as.list(substitute(list(...)))[-1], function(given) deparse(given, nlines = 1), "")
+  labels[nzchar(names(sources))] <- names(sources)[nzchar(names(sources))]
+  sources <- stats::setNames(Map(encoded_source, sources, labels), labels)
+  options <- list(split = split, discard = discard, parameters = parameters, rename = as.list(rename))
+  invoke("compare", c(options, list(sources = sources)), new_result)
+}
+
+encoded_source <- function(source, label) {
+  if (inherits(source, "lapwing_result")) {
+    return(source$holder)
+  }
+  if (inherits(source, c("draws", "mcmc.list"))) source <- posterior::as_draws_df(source)
+  if (is.matrix(source)) source <- as.data.frame(source)
+  columns <- encoded_frame(source, label)
+  if (is.list(columns)) {
+    columns[c(".iteration", ".draw")] <- NULL
+    names(columns)[names(columns) == ".chain"] <- "chain"
+  }
+  columns
+}
