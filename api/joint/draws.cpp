@@ -153,14 +153,14 @@ Table only_columns(const Table& table, const Names& names) {
 }  // namespace
 
 Table draw(const Model& model, const Posterior& posterior, const DrawOptions& options) {
-  const Table& grid = api::grid_of(model, posterior, "joint draws");
+  const Table grid = api::grid_of(model, posterior, "joint draws");
   const DrawTaker taker(model.problem(), options);
   return only_columns(taker.take(grid), taker.names(options));
 }
 
 Posterior with_draws(const Model& model, const Posterior& posterior, const DrawOptions& options) {
   const core::Stopwatch watch;
-  const Table& grid = api::grid_of(model, posterior, "joint draws");
+  const Table grid = api::grid_of(model, posterior, "joint draws");
   DrawOptions needed = options;
   needed.fitted = needed.predictions = true;
   const DrawTaker taker(model.problem(), needed);

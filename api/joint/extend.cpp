@@ -26,12 +26,13 @@ void require_fit_of(const Model& model, const Posterior& posterior) {
   require_same("priors", problem.priors, record["priors"]);
 }
 
-const Table& grid_of(const Model& model, const Posterior& posterior, std::string_view what) {
+Table grid_of(const Model& model, const Posterior& posterior, std::string_view what) {
   require_fit_of(model, posterior);
   const std::string& method = posterior.result().record["method"]["name"].text();
   if (method != name_of(Method::nested)) {
     throw InputError(fmt::format("{} need a fit by the method `nested`, and this one is by `{}`", what, method));
   }
+  if (model.problem().free_hyperparameters().empty()) return Table({Column("weight", core::Vector{1})});
   return posterior.result().table("grid");
 }
 

@@ -11,7 +11,7 @@ namespace lapwing::api {
 void require_fit_of(const Model& model, const Posterior& posterior);
 
 /// The table "grid". Throws InputError unless the posterior is a nested fit of the model: "<what> need a nested fit".
-const Table& grid_of(const Model& model, const Posterior& posterior, std::string_view what);
+Table grid_of(const Model& model, const Posterior& posterior, std::string_view what);
 
 /// The columns of the table "fitted" that say which row is which.
 Table row_labels(const Result& fit);

@@ -141,7 +141,7 @@ void warn_of_groups(Result& result, const Grouping& grouping, std::span<const Gr
 Posterior with_leave_out(const Model& model, const Posterior& posterior, const LeaveOutOptions& options) {
   const core::Stopwatch watch;
   const core::Problem& problem = model.problem();
-  const Table& grid = api::grid_of(model, posterior, "leave-group-out predictions");
+  const Table grid = api::grid_of(model, posterior, "leave-group-out predictions");
   if (problem.likelihood.observed == 0) throw InputError("this model uses no responses, so none can be left out");
   const Grouping grouping = options.by.empty() ? by_neighbourhood(model) : by_column(model, options.by);
   const auto found = grid::predict_groups(problem, grid, grouping.groups, options.threads, options.monitor);

@@ -146,7 +146,7 @@ Alternative fair_alternative(const core::Problem& problem, const api::Convolutio
     if (weight.fixed) {
       fair.fixed.emplace_back(weight.name, median);
     } else {
-      fair.priors.push_back(fmt::format("{} ~ pc({}, 0.5)", weight.name, median));
+      fair.priors.push_back(fmt::format("{} ~ beta({:.3g}, 1)", weight.name, std::log(0.5) / std::log(median)));
     }
     return fair;
   }
