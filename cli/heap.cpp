@@ -1,5 +1,6 @@
 #include "cli/heap.hpp"
 
+#include <cstdint>
 #include <cstdlib>
 #include <initializer_list>
 
@@ -27,7 +28,11 @@ void prepare_heap() {
   void* volatile growth = std::malloc(megabyte);
   mallopt(M_TOP_PAD, megabyte);
   madvise(before, static_cast<char*>(sbrk(0)) - before, MADV_HUGEPAGE);
+  // A huge page must be aligned, so an untouched block is kept to fill the gap up to the first one.
+  constexpr std::uintptr_t huge_page = 2 * std::uintptr_t{megabyte};
+  const std::uintptr_t gap = huge_page - reinterpret_cast<std::uintptr_t>(growth) % huge_page;
   std::free(growth);
+  [[maybe_unused]] static void* volatile filler = std::malloc(gap);
 #endif
 }
 
