@@ -12,7 +12,10 @@ namespace {
 constexpr double greatest_trusted_rhat = 1.01;
 /// With fewer independent draws than this, batches are too short beside the autocorrelation to measure it.
 constexpr double least_trusted_draws = 1000;
-constexpr double suspicious_z = 2;
+/// A quantile is suspected if it is this many standard errors beyond the tolerance. Fitted values are so many that
+/// some would always pass the lower mark by chance.
+constexpr double suspicious_parameter_z = 0.5;
+constexpr double suspicious_fitted_z = 2;
 
 /// A telescoping series that falls slowly over the first dozen looks, where most runs end.
 double share_of_risk(Index look) {
@@ -21,7 +24,7 @@ double share_of_risk(Index look) {
 }
 
 /// A rare event is seen too seldom to show its own autocorrelation, so each claim is given at least that of the
-/// quantiles between it and the median. No credit is given for negative autocorrelation.
+/// quantiles between it and the median.
 void estimate_masses(const Claims& claims, const Quantity& quantity, const BatchMeans& means, Look& look) {
   const auto estimate = [&](Index claim, double& inflation) {
     BatchMeans::Moments moments = means.moments(claim);
@@ -97,6 +100,7 @@ void reach_verdict(const Claims& claims, double tolerance, Look& look) {
   for (Index k = 0; k < count(claims.quantities); ++k) {
     const Quantity& quantity = claims.quantities[k];
     if (quantity.restates_sd()) continue;
+    const double suspicious_z = quantity.site < 0 ? suspicious_parameter_z : suspicious_fitted_z;
     for (Index claim = quantity.first; claim < quantity.end - 1; ++claim) {
       const Finding& finding = look.findings[claim];
       const auto keep_greatest = [&](double value, double& greatest, Place& place) {

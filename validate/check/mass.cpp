@@ -9,8 +9,7 @@ namespace {
 /// The q above p whose Kullback-Leibler divergence from it is `divergence`. That is convex in logit q, so Newton's
 /// method converges from any start.
 double divergent_above(double p, double divergence) {
-  if (p == 1) return 1;
-  if (p == 0) return -std::expm1(-divergence);
+  if (p >= 1) return 1;
   const double entropy = -p * std::log(p) - (1 - p) * std::log1p(-p);
   double log_odds = core::logit(p) + std::min(std::sqrt(2 * divergence / (p * (1 - p))), 30.0);
   for (int iteration = 0; iteration < 100; ++iteration) {
@@ -23,16 +22,16 @@ double divergent_above(double p, double divergence) {
   return core::logistic(log_odds);
 }
 
+/// Half a trial is added for continuity; without it the test rejects too often when few events are seen.
 double upper_limit(double p, const Mass& mass, double z) {
-  const double log_ratio = z * z / 2;
-  const double unseen = -std::expm1(-log_ratio / mass.independent);
-  return std::max(divergent_above(p, log_ratio / mass.trials), p + (1 - p) * unseen);
+  const double unseen = -std::expm1(std::log(core::normal_cdf(-z)) / mass.independent);
+  return std::max(divergent_above(p + 0.5 / mass.trials, z * z / 2 / mass.trials), p + (1 - p) * unseen);
 }
 
 }  // namespace
 
 Mass::Mass(const BatchMeans::Moments& moments, double draws)
-    : estimate(moments.mean), independent(draws / moments.inflation), trials(independent) {
+    : estimate(moments.mean), independent(draws / std::max(moments.inflation, 1.0)), trials(independent) {
   if (moments.variance > 0) trials *= std::max(estimate * (1 - estimate) / moments.variance, 1.0);
 }
 

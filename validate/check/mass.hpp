@@ -8,7 +8,7 @@ namespace lapwing::validate {
 /// A probability, estimated by the mean of scores between 0 and 1.
 struct Mass {
   double estimate = core::not_a_number;
-  double independent = 0;  ///< How many independent scores the draws are worth.
+  double independent = 0;  ///< How many independent scores the draws are worth, and at most their number.
   double trials = 0;       ///< How many independent scores of 0 or 1 would be as precise.
 
   Mass() = default;
