@@ -140,7 +140,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   auto& tables = fit.result.tables;
   tables.emplace_back("parameters", Table({Column::factor("name", parameters.names)}));
   add_summaries(tables.back().second, fit.parameters, options.summary, options.threads);
-  tables.emplace_back("fitted", fitted_table(problem, fit.fitted, inference.pointwise, theta, options));
+  tables.emplace_back("fitted", fitted_table(problem, fit.fitted, inference, theta, options));
   add_area_names(tables.back().second, model.data());
   tables.emplace_back("effects", effects_table(problem, inference, fit.effects, options));
   if (problem.borders)

@@ -94,6 +94,15 @@ double pointwise_waic(const core::Pointwise& pointwise, Index site) {
   return -2 * (pointwise.log_mean_likelihood[site] - pointwise.variance_log_likelihood[site]);
 }
 
+double pointwise_dic(const Likelihood& likelihood, const core::Inference& inference, Index site, Theta theta) {
+  const Vector& mean_log_likelihood = inference.pointwise.mean_log_likelihood;
+  if (site >= core::count(mean_log_likelihood) || site >= core::count(inference.mean_predictor))
+    return core::not_a_number;
+  double kernel = 0;
+  likelihood.log_kernel(site, {&inference.mean_predictor[site], 1}, theta, {&kernel, 1});
+  return 2 * (kernel + likelihood.log_constant(site, theta)) - 4 * mean_log_likelihood[site];
+}
+
 // Spiegelhalter and others (2002) for DIC; Gelman, Hwang and Vehtari (2014) for WAIC.
 Value model_criteria(const core::Problem& problem, const core::Inference& inference, Theta theta) {
   const Likelihood& likelihood = problem.likelihood;

@@ -27,9 +27,10 @@ struct RowStatistics {
   double log_cpo = not_a_number;
   double pit = not_a_number;
   double waic = not_a_number;
+  double dic = not_a_number;
 };
 
-constexpr std::array<std::pair<const char*, double RowStatistics::*>, 10> statistic_columns = {{
+constexpr std::array<std::pair<const char*, double RowStatistics::*>, 11> statistic_columns = {{
     {"p_exceed", &RowStatistics::p_exceed},
     {"count", &RowStatistics::count},
     {"residual", &RowStatistics::residual},
@@ -40,6 +41,7 @@ constexpr std::array<std::pair<const char*, double RowStatistics::*>, 10> statis
     {"log_cpo", &RowStatistics::log_cpo},
     {"pit", &RowStatistics::pit},
     {"waic", &RowStatistics::waic},
+    {"dic", &RowStatistics::dic},
 }};
 
 // The predictor, offset included, at which the inverse link equals its posterior mean.
@@ -71,8 +73,9 @@ void add_residuals(RowStatistics& row, const core::Likelihood& likelihood, Index
   row.deviance = std::copysign(std::sqrt(2 * std::max(shortfall, 0.0)), row.residual);
 }
 
-RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Pointwise& pointwise, Index site,
+RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Inference& inference, Index site,
                             const Marginal& fitted, core::Theta theta, double threshold) {
+  const core::Pointwise& pointwise = inference.pointwise;
   const Response response = likelihood.family->response();
   const double offset = likelihood.offset[site];
   const double eta = predictor_of_mean(fitted, response, offset);
@@ -86,19 +89,20 @@ RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Poin
   if (site < core::count(pointwise.log_cpo)) row.log_cpo = pointwise.log_cpo[site];
   if (site < core::count(pointwise.pit)) row.pit = pointwise.pit[site];
   row.waic = pointwise_waic(pointwise, site);
+  row.dic = pointwise_dic(likelihood, inference, site, theta);
   return row;
 }
 
 }  // namespace
 
-Table fitted_table(const core::Problem& problem, std::span<const Marginal> fitted, const core::Pointwise& pointwise,
+Table fitted_table(const core::Problem& problem, std::span<const Marginal> fitted, const core::Inference& inference,
                    core::Theta theta, const FitOptions& options) {
   std::vector<core::Vector> statistics(statistic_columns.size(), core::Vector(fitted.size(), not_a_number));
   for_each_row(fitted.size(), options.threads, [&](std::size_t row) {
     const Index site = problem.site_of_row[row];
     if (site < 0) return;
     const RowStatistics found =
-        statistics_of(problem.likelihood, pointwise, site, fitted[row], theta, options.summary.exceed);
+        statistics_of(problem.likelihood, inference, site, fitted[row], theta, options.summary.exceed);
     for (std::size_t k = 0; k < statistics.size(); ++k) statistics[k][row] = found.*statistic_columns[k].second;
   });
   Table results;

@@ -75,7 +75,7 @@ class Fit(Result):
         inputs = self._origin()["inputs"]
         both = announced(call("fit", {**inputs, "newdata": encoded_frame(newdata, "newdata")}, Fit))
         fresh = both.fitted.iloc[:-len(self.fitted)]
-        unused = ["observed", "residual", "residual_pearson", "residual_deviance", "log_cpo", "pit", "waic"]
+        unused = ["observed", "residual", "residual_pearson", "residual_deviance", "log_cpo", "pit", "waic", "dic"]
         return _aligned(fresh.drop(columns=unused), newdata, self.record["model"]["index_columns"])
 
     def check(self, *, tolerance: Optional[float] = None, budget: Optional[float] = None, **options: Any) -> Result:

@@ -42,7 +42,7 @@ predict.lapwing_fit <- function(object, newdata = NULL, type = c("response", "ra
   table <- object$fitted
   if (!is.null(newdata)) {
     both <- invoke("fit", c(origin_of(object)$inputs, list(newdata = encoded_frame(newdata, "newdata"))), new_fit)
-    unused <- grepl("^(observed|residual.*|log_cpo|pit|waic)$", names(table))
+    unused <- grepl("^(observed|residual.*|log_cpo|pit|waic|dic)$", names(table))
     table <- aligned(both$fitted[seq_len(nrow(both$fitted) - nrow(table)), !unused], newdata, object)
   }
   if (type == "table") table else by_row(table, if (type == "rate") "mean" else "count")
