@@ -22,10 +22,11 @@ double divergent_above(double p, double divergence) {
   return core::logistic(log_odds);
 }
 
-/// Half a trial is added for continuity; without it the test rejects too often when few events are seen.
+/// With one more event than was seen, the likelihood ratio bounds the binomial tail at any count (Zubkov and Serov
+/// 2013).
 double upper_limit(double p, const Mass& mass, double z) {
   const double unseen = -std::expm1(std::log(core::normal_cdf(-z)) / mass.independent);
-  return std::max(divergent_above(p + 0.5 / mass.trials, z * z / 2 / mass.trials), p + (1 - p) * unseen);
+  return std::max(divergent_above(p + 1 / mass.trials, z * z / 2 / mass.trials), p + (1 - p) * unseen);
 }
 
 }  // namespace
