@@ -129,6 +129,7 @@ TEST_CASE("learn refuses what it cannot do") {
   CHECK_THROWS_WITH(learn(model, {.fit = {.method = Method::mode}}), Contains("no posterior"));
   CHECK_THROWS_WITH(learn(model, {.alternatives = {{"given", {"x ~ flat"}}}}), Contains("taken"));
   CHECK_THROWS_WITH(learn(model, {.alternatives = {{"a", {"bym.sd ~ flat"}}}}), Contains("names nothing"));
+  CHECK_THROWS_WITH(learn(model, {.draws = 500}), Contains("no psi"));
   CHECK_THROWS_WITH(learn(model, {.starts = 1}), Contains("at least 2"));
 }
 

@@ -27,6 +27,9 @@ void check_learning(const Model& model, const LearnOptions& options) {
   }
   if (options.draws < 100)
     throw InputError(fmt::format("{} draws are too few for psi; take 100 or more", options.draws));
+  if (options.draws != LearnOptions().draws && api::convolutions_in(model.problem()).empty()) {
+    throw InputError("`joint-draws` has no effect on a model without a BYM term, which has no psi; leave it out");
+  }
   if (options.starts < 0 || options.starts == 1) {
     throw InputError(fmt::format("`starts` is {}; it must be 0, or at least 2", options.starts));
   }
