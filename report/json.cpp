@@ -11,14 +11,12 @@
 namespace lapwing::report {
 namespace {
 
-constexpr int exact_digits = 15;
-
-void append_number(std::string& json, double number, int digits) {
+void append_number(std::string& json, double number) {
   if (!std::isfinite(number)) {
     json += "null";
     return;
   }
-  if (number == std::round(number)) digits = exact_digits;
+  const int digits = number == std::round(number) ? 15 : 7;
   std::array<char, 32> buffer{};
   json.append(buffer.data(),
               std::to_chars(buffer.begin(), buffer.end(), number, std::chars_format::general, digits).ptr);
@@ -28,7 +26,7 @@ void append_number(std::string& json, double number, int digits) {
 
 void append_text(std::string& json, std::string text) { json += io::json_text(std::move(text), false); }
 
-void append_table(std::string& json, const Table& table, std::span<const std::string> labels, int digits) {
+void append_table(std::string& json, const Table& table, std::span<const std::string> labels) {
   append_array(json, table.columns(), [&](const Column& column) {
     const bool is_text = !column.is_numeric() || std::find(labels.begin(), labels.end(), column.name()) != labels.end();
     json += R"({"name":)";
@@ -39,7 +37,7 @@ void append_table(std::string& json, const Table& table, std::span<const std::st
       if (is_text)
         append_text(json, column.text(row++));
       else
-        append_number(json, number, digits);
+        append_number(json, number);
     });
     json += '}';
   });

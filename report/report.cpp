@@ -23,15 +23,11 @@ std::string replaced(std::string_view text, std::initializer_list<std::pair<char
   return result;
 }
 
-// The columns that name things. In a table of fitted values, they are the data's own, ahead of the summaries.
-std::vector<std::string> label_columns(const std::string& name, const Table& table) {
-  if (name != "fitted" || table.find("mean") == nullptr)
-    return {"name", "term", "level", "area", "from", "to", "source", "arm", "prior"};
-  std::vector<std::string> labels = {"name"};
-  for (const Column& column : table.columns()) {
-    if (column.name() == "mean") break;
-    if (column.name() != "row") labels.push_back(column.name());
-  }
+// The columns that name things. A table with a row for each of the data's also has the data's own.
+std::vector<std::string> label_columns(const Value& record, const std::string& name, const Table& table) {
+  std::vector<std::string> labels = {"name", "id", "term", "level", "area", "from", "to", "source", "arm", "prior"};
+  if (name == "fitted" || table.find("row") != nullptr)
+    for (const Value& column : record["model"]["index_columns"].items()) labels.push_back(column.text());
   return labels;
 }
 
@@ -48,7 +44,7 @@ std::string page_data(const Result& result, const Value& record, const Contents&
     json += '[';
     append_text(json, name);
     json += ',';
-    append_table(json, table, label_columns(name, table), name == "effects" ? 5 : 7);
+    append_table(json, table, label_columns(record, name, table));
     json += ']';
   });
   return json + '}';

@@ -5,9 +5,17 @@ import { fitPage } from './fit/fit.js';
 import { checkPage } from './studies/check.js';
 import { comparePage } from './studies/compare.js';
 import { learnPage } from './studies/learn.js';
+import { moranPage } from './studies/moran.js';
 import { studyPage } from './studies/study.js';
 
-const pages = { fit: fitPage, check: checkPage, compare: comparePage, study: studyPage, learn: learnPage };
+const pages = {
+  fit: fitPage,
+  check: checkPage,
+  compare: comparePage,
+  study: studyPage,
+  learn: learnPage,
+  moran: moranPage,
+};
 
 const result = JSON.parse(document.getElementById('data').textContent);
 result.tables = tablesOf(result.tables);

@@ -38,6 +38,10 @@ class Browser:
     def find(self, selector: str) -> Any:
         return self.driver.find_element("css selector", selector)
 
+    def click(self, element: Any) -> None:
+        self.run("arguments[0].scrollIntoView({block: 'center'})", element)  # clear of the menu, which stays on top
+        element.click()
+
     def texts(self, selector: str) -> list[str]:
         return list(self.run("return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector))
 
@@ -90,7 +94,7 @@ class Browser:
         self.settle()
 
     def download(self, title: str, button: str, name: str) -> bytes:
-        self.figure(title).find_element("xpath", f".//button[text()='{button}']").click()
+        self.click(self.figure(title).find_element("xpath", f".//button[text()='{button}']"))
         deadline = time.monotonic() + PATIENCE
         while not (self.downloads / name).exists() and time.monotonic() < deadline:
             time.sleep(0.05)

@@ -91,16 +91,16 @@ def test_the_first_screen_tells_the_findings(browser: Browser, sids: Fit) -> Non
 
 
 def test_a_click_opens_the_marginal(browser: Browser, sids: Fit) -> None:
-    browser.find(".areas [data-id='37007']").click()
+    browser.click(browser.find(".areas [data-id='37007']"))
     browser.settle()
     assert browser.texts("#detail h3") == ["Anson (37007)", "Posterior distribution"]
-    browser.find("#detail [aria-label=Close]").click()
+    browser.click(browser.find("#detail [aria-label=Close]"))
     assert not browser.find("#detail").is_displayed()
 
 
 def test_the_table_sorts_and_searches(browser: Browser, sids: Fit) -> None:
     names = sorted((row["name"] for row in sids.fitted), key=str.lower)
-    browser.find("#areas th button").click()
+    browser.click(browser.find("#areas th button"))
     assert browser.texts("#areas td:first-child") == names[:12]
     browser.find("#areas input").send_keys("HAM")
     assert browser.texts("#areas td:first-child") == [name for name in names if "ham" in name.lower()]
@@ -145,7 +145,7 @@ def test_markup_in_names_stays_text_and_the_year_can_be_chosen(browser: Browser,
         tips = browser.tooltips(f"{RISK}, {year}")
         assert all(shows(tips[row["id"]][RISK], row["mean"]) for row in fit.fitted if row["year"] == year)
     assert tips["007"]["heading"] == f"{HOSTILE} (007), 8"
-    browser.find("#areas tbody tr").click()
+    browser.click(browser.find("#areas tbody tr"))
     browser.settle()
     assert browser.texts("#areas td:first-child") == 4 * [HOSTILE]
     assert browser.figure("Trend rw1") and browser.figure("Over time") and browser.figure(HOSTILE)

@@ -50,6 +50,8 @@ export function probability(value) {
   return value < 0.001 ? '< 0.001' : value.toFixed(3);
 }
 
+export const pValueText = (p) => (p < 0.001 ? 'p < 0.001' : `p = ${p.toFixed(p < 0.1 ? 3 : 2)}`);
+
 /** A row's value to the precision that its HPD interval calls for. */
 export const estimate = (row, name = 'mean') => number(row[name], row.hpd_high - row.hpd_low);
 export const hasInterval = (row) => known(row.hpd_low) && known(row.hpd_high);

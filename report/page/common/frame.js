@@ -94,12 +94,28 @@ export function page(result, title, opening, ...sections) {
   ]);
 }
 
+// The title and meaning of tables that are shown as they are.
+const tableWords = {
+  arms: ['Arms', 'The fits of each arm that failed, and the seconds that one took.'],
+  combinations: ['Combinations', 'Functions of the parameters and effects, from joint draws.'],
+  differences: ['Differences', 'Each arm less the reference, paired on the same data sets.'],
+  fair: ['Fair priors', 'Priors that centre ψ on one half: by the rule of thumb, and exactly for this graph.'],
+  left_out: ['Rows left out', 'Each response as it is predicted without its group.'],
+  left_out_groups: ['Groups left out', 'How well each group is predicted without it.'],
+  messages: ['Messages', 'The warnings and errors that the fits raised.'],
+  mixing: ['Mixing', 'Whether the chains of each quantity remember where they began.'],
+  predictions: ['Predictions', 'The distribution of a new response for each row.'],
+  ranks: ['Ranks', 'The rank of each fitted value, from joint draws; 1 is the lowest.'],
+  study: ['All figures', 'Every measure, with its Monte Carlo error.'],
+};
+
 /** A section for each table that the page does not draw. */
 export function otherTables({ tables }, drawn) {
   const names = Object.keys(tables).filter((name) => !drawn.includes(name));
-  return names.map((name) =>
-    section(capitalised(name.replaceAll('_', ' ')), `From \`${name}.csv\`.`, plainTable(tables[name])),
-  );
+  return names.map((name) => {
+    const [title, meaning] = tableWords[name] ?? [capitalised(name.replaceAll('_', ' ')), ''];
+    return section(title, `${meaning} From \`${name}.csv\`.`, plainTable(tables[name]));
+  });
 }
 
 /** For a kind of result that has no page of its own. */

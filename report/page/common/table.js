@@ -1,6 +1,6 @@
 import { compareLabels, known } from './data.js';
-import { html } from './dom.js';
-import { amount, capitalised, counted, number } from './format.js';
+import { html, prose } from './dom.js';
+import { amount, capitalised, counted, number, percent } from './format.js';
 
 const rowsAtFirst = 12;
 const rowsPerStep = 100;
@@ -19,9 +19,11 @@ function sortedBy(rows, column, direction) {
 // So that "cadiz" finds Cádiz.
 const folded = (text) => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
 
+const textCell = (text) => (text.length > 60 ? html('td', { class: 'long' }, prose(text)) : html('td', {}, text));
+
 function tableRow(row, columns, open) {
   const cells = columns.map((column) =>
-    column.text ? html('td', { class: 'number' }, column.text(row)) : html('td', {}, column.value(row)),
+    column.text ? html('td', { class: 'number' }, column.text(row)) : textCell(column.value(row) ?? ''),
   );
   const onkeydown = (event) => event.key === 'Enter' && open(row);
   return html('tr', open ? { tabindex: 0, onclick: () => open(row), onkeydown } : {}, cells);
@@ -83,6 +85,7 @@ export function dataTable(
 }
 
 function titleOfColumn(name) {
+  if (/^q\d/.test(name)) return percent(Number(name.slice(1)));
   const words = name.split('_').map((word) => (/^(ess|se|sd|mcse|hpd|mse)$/.test(word) ? word.toUpperCase() : word));
   return capitalised(words.join(' ').replace('rhat', 'R-hat'));
 }

@@ -3,7 +3,7 @@ import { hue } from '../common/colours.js';
 import { known, pluck, sum } from '../common/data.js';
 import { facts, html, paragraph } from '../common/dom.js';
 import { figure, gallery } from '../common/figure.js';
-import { number, percent } from '../common/format.js';
+import { number, percent, pValueText } from '../common/format.js';
 import { panel, panels, recordFacts, section } from '../common/frame.js';
 import { gridFigures } from './grid.js';
 
@@ -13,12 +13,12 @@ const criterionNames = {
   dic: 'DIC',
   p_dic: 'Effective parameters, by DIC',
   lmpl: 'Leave-one-out log score (LMPL)',
+  lgo: 'Leave-group-out log score',
   log_marginal_likelihood: 'Log marginal likelihood',
   deviance_explained: 'Deviance explained, %',
 };
 
 const pitCounts = (fit) => pluck(fit.tables.pit ?? [], 'count');
-const pValueText = (p) => (p < 0.001 ? 'p < 0.001' : `p = ${p.toFixed(p < 0.1 ? 3 : 2)}`);
 
 /** Signs that the model does not suit the data, as sentences. Each needs strong evidence, and a size that matters. */
 export function misfitsOf(fit) {

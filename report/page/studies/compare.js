@@ -3,7 +3,7 @@ import { hue, ink, seriesColour } from '../common/colours.js';
 import { distinct, extent, groupBy, known, pluck, spaced } from '../common/data.js';
 import { paragraph } from '../common/dom.js';
 import { figure, gallery } from '../common/figure.js';
-import { counted, listed, number, sentence } from '../common/format.js';
+import { capitalised, counted, listed, number, sentence } from '../common/format.js';
 import { choosing, otherTables, page, section, warningNotice } from '../common/frame.js';
 import { plainTable } from '../common/table.js';
 
@@ -195,7 +195,7 @@ function rankingFigure(criterion, rows) {
     rows.some((row) => row.se > 0) &&
     'With two standard errors each way. A bar that crosses 0 is not clearly worse than the best.';
   return figure(
-    criterion.length <= 4 ? criterion.toUpperCase() : criterion.replaceAll('_', ' '),
+    criterion.length <= 4 ? criterion.toUpperCase() : capitalised(criterion.replaceAll('_', ' ')),
     caption,
     chart((width) => ({
       x: { title: 'Difference from the best' },
@@ -261,7 +261,7 @@ export function comparePage(result) {
     section(
       'Distances',
       'From the reference: the largest gap between ECDFs or, for `fitted`, the mean absolute deviation.',
-      plainTable(distances),
+      plainTable(distances.map((row) => ({ ...row, differs: ['no', 'yes'][row.differs] ?? '' }))),
     ),
     otherTables(result, ['ecdf', 'qq', 'boxplot', 'depths', 'dendrogram', 'fields', 'distances', 'ranking']),
   );

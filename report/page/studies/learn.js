@@ -34,7 +34,7 @@ function learningFigure(row, points) {
   const caption = `Overlap ${percent(row.overlap, 2)}: ${identifiedWords[row.identified] ?? row.identified}.`;
   return figure(
     learnedName(row.name),
-    known(row.overlap) && caption,
+    known(row.overlap) ? caption : 'Its prior is improper, so there is none to compare.',
     chart(() => ({
       x: { domain },
       y: { hidden: true, domain: [0, 1.12 * Math.max(peak, Math.min(priorPeak, 3 * peak))] },
@@ -42,7 +42,7 @@ function learningFigure(row, points) {
       legend: [
         { label: 'Posterior', colour: hue.blue },
         { label: 'Prior', colour: hue.orange, dash: [4, 2] },
-      ],
+      ].slice(0, prior.length > 0 ? 2 : 1),
       marks: [
         band(posterior.map((point) => ({ ...point, y2: 0 }))),
         line(prior, { stroke: hue.orange, strokeDash: [5, 3] }),

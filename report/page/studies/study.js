@@ -5,7 +5,6 @@ import { bullets, paragraph } from '../common/dom.js';
 import { figure, gallery } from '../common/figure.js';
 import { amount, counted, listed, number, percent } from '../common/format.js';
 import { choosing, otherTables, page, panel, section, warningNotice } from '../common/frame.js';
-import { plainTable } from '../common/table.js';
 
 // For each measure: its title, and the value that it should have at a nominal level.
 const studyMeasures = {
@@ -81,17 +80,29 @@ function measureChooser(rows, arms) {
 }
 
 // Three standard errors, as many coverages are looked at together.
-function coverageFinding(arm, rows, { replicates, failures }) {
+function missedCoverages(rows) {
   // A share's own standard error shrinks to 0 as it nears 100%, so that of the nominal rate is the test.
   const errorOf = (row) =>
-    row.name === 'fitted' ? row.se : Math.sqrt((levelOfRow(row) * (1 - levelOfRow(row))) / replicates);
-  const missed = rows.filter((row) => Math.abs(row.value - levelOfRow(row)) > 3 * (errorOf(row) || row.se));
-  const worst = [...missed].sort((a, b) => Math.abs(b.value - levelOfRow(b)) - Math.abs(a.value - levelOfRow(a)))[0];
-  const finding = worst
-    ? `coverage is off the nominal rate for ${listed(distinct(missed.map((row) => `\`${row.name}\``)))}; ` +
-      `at worst ${percent(worst.value, 3)} for ${percent(levelOfRow(worst))} intervals of \`${worst.name}\`.`
-    : 'every coverage is within three Monte Carlo errors of its nominal rate.';
-  return `${arm}: ${finding}${failures > 0 ? ` ${counted(failures, 'fit')} failed.` : ''}`;
+    row.name === 'fitted' ? row.se : Math.sqrt((levelOfRow(row) * (1 - levelOfRow(row))) / row.replicates);
+  const miss = (row) => Math.abs(row.value - levelOfRow(row));
+  return rows.filter((row) => miss(row) > 3 * errorOf(row)).sort((a, b) => miss(b) - miss(a));
+}
+
+function studyFindings(coverages, runs = []) {
+  const missed = groupBy(missedCoverages(coverages), 'arm');
+  const sound = distinct(pluck(coverages, 'arm')).filter((arm) => !missed.has(arm));
+  const missText = ([arm, rows]) =>
+    `With \`${arm}\`, coverage is off for ${listed(distinct(rows.map((row) => `\`${row.name}\``)))}: at worst, ` +
+    `${percent(rows[0].value, 3)} for the ${percent(levelOfRow(rows[0]))} intervals of \`${rows[0].name}\`.`;
+  return [
+    sound.length > 0 &&
+      `Every coverage is within three Monte Carlo errors of its nominal rate with ${listed(
+        sound.map((arm) => `\`${arm}\``),
+        12,
+      )}.`,
+    ...[...missed].map(missText),
+    ...runs.map(({ arm, failures }) => failures > 0 && `With \`${arm}\`, ${counted(failures, 'fit')} failed.`),
+  ].filter(Boolean);
 }
 
 export function studyPage(result) {
@@ -99,17 +110,13 @@ export function studyPage(result) {
   const rows = (tables.study ?? []).filter((row) => known(row.value));
   const arms = distinct(pluck(rows, 'arm'));
   const isCoverage = (row) => row.measure.startsWith('coverage');
-  const runsOf = (arm) => tables.arms?.find((row) => row.arm === arm) ?? record;
-  const findings = [...groupBy(rows.filter(isCoverage), 'arm')].map(([arm, own]) =>
-    coverageFinding(arm, own, runsOf(arm)),
-  );
   const opening = [
     warningNotice(record),
     paragraph(
       `${known(record.replicates) ? amount(record.replicates) : 'Many'} data sets were simulated from a known truth, ` +
         `and each was fitted in ${counted(arms.length, 'way')}.`,
     ),
-    panel('What was found', bullets(findings)),
+    panel('What was found', bullets(studyFindings(rows.filter(isCoverage), tables.arms))),
   ];
   return page(
     result,
@@ -128,7 +135,6 @@ export function studyPage(result) {
         arms,
       ),
     ),
-    otherTables(result, ['study']),
-    section('All figures', 'From `study.csv`.', plainTable(rows)),
+    otherTables(result, []),
   );
 }
