@@ -8,7 +8,7 @@
 #include "core/marginal.hpp"
 #include "core/text.hpp"
 #include "io/formula/build.hpp"
-#include "io/formula/formula.hpp"
+#include "io/formula/evaluate.hpp"
 #include "lapwing/error.hpp"
 #include "validate/simulate/columns.hpp"
 #include "validate/simulate/prior_draws.hpp"
@@ -61,6 +61,20 @@ void unset_joint_prior(ModelOptions& options, const std::string& part) {
   if (!part.ends_with(".rho")) unset(options, part.substr(0, part.find('.')) + ".covariance");
 }
 
+/// `value` in each row that has its offsets and trials, and may therefore have a response.
+Vector made_up_responses(const Scenario& scenario, const Table& design, double value) {
+  std::vector<io::Expression> exposures = io::parse_formula(scenario.formula).offsets;
+  if (!scenario.model.trials.empty()) exposures.push_back({io::Expression::Kind::name, scenario.model.trials});
+  Vector responses(design.rows(), value);
+  for (const io::Expression& exposure : exposures) {
+    const std::vector<Column> columns = io::columns_in(exposure, design);
+    for (std::size_t row = 0; row < design.rows(); ++row) {
+      if (io::first_missing(columns, row) != nullptr) responses[row] = core::not_a_number;
+    }
+  }
+  return responses;
+}
+
 }  // namespace
 
 Simulator::Simulator(const Scenario& scenario, std::uint64_t seed) : seed_(seed) {
@@ -91,7 +105,7 @@ void Simulator::take_truth(const Scenario& scenario) {
   options.prior_only = true;
   Problem named;
   if (!scenario.truth.empty()) {
-    const Table zeros = Table(design_).set({response_, Vector(design_.rows(), logged_ ? 1 : 0)});
+    const Table zeros = Table(design_).set({response_, made_up_responses(scenario, design_, logged_ ? 1 : 0)});
     named = io::assemble_problem(scenario.formula, zeros, scenario.graph, options);
   }
   const std::vector<std::string> hyperparameters = hyperparameter_names(named);

@@ -66,6 +66,8 @@ class MessageRows {
     for (std::size_t k = 0; k < outcomes.size(); ++k) {
       const Value& failure = outcomes[k]["failure"];
       if (!failure.is_null()) tally(arm, "failure", failure.text(), k + 1);
+    }
+    for (std::size_t k = 0; k < outcomes.size(); ++k) {
       for (const Value& warning : outcomes[k]["warnings"].items()) tally(arm, "warning", warning.text(), k + 1);
     }
   }
