@@ -45,7 +45,7 @@ def test_a_killed_study_resumes(tmp_path: Path) -> None:
     lapwing(*LATTICE, "--out", tmp_path / "whole")
     assert figures_in(tmp_path / "killed") == figures_in(tmp_path / "whole")
     assert sorted(file.name for file in tmp_path.iterdir()) == ["killed", "whole"]
-    assert "no such arm" in refusal(*LATTICE, "--skip", "best")
+    assert "no such arm" in refusal(*LATTICE, "--skip", "best", "--out", tmp_path / "whole")
 
 
 @pytest.mark.skipif(not shutil.which("mpirun") or not PROGRAM.with_name("lapwing_mpi.so").exists(), reason="no MPI")
