@@ -1,7 +1,8 @@
 #!/bin/sh
 # usage: build.sh python|r INTERPRETER FOLDER
 # Compiles the library into that language's extension, and leaves it in FOLDER with the module for maps.
-# If LAPWING_BUILD names a build folder that is configured for the language, its work is used.
+# If LAPWING_BUILD names a build folder that is configured for the language, its work is used. Otherwise CMAKE_ARGS
+# may hold further options for CMake.
 set -eu
 source=$(cd "$(dirname "$0")/../.." && pwd)
 build=${LAPWING_BUILD:-}
@@ -14,8 +15,9 @@ if [ -z "$build" ]; then
   trap 'rm -rf "$build"' EXIT
   if command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi
   if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR="$source"; fi
+  # shellcheck disable=SC2086 # CMAKE_ARGS is a list of words.
   cmake -S "$source" -B "$build" --log-level=WARNING -DLAPWING_UNITY=ON -DLAPWING_PROGRAM=OFF -DLAPWING_TESTS=OFF \
-    -DLAPWING_BENCHMARKS=OFF -DLAPWING_MPI=OFF "-DLAPWING_$(echo "$1" | tr '[:lower:]' '[:upper:]')=$2"
+    -DLAPWING_BENCHMARKS=OFF -DLAPWING_MPI=OFF "-DLAPWING_$(echo "$1" | tr '[:lower:]' '[:upper:]')=$2" ${CMAKE_ARGS:-}
 fi
 cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "lapwing_$1"
 find -L "$build/$1" -name '*.so' -type f -exec cp {} "$3" \;

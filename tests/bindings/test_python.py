@@ -198,3 +198,31 @@ def test_a_study_and_a_comparison_are_the_command_lines(tmp_path: Path, monkeypa
     program.lapwing("compare", *fits, "--no-report", "--out", "compared")
     for name, table in lapwing.compare(fits).tables.items():
         assert_frame_equal(table, lapwing.load("compared")[name])
+
+
+def test_what_starts_from_a_fit_is_the_command_lines(tmp_path: Path) -> None:
+    def stored(command: str, *words: object) -> lapwing.Result:
+        program.lapwing(command, *program.SIDS_FIT, *words, "--no-report", "--out", tmp_path / command)
+        result: lapwing.Result = lapwing.load(tmp_path / command)
+        return result
+
+    fit = pickle.loads(pickle.dumps(FIT))
+    expected = stored("fit", "--joint-draws", 200, "--combination", "twice = 2 * nonwhite", "--leave-out-neighbours")
+    extended = FIT.with_draws(draws=200, combination="twice = 2 * nonwhite").with_leave_out()
+    for name in ("ranks", "combinations", "left_out"):
+        numbers = expected[name].select_dtypes("number")
+        assert_allclose(extended[name][numbers.columns], numbers, rtol=1e-8)
+    assert_allclose(fit.draws(draws=200)["nonwhite"], expected["draws"]["nonwhite"], rtol=1e-6)
+    assert fit.moran().record["statistic"] == pytest.approx(stored("moran").record["statistic"])
+    learnt = FIT.learn({"wide": {"prior": "bym2.sd ~ pc(5, 0.01)"}}, starts=0, draws=200)
+    words = ("--alternative", "wide: bym2.sd ~ pc(5, 0.01)", "--starts", 0, "--joint-draws", 200)
+    assert_frame_equal(learnt["learn"], stored("learn", *words)["learn"])
+
+
+def test_morans_i_is_its_formula() -> None:
+    matrix = WEIGHTS.sparse.toarray()
+    values = DATA.set_index("id").loc[list(map(int, WEIGHTS.id_order)), "nonwhite"].to_numpy()
+    centred = values - values.mean()
+    expected = len(values) / matrix.sum() * (centred @ matrix @ centred) / (centred @ centred)
+    assert lapwing.moran(DATA, "nonwhite", WEIGHTS).record["statistic"] == pytest.approx(expected)
+    assert lapwing.fit("deaths ~ offset(log(expected))", AREAS).moran().record["p_value"] < 0.01

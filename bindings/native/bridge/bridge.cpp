@@ -29,6 +29,11 @@ std::string respelt(std::string message) {
   return message;
 }
 
+Texts respelt(Texts messages) {
+  for (std::string& message : messages) message = respelt(std::move(message));
+  return messages;
+}
+
 Reply call(std::string_view operation, const List& arguments, const std::function<bool()>& interrupted) {
   using Clock = std::chrono::steady_clock;
   constexpr auto pause = std::chrono::milliseconds(50);  // Asking Python means waiting for its lock.

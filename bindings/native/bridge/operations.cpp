@@ -9,6 +9,7 @@
 #include "geography.hpp"
 #include "held.hpp"
 #include "lapwing/lapwing.hpp"
+#include "of_fit.hpp"
 #include "settings.hpp"
 #include "studies.hpp"
 
@@ -82,10 +83,10 @@ Datum laid_out(Held held) {
   const Result& result = handle->result();
   List tables;
   for (const auto& [name, table] : result.tables) tables.add(name, frame_from(table));
-  Texts warnings = result.warnings();
-  for (std::string& warning : warnings) warning = respelt(warning);
   List all;
-  all.add("kind", Texts{result.kind}).add("summary", Texts{result.summary}).add("warnings", warnings);
+  all.add("kind", Texts{result.kind})
+      .add("summary", Texts{respelt(result.summary)})
+      .add("warnings", respelt(result.warnings()));
   all.add("record", Value(result.record).set("format_version", format_version));
   all.add("tables", std::move(tables)).add("handle", handle);
   return all;
@@ -94,9 +95,21 @@ Datum laid_out(Held held) {
 Datum run_operation(std::string_view name, Arguments& arguments, const Monitor& monitor) {
   using Operation = Datum (*)(Arguments&, const Monitor&);
   static constexpr std::pair<std::string_view, Operation> operations[] = {
-      {"fit", run_fit},       {"marginal", run_marginal}, {"save", run_save},   {"load", run_load},
-      {"unpack", run_unpack}, {"version", run_version},   {"check", run_check}, {"compare", run_compare},
-      {"study", run_study},   {"simulate", run_simulate},
+      {"fit", run_fit},
+      {"marginal", run_marginal},
+      {"save", run_save},
+      {"load", run_load},
+      {"unpack", run_unpack},
+      {"version", run_version},
+      {"check", run_check},
+      {"draws", run_draws},
+      {"with_draws", run_with_draws},
+      {"leave_out", run_leave_out},
+      {"learn", run_learn},
+      {"moran", run_moran},
+      {"compare", run_compare},
+      {"study", run_study},
+      {"simulate", run_simulate},
   };
   for (const auto& [known, operation] : operations) {
     if (known == name) return operation(arguments, monitor);

@@ -7,6 +7,7 @@ namespace lapwing::bridge {
 
 /// A message of the library's, with the command line's options spelt as arguments.
 std::string respelt(std::string message);
+Texts respelt(Texts messages);
 
 /// Everything that an interpreter shows of a result, and a handle to the rest.
 Datum laid_out(Held held);

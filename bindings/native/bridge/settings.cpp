@@ -44,11 +44,12 @@ ModelOptions model_options_from(Arguments& arguments) {
   return options;
 }
 
-Model model_from(Arguments& arguments) {
+Model model_from(Arguments& arguments, const std::string& usual_id) {
   const std::string formula = arguments.required_text("formula");
   Table data = data_from(arguments, "data");
   if (arguments.has("newdata")) data = with_rows_to_predict(data, data_from(arguments, "newdata"), formula);
-  Graph graph = graph_from(arguments, data, area_column_of(formula));
+  const std::string area_column = area_column_of(formula);
+  Graph graph = graph_from(arguments, data, area_column.empty() ? usual_id : area_column);
   return {formula, std::move(data), std::move(graph), model_options_from(arguments)};
 }
 

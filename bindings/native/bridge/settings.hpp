@@ -11,7 +11,8 @@ namespace lapwing::bridge {
 Table data_from(Arguments& arguments, std::string_view name);
 ModelOptions model_options_from(Arguments& arguments);
 /// Reads `formula`, `data`, the neighbours and the model's options. The rows of `newdata`, if given, come first.
-Model model_from(Arguments& arguments);
+/// `usual_id` is the column of areas if the formula has no spatial term; if it is empty too, polygons go unread.
+Model model_from(Arguments& arguments, const std::string& usual_id = {});
 McmcOptions mcmc_options_from(Arguments& arguments);
 /// Leaves unread the options of other methods than the one that will fit this model.
 FitOptions fit_options_from(Arguments& arguments, const Model& model, const Monitor& monitor);

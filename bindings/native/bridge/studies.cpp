@@ -11,21 +11,6 @@
 namespace lapwing::bridge {
 namespace {
 
-Model model_of_fit(Arguments& arguments) {
-  Arguments inputs = arguments.group("inputs");
-  return model_from(inputs);
-}
-
-/// Reads what the options of all random computations share.
-template <class Options>
-Options running_options(Arguments& arguments, const Monitor& monitor) {
-  Options options;
-  options.threads = arguments.integer("threads").value_or(options.threads);
-  options.seed = arguments.natural("seed").value_or(options.seed);
-  options.monitor = monitor;
-  return options;
-}
-
 Graph lattice_from(Arguments& arguments) {
   const Numbers sides = arguments.numbers("lattice");
   const auto is_side = [](double side) { return side >= 1 && side < 0x1p31 && side == static_cast<int>(side); };
@@ -57,18 +42,6 @@ Source source_from(const Datum& datum, const std::string& label) {
 }
 
 }  // namespace
-
-Datum run_check(Arguments& arguments, const Monitor& monitor) {
-  auto options = running_options<CheckOptions>(arguments, monitor);
-  options.tolerance = arguments.number("tolerance").value_or(options.tolerance);
-  options.budget = arguments.number("budget").value_or(options.budget);
-  options.most_draws = arguments.integer("draws");
-  options.mcmc = mcmc_options_from(arguments);
-  const Model model = model_of_fit(arguments);
-  const Posterior& posterior = arguments.held("fit").posterior();
-  arguments.refuse_unread();
-  return laid_out({check(model, posterior, options).result});
-}
 
 Datum run_compare(Arguments& arguments, const Monitor& /*monitor*/) {
   const auto* given = arguments.required("sources").as<List>();

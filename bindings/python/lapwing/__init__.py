@@ -8,10 +8,10 @@ from ._bridge import call as _call
 from ._fit import Fit, fit, load
 from ._marginal import Marginal
 from ._results import Result
-from ._studies import compare, simulate, study
+from ._studies import compare, moran, simulate, study
 
 __version__: str = _call("version", {}, "".join)
 __all__ = [
     "ComputationError", "Error", "Fit", "InputError", "LapwingWarning", "Marginal", "Result",
-    "compare", "fit", "load", "simulate", "study",
+    "compare", "fit", "load", "moran", "simulate", "study",
 ]

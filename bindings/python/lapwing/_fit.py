@@ -1,13 +1,14 @@
 """Fitting, and what can be done with a fit."""
 import os
+import warnings
 from typing import Any, Literal, Mapping, Optional, Sequence, Union
 
 import pandas as pd
 
-from ._bridge import InputError, call
+from ._bridge import InputError, LapwingWarning, call
 from ._inputs import Data, Encoded, File, encoded_column, encoded_frame, encoded_inputs
 from ._marginal import Marginal
-from ._results import Result, announced
+from ._results import Result, announced, frame_of
 
 Family = Literal["poisson", "binomial", "gaussian", "negbin", "zip"]
 Method = Literal["nested", "mode", "mcmc", "clayton-kaldor", "yasui-lele"]
@@ -59,6 +60,14 @@ class Fit(Result):
             raise InputError("a fit that was loaded from a folder has no data; fit it again, or keep it with pickle")
         return {"fit": self._handle, "inputs": self._inputs}
 
+    def _result(self, parts: dict[str, Any]) -> Result:
+        return Result(parts, self._outline)
+
+    def _extended(self, parts: dict[str, Any]) -> "Fit":
+        extended = Fit(parts, self._inputs, self._outline)
+        extended.fitted = extended.tables["fitted"] = self.fitted.copy()
+        return extended
+
     def marginal(self, name: Optional[str] = None, level: Union[str, float, None] = None, *,
                  row: Optional[int] = None) -> Marginal:
         """The posterior of a parameter, `("aff")`; an effect, `("bym2", id)`; or a fitted value, `(row=0)`."""
@@ -85,7 +94,45 @@ class Fit(Result):
         options are the sampler's, `seed` and `threads`.
         """
         arguments = {**options, **self._origin(), "tolerance": tolerance, "budget": budget}
-        return announced(call("check", arguments, lambda parts: Result(parts, self._outline)))
+        return announced(call("check", arguments, self._result))
+
+    def draws(self, **options: Any) -> pd.DataFrame:
+        """Joint draws, one to a row: those of an MCMC fit, or new ones from a nested fit.
+
+        For a nested fit the options are `draws`, their number; `seed`; `threads`; `combination`, each as
+        "NAME = EXPRESSION"; and `fitted`, `effects`, `log_likelihood` and `predictions`, which keep more columns if
+        true. Rows of the data are counted from 1 in the names of columns.
+        """
+        if not options and "draws" in self.tables:
+            return self["draws"]
+        parts: Encoded = call("draws", {**options, **self._origin()}, dict)
+        for message in parts["warnings"]:
+            warnings.warn(message, LapwingWarning, stacklevel=2)
+        return frame_of(parts["draws"])
+
+    def with_draws(self, **options: Any) -> "Fit":
+        """This fit with the tables "draws", "ranks", "predictions" and "combinations". Options are as for `draws()`."""
+        return announced(call("with_draws", {**options, **self._origin()}, self._extended))
+
+    def with_leave_out(self, by: Optional[str] = None, *, threads: Optional[int] = None) -> "Fit":
+        """This fit with the table "left_out" and the criterion "lgo", from leave-group-out cross-validation.
+
+        `by` is the column that names the groups. Without it, each area is left out with its neighbours.
+        """
+        return announced(call("leave_out", {**self._origin(), "by": by, "threads": threads}, self._extended))
+
+    def learn(self, alternatives: Optional[Mapping[str, Mapping[str, Any]]] = None, **options: Any) -> Result:
+        """Puts prior beside posterior, to show what the data identify.
+
+        `alternatives` are other priors to try, as `{"wide": {"prior": "bym2.sd ~ pc(5, 0.01)", "fix": ...}}`. The
+        options are `draws`, `starts`, `sweeps`, `init`, `seed` and `threads`.
+        """
+        arguments = {**options, "inputs": self._origin()["inputs"], "alternatives": alternatives}
+        return announced(call("learn", arguments, self._result))
+
+    def moran(self, **options: Any) -> Result:
+        """Moran's I of the Pearson residuals: see `record`. The options are those of `lapwing.moran()`."""
+        return announced(call("moran", {**options, **self._origin()}, self._result))
 
 
 def fit(formula: str, data: Data, graph: Any = None, *, family: Family = "poisson", trials: Optional[str] = None,

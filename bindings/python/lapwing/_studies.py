@@ -49,3 +49,15 @@ def compare(sources: Mapping[str, Union[Result, Data]], *, split: Optional[int] 
              for label, source in sources.items()}
     arguments = dict(sources=given, split=split, discard=discard, parameters=parameters, rename=rename)
     return announced(call("compare", arguments, Result))
+
+
+def moran(data: Data, column: str, graph: Any = None, *, id: Optional[str] = None, row_standardise: bool = False,
+          permutations: int = 9999, seed: int = 1, threads: Optional[int] = None, **options: Any) -> Result:
+    """Moran's I of a column, with a permutation test: see `record["statistic"]` and `record["p_value"]`.
+
+    `id` is the column of the areas' ids, by default "id". `data`, `graph` and the options are as for `fit()`.
+    """
+    inputs, outline = encoded_inputs(data, graph, options)
+    arguments = dict(inputs=inputs, column=column, id=id, row_standardise=row_standardise, permutations=permutations,
+                     seed=seed, threads=threads)
+    return announced(call("moran", arguments, lambda parts: Result(parts, outline)))

@@ -4,6 +4,10 @@ refuse <- function(...) {
   stop(errorCondition(paste0(...), class = c("lapwing_input_error", "lapwing_error")))
 }
 
+raise_warnings <- function(messages) {
+  for (message in messages) warning(warningCondition(message, class = "lapwing_warning"))
+}
+
 as_text <- function(formula) {
   if (inherits(formula, "formula")) paste(trimws(deparse(formula, 500L, control = NULL)), collapse = " ") else formula
 }

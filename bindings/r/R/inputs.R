@@ -110,6 +110,13 @@ outline_of <- function(data, graph, options) {
   list(map = if (is_file(map)) full_path(map) else map, map_id = options[["map_id"]], layer = options[["layer"]])
 }
 
+# Values by name may be a vector or a list, and priors a list of formulas.
+encoded_settings <- function(options) {
+  for (name in intersect(names(options), c("fix", "init", "truth"))) options[[name]] <- as.list(options[[name]])
+  if (is.list(options[["prior"]])) options$prior <- unlist(lapply(options[["prior"]], as_text))
+  options
+}
+
 # The arguments that make a model.
 encoded_inputs <- function(data, graph, options) {
   outline <- outline_of(data, graph, options)
@@ -118,8 +125,7 @@ encoded_inputs <- function(data, graph, options) {
   if (is.null(graph) || !(has_polygons(outline$map) || is_file(outline$map))) {
     options <- c(options, list(map = encoded_map(outline$map)), outline[-1])
   }
-  for (name in intersect(names(options), c("fix", "init", "truth"))) options[[name]] <- as.list(options[[name]])
-  if (is.list(options[["prior"]])) options$prior <- unlist(lapply(options[["prior"]], as_text))
+  options <- encoded_settings(options)
   if (!is.null(options[["graph_ids"]])) options$graph_ids <- encoded_column(options[["graph_ids"]])
   options$borders <- encoded_frame(options[["borders"]], "borders")
   c(options, list(data = encoded_frame(data, "data"), graph = encoded_graph(graph)))

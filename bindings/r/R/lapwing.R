@@ -48,15 +48,13 @@ aligned <- function(fitted, data, fit) {
 warn_of_positions <- function(fit, data) {
   graph <- fit$inputs[["graph"]]
   column <- fit$record$model$area_column
-  unnamed <- is.list(graph) && is.null(graph$ids) && is.null(fit$inputs[["graph_ids"]])
-  if (!unnamed || is.null(column) || !has_polygons(data) || nrow(data) != graph$size) {
-    return(invisible())
-  }
-  if (any(as.character(data[[column]]) != seq_len(graph$size))) {
-    warning(warningCondition(class = "lapwing_warning", paste0(
+  unnamed <- is.list(graph) && is.null(c(graph$ids, fit$inputs[["graph_ids"]]))
+  may_follow_rows <- unnamed && has_polygons(data) && nrow(data) == graph$size
+  if (may_follow_rows && any(as.character(unlist(unclass(data)[column])) != seq_len(graph$size))) {
+    raise_warnings(paste0(
       "area k of `graph` was matched to the row whose `", column, "` is k, which is not row k; ",
       "if the graph follows the rows, give `graph_ids = data$", column, "`"
-    )))
+    ))
   }
 }
 

@@ -1,13 +1,16 @@
 # The methods that R's other fitted models have.
 
 # Each sd also has rows as a variance and a precision.
-main_parameters <- function(fit) grep("\\.(variance|precision)(\\[|$)", fit$parameters$name, value = TRUE, invert = TRUE)
+main_parameters <- function(fit) {
+  names <- fit$parameters$name
+  names[names %in% fit$record$model$coefficients | !grepl("\\.(variance|precision)(\\[|$)", names)]
+}
 
 by_row <- function(table, column) stats::setNames(table[[column]], rownames(table))
 
 print.lapwing_fit <- function(x, digits = 4, ...) {
   model <- x$record$model
-  cat(model$formula, "\n", model$family, " family; ", model$rows, " rows; method ", x$record$method$name, "\n\n", sep = "")
+  cat(sprintf("%s\n%s family; %d rows; method %s\n\n", model$formula, model$family, model$rows, x$record$method$name))
   print(x$parameters[main_parameters(x), c("mean", "sd", "hpd_low", "hpd_high")], digits = digits)
   for (note in x$record$notes) writeLines(strwrap(paste("Note:", note), exdent = 2))
   print_warnings(x)
@@ -16,13 +19,14 @@ print.lapwing_fit <- function(x, digits = 4, ...) {
 
 coef.lapwing_fit <- function(object, ...) by_row(object$parameters, "mean")[object$record$model$coefficients]
 
-confint.lapwing_fit <- function(object, parm = main_parameters(object), level = 0.95, type = c("quantile", "hpd"), ...) {
+confint.lapwing_fit <- function(object, parm = main_parameters(object), level = 0.95, type = c("quantile", "hpd"),
+                                ...) {
   type <- match.arg(type)
   if (!is.numeric(level) || !isTRUE(level > 0 && level < 1)) refuse("`level` must be between 0 and 1")
   if (is.numeric(parm)) parm <- main_parameters(object)[parm]
   tails <- c(1 - level, 1 + level) / 2
-  interval <- function(name) if (type == "hpd") marginal(object, name)$hpd(level) else marginal(object, name)$quantile(tails)
-  ends <- t(vapply(parm, interval, numeric(2)))
+  at <- if (type == "hpd") level else tails
+  ends <- t(vapply(parm, function(name) marginal(object, name)[[type]](at), numeric(2)))
   colnames(ends) <- if (type == "hpd") c("hpd_low", "hpd_high") else paste(signif(100 * tails, 10), "%")
   ends
 }
@@ -49,10 +53,10 @@ predict.lapwing_fit <- function(object, newdata = NULL, type = c("response", "ra
 }
 
 logLik.lapwing_fit <- function(object, type = NULL, ...) {
-  criteria <- object$criteria
-  values <- c(conditional = criteria[["p_dic"]] - criteria[["dic"]] / 2, marginal = criteria[["log_marginal_likelihood"]])
+  criteria <- as.list(object$criteria)
+  values <- c(conditional = criteria$p_dic - criteria$dic / 2, marginal = criteria$log_marginal_likelihood)
   type <- if (is.null(type)) names(which.min(is.na(values))) else match.arg(type, names(values))
-  df <- if (type == "conditional") criteria[["p_dic"]] else NA_real_
+  df <- if (type == "conditional") criteria$p_dic else NA_real_
   structure(values[[type]], df = df, nobs = nobs(object), type = type, class = "logLik")
 }
 

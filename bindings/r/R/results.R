@@ -10,7 +10,7 @@ new_result <- function(parts, outline = NULL) {
   holder$handle <- parts$handle
   about <- c(parts[c("kind", "record", "summary", "warnings")], list(outline = outline, holder = holder))
   tables <- lapply(parts$tables, frame_of)
-  for (message in parts$warnings) warning(warningCondition(message, class = "lapwing_warning"))
+  raise_warnings(parts$warnings)
   structure(c(tables, about), class = "lapwing_result")
 }
 

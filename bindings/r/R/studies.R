@@ -1,8 +1,23 @@
 # Checks and studies of a model.
 
-lapwing_check <- function(fit, tolerance = 0.15, budget = 60, init = NULL, ...) {
-  arguments <- c(origin_of(fit), list(tolerance = tolerance, budget = budget, init = as.list(init), ...))
+lapwing_check <- function(fit, tolerance = 0.15, budget = 60, ...) {
+  arguments <- c(origin_of(fit), encoded_settings(list(tolerance = tolerance, budget = budget, ...)))
   invoke("check", arguments, function(parts) new_result(parts, fit$outline))
+}
+
+lapwing_learn <- function(fit, alternatives = NULL, ...) {
+  options <- encoded_settings(list(alternatives = lapply(alternatives, encoded_settings), ...))
+  invoke("learn", c(origin_of(fit)["inputs"], options), new_result)
+}
+
+lapwing_moran <- function(x, column = NULL, graph = NULL, id = NULL, row_standardise = FALSE, permutations = 9999,
+                          seed = 1, ...) {
+  options <- list(column = column, id = id, row_standardise = row_standardise, permutations = permutations, seed = seed)
+  if (inherits(x, "lapwing_fit")) {
+    invoke("moran", c(origin_of(x), options, list(graph = graph, ...)), new_result)
+  } else {
+    invoke("moran", c(options, list(inputs = encoded_inputs(x, graph, list(...)))), new_result)
+  }
 }
 
 lapwing_simulate <- function(formula, data = NULL, graph = NULL, family = "poisson", truth = NULL, seed = 1, ...) {

@@ -37,7 +37,8 @@ test_that("a fit survives storage and serialisation", {
   loaded <- lapwing_load(lapwing_save(fit, folder))
   expect_equal(loaded$record$format_version, fit$record$format_version)
   expect_refusal(predict(loaded, areas), "no data")
-  copies <- lapply(2:3, function(version) unserialize(serialize(lapwing(model, areas, adjacency), NULL, version = version)))
+  copy <- function(version) unserialize(serialize(lapwing(model, areas, adjacency), NULL, version = version))
+  copies <- lapply(2:3, copy)
   gc()
   for (again in c(list(loaded), copies)) {
     expect_same_fit(again)

@@ -12,3 +12,17 @@ test_that("fits and draws are compared", {
   compared <- lapwing_compare(fit, other = plain, exact, rename = c(slope = "x"), parameters = "x")
   expect_output(print(compared), "fit.*other.*exact")
 })
+
+test_that("learn tries other priors, and leave-out adds its criterion", {
+  learnt <- lapwing_learn(fit, list(wide = list(prior = leroux.sd ~ pc(5, 0.01))), starts = 0)
+  expect_output(print(learnt), "wide")
+  expect_s3_class(lapwing_learn(fit, starts = 0)$learn, "data.frame")
+  expect_equal(lapwing_with_leave_out(fit, "id")$criteria[["lgo"]], fit$criteria[["lmpl"]], tolerance = 0.01)
+})
+
+test_that("Moran's I is spdep's", {
+  skip_if_not_installed("spdep")
+  moran_of <- function(values) spdep::moran(values, spdep::mat2listw(adjacency, style = "B"), 30, sum(adjacency))$I
+  expect_equal(lapwing_moran(areas, "y", adjacency)$record$statistic, moran_of(areas$y))
+  expect_equal(lapwing_moran(fit)$record$statistic, moran_of(residuals(fit, "pearson")))
+})
