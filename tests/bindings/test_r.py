@@ -21,7 +21,7 @@ def run(*words: object, **variables: str) -> str:
 @pytest.fixture(scope="module", autouse=True)
 def installed() -> None:
     LIBRARY.mkdir(exist_ok=True)
-    run("R", "CMD", "INSTALL", "--clean", "--no-byte-compile", f"--library={LIBRARY}", PACKAGE,
+    run("R", "CMD", "INSTALL", "--clean", f"--library={LIBRARY}", PACKAGE,
         LAPWING_BUILD=str(program.ROOT / "build"))
 
 
