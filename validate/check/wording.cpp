@@ -32,10 +32,12 @@ std::string disagreement(const Claims& claims, const Look& look, double toleranc
   const auto others = std::count_if(claims.quantities.begin(), claims.quantities.end(), is_beyond) - 1;
   const std::string estimate =
       std::isfinite(finding.error) ? fmt::format("about {:.2f}, and ", std::abs(finding.error)) : "";
-  return fmt::format("{}: it is too {} by {}at least {:.2f}, in probit units, against a tolerance of {:g}{}",
-                     discrepancy_at(claims, look, look.worst), finding.error > 0 ? "high" : "low", estimate,
-                     std::max(finding.joint.low, -finding.joint.high), tolerance,
-                     others == 0 ? "" : fmt::format("; so {} {} more", others == 1 ? "is" : "are", others));
+  return fmt::format(
+      "{}: it is too {} by {}at least {:.2f}, in probit units, against a tolerance of {:g}{}",
+      discrepancy_at(claims, look, look.worst), finding.error > 0 ? "high" : "low", estimate,
+      std::max(finding.joint.low, -finding.joint.high), tolerance,
+      others == 0 ? ""
+                  : fmt::format("; {} other {} beyond it too", others, others == 1 ? "quantity is" : "quantities are"));
 }
 
 std::string ending_of(const Trial& trial) {
