@@ -210,7 +210,7 @@ void Search::conclude_at_mode(double log_determinant) {
 View Search::propose() {
   Approximation& a = *current_;
   ++a.sweeps;
-  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, a.tilted, a.next, push_);
+  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, a.tilted, a.next, push_, may_curve_up_);
   if (!std::isfinite(mismatch_.log_ratio + mismatch_.squared_shifts + mismatch_.evidence_error)) {
     recover();
     return {};

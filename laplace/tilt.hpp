@@ -19,8 +19,8 @@ struct Mismatch {
 
 /// One parallel update of expectation propagation (Minka 2001). Finds the moments of each tilted distribution by
 /// quadrature, and the `next` sites, which would match them. `push` is the change in each site's slope at its mean.
-/// The outputs must have their sizes already.
+/// Unless they `may_curve_up`, their precisions are positive in any family. The outputs must have their sizes already.
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-              Tilted& tilted, Sites& next, Span push);
+              Tilted& tilted, Sites& next, Span push, bool may_curve_up = true);
 
 }  // namespace lapwing::laplace
