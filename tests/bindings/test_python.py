@@ -94,6 +94,13 @@ def test_ids_of_any_type_keep_their_digits(step: int) -> None:
     assert_allclose(lapwing.fit(FORMULA, DATA.set_index("id"), graph=GAL).fitted["mean"], FIT.fitted["mean"])
 
 
+@pytest.mark.filterwarnings("ignore::lapwing.LapwingWarning")
+def test_ids_too_long_for_a_float_stay_apart() -> None:
+    ids = [2 ** 70 + k % 3 for k in range(100)]
+    fit = lapwing.fit("deaths ~ offset(log(expected)) + iid(id)", DATA.assign(id=ids))
+    assert list(fit.effects["level"]) == list(map(str, ids[:3]))
+
+
 def test_columns_keep_their_meaning() -> None:
     data = DATA.assign(code=["01", "02"] * 50, kind=pd.Categorical(["a", "a", "b", "b"] * 25, ["b", "a"]),
                        big=DATA["births"] > 3000, day=pd.Timestamp("2020-01-31"), junk=[[]] * 100,

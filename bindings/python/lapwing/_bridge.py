@@ -35,8 +35,8 @@ def encoded(value: Any, name: str) -> Any:
         return os.path.abspath(value)
     if hasattr(value, "items"):
         return {str(key): encoded(item, name) for key, item in value.items()}
-    if isinstance(value, list) and all(item is None or isinstance(item, (str, bytes, dict)) for item in value):
-        return value
+    if isinstance(value, (list, tuple)) and all(item is None or isinstance(item, (str, bytes)) for item in value):
+        return list(value)
     array = np.asarray(value)
     if array.dtype.kind in "iuf":
         return array.astype(float, copy=False)

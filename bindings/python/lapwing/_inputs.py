@@ -10,6 +10,7 @@ from ._bridge import InputError
 File = Union[str, "os.PathLike[str]"]
 Data = Union[pd.DataFrame, File]
 Encoded = dict[str, Any]
+NUMERIC = ("integer", "floating", "mixed-integer-float", "decimal")
 
 
 def is_file(value: object) -> bool:
@@ -33,14 +34,11 @@ def _cell(value: object) -> str:
 def encoded_column(values: Any) -> Any:
     """Numbers, text, or the codes and levels of a factor."""
     column = values if isinstance(values, pd.Series) else pd.Series(list(values), dtype=object)
-    if column.dtype == object:
-        kind = pd.api.types.infer_dtype(column)
-        if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
-            column = pd.to_numeric(column)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return {"codes": column.cat.codes.to_numpy(float), "levels": encoded_column(column.cat.categories.to_series())}
-    if column.dtype.kind in "iuf":
-        numbers = np.array(column.astype(float))
+    if column.dtype.kind in "iuf" or column.dtype == object and pd.api.types.infer_dtype(column) in NUMERIC:
+        plain = isinstance(column.dtype, np.dtype) and column.dtype != object
+        numbers = np.array(column.to_numpy() if plain else column.astype(object).where(column.notna(), np.nan), float)
         if column.dtype.kind == "f" or not (np.abs(numbers) >= 2 ** 53).any():  # Longer ids go as text.
             return numbers
     cells = column.astype(str) if column.dtype.kind == "M" else column

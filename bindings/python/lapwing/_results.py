@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 from typing import Any, Optional, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ._bridge import LapwingWarning, call
@@ -19,7 +20,7 @@ Announced = TypeVar("Announced", bound="Result")
 def frame_of(columns: dict[str, Any]) -> pd.DataFrame:
     def restored(name: str, cells: Any) -> Any:
         if isinstance(cells, list):
-            return [cell or None for cell in cells]
+            return np.array([cell or None for cell in cells], dtype=object)
         return cells.astype(int) if name in COUNTERS and (cells % 1 == 0).all() else cells
 
     return pd.DataFrame({name: restored(name, cells) for name, cells in columns.items()})

@@ -24,6 +24,7 @@ confint.lapwing_fit <- function(object, parm = main_parameters(object), level = 
   type <- match.arg(type)
   if (!is.numeric(level) || !isTRUE(level > 0 && level < 1)) refuse("`level` must be between 0 and 1")
   if (is.numeric(parm)) parm <- main_parameters(object)[parm]
+  if (anyNA(parm)) refuse("`parm` must give parameters by name, or by position up to ", length(main_parameters(object)))
   tails <- c(1 - level, 1 + level) / 2
   at <- if (type == "hpd") level else tails
   ends <- t(vapply(parm, function(name) marginal(object, name)[[type]](at), numeric(2)))
