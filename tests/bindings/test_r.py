@@ -34,3 +34,8 @@ def test_the_numbers_are_the_command_lines(tmp_path: Path) -> None:
     run("Rscript", Path(__file__).with_name("fit_example.R"), program.SIDS, tmp_path / "r")
     for name in ("parameters.csv", "fitted.csv", "effects.csv"):
         assert (tmp_path / "r" / name).read_text() == (tmp_path / "program" / name).read_text()
+
+
+def test_the_version_is_the_programs() -> None:
+    version = run("Rscript", "-e", "cat(format(packageVersion('lapwing')))")
+    assert version in program.lapwing("--version").stdout.split()
