@@ -42,7 +42,7 @@ double likelihood_part(const core::Problem& problem, const Approximation& approx
     Tilted tilted = approximation.tilted;
     Sites next = approximation.next;
     Vector push(problem.sites());
-    return sum + tilt(likelihood, theta, approximation.next, approximation.predictor, tilted, next, push).log_ratio;
+    return sum + tilt(likelihood, theta, approximation.next, approximation.predictor, 0, tilted, next, push).log_ratio;
   }
   const Expansion at(likelihood, approximation.predictor.mean, theta);
   for (Index i = 0; i < likelihood.observed; ++i) {

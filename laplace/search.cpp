@@ -68,6 +68,7 @@ void Search::begin(Approximation& approximation) {
   }
   at_mode_ = is_cold_ = has_tried_newton_ = false;
   may_curve_up_ = !likelihood.family->is_log_concave();
+  current_->curl = may_curve_up_ ? 0.6 : 0;
   damping_ = 1;
   last_residual_ = core::infinity;
   if (a.sites.empty() || is_quadratic_) {
@@ -100,7 +101,19 @@ void Search::give_up() {
   current_->converged = at_mode_ = false;
 }
 
+void Search::restrain() {
+  current_->curl = current_->curl > 0.1 ? current_->curl / 2 : 0;
+  damping_ = std::min(damping_, 0.5);
+  last_residual_ = core::infinity;
+}
+
 void Search::recover() {
+  // Sites that curve upward, each of them safe alone, can together outweigh the prior.
+  if (phase_ == Phase::propagation && current_->curl > 0) {
+    if (is_cold_) restrain();
+    damping_ = std::min(damping_, 0.5);
+    return start_cold();
+  }
   if (is_cold_ && !may_curve_up_) return give_up();
   may_curve_up_ = may_curve_up_ && !is_cold_;
   start_cold();
@@ -210,7 +223,7 @@ void Search::conclude_at_mode(double log_determinant) {
 View Search::propose() {
   Approximation& a = *current_;
   ++a.sweeps;
-  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, a.tilted, a.next, push_, may_curve_up_);
+  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, current_->curl, a.tilted, a.next, push_);
   if (!std::isfinite(mismatch_.log_ratio + mismatch_.squared_shifts + mismatch_.evidence_error)) {
     recover();
     return {};
@@ -252,6 +265,7 @@ void Search::propagate(View field_move, View predictor_move, double log_determin
     phase_ = Phase::finished;
     return;
   }
+  if (current_->curl > 0 && a.sweeps % 40 == 0) restrain();
   const double residual = std::max(variance_error, std::sqrt(error));
   damping_ = residual > last_residual_ ? std::max(0.6 * damping_, 0.1) : std::min(1.1 * damping_, 1.0);
   last_residual_ = residual;

@@ -36,6 +36,8 @@ class Search {
   void start_cold();
   void start_newton();
   void give_up();
+  /// Lets the sites curve upward less.
+  void restrain();
   /// Expands the likelihood about the predictor into the next sites, and returns the sum of its kernels.
   double expand(View predictor);
   void backtrack();

@@ -71,7 +71,7 @@ void add_node(Run& run, const core::Likelihood& likelihood, Theta theta, double 
 }
 
 /// Turns the sums into moments, and the moments into new sites.
-void match(const Run& run, const Sites& sites, bool curves_down, Tilted& tilted, Sites& next, Span push,
+void match(const Run& run, const Sites& sites, double curl, Tilted& tilted, Sites& next, Span push,
            MismatchSums& totals) {
   const auto put = [&](Pack value, Span whole, Index i) { store(value, whole.subspan(run.first, run.size), i); };
   for (Index i = 0; i < run.size; i += width) {
@@ -93,9 +93,8 @@ void match(const Run& run, const Sites& sites, bool curves_down, Tilted& tilted,
     put(third * tightness * hn::Sqrt(tightness), tilted.skewness, i);
     put(fourth * tightness * tightness - all(3), tilted.kurtosis, i);
 
-    // A stand-in may curve upward only if the likelihood can, and then by less than its cavity curves down.
     const Pack share = load(&run.share[i]);
-    const Pack least = curves_down ? all(1e-12) : hn::Min(all(-0.6) * (all(1) - share), all(0));
+    const Pack least = curl > 0 ? hn::Min(all(-curl) * (all(1) - share), all(0)) : all(1e-12);
     const Pack new_share = hn::Max(share + tightness - all(1), least);
     const Pack change = new_share - share;
     const Pack inverse_sd = all(1) / sd;
@@ -119,9 +118,8 @@ void match(const Run& run, const Sites& sites, bool curves_down, Tilted& tilted,
 }
 
 Mismatch tilt_sites(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-                    Tilted& tilted, Sites& next, Span push, bool may_curve_up) {
+                    double curl, Tilted& tilted, Sites& next, Span push) {
   const double bend_length = likelihood.family->is_gaussian() ? likelihood.dispersion_at(theta) : 1;
-  const bool curves_down = !may_curve_up || likelihood.family->is_log_concave();
   MismatchSums totals{all(0), all(0), all(0), all(0), all(0), all(0)};
   Run run{};
   for (run.first = 0; run.first < likelihood.observed; run.first += run_length) {
@@ -131,7 +129,7 @@ Mismatch tilt_sites(const core::Likelihood& likelihood, Theta theta, const Sites
       add_node(run, likelihood, theta, -rule.node(k), rule.log_weight(k), k == 0);
       add_node(run, likelihood, theta, rule.node(k), rule.log_weight(k), false);
     }
-    match(run, sites, curves_down, tilted, next, push, totals);
+    match(run, sites, curl, tilted, next, push, totals);
   }
   return {.log_ratio = total(totals.log_ratio),
           .squared_shifts = total(totals.squared_shifts),
@@ -147,8 +145,8 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::laplace {
 
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-              Tilted& tilted, Sites& next, Span push, bool may_curve_up) {
-  return LAPWING_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, tilted, next, push, may_curve_up);
+              double curl, Tilted& tilted, Sites& next, Span push) {
+  return LAPWING_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, curl, tilted, next, push);
 }
 
 }  // namespace lapwing::laplace

@@ -19,8 +19,9 @@ struct Mismatch {
 
 /// One parallel update of expectation propagation (Minka 2001). Finds the moments of each tilted distribution by
 /// quadrature, and the `next` sites, which would match them. `push` is the change in each site's slope at its mean.
-/// Unless they `may_curve_up`, their precisions are positive in any family. The outputs must have their sizes already.
+/// A stand-in may curve upward by at most `curl` times its cavity's curvature. The outputs must have their sizes
+/// already.
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-              Tilted& tilted, Sites& next, Span push, bool may_curve_up = true);
+              double curl, Tilted& tilted, Sites& next, Span push);
 
 }  // namespace lapwing::laplace

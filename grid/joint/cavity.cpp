@@ -123,7 +123,7 @@ void GroupCavity::tilt_others(const SiteGroup& group, int lane) {
     moments.mean[i] = at.predictor.mean[i];
     moments.variance[i] = at.predictor.variance[i];
   }
-  laplace::tilt(problem_.likelihood, at.theta, at.next, moments, tilted_, next_, push_);
+  laplace::tilt(problem_.likelihood, at.theta, at.next, moments, at.curl, tilted_, next_, push_);
 }
 
 void GroupCavity::update_others(const SiteGroup& group) {
