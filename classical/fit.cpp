@@ -75,18 +75,29 @@ double reported_gamma(const Estimate& estimate) {
   return estimate.gamma_on_boundary() ? std::copysign(1.0, estimate.gamma) : estimate.gamma;
 }
 
-void add_parameters(const Problem& problem, const Estimate& estimate, const Bootstrap& bootstrap,
-                    Inference& inference) {
-  const core::SparseMatrix& map = problem.coefficients;
-  const Index start = problem.blocks.back().start;
-  for (Index j = 0; j < map.rows(); ++j) {
-    const Statistic coefficient = [&](const Estimate& each) {
+/// Each row of a map of the problem's x that reads only the coefficients, which begin at `start`.
+std::vector<Marginal> linear_functions(const core::SparseMatrix& map, Index start, const Estimate& estimate,
+                                       const Bootstrap& bootstrap) {
+  std::vector<Marginal> marginals;
+  for (Index row = 0; row < map.rows(); ++row) {
+    const Statistic function = [&](const Estimate& each) {
       double sum = 0;
-      for (Index e = map.start[j]; e < map.start[j + 1]; ++e) sum += map.value[e] * each.beta[map.column[e] - start];
+      for (Index e = map.start[row]; e < map.start[row + 1]; ++e)
+        sum += map.value[e] * each.beta[map.column[e] - start];
       return sum;
     };
-    const double error = sample_sd(replicated(bootstrap, coefficient));
-    inference.coefficients.push_back(estimated(coefficient(estimate), error, error));
+    const double error = sample_sd(replicated(bootstrap, function));
+    marginals.push_back(estimated(function(estimate), error, error));
+  }
+  return marginals;
+}
+
+void add_parameters(const Problem& problem, const Estimate& estimate, const Bootstrap& bootstrap,
+                    Inference& inference) {
+  const Index start = problem.blocks.back().start;
+  inference.coefficients = linear_functions(problem.coefficients, start, estimate, bootstrap);
+  for (const core::Curve& curve : problem.curves) {
+    inference.curves.push_back(linear_functions(curve.map, start, estimate, bootstrap));
   }
   const auto variance_to = [&](double power) {
     return bounded_parameter(estimate, bootstrap, positive_link,
