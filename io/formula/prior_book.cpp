@@ -62,6 +62,16 @@ auto about_prior(const std::string& name, const std::string& distribution, const
   }
 }
 
+PriorCall coefficient_prior(const std::string& name, const std::string& distribution) {
+  return about_prior(name, distribution, [&] {
+    PriorCall call = parse_prior(distribution);
+    if (call.function != "flat" && call.function != "normal")
+      throw InputError("a coefficient takes `flat` or `normal(mean, sd)`");
+    core::density_of(call);
+    return call;
+  });
+}
+
 }  // namespace
 
 std::string PriorBook::Setting::text() const {
@@ -208,21 +218,20 @@ CoefficientPrior PriorBook::coefficient(const Coefficient& coefficient, double s
     if (chosen == nullptr) chosen = setting;
   }
   PriorCall call = coefficient.is_intercept ? PriorCall{"flat"} : PriorCall{"normal", {0, 10 * scale_ / spread}};
-  if (chosen != nullptr) {
-    about_prior(chosen->name, chosen->distribution, [&] {
-      call = parse_prior(chosen->distribution);
-      if (call.function != "flat" && call.function != "normal")
-        throw InputError("a coefficient takes `flat` or `normal(mean, sd)`");
-      core::density_of(call);
-    });
-  }
+  if (chosen != nullptr) call = coefficient_prior(chosen->name, chosen->distribution);
   coefficient_record_.set(coefficient.name, call.text());
   return call.arguments.empty() ? CoefficientPrior{} : CoefficientPrior{call.arguments[0], call.arguments[1]};
 }
 
-Value PriorBook::close() const {
+Value PriorBook::close() {
   for (const Setting& setting : settings_) {
     if (setting.used) continue;
+    // It names a set, which may be empty: one list of priors then serves a model with and without its covariates.
+    if (setting.name == "coefficients" && !setting.distribution.empty()) {
+      coefficient_prior(setting.name, setting.distribution);
+      notes_.push_back(setting.text() + " covers nothing, as the model has no covariate");
+      continue;
+    }
     std::vector<std::string> names = hyperparameter_names_;
     if (!setting.distribution.empty()) names.insert(names.end(), coefficient_names_.begin(), coefficient_names_.end());
     throw InputError(fmt::format("{} names nothing in this model, which has {}", setting.text(),

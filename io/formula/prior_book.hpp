@@ -28,7 +28,7 @@ class PriorBook {
   std::optional<std::string> claim(const std::string& name);
 
   /// Every prior in use, by name. Throws InputError if a setting has named nothing.
-  Value close() const;
+  Value close();
   const std::vector<std::string>& notes() const { return notes_; }
 
  private:

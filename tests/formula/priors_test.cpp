@@ -180,7 +180,8 @@ TEST_CASE("a faulty prior or fixed value is refused with its cause") {
     CHECK_THAT(refusal("y ~ x + leroux(id)", four_areas(), options, path()), Contains(cause));
   for (const double rho : {0, 1})
     CHECK(refusal("y ~ leroux(id)", four_areas(), {.fixed = {{"leroux.rho", rho}}}, path()).empty());
-  CHECK_THAT(refusal("y ~ 1", four_areas(), {.priors = {"coefficients ~ flat"}}), Contains("names nothing"));
+  CHECK(refusal("y ~ 1", four_areas(), {.priors = {"coefficients ~ flat"}}).empty());
+  CHECK_THAT(refusal("y ~ 1", four_areas(), {.priors = {"coefficients ~ gamma(1, 1)"}}), Contains("takes `flat`"));
 }
 
 }  // namespace lapwing::testing
