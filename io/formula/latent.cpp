@@ -36,6 +36,8 @@ class TermServer final : public core::TermContext {
     core::find_term(call_.function)(*this);
     for (const auto& [name, value] : call_.options) {
       if (std::ranges::find(asked_, name) != asked_.end()) continue;
+      // `scale=false` rightly describes any term that cannot be scaled.
+      if (name == "scale" && !as_flag(value)) continue;
       throw refusal(
           fmt::format("the option `{}` is unknown, or has no effect here; it takes {}", name, core::listed(asked_)));
     }
@@ -75,11 +77,7 @@ class TermServer final : public core::TermContext {
 
   bool flag(std::string_view name, bool otherwise) override {
     const auto value = option(name);
-    try {
-      return value ? flag_of({Expression::Kind::name, *value}) : otherwise;
-    } catch (const InputError& error) {
-      throw refusal(error.what());
-    }
+    return value ? as_flag(*value) : otherwise;
   }
 
   const Table& border_values() const override {
@@ -145,6 +143,14 @@ class TermServer final : public core::TermContext {
   }
 
  private:
+  bool as_flag(const std::string& value) const {
+    try {
+      return flag_of({Expression::Kind::name, value});
+    } catch (const InputError& error) {
+      throw refusal(error.what());
+    }
+  }
+
   InputError refusal(const std::string& cause) const { return InputError{fmt::format("`{}`: {}", call_.text, cause)}; }
 
   /// The column that an argument names. It may stand inside factor(), which changes nothing here.

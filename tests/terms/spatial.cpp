@@ -233,6 +233,7 @@ TEST_CASE("a badly posed spatial term says what to change") {
   CHECK_THROWS_WITH(on_archipelago("iid(id) + iid(z)"), Contains("name="));
   CHECK_THROWS_WITH(on_archipelago("icar(id, z)"), Contains("`icar(id)`"));
   CHECK_THROWS_WITH(on_archipelago("iid(id, scale=true)"), Contains("scale"));
+  CHECK_NOTHROW(on_archipelago("leroux(id, scale=false)"));
   CHECK_THROWS_WITH(on_archipelago("icar(id)", {.fixed = {{"icar.sd", 0}}}), Contains("icar.sd"));
   CHECK_THROWS_WITH(on_archipelago("car(id)", {.fixed = {{"car.gamma", -1}}}), Contains("car.gamma"));
   CHECK_THROWS_WITH(on_archipelago("bym2(id)", {.priors = {"bym2.phi ~ pc(1, 0.5)"}}), Contains("between 0 and 1"));
