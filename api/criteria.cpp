@@ -69,11 +69,6 @@ double percent_deviance_explained(const Likelihood& likelihood, core::View predi
   return to_explain > 1e-6 ? 100 * (kernel - null) / to_explain : core::not_a_number;
 }
 
-bool hyperpriors_are_proper(const core::Problem& problem) {
-  return std::all_of(problem.hyperparameters.begin(), problem.hyperparameters.end(),
-                     [](const core::Hyperparameter& each) { return each.fixed || each.prior->proper(); });
-}
-
 }  // namespace
 
 Vector plug_in_theta(const core::Problem& problem, const core::Inference& inference) {
@@ -112,13 +107,12 @@ Value model_criteria(const core::Problem& problem, const core::Inference& infere
   const double mean_deviance = -2 * sum_of_terms(pointwise.mean_log_likelihood);
   const double p_dic = mean_deviance + 2 * (kernel + constant);
   const double p_waic = sum_of_terms(pointwise.variance_log_likelihood);
-  const bool has_evidence = !problem.prior_only && hyperpriors_are_proper(problem);
 
   Value criteria;
   criteria.set("dic", mean_deviance + p_dic).set("p_dic", p_dic);
   criteria.set("waic", -2 * (sum_of_terms(pointwise.log_mean_likelihood) - p_waic)).set("p_waic", p_waic);
   criteria.set("lmpl", sum_of_terms(pointwise.log_cpo));
-  criteria.set("log_marginal_likelihood", has_evidence ? inference.log_marginal_likelihood : core::not_a_number);
+  criteria.set("log_marginal_likelihood", problem.prior_only ? core::not_a_number : inference.log_marginal_likelihood);
   criteria.set("deviance_explained",
                percent_deviance_explained(likelihood, inference.mean_predictor, theta, kernel, constant));
   return criteria;

@@ -111,9 +111,12 @@ TEST_CASE("an sd comes with its variance and precision, less the moments that ar
   CHECK(curve["density"].items().at(10).number() == Approx(0.25 * at * std::exp(-at / 2)).epsilon(1e-3));
 }
 
-TEST_CASE("the marginal likelihood is withheld under an improper prior on a hyperparameter") {
-  CHECK(std::isfinite(criterion(fit(lattice_model()), "log_marginal_likelihood")));
-  CHECK(std::isnan(criterion(fit(lattice_model({.priors = {"leroux.sd ~ flat"}})), "log_marginal_likelihood")));
+TEST_CASE("in the marginal likelihood a flat prior has density 1 on the scale that it is given on") {
+  const auto evidence = [](const std::string& prior) {
+    return criterion(fit(lattice_model({.priors = {prior}})), "log_marginal_likelihood");
+  };
+  for (const std::string name : {"leroux.sd", "leroux.variance"})
+    CHECK(evidence(name + " ~ flat") == Approx(evidence(name + " ~ uniform(0, 50)") + std::log(50)).margin(0.01));
 }
 
 TEST_CASE("a dropped row stays, empty, and an index column keeps clear of the results") {

@@ -106,8 +106,8 @@ void warn_of_unlike_evidence(const std::vector<const Source*>& fits, Comparison&
                   [&](const Source* fit) { return flat_priors(fit) == flat_priors(fits[0]); }))
     return;
   into.warnings.emplace_back(
-      "the fits have flat priors on different coefficients, so differences of their marginal likelihoods depend on "
-      "the covariates' units; give those coefficients proper priors");
+      "the fits have flat priors on different parameters, so differences of their marginal likelihoods depend on "
+      "the units of those; give them proper priors");
 }
 
 }  // namespace
