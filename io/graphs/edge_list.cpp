@@ -24,13 +24,38 @@ bool is_odd_one_out(const std::vector<Fields>& records) {
          (std::ranges::none_of(first, has_digit) && all(has_digit));
 }
 
-/// Moves past the header, if there is one, and any title above it. Returns whether rows begin with R's row names.
-bool read_edge_header(TextFile& file, char delimiter) {
+/// Whether two names are those that edge lists give to the two ends of a link.
+bool name_the_ends(const std::string& from, const std::string& to) {
+  if (is_one_of(from + ' ' + to, {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
+                                  "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
+    return true;
+  }
+  const auto has_word = [](const std::string& name, std::string_view word) {
+    const std::size_t at = name.find(word);
+    return at != std::string::npos && (at == 0 || !is_letter(name[at - 1])) && !is_letter(name[at + word.size()]);
+  };
+  return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
+         (has_word(from, "origin") && has_word(to, "destination")) ||
+         (to.find("neighbo") != std::string::npos && to.find("hood") == std::string::npos) || has_word(to, "nbr");
+}
+
+/// Which cells of a row are which.
+struct EdgeColumns {
+  bool row_names = false;  // R's, before the rest
+  bool weight_first = false;
+};
+
+bool has_weight_first(const Fields& header) {
+  return header.size() >= 3 && is_one_of(lower_case(header[header.size() - 3]), {"w", "weight", "weights"});
+}
+
+/// Moves past the header, if there is one, and any title above it.
+EdgeColumns read_edge_header(TextFile& file, char delimiter) {
   constexpr std::ptrdiff_t most_titles = 10;
   const std::vector<Fields> start = preview_records(file, delimiter);
   const auto end = start.begin() + std::min(std::ssize(start), most_titles);
   const auto known = std::find_if(start.begin(), end, is_edge_header);
-  if (known == end && !is_odd_one_out(start)) return false;
+  if (known == end && !is_odd_one_out(start)) return {};
   const std::size_t titles = known == end ? 0 : known - start.begin();
 
   Fields header;
@@ -38,12 +63,13 @@ bool read_edge_header(TextFile& file, char delimiter) {
   if (known == end || titles > 0) {
     file.note(fmt::format("took line {}, {}, for the header", file.line_number(), excerpt(file.line())));
   }
-  if (header.size() > (header[0].empty() ? 3 : 2) && !lower_case(header.back()).starts_with('w')) {
+  const bool weight_first = has_weight_first(header);
+  if (!weight_first && header.size() > (header[0].empty() ? 3 : 2) && !lower_case(header.back()).starts_with('w')) {
     file.note(fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", excerpt(header.back())));
   }
-  if (header[0].empty()) return true;
-  return titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 && start[titles + 1][0] == "1" &&
-         file.line().starts_with('"');
+  const bool numbered = titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 &&
+                        start[titles + 1][0] == "1" && file.line().starts_with('"');
+  return {header[0].empty() || numbered, weight_first};
 }
 
 /// R writes the id 100000 as `1e+05`, and pandas writes 12 as `12.0` in a column that has gaps.
@@ -86,34 +112,29 @@ void mirror_if_undirected(std::vector<Link>& links) {
 bool is_edge_header(const Fields& fields) {
   const std::size_t first = !fields.empty() && fields[0].empty() ? 1 : 0;  // R's row names
   if (fields.size() < first + 2 || fields.size() > first + 3) return false;
-  std::string from = lower_case(fields[first]);
-  std::string to = lower_case(fields[first + 1]);
-  if (is_one_of(from + ' ' + to, {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
-                                  "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
-    return true;
-  }
-  const auto has_word = [](const std::string& name, std::string_view word) {
-    const std::size_t at = name.find(word);
-    return at != std::string::npos && (at == 0 || !is_letter(name[at - 1])) && !is_letter(name[at + word.size()]);
-  };
-  return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
-         (has_word(from, "origin") && has_word(to, "destination")) ||
-         (to.find("neighbo") != std::string::npos && to.find("hood") == std::string::npos) || has_word(to, "nbr");
+  const std::size_t ends = has_weight_first(fields) ? fields.size() - 2 : first;
+  const std::string one = lower_case(fields[ends]);
+  const std::string other = lower_case(fields[ends + 1]);
+  return name_the_ends(one, other) || name_the_ends(other, one);
 }
 
 Listing read_edge_list(TextFile& file, char delimiter) {
-  const std::ptrdiff_t row_names = read_edge_header(file, delimiter) ? 1 : 0;
+  const EdgeColumns columns = read_edge_header(file, delimiter);
   Fields fields;
   IdRegister areas;
   Listing listing;
+  std::size_t cells = 0;  // of a line that holds a link
   while (next_record(file, delimiter, fields)) {
-    fields.erase(fields.begin(), fields.begin() + row_names);
+    if (columns.row_names) fields.erase(fields.begin());
+    if (columns.weight_first && !fields.empty()) std::rotate(fields.begin(), fields.begin() + 1, fields.end());
     if (fields.empty() || fields.size() > 3 || fields[0].empty()) {
       file.fail("this line of an edge list should hold two ids, and perhaps a weight");
     }
     const int from = areas.position(edge_id(fields[0]));
     if (fields.size() == 1 || fields[1].empty() || (fields[1] == "NA" && is_digit(fields[0][0])))
       continue;  // an island
+    if (cells != 0 && fields.size() != cells) file.fail("some links have a weight and others none; give each one");
+    cells = fields.size();
     listing.links.push_back(
         {from, areas.position(edge_id(fields[1])), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
   }

@@ -109,6 +109,14 @@ TEST_CASE("narrow matrices are told from edge lists") {
   CHECK(graph_from("g.csv", "a,b\nb,c\nc,d\n").edges() == 3);
 }
 
+TEST_CASE("an edge list's header says which column is which, and no weight is guessed") {
+  const Pairs weighted{{{"a", "b"}, 2}, {{"b", "c"}, 3}};
+  CHECK(pairs_of(graph_from("g.csv", "weight,to,from\n2,b,a\n3,c,b\n")) == weighted);
+  CHECK(pairs_of(graph_from("g.csv", "to,from,weight\nb,a,2\nc,b,3\n")) == weighted);
+  CHECK(graph_from("g.csv", "to,from\nb,a\nc,b\n").size() == 3);
+  CHECK_THROWS_WITH(graph_from("g.csv", "from,to,weight\na,b,2\nb,c,\nc,d,3\n"), Contains("others none"));
+}
+
 TEST_CASE("numbered areas say so, and take ids when given them") {
   const std::string inla = "3\n0 1 1\n1 1 0\n2 0\n";
   CHECK_THAT(graph_from("g.graph", inla).notes().at(0), Contains("its area 0 is `1`"));
