@@ -136,19 +136,30 @@ bool is_saturated(const Problem& problem) {
   return std::min(patterns, elements) + coefficients.size() >= problem.likelihood.exact;
 }
 
+/// If the coefficients leave no residual, the likelihood grows like r^-(n − p) as every sd shrinks by a factor r.
+/// Whether the priors fall too slowly to hold that.
+bool can_collapse_together(const Problem& problem) {
+  double power = 0;
+  for (const core::Hyperparameter& each : problem.hyperparameters) {
+    if (each.is_sd) power += each.fixed ? core::infinity : each.prior->tails().at_zero + 1;
+  }
+  return power <= problem.likelihood.exact - problem.blocks.back().size();
+}
+
 void set_sd_tails(Problem& problem, Index sd, const Directions& flat, const std::vector<Restraint>& restraints) {
   core::Hyperparameter& parameter = problem.hyperparameters[sd];
   core::Prior::Tails& tails = parameter.tails;
   const auto improper = [&](std::string_view cause) {
     return InputError(fmt::format("the posterior is improper: under `{}`, {}", parameter.prior->text(), cause));
   };
-  if (sd == problem.likelihood.dispersion && std::isfinite(tails.at_zero) && !is_saturated(problem)) {
-    if (is_fitted_exactly(problem)) {
+  if (sd == problem.likelihood.dispersion && std::isfinite(tails.at_zero)) {
+    const bool saturated = is_saturated(problem);
+    if ((!saturated || can_collapse_together(problem)) && is_fitted_exactly(problem)) {
       throw improper(
           "the noise shrinks to nothing, since the coefficients fit the response exactly; check the response, or fix "
           "the noise with `--fix`");
     }
-    tails.at_zero = core::infinity;
+    if (!saturated) tails.at_zero = core::infinity;
   }
   if (tails.at_zero <= -1) {
     throw improper(
