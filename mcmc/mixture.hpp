@@ -59,6 +59,8 @@ class Mixture {
   /// Fits as many components as the cloud supports, by EM, and adds some with heavy tails.
   static Mixture fitted(const Cloud& cloud, const Ellipse& overall, core::Random& random);
 
+  /// Their weights sum to 1.
+  const std::vector<Component>& components() const { return components_; }
   Vector draw(core::Random& random) const;
   double log_density(View u) const;
 

@@ -7,6 +7,7 @@
 #include "laplace/approximator.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/groupings.hpp"
+#include "mcmc/summits.hpp"
 
 namespace lapwing::mcmc {
 namespace {
@@ -14,6 +15,7 @@ namespace {
 using laplace::Approximation;
 
 constexpr int most_search_rounds = 40;
+constexpr int most_scouting_rounds = 8;
 constexpr int most_refining_rounds = 10;
 constexpr double search_tolerance = 0.1;  // in the log evidence
 constexpr double site_tolerance = 1e-3;
@@ -42,6 +44,12 @@ Vector log_weights_of(const Mixture& proposal, std::span<const Vector> points, V
   return log_densities;
 }
 
+double log_mean_weight(View log_weights) {
+  const Vector weights = tempered(log_weights, 1);
+  return *std::max_element(log_weights.begin(), log_weights.end()) +
+         std::log(std::reduce(weights.begin(), weights.end()) / count(weights));
+}
+
 /// The greatest importance weight over their mean: about how long a chain with this proposal would stay at that point.
 double longest_stay(const Mixture& proposal, std::span<const Vector> points, const Vector& log_densities) {
   const Vector weights = tempered(log_weights_of(proposal, points, log_densities), 1);
@@ -66,7 +74,7 @@ class Surveyor {
     for (int round = 0; size > 0 && round < most_search_rounds && settled < 2; ++round) {
       Cloud cloud;
       const Mixture proposal({{1, survey_.spread, search_degrees}});
-      const Vector log_densities = sample(proposal, 24 + 4 * size * (size + 1), cloud);
+      const Vector log_densities = sample(proposal, search_points(), cloud, random_);
       const double power = temper(cloud, log_weights_of(proposal, cloud.points, log_densities), 0.3);
       if (power == 0) break;
       survey_.spread = cloud.ellipse(survey_.spread, size, 0.5);
@@ -76,6 +84,15 @@ class Surveyor {
     if (central_.failed()) {
       throw ComputationError("the sampler found no hyperparameters to start from; check the priors and the data");
     }
+  }
+
+  /// Looks for modes beyond a valley from the one that search() found.
+  void scout() {
+    const std::vector<Ellipse> corners = corners_to_scout(*survey_.problem, survey_.coordinates);
+    if (corners.empty()) return;
+    core::Random random(options_.seed, 2 * first_spare_stream);
+    summits_.add(ascend(survey_.spread, random));
+    for (const Ellipse& corner : corners) summits_.add(ascend(corner, random));
   }
 
   /// Finds the sites along each axis, outwards from the centre.
@@ -102,14 +119,14 @@ class Surveyor {
   /// proposals together (Cornuet, Marin, Mira and Robert 2012), so a region that was found late gets its due.
   void refine() {
     const Index size = survey_.coordinates.size();
-    survey_.proposal = Mixture({{1, survey_.spread, 4, 1.1}});
+    survey_.proposal = summits_.joined_to(Mixture({{1, survey_.spread, 4, 1.1}}));
     std::vector<Mixture> proposals;
     Cloud cloud;
     Vector log_densities;
     Vector proposal_sums;
     for (int calm = 0; size > 0 && count(proposals) < most_refining_rounds && calm < 2;) {
       const Mixture& latest = proposals.emplace_back(survey_.proposal);
-      const Vector fresh = sample(latest, 96 * size, cloud);
+      const Vector fresh = sample(latest, 96 * size, cloud, random_);
       log_densities.insert(log_densities.end(), fresh.begin(), fresh.end());
       Vector log_weights;
       for (Index k = 0; k < count(cloud.points); ++k) {
@@ -122,7 +139,7 @@ class Surveyor {
       }
       if (temper(cloud, log_weights, 0.1) == 0) break;
       survey_.spread = cloud.ellipse(survey_.spread, size);
-      survey_.proposal = Mixture::fitted(cloud, survey_.spread, random_);
+      survey_.proposal = summits_.joined_to(Mixture::fitted(cloud, survey_.spread, random_));
       calm = longest_stay(latest, std::span(cloud.points).last(fresh.size()), fresh) < 2 + 2 * size ? calm + 1 : 0;
     }
   }
@@ -141,6 +158,27 @@ class Surveyor {
   }
 
  private:
+  Index search_points() const { return 24 + 4 * survey_.coordinates.size() * (survey_.coordinates.size() + 1); }
+
+  /// Moves an ellipse as search() does. It stops on reaching a known summit, or if it gains too slowly to matter.
+  Summit ascend(Ellipse start, core::Random& random) {
+    Summit summit{std::move(start)};
+    for (int round = 0, settled = 0; round < most_scouting_rounds && settled < 2; ++round) {
+      Cloud cloud;
+      const Mixture proposal({{1, summit.shape, search_degrees}});
+      const Vector log_densities = sample(proposal, search_points(), cloud, random);
+      const Vector log_weights = log_weights_of(proposal, cloud.points, log_densities);
+      const double power = temper(cloud, log_weights, 0.3);
+      if (power == 0) break;
+      const double log_mass = log_mean_weight(log_weights);
+      const double hope = log_mass + 3 * std::abs(log_mass - summit.log_mass);
+      summit = {cloud.ellipse(summit.shape, summit.shape.size(), 0.5), log_mass};
+      if (summits_.holds(summit.shape.centre()) || hope < summits_.least_log_mass()) break;
+      settled += power > 0.4 ? 1 : 0;
+    }
+    return summit;
+  }
+
   /// Runs pose(k) through the approximation and hands the result to take(k, result), for each k, on any thread.
   template <class Pose, class Take>
   void approximate(Index points, const Pose& pose, const Take& take) {
@@ -173,8 +211,8 @@ class Surveyor {
   }
 
   /// Adds points from a proposal to the cloud, and returns their log posterior densities.
-  Vector sample(const Mixture& proposal, Index points, Cloud& cloud) {
-    for (Index k = 0; k < points; ++k) cloud.points.push_back(proposal.draw(random_));
+  Vector sample(const Mixture& proposal, Index points, Cloud& cloud, core::Random& random) {
+    for (Index k = 0; k < points; ++k) cloud.points.push_back(proposal.draw(random));
     const auto fresh = std::span(cloud.points).last(points);
     Vector log_densities(points);
     const auto pose = [&](Index k) {
@@ -195,6 +233,7 @@ class Surveyor {
   int lanes_;
   std::vector<std::unique_ptr<laplace::Approximator>> approximators_;
   Approximation central_;
+  Summits summits_;
   Index evaluations_ = 0;
 };
 
@@ -238,6 +277,7 @@ Survey survey(const core::Problem& problem, const FitOptions& options) {
   if (options.mcmc.sampler == Sampler::block) {
     // With clusters, the field that the survey saw is not the one that is sampled, so only the central sites serve.
     if (!problem.clusters) surveyor.map_sites();
+    surveyor.scout();
     surveyor.refine();
   }
   if (problem.clusters) found.groupings = promising_groupings(problem, found, options);

@@ -1,0 +1,34 @@
+"""Posteriors that have several modes, or no finite mass."""
+import random
+from pathlib import Path
+
+import pytest
+
+from program import fit, read_rows, refusal, write_gal, write_rows
+
+
+def gaussian_path(folder: Path, responses: list[float]) -> list[object]:
+    size = len(responses)
+    path = {str(k): [str(j) for j in (k - 1, k + 1) if 0 <= j < size] for k in range(size)}
+    return ["--data", write_rows(folder / "data.csv", "id,y", enumerate(responses)), "--family", "gaussian",
+            "--graph", write_gal(folder / "graph.gal", path)]
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_block_sampler_visits_modes_that_a_valley_parts(tmp_path: Path, seed: int) -> None:
+    """The data see only the sum of the noise and the iid effect, so by symmetry each is the larger half of the time."""
+    generator = random.Random(seed)
+    words = gaussian_path(tmp_path, [generator.gauss(0, 1) for _ in range(30)])
+    for name in "bym.spatial", "bym.iid", "noise":
+        words += ["--prior", f"{name}.precision ~ gamma(1, 0.00005)"]
+    fit(tmp_path / "out", "y ~ bym(id)", *words, "--method", "mcmc", "--seed", seed)
+    draws = read_rows(tmp_path / "out" / "draws.csv")
+    larger = sum(float(draw["noise.sd"]) > float(draw["bym.iid.sd"]) for draw in draws)
+    assert larger / len(draws) == pytest.approx(0.5, abs=0.06)
+
+
+def test_a_constant_response_is_refused_unless_a_prior_keeps_the_noise_from_zero(tmp_path: Path) -> None:
+    words = ["y ~ icar(id)", *gaussian_path(tmp_path, [4.0] * 6)]
+    assert "the posterior is improper" in refusal("fit", *words)
+    result = fit(tmp_path / "out", *words, "--prior", "noise.precision ~ gamma(1, 0.01)")
+    assert float(result.parameters["intercept"]["q0.5"]) == pytest.approx(4, abs=1e-3)
