@@ -33,6 +33,19 @@ std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<con
   return merged;
 }
 
+/// Unlike a fitted value, an effect has only its four moments to go by, however skewed it is.
+void note_rough_effects(const Evidence& evidence, const WeightedPoint& heaviest, core::Inference& inference) {
+  Index rough = 0;
+  for (Index output = evidence.problem().sites(); output < evidence.readout().first_coefficient(); ++output) {
+    rough += std::abs(evidence.shape(evidence.at(heaviest.id), output).skewness) > 0.5 ? 1 : 0;
+  }
+  if (rough == 0) return;
+  inference.notes.push_back(
+      fmt::format("{} of the effects are very skewed, so their quantiles beyond 1% and 99% are rough; fitted values "
+                  "are not affected",
+                  rough));
+}
+
 /// Says how far the Gaussian approximation and its corrections can be trusted.
 void judge(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
            core::Inference& inference) {
@@ -51,6 +64,8 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
     inference.warnings.emplace_back("with `--correction none` the marginals lack their skew, and tails may be wrong");
     return;
   }
+
+  note_rough_effects(evidence, points.front(), inference);
 
   // The corrections are of second order in the skewness γ. Against exact posteriors, what they leave is about γ³/10
   // for skew along a coefficient, and 0.6 γ³ for the joint skewness, which spans all directions.
