@@ -11,7 +11,7 @@ constexpr double scouting_sd = 0.35;
 constexpr double slightest_summit = 12;  // in log mass, below the greatest
 constexpr double summit_radius = 2.5;    // in sds
 
-/// The starting point, with each sd lowered to its prior's peak where that lies far below.
+/// The starting point, with each sd lowered to its prior's peak where that lies below.
 Vector collapsed_point(const core::Problem& problem, const core::Coordinates& coordinates) {
   constexpr double stride = 0.25;
   Vector point = coordinates.start();
@@ -20,7 +20,7 @@ Vector collapsed_point(const core::Problem& problem, const core::Coordinates& co
     if (!parameter.is_sd || std::isfinite(parameter.prior->tails().at_zero)) continue;
     double u = point[k];
     while (coordinates[k].log_prior(u - stride) > coordinates[k].log_prior(u)) u -= stride;
-    if (coordinates[k].value(u) < 0.5 * parameter.start) point[k] = u;
+    point[k] = u;
   }
   return point;
 }

@@ -88,11 +88,11 @@ class Surveyor {
 
   /// Looks for modes beyond a valley from the one that search() found.
   void scout() {
-    const std::vector<Ellipse> corners = corners_to_scout(*survey_.problem, survey_.coordinates);
-    if (corners.empty()) return;
+    corners_ = corners_to_scout(*survey_.problem, survey_.coordinates);
+    if (corners_.empty()) return;
     core::Random random(options_.seed, 2 * first_spare_stream);
     summits_.add(ascend(survey_.spread, random));
-    for (const Ellipse& corner : corners) summits_.add(ascend(corner, random));
+    for (const Ellipse& corner : corners_) summits_.add(ascend(corner, random));
   }
 
   /// Finds the sites along each axis, outwards from the centre.
@@ -119,14 +119,14 @@ class Surveyor {
   /// proposals together (Cornuet, Marin, Mira and Robert 2012), so a region that was found late gets its due.
   void refine() {
     const Index size = survey_.coordinates.size();
-    survey_.proposal = summits_.joined_to(Mixture({{1, survey_.spread, 4, 1.1}}));
+    survey_.proposal = widened(Mixture({{1, survey_.spread, 4, 1.1}}), 1);
     std::vector<Mixture> proposals;
     Cloud cloud;
     Vector log_densities;
     Vector proposal_sums;
     for (int calm = 0; size > 0 && count(proposals) < most_refining_rounds && calm < 2;) {
       const Mixture& latest = proposals.emplace_back(survey_.proposal);
-      const Vector fresh = sample(latest, 96 * size, cloud, random_);
+      const Vector fresh = sample(latest, (corners_.empty() ? 96 : 192) * size, cloud, random_);
       log_densities.insert(log_densities.end(), fresh.begin(), fresh.end());
       Vector log_weights;
       for (Index k = 0; k < count(cloud.points); ++k) {
@@ -139,7 +139,7 @@ class Surveyor {
       }
       if (temper(cloud, log_weights, 0.1) == 0) break;
       survey_.spread = cloud.ellipse(survey_.spread, size);
-      survey_.proposal = summits_.joined_to(Mixture::fitted(cloud, survey_.spread, random_));
+      survey_.proposal = widened(Mixture::fitted(cloud, survey_.spread, random_), 0.25);
       calm = longest_stay(latest, std::span(cloud.points).last(fresh.size()), fresh) < 2 + 2 * size ? calm + 1 : 0;
     }
   }
@@ -159,6 +159,14 @@ class Surveyor {
 
  private:
   Index search_points() const { return 24 + 4 * survey_.coordinates.size() * (survey_.coordinates.size() + 1); }
+
+  /// Adds the summits, and the corners with a joint `weight`: one may end a curved arm without being a mode.
+  Mixture widened(const Mixture& proposal, double weight) const {
+    if (corners_.empty()) return proposal;
+    std::vector<Mixture::Component> components = proposal.components();
+    for (const Ellipse& corner : corners_) components.push_back({weight / count(corners_), corner, 4, 1.5});
+    return summits_.joined_to(Mixture(std::move(components)));
+  }
 
   /// Moves an ellipse as search() does. It stops on reaching a known summit, or if it gains too slowly to matter.
   Summit ascend(Ellipse start, core::Random& random) {
@@ -233,6 +241,7 @@ class Surveyor {
   int lanes_;
   std::vector<std::unique_ptr<laplace::Approximator>> approximators_;
   Approximation central_;
+  std::vector<Ellipse> corners_;
   Summits summits_;
   Index evaluations_ = 0;
 };

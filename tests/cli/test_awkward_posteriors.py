@@ -32,3 +32,13 @@ def test_a_constant_response_is_refused_unless_a_prior_keeps_the_noise_from_zero
     assert "the posterior is improper" in refusal("fit", *words)
     result = fit(tmp_path / "out", *words, "--prior", "noise.precision ~ gamma(1, 0.01)")
     assert float(result.parameters["intercept"]["q0.5"]) == pytest.approx(4, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_the_block_sampler_follows_an_arm_along_which_the_noise_vanishes(tmp_path: Path, seed: int) -> None:
+    generator = random.Random(0)
+    words = gaussian_path(tmp_path, [generator.gauss(0, 0.25) for _ in range(80)])
+    for name in "leroux", "noise":
+        words += ["--prior", f"{name}.variance ~ inverse_gamma(1, 0.01)"]
+    result = fit(tmp_path / "out", "y ~ leroux(id)", *words, "--method", "mcmc", "--seed", seed)
+    assert result.record["diagnostics"]["min_ess_tail"] > 2000
