@@ -14,5 +14,7 @@ data <- list(
   n = n, pairs = nrow(pairs), first = pairs$from, second = pairs$to, observed = areas$observed,
   log_expected = log(areas$expected), is_bym2 = as.integer(term == "bym2"), scaling = areas$variance[1]
 )
-found <- sampling(model, data, pars = c("theta", "log_risk"), chains = 1, warmup = 500, iter = 2500, refresh = 0, seed = 1)
+found <- sampling(model, data,
+  pars = c("theta", "log_risk"), chains = 1, warmup = 500, iter = 2500, refresh = 0, seed = 1
+)
 report_draws(sum(get_elapsed_time(found)), as.matrix(found, "log_risk"), as.matrix(found, "theta"))

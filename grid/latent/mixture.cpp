@@ -1,5 +1,7 @@
 #include "grid/latent/mixture.hpp"
 
+#include <numeric>
+
 #include "core/normal.hpp"
 #include "core/quantile_curve.hpp"
 #include "grid/latent/skew_curve.hpp"
@@ -49,9 +51,8 @@ Knot Mixture::knot_at(double x) const {
   return {z, x, core::normal_density(z) / std::max(sum.density, 1e-300)};
 }
 
-/// Steps outward about one probit unit at a time, until the tail is as thin as the grid can vouch for.
-void Mixture::march(const Knot& centre, double direction, double sd) {
-  constexpr double stride = 1.3;
+/// Steps outward about `stride` probit units at a time, until the tail is as thin as the grid can vouch for.
+void Mixture::march(const Knot& centre, double stride, double direction, double sd) {
   constexpr double far = 3.8;
   Knot last = centre;
   double step = std::min(stride * centre.slope, 2 * sd);
@@ -78,7 +79,15 @@ void Mixture::refine(const Knot& left, const Knot& right, int depth) {
   const double wiggle = std::abs(left.slope + right.slope - 2 * secant) + 0.2 * std::abs(left.slope - right.slope);
   if (depth == 0 || width < 0.02 || width * wiggle < 30 * spline_tolerance * secant) return;
   const double predicted = core::between(left, right, left.z + width / 2).x;
-  const Knot middle = knot_at(std::clamp(predicted, std::lerp(left.x, right.x, 0.1), std::lerp(left.x, right.x, 0.9)));
+  const bool plausible = std::abs(predicted - std::midpoint(left.x, right.x)) < 0.3 * (right.x - left.x);
+  Knot middle = knot_at(plausible ? predicted : std::midpoint(left.x, right.x));
+  // In the gap between two modes z stands still, so bisect until it moves.
+  double low = left.x;
+  double high = right.x;
+  for (int tries = 0; tries < 30 && !(middle.z > left.z + 1e-3 && middle.z < right.z - 1e-3); ++tries) {
+    (middle.z < left.z + width / 2 ? low : high) = middle.x;
+    middle = knot_at(std::midpoint(low, high));
+  }
   if (!(middle.z > left.z + 1e-4 && middle.z < right.z - 1e-4)) return;
   // Halving a piece cuts its error sixteenfold.
   const core::CurvePoint guess = core::between(left, right, middle.z);
@@ -103,15 +112,17 @@ Marginal Mixture::marginal(const Components& components, const Overview& overvie
   lay_out(components, static_cast<float>(1e-7 * whole.sd), curves_);
   for (const auto& entry : tables) curves_.weight[entry.first] = 0;
   const Knot centre = knot_at(whole.mean);
+  // Among unlike components, a narrow one could hide between two knots whose slopes look smooth.
+  const double stride = overview.spread < 1 ? 1.3 : 0.5;
   coarse_.clear();
-  march(centre, -1, whole.sd);
+  march(centre, stride, -1, whole.sd);
   std::reverse(coarse_.begin(), coarse_.end());
   coarse_.push_back(centre);
-  march(centre, 1, whole.sd);
+  march(centre, stride, 1, whole.sd);
 
   fine_.assign(1, coarse_.front());
   for (Index k = 1; k < core::count(coarse_); ++k) {
-    refine(coarse_[k - 1], coarse_[k], 6);
+    refine(coarse_[k - 1], coarse_[k], 16);
     fine_.push_back(coarse_[k]);
   }
   return finished(fine_, link, whole);

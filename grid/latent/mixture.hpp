@@ -18,7 +18,7 @@ class Mixture {
 
  private:
   core::Knot knot_at(double x) const;
-  void march(const core::Knot& centre, double direction, double sd);
+  void march(const core::Knot& centre, double stride, double direction, double sd);
   void refine(const core::Knot& left, const core::Knot& right, int depth);
 
   Components components_;
