@@ -37,7 +37,7 @@ struct SiteKey {
   std::uint64_t rest = 0;
   Index row = 0;
 
-  auto operator<=>(const SiteKey&) const = default;
+  auto operator<=>(const SiteKey&) const = default;  // NOLINT(modernize-use-nullptr): it mistakes the implied `!= 0`
 };
 
 }  // namespace

@@ -47,8 +47,7 @@ TEST_CASE("a table reads the same however it was saved") {
       plain,
       "\xEF\xBB\xBF" + plain,
       "id,name,y,e\r\n01001,Ayr,1200,1.5\r01003,Béarn,NA,2.25\n\n  \n01005,St Ives,7,10",
-      "id,name,y,e\n01001,Ayr,1200,1.5\n01003,B\xE9"
-      "arn,.,2.25\n01005,St Ives,7,10\n",
+      "id,name,y,e\n01001,Ayr,1200,1.5\n01003,B\351arn,.,2.25\n01005,St Ives,7,10\n",
       "id,name,y,e\n01001,Ayr,１２００,1.5\n01003,Be\u0301arn,.a,2.25\n01005,St Ives,7,10\n",
       " id , name ,y, e\n01001, \"Ayr\" ,1200 ,1.5\n01003,Béarn\u00A0,#N/A,2.25\n01005,St Ives,7,10\n",
       "id;name;y;e\n01001;Ayr;1.200;1,5\n01003;Béarn;;2,25\n01005;St Ives;7;10\n",

@@ -20,7 +20,7 @@ constexpr int ranked_draws = 24;
 /// There are about 150 scores in this file, so sound samplers would pass for 99 seeds in 100.
 constexpr double greatest_score = 4;
 
-void run_sampler(const core::Problem& problem, FitOptions options, const Observer& observer) {
+void run_sampler(const core::Problem& problem, const FitOptions& options, const Observer& observer) {
   Chains(problem, options).advance(options.mcmc.draws, observer);
 }
 

@@ -188,8 +188,8 @@ std::string finding_about(const std::vector<Gap>& gaps, const std::string& refer
   const Gap& widest = *std::max_element(gaps.begin(), gaps.end(), [](const Gap& a, const Gap& b) {
     return std::pair(a.is_beyond_noise(), a.distance) < std::pair(b.is_beyond_noise(), b.distance);
   });
-  const std::string most = fmt::format("the largest ECDF difference from `{}` is {:.3f}, for `{}` in `{}`", reference,
-                                       widest.distance, widest.name, widest.source);
+  std::string most = fmt::format("the largest ECDF difference from `{}` is {:.3f}, for `{}` in `{}`", reference,
+                                 widest.distance, widest.name, widest.source);
   if (std::isnan(widest.band)) return most;
   if (!widest.is_beyond_noise()) return most + ", and Monte Carlo error can explain every difference";
   std::vector<std::string> differing;

@@ -85,7 +85,7 @@ std::string rank_by(const Criterion& criterion, std::vector<const Source*> fits,
   }
   const double lead = std::abs(value_of(fits[1]) - value_of(best));
   const double error = error_of(fits[1]);
-  const std::string sentence =
+  std::string sentence =
       fmt::format("by {}, `{}` is best, {:.1f} ahead of `{}`", criterion.title, best->label, lead, fits[1]->label);
   if (std::isnan(error)) return sentence;
   return fmt::format("{} with a standard error of {:.1f}{}", sentence, error,
