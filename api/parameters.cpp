@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
 
 #include "core/marginal.hpp"
@@ -17,7 +19,10 @@ using Density = std::function<double(double)>;
 // Keeps the record short: a curve is only drawn.
 double four_digits(double value) {
   if (value == 0 || !std::isfinite(value)) return value;
-  return core::parse_number(fmt::format("{:.3e}", value)).value_or(value);
+  std::array<char, 16> text{};
+  const char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, 3).ptr;
+  std::from_chars(text.data(), end, value);
+  return value;
 }
 
 Value prior_curve(const Marginal& posterior, const Density& density, Interval support) {

@@ -44,6 +44,7 @@ void add_summaries(Table& table, std::span<const Marginal> marginals, const Summ
   }
   names.insert(names.end(), {"hpd_low", "hpd_high"});
 
+  const core::PeakFinder peak_of(options.level);
   std::vector<core::Vector> columns(names.size(), core::Vector(marginals.size()));
   for_each_row(marginals.size(), threads, [&](std::size_t row) {
     const Marginal& marginal = marginals[row];
@@ -51,12 +52,12 @@ void add_summaries(Table& table, std::span<const Marginal> marginals, const Summ
     const auto put = [&](double value) { (*column++)[row] = value; };
     put(marginal.mean());
     put(marginal.sd());
-    put(marginal.mode());
+    const auto [mode, hpd] = peak_of(marginal);
+    put(mode);
     for (const double z : probits)
       put(core::apply(core::MarginalAccess::link(marginal), core::argument_at(marginal, z)));
-    const auto [low, high] = marginal.hpd(options.level);
-    put(low);
-    put(high);
+    put(hpd.low);
+    put(hpd.high);
   });
   for (std::size_t k = 0; k < names.size(); ++k) table.set({names[k], std::move(columns[k])});
 }

@@ -92,10 +92,8 @@ struct Ends {
   double low, high;
 };
 
-/// Newton's method for the ends of equal density, starting from equal tails. It may fail, and then returns false.
+/// Newton's method for the ends of equal density, from the given ones. It may fail, and then returns false.
 bool equalise_ends(Knots knots, const MarginalLink& link, double outside, Ends& ends) {
-  ends.low = probit(outside / 2);
-  ends.high = -ends.low;
   for (int step = 0; step < 12; ++step) {
     const LogDensity left = log_density(knots, link, ends.low);
     const LogDensity right = log_density(knots, link, ends.high);
@@ -103,8 +101,8 @@ bool equalise_ends(Knots knots, const MarginalLink& link, double outside, Ends& 
     const double derivative = left.slope - right.slope * gearing;
     if (!(derivative > 0)) return false;
     const double move = (right.value - left.value) / derivative;
-    if (std::abs(move) * std::max(gearing, 1.0) < 1e-4) {  // what is left is of second order
-      ends = {ends.low + move, ends.high + move * gearing};
+    if (std::abs(move) * std::max(gearing, 1.0) < 1e-3) {  // what is left is of second order, and of third in the mass
+      ends = {ends.low + move, ends.high + move * gearing * (1 + 0.5 * move * (ends.high * gearing - ends.low))};
       return true;
     }
     // Move the end with the thinner tail, so that the other cannot run out of mass.
@@ -162,10 +160,21 @@ Ends shortest_ends(Knots knots, const MarginalLink& link, double outside) {
   return ends_at(best);
 }
 
-/// Whether it is as gaussian_marginal() makes it, with the mean at the middle knot.
-bool is_gaussian(Knots knots, const MarginalLink& link) {
-  return link.kind == Kind::identity && knots.size() == 3 && knots[1].z == 0 && knots[0].slope == knots[1].slope &&
-         knots[2].slope == knots[1].slope;
+/// Whether the link's argument is Gaussian, as gaussian_marginal() makes it, with its mean at the middle knot.
+bool is_gaussian(Knots knots) {
+  return knots.size() == 3 && knots[1].z == 0 && knots[0].slope == knots[1].slope && knots[2].slope == knots[1].slope;
+}
+
+/// A lognormal's HPD interval is symmetric about its mode on the log scale. Returns the half width there, in sds.
+double lognormal_half_width(double sd, double outside, double equal_tail) {
+  double half = equal_tail * std::sqrt(1 + sd * sd);  // right to second order
+  for (int step = 0; step < 20; ++step) {
+    const double excess = normal_cdf(sd - half) + normal_cdf(-sd - half) - outside;
+    const double move = excess / (normal_density(half - sd) + normal_density(half + sd));
+    half += move;
+    if (std::abs(move) < 1e-4) break;
+  }
+  return half;
 }
 
 /// The probit of a value on the reported scale.
@@ -176,7 +185,44 @@ double probit_of_value(Knots knots, const MarginalLink& link, double value) {
   return probit_of(knots, unapply(link, value));
 }
 
+double mode_of(Knots knots, const MarginalLink& link, const Summit& summit) {
+  const Index top = summit.knot;
+  if (top == 0 || top == count(knots) - 1) {
+    const double bound = apply(link, top == 0 ? -infinity : infinity);
+    return std::isfinite(bound) ? bound : knots[top].x;
+  }
+  return apply(link, curve_at(knots, probit_of_mode(knots, link, knots[top - 1].z, knots[top + 1].z, knots[top].z)).x);
+}
+
 }  // namespace
+
+PeakFinder::PeakFinder(double level) : outside_(1 - level), equal_tail_(-probit(outside_ / 2)) {
+  if (!(level > 0 && level < 1)) throw InputError("an interval's level must lie strictly between 0 and 1");
+}
+
+PeakFinder::Peak PeakFinder::operator()(const Marginal& marginal) const {
+  const Knots knots = MarginalAccess::knots(marginal);
+  const MarginalLink& link = MarginalAccess::link(marginal);
+  if (knots.size() < 2) {
+    const double value = marginal.quantile(0.5);
+    return {value, {value, value}};
+  }
+  if (is_gaussian(knots) && link.kind == Kind::identity) {
+    const double half = equal_tail_ * knots[1].slope;
+    return {knots[1].x, {knots[1].x - half, knots[1].x + half}};
+  }
+  if (is_gaussian(knots) && link.kind == Kind::exp && knots[1].slope < 0.5) {
+    const double sd = knots[1].slope;
+    const double mode = std::exp(knots[1].x - sd * sd);
+    const double ratio = std::exp(sd * lognormal_half_width(sd, outside_, equal_tail_));
+    return {mode, {mode / ratio, mode * ratio}};
+  }
+  const Summit summit = summit_of(knots, link);
+  Ends ends{-equal_tail_, equal_tail_};
+  if (!summit.alone || !equalise_ends(knots, link, outside_, ends)) ends = shortest_ends(knots, link, outside_);
+  return {mode_of(knots, link, summit),
+          {apply(link, curve_at(knots, ends.low).x), apply(link, curve_at(knots, ends.high).x)}};
+}
 
 double probit_of(Knots knots, double x) {
   if (x < knots.front().x || x >= knots.back().x) {
@@ -250,31 +296,9 @@ double Marginal::density(double value) const {
 }
 
 double Marginal::mode() const {
-  if (knots_.size() < 2) return quantile(0.5);
-  if (core::is_gaussian(knots_, link_)) return knots_[1].x;
-  const core::Index last = core::count(knots_) - 1;
-  const core::Index top = core::summit_of(knots_, link_).knot;
-  if (top == 0 || top == last) {
-    const double bound = core::apply(link_, top == 0 ? -core::infinity : core::infinity);
-    return std::isfinite(bound) ? bound : knots_[top].x;
-  }
-  const double z = core::probit_of_mode(knots_, link_, knots_[top - 1].z, knots_[top + 1].z, knots_[top].z);
-  return core::apply(link_, core::argument_at(*this, z));
+  return knots_.size() < 2 ? quantile(0.5) : core::mode_of(knots_, link_, core::summit_of(knots_, link_));
 }
 
-Interval Marginal::hpd(double level) const {
-  if (!(level > 0 && level < 1)) throw InputError("an interval's level must lie strictly between 0 and 1");
-  if (knots_.size() < 2) return {quantile(0.5), quantile(0.5)};
-  core::Ends ends{};
-  if (core::is_gaussian(knots_, link_)) {
-    const double half = -knots_[1].slope * core::probit((1 - level) / 2);
-    return {knots_[1].x - half, knots_[1].x + half};
-  }
-  if (!core::summit_of(knots_, link_).alone || !core::equalise_ends(knots_, link_, 1 - level, ends)) {
-    ends = core::shortest_ends(knots_, link_, 1 - level);
-  }
-  return {core::apply(link_, core::argument_at(*this, ends.low)),
-          core::apply(link_, core::argument_at(*this, ends.high))};
-}
+Interval Marginal::hpd(double level) const { return core::PeakFinder(level)(*this).hpd; }
 
 }  // namespace lapwing

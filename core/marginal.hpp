@@ -45,6 +45,21 @@ Marginal marginal_from_draws(Vector draws, MarginalLink link = {}, View weights 
 Marginal power_of(const Marginal& marginal, double power);
 /// Blanks the moments of order `order` and above, which are infinite.
 Marginal without_moments_from(Marginal marginal, double order);
+/// Finds the modes and HPD intervals of many marginals, sharing the work that the two have in common.
+class PeakFinder {
+ public:
+  struct Peak {
+    double mode;
+    Interval hpd;
+  };
+  explicit PeakFinder(double level);
+  Peak operator()(const Marginal& marginal) const;
+
+ private:
+  double outside_;
+  double equal_tail_;  // the probit at which a central interval ends
+};
+
 /// The link's argument at a probit.
 double argument_at(const Marginal& marginal, double probit);
 

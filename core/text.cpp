@@ -4,10 +4,18 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 
 namespace lapwing::core {
 
 std::optional<double> parse_number(std::string_view text) {
+  // Most cells are short whole numbers or words, which need no general parser.
+  if (text.empty() || text.front() > '9') return std::nullopt;
+  std::int32_t whole = 0;
+  if (const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), whole);
+      error == std::errc() && stop == text.data() + text.size()) {
+    return whole;
+  }
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double number = 0;
   const char* end = text.data() + text.size();

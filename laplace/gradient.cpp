@@ -81,14 +81,14 @@ EvidenceGradient::EvidenceGradient(const core::SystemPlan& plan) : problem_(&pla
   }
 }
 
-Vector EvidenceGradient::second_moments(Index block, const Approximation& approximation, View drift,
-                                        const core::System& system, int lane) const {
+void EvidenceGradient::second_moments(Index block, const Approximation& approximation, View drift,
+                                      const core::System& system, int lane, Vector& moments) const {
   const core::SparseMatrix& pattern = problem_->blocks[block].pattern;
   const View x = View(approximation.mean).subspan(problem_->blocks[block].start);  // a field's prior mean is zero
   const View d = drift.subspan(problem_->blocks[block].start);
   const View covariances = system.covariances();
   const std::size_t lanes = system.lanes();
-  Vector moments(pattern.entries());
+  moments.resize(pattern.entries());
   for (Index i = 0; i < pattern.rows(); ++i) {
     for (Index e = pattern.start[i]; e < pattern.start[i + 1]; ++e) {
       const Index j = pattern.column[e];
@@ -96,13 +96,13 @@ Vector EvidenceGradient::second_moments(Index block, const Approximation& approx
     }
     moments[pattern.start[i + 1] - 1] /= 2;
   }
-  return moments;
 }
 
 std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, std::span<const Approximation> batch,
                                                   std::span<const std::span<const Difference>> wanted) const {
   const Vector all_drifts = drifts(*problem_, approximator, batch);
   Vector drift(problem_->latent_size());
+  Vector moments;
   Vector values;
   std::vector<Vector> found(batch.size());
   for (int lane = 0; lane < core::count(batch); ++lane) {
@@ -113,12 +113,13 @@ std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, st
 
     for (Index b = 0; b < core::count(problem_->blocks); ++b) {
       const core::Block& block = problem_->blocks[b];
-      Vector moments;
+      bool has_moments = false;
       for (Index k = 0; k < core::count(wanted[lane]); ++k) {
         const Difference& pair = wanted[lane][k];
         const auto moves = [&](Index h) { return pair.first[h] != pair.second[h]; };
         if (std::none_of(block.depends_on.begin(), block.depends_on.end(), moves)) continue;
-        if (moments.empty()) moments = second_moments(b, approximation, drift, approximator.system(), lane);
+        if (!has_moments) second_moments(b, approximation, drift, approximator.system(), lane, moments);
+        has_moments = true;
         values.resize(moments.size());
         const auto form_at = [&](Theta theta) {
           block.precision(theta, values);

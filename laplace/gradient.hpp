@@ -20,8 +20,8 @@ class EvidenceGradient {
 
  private:
   /// E[(x − m)(x − m)ᵀ] on a block's pattern, with the mode's movement, and entries off the diagonal doubled.
-  Vector second_moments(Index block, const Approximation& approximation, View drift, const core::System& system,
-                        int lane) const;
+  void second_moments(Index block, const Approximation& approximation, View drift, const core::System& system, int lane,
+                      Vector& moments) const;
 
   const core::Problem* problem_;
   std::vector<std::vector<Index>> slots_;  // of the entries of each block's pattern

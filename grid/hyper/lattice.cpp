@@ -186,7 +186,7 @@ void Lattice::seed(std::span<const Place> places) {
 }
 
 bool Lattice::flood(double drop, Index most) {
-  const Index lanes = explorer_.lanes();
+  const Index lanes = std::max(explorer_.lanes(), 2);  // so that a second thread has work on a large map
   for (;;) {
     lay_fringe(drop);
     std::vector<std::pair<double, Index>> queue;

@@ -9,7 +9,8 @@ namespace lapwing::testing {
 
 /// `gibbs-block`, broken on purpose: its acceptance ratio drops the proposal densities. It runs the chains of
 /// `options`, and hands each kept state to the observer, as mcmc::Chains does. For models without clusters.
-inline void run_broken_sampler(const core::Problem& problem, FitOptions options, const mcmc::Observer& observer) {
+inline void run_broken_sampler(const core::Problem& problem, const FitOptions& given, const mcmc::Observer& observer) {
+  FitOptions options = given;
   options.mcmc.sampler = Sampler::gibbs_block;
   const mcmc::Survey survey = mcmc::survey(problem, options);
   const mcmc::Parts parts = mcmc::split_field(problem, 1);

@@ -13,7 +13,7 @@ namespace lapwing::mcmc {
 namespace {
 
 using testing::Simulated;
-using Run = void (*)(const core::Problem&, FitOptions, const Observer&);
+using Run = void (*)(const core::Problem&, const FitOptions&, const Observer&);
 
 constexpr int replicates = 150;
 constexpr int ranked_draws = 24;
