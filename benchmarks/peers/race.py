@@ -96,7 +96,8 @@ def plot(rows: list[Row], file: Path) -> None:
             handles[row.program], = axis.plot(row.seconds, error, "osD^v<>P"[k], color=colours[k])
     figure.supxlabel("Seconds")
     figure.supylabel(f"Tail error in sds (shown as {RESOLUTION} if less)")
-    axes.flat[-1].legend(handles.values(), handles.keys(), loc="upper right", fontsize="small")
+    figure.suptitle(" ")  # room for the legend
+    figure.legend(handles.values(), handles.keys(), loc="upper center", ncol=len(handles), frameon=False)
     figure.savefig(file, dpi=110)
 
 
