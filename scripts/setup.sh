@@ -3,7 +3,9 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 build=$root/build
-export CCACHE_BASEDIR=${CCACHE_BASEDIR:-$root}
+# Checkouts share compiled objects. Not one with a blank in its path, which ccache would leave in the others' lists of
+# dependencies, so that they would miss their own edits.
+[[ $root == *[[:space:]]* ]] || export CCACHE_BASEDIR=${CCACHE_BASEDIR:-$root}
 
 # install_packages LIST...: installs those packages of packages/LIST.txt that are missing.
 install_packages() {
