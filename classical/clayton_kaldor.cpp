@@ -56,7 +56,7 @@ class Em {
     Vector residual = model_.trend(step.beta);
     for (Index i = 0; i < model_.areas(); ++i) residual[i] = quadratic_.response[i] - residual[i];
     const Vector field = smoothed(residual);
-    const double misfit = dot(residual, model_.times_structure(gamma, field)) / variance;
+    const double misfit = inner(residual, model_.times_structure(gamma, field)) / variance;
     step.log_likelihood = 0.5 * (model_.log_determinant(gamma) - model_.areas() * from.log_variance -
                                  factor_.log_determinant(0) - misfit);
     step.next = maximise(expected_squares(field), from);

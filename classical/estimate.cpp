@@ -9,8 +9,6 @@ namespace lapwing::classical {
 
 bool Estimate::is_finite() const { return std::isfinite(std::accumulate(beta.begin(), beta.end(), variance + gamma)); }
 
-double dot(View left, View right) { return std::inner_product(left.begin(), left.end(), right.begin(), 0.0); }
-
 Quadratic quadratic_of(const CarModel& model, View counts) {
   Quadratic quadratic{Vector(model.areas()), Vector(model.areas())};
   for (Index i = 0; i < model.areas(); ++i) {
@@ -49,8 +47,8 @@ Vector solve_instruments(const Columns& instruments, const Columns& design, View
   Eigen::MatrixXd products(size, size);
   Eigen::VectorXd right(size);
   for (Index j = 0; j < size; ++j) {
-    for (Index k = 0; k < size; ++k) products(j, k) = dot(instruments[j], design[k]);
-    right[j] = dot(instruments[j], y);
+    for (Index k = 0; k < size; ++k) products(j, k) = inner(instruments[j], design[k]);
+    right[j] = inner(instruments[j], y);
   }
   const Eigen::FullPivLU<Eigen::MatrixXd> decomposition(products);
   const Eigen::VectorXd solution = decomposition.solve(right);

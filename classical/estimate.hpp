@@ -1,6 +1,7 @@
 #pragma once
 
 #include "classical/car_model.hpp"
+#include "core/inner.hpp"
 
 namespace lapwing::classical {
 
@@ -40,7 +41,7 @@ Vector prediction_variances(const CarModel& model, const Estimate& estimate, cor
 /// The β for which y − Hβ is orthogonal to each instrument; NaN if there is no single one.
 Vector solve_instruments(const Columns& instruments, const Columns& design, View y);
 
-double dot(View left, View right);
+using core::inner;
 
 /// Empirical Bayes by EM (Clayton and Kaldor 1987).
 Estimate clayton_kaldor(const CarModel& model, View counts, core::Factor& factor, const Monitor& monitor);

@@ -32,14 +32,14 @@ class Equations {
     if (model_.fixed_gamma) return *model_.fixed_gamma;
     const Vector r = residuals(beta);
     const Vector once = neighbour_means(r);
-    const double spread = dot(r, neighbour_means(once)) + gamma_correction_;
-    return spread > 0 ? dot(r, once) / spread : std::copysign(1.0, dot(r, once));
+    const double spread = inner(r, neighbour_means(once)) + gamma_correction_;
+    return spread > 0 ? inner(r, once) / spread : std::copysign(1.0, inner(r, once));
   }
 
   /// From rᵀKr = nσ², or 0 if that is negative.
   double variance(View beta, double gamma) const {
     const Vector r = residuals(beta);
-    const double squares = dot(r, model_.times_structure(gamma, r)) + variance_correction_;
+    const double squares = inner(r, model_.times_structure(gamma, r)) + variance_correction_;
     return model_.fixed_variance.value_or(std::max(squares, 0.0) / model_.areas());
   }
 
@@ -103,7 +103,7 @@ Estimate yasui_lele(const CarModel& model, View counts) {
     }
     estimate.variance = equations.variance(estimate.beta, estimate.gamma);
     const Vector beta = equations.beta(estimate);
-    if (!std::isfinite(dot(beta, beta))) break;
+    if (!std::isfinite(inner(beta, beta))) break;
     estimate.converged =
         std::ranges::equal(beta, estimate.beta, [](double a, double b) { return std::abs(a - b) < 1e-9; });
     estimate.beta = beta;

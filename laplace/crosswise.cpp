@@ -1,14 +1,14 @@
 #include "laplace/crosswise.hpp"
 
 #include <array>
-#include <numeric>
 
+#include "core/inner.hpp"
 #include "core/problem.hpp"
 
 namespace lapwing::laplace {
 namespace {
 
-double inner(View a, View b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+using core::inner;
 
 /// The covariance of every output with each whitened coefficient, interleaved.
 std::vector<Vector> whitened_covariances(const Readout& readout, core::System& system,

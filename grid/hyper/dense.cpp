@@ -37,10 +37,6 @@ Dense Spectrum::power(double exponent) const {
   return result;
 }
 
-double inner(core::View left, core::View right) {
-  return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
-}
-
 core::Vector times(const Dense& matrix, core::View vector) {
   core::Vector result(matrix.rows());
   for (Index i = 0; i < matrix.rows(); ++i) result[i] = inner(matrix.row(i), vector);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/inner.hpp"
 #include "core/types.hpp"
 
 namespace lapwing::grid {
@@ -38,7 +39,7 @@ struct Spectrum {
   Dense power(double exponent) const;
 };
 
-double inner(core::View left, core::View right);
+using core::inner;
 core::Vector times(const Dense& matrix, core::View vector);
 /// AᵀA.
 Dense gram(const Dense& matrix);
