@@ -21,7 +21,7 @@ struct Expansion {
 
 /// The derivative of −½ log det P in each predictor: −½ its variance times the change in the likelihood's curvature.
 Vector determinant_slopes(const core::Likelihood& likelihood, const Approximation& approximation) {
-  const double step = 1e-3 * (likelihood.family->is_gaussian() ? likelihood.dispersion_at(approximation.theta) : 1);
+  const double step = 1e-3 * bend_length(likelihood, approximation.theta);
   Vector moved = approximation.predictor.mean;
   for (double& eta : moved) eta += step;
   const Expansion above(likelihood, moved, approximation.theta);

@@ -127,7 +127,7 @@ double Search::expand(View predictor) {
                                    Span(a.next.shift).first(observed), Span(precision).first(observed));
   // Upward curvature is safe only near the mode.
   const bool keep_sign = may_curve_up_ && is_near_mode_;
-  const double least = problem_->likelihood.family->is_gaussian() ? 1e-12 / core::square(constant_dispersion_) : 1e-12;
+  const double least = 1e-12 / core::square(bend_length(problem_->likelihood, a.theta));
   double sum = 0;
   for (Index i = 0; i < observed; ++i) {
     if (!keep_sign) precision[i] = std::max(precision[i], least);
@@ -238,13 +238,13 @@ View Search::propose() {
 
 void Search::propagate(View field_move, View predictor_move, double log_determinant) {
   Approximation& a = *current_;
-  const double bend_length = problem_->likelihood.family->is_gaussian() ? constant_dispersion_ : 1;
+  const double bend = bend_length(problem_->likelihood, a.theta);
   double work = 0;
   double reach = 0;  // the largest move, against the distance over which a stand-in holds
   for (Index i = 0; i < problem_->likelihood.observed; ++i) {
     work += push_[i] * predictor_move[i];
     const double squared_move = core::square(predictor_move[i]);
-    const double squared_range = std::max(core::square(bend_length), a.predictor.variance[i]);
+    const double squared_range = std::max(core::square(bend), a.predictor.variance[i]);
     if (squared_move > reach * squared_range) reach = squared_move / squared_range;
   }
   reach = std::sqrt(reach);

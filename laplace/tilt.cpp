@@ -32,7 +32,7 @@ struct MismatchSums {
   Pack log_ratio, squared_shifts, largest_shift, shares, squared_changes, evidence_error;
 };
 
-NormalRule prepare(Run& run, const Sites& sites, const Moments& predictor, double bend_length) {
+NormalRule prepare(Run& run, const Sites& sites, const Moments& predictor, double bend) {
   const auto part = [&](const Vector& whole) { return View(whole).subspan(run.first, run.size); };
   Pack widest = all(0);
   Pack skew = all(0);
@@ -49,7 +49,7 @@ NormalRule prepare(Run& run, const Sites& sites, const Moments& predictor, doubl
     skew = hn::Max(skew, hn::Abs(precision) * variance * sd);
   }
   for (RunArray& sum : run.sums) sum.fill(0);
-  return NormalRule::suited_to(largest(widest) / bend_length, largest(skew) / bend_length);
+  return NormalRule::suited_to(largest(widest) / bend, largest(skew) / bend);
 }
 
 void add_node(Run& run, const core::Likelihood& likelihood, Theta theta, double z, double log_weight, bool first) {
@@ -119,12 +119,12 @@ void match(const Run& run, const Sites& sites, double curl, Tilted& tilted, Site
 
 Mismatch tilt_sites(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
                     double curl, Tilted& tilted, Sites& next, Span push) {
-  const double bend_length = likelihood.family->is_gaussian() ? likelihood.dispersion_at(theta) : 1;
+  const double bend = bend_length(likelihood, theta);
   MismatchSums totals{all(0), all(0), all(0), all(0), all(0), all(0)};
   Run run{};
   for (run.first = 0; run.first < likelihood.observed; run.first += run_length) {
     run.size = std::min(run_length, likelihood.observed - run.first);
-    const NormalRule rule = prepare(run, sites, predictor, bend_length);
+    const NormalRule rule = prepare(run, sites, predictor, bend);
     for (int k = 0; k < rule.pairs(); ++k) {
       add_node(run, likelihood, theta, -rule.node(k), rule.log_weight(k), k == 0);
       add_node(run, likelihood, theta, rule.node(k), rule.log_weight(k), false);

@@ -5,6 +5,11 @@
 
 namespace lapwing::laplace {
 
+/// The change in a predictor over which the log likelihood departs from any one quadratic.
+inline double bend_length(const core::Likelihood& likelihood, Theta theta) {
+  return likelihood.family->is_gaussian() ? likelihood.dispersion_at(theta) : 1;
+}
+
 /// How far the Gaussian marginals are from the tilted distributions, over all sites.
 struct Mismatch {
   double log_ratio = 0;       ///< The sum of Tilted::log_ratio.

@@ -27,7 +27,7 @@ double log_predictive(const core::Likelihood& likelihood, Index site, const Appr
   variance = std::max(variance, 1e-18 * (1 + square(mean)));
   const double precision = 1 / variance + at.next.precision[site];
   const double peak = (mean / variance + at.next.shift[site]) / precision;
-  const double bend = likelihood.family->is_gaussian() ? likelihood.dispersion_at(at.theta) : 1;
+  const double bend = laplace::bend_length(likelihood, at.theta);
   const double step = 0.6 * std::min(1 / std::sqrt(precision), bend);
   double top = -core::infinity;
   double sum = 0;  // in units of exp(top)
