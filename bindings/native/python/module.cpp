@@ -1,5 +1,4 @@
 // The extension lapwing._native: translates Python's objects for the bridge, and runs it without the GIL.
-#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
 #include <algorithm>
@@ -15,6 +14,21 @@ namespace py = pybind11;
 struct PythonHandle {
   Handle held;
 };
+
+// Arrays cross through the buffer protocol. NumPy's C structures differ between its versions 1 and 2, so code that was
+// compiled for one silently misreads the other.
+Numbers numbers_from(py::handle object) {
+  const py::buffer array = py::module_::import("numpy").attr("ascontiguousarray")(object, "float64");
+  const py::buffer_info memory = array.request();
+  const auto* first = static_cast<const double*>(memory.ptr);
+  return {first, first + memory.size};
+}
+
+py::object array_of(const Numbers& numbers) {
+  py::buffer array = py::module_::import("numpy").attr("empty")(numbers.size(), "float64");
+  std::ranges::copy(numbers, static_cast<double*>(array.request(true).ptr));
+  return std::move(array);
+}
 
 Datum from_python(py::handle object);
 
@@ -45,9 +59,7 @@ Datum from_python(py::handle object) {
   if (py::isinstance<py::dict>(object)) return list_from(object.cast<py::dict>());
   if (py::isinstance<py::list>(object)) return sequence_from(object.cast<py::list>());
   if (py::isinstance<PythonHandle>(object)) return object.cast<PythonHandle>().held;
-  const py::array_t<double, py::array::c_style | py::array::forcecast> array(
-      py::reinterpret_borrow<py::object>(object));
-  return Numbers(array.data(), array.data() + array.size());
+  return numbers_from(object);
 }
 
 // A message may quote a file that is not UTF-8.
@@ -91,9 +103,7 @@ py::object to_python(const Value& value) {
 }
 
 py::object to_python(const Datum& datum) {
-  if (const auto* numbers = datum.as<Numbers>()) {
-    return py::array_t<double>(static_cast<py::ssize_t>(numbers->size()), numbers->data());
-  }
+  if (const auto* numbers = datum.as<Numbers>()) return array_of(*numbers);
   if (const auto* texts = datum.as<Texts>()) return collection_of(*texts, nullptr);
   if (const auto* list = datum.as<List>()) return collection_of(list->items, &list->names);
   if (const auto* value = datum.as<Value>()) return to_python(*value);
