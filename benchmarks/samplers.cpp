@@ -16,7 +16,7 @@
 #include "core/text.hpp"
 #include "lapwing/lapwing.hpp"
 #include "mcmc/chains.hpp"
-#include "mcmc/draws.hpp"
+#include "mcmc/summary/draws.hpp"
 
 namespace {
 

@@ -25,11 +25,12 @@ endfunction()
 
 # Makes the current folder the target lapwing_<name>, from every source file below it.
 #
-# A room's headers are reached through a link that only its users have on their include path, so including a room
-# that is not listed in USES fails to compile. LEVEL is the optimisation level of release builds: rooms off the hot
+# A room's headers are reached through a link that is on the include path only of the rooms that list it in USES, so
+# including any other fails to compile, even one that a listed room uses. LINKS names rooms that it reaches through
+# the public headers alone. LEVEL is the optimisation level of release builds: rooms off the hot
 # path compile in half the time at 1.
 function(lapwing_room name)
-  cmake_parse_arguments(room "" "LEVEL" "USES;LIBRARIES;EXCLUDE" ${ARGN})
+  cmake_parse_arguments(room "" "LEVEL" "USES;LINKS;LIBRARIES;EXCLUDE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   foreach(pattern IN LISTS room_EXCLUDE)
     list(FILTER sources EXCLUDE REGEX "${pattern}")
@@ -37,17 +38,16 @@ function(lapwing_room name)
   set(door ${PROJECT_BINARY_DIR}/rooms/${name})
   file(MAKE_DIRECTORY ${door})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${door}/${name} SYMBOLIC)
-  if(NOT sources)
-    file(CONFIGURE OUTPUT ${door}/empty.cpp CONTENT "")
-    set(sources ${door}/empty.cpp)
-  endif()
 
   add_library(lapwing_${name} STATIC ${sources})
   lapwing_unify(lapwing_${name} ${sources})
   set_target_properties(lapwing_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_EXTENSIONS OFF)
-  target_include_directories(lapwing_${name} PUBLIC ${door})
-  list(TRANSFORM room_USES PREPEND lapwing_)
-  target_link_libraries(lapwing_${name} PUBLIC lapwing_settings ${room_USES} PRIVATE ${room_LIBRARIES})
+  foreach(room IN ITEMS ${name} ${room_USES})
+    target_include_directories(lapwing_${name} PRIVATE ${PROJECT_BINARY_DIR}/rooms/${room})
+  endforeach()
+  set(linked ${room_USES} ${room_LINKS})
+  list(TRANSFORM linked PREPEND lapwing_)
+  target_link_libraries(lapwing_${name} PUBLIC lapwing_settings PRIVATE ${linked} ${room_LIBRARIES})
   if(NOT DEFINED room_LEVEL)
     set(room_LEVEL 2)
   endif()

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/families/family.hpp"
+#include "core/family.hpp"
 
 namespace lapwing::core {
 

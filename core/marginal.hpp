@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/families/family.hpp"
+#include "core/family.hpp"
 #include "core/types.hpp"
 #include "lapwing/marginal.hpp"
 

@@ -1,7 +1,7 @@
 lapwing_find(utf8proc utf8proc.h utf8proc)
 find_package(Iconv REQUIRED)
 lapwing_room(io USES core EXCLUDE "/maps/gdal/"
-             LIBRARIES Eigen3::Eigen nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ${CMAKE_DL_LIBS})
+             LIBRARIES nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ${CMAKE_DL_LIBS})
 
 # Maps and workbooks are read by a module that is loaded on demand: see maps/gdal_module.hpp.
 set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON

@@ -4,10 +4,10 @@
 
 #include "core/parallel.hpp"
 #include "core/stopwatch.hpp"
-#include "mcmc/block.hpp"
-#include "mcmc/single_site.hpp"
-#include "mcmc/starts.hpp"
-#include "mcmc/taylor.hpp"
+#include "mcmc/block/block.hpp"
+#include "mcmc/gibbs/single_site.hpp"
+#include "mcmc/gibbs/taylor.hpp"
+#include "mcmc/start/starts.hpp"
 
 namespace lapwing::mcmc {
 namespace {

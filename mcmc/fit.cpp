@@ -5,8 +5,8 @@
 #include "core/stopwatch.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
-#include "mcmc/field_summary.hpp"
-#include "mcmc/review.hpp"
+#include "mcmc/summary/field_summary.hpp"
+#include "mcmc/summary/review.hpp"
 
 namespace lapwing::mcmc {
 namespace {

@@ -1,4 +1,4 @@
-lapwing_room(report USES io LEVEL 1)
+lapwing_room(report USES core io LEVEL 1)
 
 find_path(LAPWING_JAVASCRIPT_DIR vega/vega-view.min.js PATHS /usr/share/javascript /usr/local/share/javascript
           DOC "The folder that holds vega/ and topojson-client/")

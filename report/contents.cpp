@@ -9,9 +9,9 @@
 #include <set>
 
 #include "core/normal.hpp"
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "core/types.hpp"
-#include "io/tables/strings.hpp"
 #include "report/pooling.hpp"
 
 namespace lapwing::report {
@@ -85,7 +85,7 @@ Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
 
 // A check stores the fit that it tested, which has a page of its own; and a fit's joint draws are not chains.
 bool is_beside_the_point(const Result& result, std::string_view table) {
-  if (result.kind == "check") return io::is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
+  if (result.kind == "check") return core::is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
   return result.kind == "fit" && table == "draws" && result.find("chains") == nullptr;
 }
 
@@ -117,7 +117,7 @@ class Abridger {
     const Table& table = areas ? *areas : fitted;
     const Rows rows = fitted_rows_to_show(table);
     const auto is_shown = [](const std::string& name) {
-      return !io::is_one_of(name, {"mode", "residual", "residual_deviance", "log_cpo", "pit", "waic", "sd", "count"});
+      return !core::is_one_of(name, {"mode", "residual", "residual_deviance", "log_cpo", "pit", "waic", "sd", "count"});
     };
     keep("fitted", columns_where(table, is_shown).select(rows));
     if (!areas && marginals.size() == fitted.rows()) keep("fitted_quantiles", probit_quantiles(marginals, rows));
@@ -136,7 +136,7 @@ class Abridger {
         for (std::size_t row = start; row < end; ++row) rows.push_back(row);
     }
     const auto is_shown = [](const std::string& name) {
-      return io::is_one_of(name, {"term", "level", "mean", "hpd_low", "hpd_high"});
+      return core::is_one_of(name, {"term", "level", "mean", "hpd_low", "hpd_high"});
     };
     keep("effects", columns_where(effects, is_shown).select(rows));
   }
@@ -144,7 +144,7 @@ class Abridger {
   void add_draws(const Table& draws) {
     std::size_t parameters = 0;
     const Table shown = columns_where(draws, [&](const std::string& name) {
-      if (io::is_one_of(name, {"chain", "draw"})) return true;
+      if (core::is_one_of(name, {"chain", "draw"})) return true;
       return !name.starts_with("fitted[") && !restates_sd(draws, name) && ++parameters <= most_chain_plots;
     });
     if (parameters > most_chain_plots)

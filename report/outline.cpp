@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "io/tables/strings.hpp"
+#include "core/strings.hpp"
 #include "report/json.hpp"
 #include "report/map/projection.hpp"
 #include "report/map/simplify.hpp"
@@ -16,7 +16,7 @@ constexpr std::size_t vertex_budget = 120'000;
 
 const Column* name_attribute(const Table& attributes) {
   for (const Column& column : attributes.columns())
-    if (io::lower_case(column.name()) == "name") return &column;
+    if (core::lower_case(column.name()) == "name") return &column;
   return nullptr;
 }
 

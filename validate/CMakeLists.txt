@@ -1,4 +1,2 @@
-find_package(tomlplusplus REQUIRED)
-
-lapwing_room(validate USES api LEVEL 1 LIBRARIES tomlplusplus::tomlplusplus)
+lapwing_room(validate USES core formula model mcmc posterior io LINKS report LEVEL 1)
 set_source_files_properties(check/node_masses.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)

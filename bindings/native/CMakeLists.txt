@@ -1,7 +1,7 @@
 # The compiled parts of the R and Python packages. Like the program, they see the public headers and no room.
 file(GLOB sources CONFIGURE_DEPENDS bridge/*.cpp)
 add_library(lapwing_bridge STATIC ${sources})
-target_link_libraries(lapwing_bridge PUBLIC lapwing_settings PRIVATE $<LINK_ONLY:lapwing_validate>)
+target_link_libraries(lapwing_bridge PUBLIC lapwing_settings PRIVATE lapwing_validate lapwing_studies)
 target_compile_options(lapwing_bridge PUBLIC $<$<CONFIG:Release>:-O1>)
 set_target_properties(lapwing_bridge PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON)
 

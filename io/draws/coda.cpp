@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "core/types.hpp"
 #include "io/draws/read_draws.hpp"
 #include "io/tables/fields.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -22,7 +22,7 @@ struct CodaEntry {
 std::vector<fs::path> chains_beside(const fs::path& index) {
   const std::string stem = index.stem().string();
   if (index.extension() == ".ind") return {fs::path(index).replace_extension(".out")};
-  if (!lower_case(stem).ends_with("index")) return {};
+  if (!core::lower_case(stem).ends_with("index")) return {};
   std::vector<fs::path> chains;
   for (const char* word : {"chain", ""}) {
     for (int number = 1;; ++number) {
@@ -41,7 +41,7 @@ std::optional<fs::path> index_beside(const fs::path& chain) {
   if (const fs::path index = fs::path(chain).replace_extension(".ind"); chain.extension() == ".out") {
     return fs::exists(index) ? std::optional(index) : std::nullopt;
   }
-  if (stem.empty() || !is_digit(stem.back())) return {};
+  if (stem.empty() || !core::is_digit(stem.back())) return {};
   stem.erase(stem.find_last_not_of("0123456789") + 1);
   if (stem.ends_with("chain")) stem.erase(stem.size() - 5);
   for (const char* word : {"index", "Index"}) {
@@ -56,7 +56,7 @@ std::vector<CodaEntry> read_coda_index(const fs::path& path) {
   TextFile file(path, "");
   std::vector<CodaEntry> entries;
   for (Fields cells; file.next();) {
-    if (trimmed(file.line()).empty()) continue;
+    if (core::trimmed(file.line()).empty()) continue;
     const bool has_three = split_fields(file.line(), ' ', cells) && cells.size() == 3;
     const double first = has_three ? core::parse_number(cells[1]).value_or(0) : 0;
     const double last = has_three ? core::parse_number(cells[2]).value_or(0) : 0;
@@ -77,7 +77,7 @@ core::Vector read_coda_values(const fs::path& path) {
   TextFile file(path, "");
   core::Vector values;
   for (Fields cells; file.next();) {
-    if (trimmed(file.line()).empty()) continue;
+    if (core::trimmed(file.line()).empty()) continue;
     const bool has_two = split_fields(file.line(), ' ', cells) && cells.size() == 2;
     const auto value = has_two ? core::parse_number(cells[1]) : std::nullopt;
     if (!value) file.fail("a line of a CODA chain must hold an iteration and a finite value");
@@ -104,7 +104,7 @@ std::optional<Table> read_coda(const fs::path& file) {
       const auto& [name, first, last] = entries[k];
       if (last > values.size()) {
         throw InputError(fmt::format("{} has {}, and {} puts `{}` at lines {} to {}; they are not of one run",
-                                     chains[chain].string(), counted(values.size(), "line"), index.string(), name,
+                                     chains[chain].string(), core::counted(values.size(), "line"), index.string(), name,
                                      first, last));
       }
       columns[k].insert(columns[k].end(), values.data() + first - 1, values.data() + last);

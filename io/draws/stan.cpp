@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "core/types.hpp"
 #include "io/draws/read_draws.hpp"
 #include "io/tables/fields.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -21,11 +21,11 @@ std::string with_brackets(std::string name) {
 
 double stan_number(const TextFile& file, const std::string& cell) {
   if (const auto number = core::parse_number(cell)) return *number;
-  if (is_one_of(lower_case(cell), {"nan", "-nan", "inf", "+inf", "-inf"})) return core::not_a_number;
-  file.fail(fmt::format("{} is not a number; the file is damaged", excerpt(cell)));
+  if (core::is_one_of(core::lower_case(cell), {"nan", "-nan", "inf", "+inf", "-inf"})) return core::not_a_number;
+  file.fail(fmt::format("{} is not a number; the file is damaged", core::excerpt(cell)));
 }
 
-bool is_stan_comment(std::string_view line) { return trimmed(line).empty() || line.starts_with('#'); }
+bool is_stan_comment(std::string_view line) { return core::trimmed(line).empty() || line.starts_with('#'); }
 
 }  // namespace
 
@@ -50,7 +50,7 @@ std::optional<Table> read_stan_csv(const std::filesystem::path& path) {
     read_fields(file, ',', cells);
     if (cells.size() != names.size()) {
       file.fail(fmt::format("it has {}, and the header {}; if the sampler was stopped here, delete the line",
-                            counted(cells.size(), "value"), names.size()));
+                            core::counted(cells.size(), "value"), names.size()));
     }
     for (std::size_t k = 0; k < cells.size(); ++k) columns[k].push_back(stan_number(file, cells[k]));
     lines.push_back(file.line_number());
@@ -62,7 +62,7 @@ std::optional<Table> read_stan_csv(const std::filesystem::path& path) {
   }
   Table draws(std::move(kept));
   draws.set_source(file.name(), std::move(lines));
-  if (warmup > 0) draws.add_note(fmt::format("{}: left out {} of warm-up", file.name(), counted(warmup, "draw")));
+  if (warmup > 0) draws.add_note(fmt::format("{}: left out {} of warm-up", file.name(), core::counted(warmup, "draw")));
   return draws;
 }
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "io/graphs/listing.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -24,7 +24,7 @@ FramedMatrix read_framed(TextFile& file, char delimiter) {
     if (matrix.left.empty()) matrix.width = fields.size();
     if (fields.size() != matrix.width) {
       file.fail(fmt::format("this row of the matrix has {}, but the one above has {}; write 0 where there is no link",
-                            counted(fields.size(), "cell"), matrix.width));
+                            core::counted(fields.size(), "cell"), matrix.width));
     }
     matrix.left.push_back(fields[0]);
     if (matrix.left.size() > matrix.width) {
@@ -65,8 +65,8 @@ void align_columns(const TextFile& file, Listing& listing, const Fields& names) 
   if (stranger == names.end()) {
     for (Link& link : listing.links) link.to = rows.position(names[link.to]);
   } else if (!are_default_names(names)) {
-    file.fail_at(0,
-                 fmt::format("the matrix has a column {} but no such row; give both the same ids", excerpt(*stranger)));
+    file.fail_at(
+        0, fmt::format("the matrix has a column {} but no such row; give both the same ids", core::excerpt(*stranger)));
   }
 }
 
@@ -77,13 +77,13 @@ Listing read_dense_matrix(TextFile& file, char delimiter) {
   Fields& top = matrix.top;
   if (top.size() + 1 == matrix.width) top.insert(top.begin(), "");  // R's write.table leaves out the corner
   const std::size_t height = matrix.left.size() + 1;
-  const bool corner_is_weight = looks_numeric(top[0]) || is_one_of(lower_case(top[0]), {"true", "false"});
+  const bool corner_is_weight = looks_numeric(top[0]) || core::is_one_of(core::lower_case(top[0]), {"true", "false"});
   const bool both = height == matrix.width && !corner_is_weight;
   const bool header = both || height == matrix.width + 1;
   const bool labels = both || height + 1 == matrix.width;
   if (top.size() != matrix.width || (height != matrix.width && !header && !labels)) {
     file.fail_at(0, fmt::format("a matrix of neighbours must be square, but this one has {} and {}",
-                                counted(height, "row"), counted(top.size(), "column")));
+                                core::counted(height, "row"), core::counted(top.size(), "column")));
   }
 
   Listing listing{.links = std::move(matrix.rest)};

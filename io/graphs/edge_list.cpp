@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/graphs/listing.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -16,7 +16,7 @@ bool is_odd_one_out(const std::vector<Fields>& records) {
   if (records.size() < 2) return false;
   const Fields& first = records[0];
   if (first.size() >= 3 && !looks_numeric(first.back()) && looks_numeric(records[1].back())) return true;
-  const auto has_digit = [](const std::string& id) { return std::ranges::count_if(id, is_digit) > 0; };
+  const auto has_digit = [](const std::string& id) { return std::ranges::count_if(id, core::is_digit) > 0; };
   const auto all = [&](auto test) {
     return std::ranges::all_of(records.begin() + 1, records.end(), [&](const Fields& r) { return test(r[0]); });
   };
@@ -26,13 +26,15 @@ bool is_odd_one_out(const std::vector<Fields>& records) {
 
 /// Whether two names are those that edge lists give to the two ends of a link.
 bool name_the_ends(const std::string& from, const std::string& to) {
-  if (is_one_of(from + ' ' + to, {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
-                                  "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
+  if (core::is_one_of(from + ' ' + to,
+                      {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
+                       "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
     return true;
   }
   const auto has_word = [](const std::string& name, std::string_view word) {
     const std::size_t at = name.find(word);
-    return at != std::string::npos && (at == 0 || !is_letter(name[at - 1])) && !is_letter(name[at + word.size()]);
+    return at != std::string::npos && (at == 0 || !core::is_letter(name[at - 1])) &&
+           !core::is_letter(name[at + word.size()]);
   };
   return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
          (has_word(from, "origin") && has_word(to, "destination")) ||
@@ -46,7 +48,7 @@ struct EdgeColumns {
 };
 
 bool has_weight_first(const Fields& header) {
-  return header.size() >= 3 && is_one_of(lower_case(header[header.size() - 3]), {"w", "weight", "weights"});
+  return header.size() >= 3 && core::is_one_of(core::lower_case(header[header.size() - 3]), {"w", "weight", "weights"});
 }
 
 /// Moves past the header, if there is one, and any title above it.
@@ -61,11 +63,13 @@ EdgeColumns read_edge_header(TextFile& file, char delimiter) {
   Fields header;
   for (std::size_t k = 0; k <= titles; ++k) next_record(file, delimiter, header);
   if (known == end || titles > 0) {
-    file.note(fmt::format("took line {}, {}, for the header", file.line_number(), excerpt(file.line())));
+    file.note(fmt::format("took line {}, {}, for the header", file.line_number(), core::excerpt(file.line())));
   }
   const bool weight_first = has_weight_first(header);
-  if (!weight_first && header.size() > (header[0].empty() ? 3 : 2) && !lower_case(header.back()).starts_with('w')) {
-    file.note(fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", excerpt(header.back())));
+  if (!weight_first && header.size() > (header[0].empty() ? 3 : 2) &&
+      !core::lower_case(header.back()).starts_with('w')) {
+    file.note(
+        fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", core::excerpt(header.back())));
   }
   const bool numbered = titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 &&
                         start[titles + 1][0] == "1" && file.line().starts_with('"');
@@ -83,7 +87,7 @@ std::string edge_id(const std::string& cell) {
 void note_stray_ids(TextFile& file, const std::vector<std::string>& ids) {
   std::vector<std::string> words;
   for (const std::string& id : ids) {
-    if (!is_digit(id[0])) words.push_back(id);
+    if (!core::is_digit(id[0])) words.push_back(id);
   }
   if (!words.empty() && 10 * words.size() < ids.size()) {
     file.note(fmt::format("took {} for areas, though the other ids are numbers", core::listed(words, 5)));
@@ -113,8 +117,8 @@ bool is_edge_header(const Fields& fields) {
   const std::size_t first = !fields.empty() && fields[0].empty() ? 1 : 0;  // R's row names
   if (fields.size() < first + 2 || fields.size() > first + 3) return false;
   const std::size_t ends = has_weight_first(fields) ? fields.size() - 2 : first;
-  const std::string one = lower_case(fields[ends]);
-  const std::string other = lower_case(fields[ends + 1]);
+  const std::string one = core::lower_case(fields[ends]);
+  const std::string other = core::lower_case(fields[ends + 1]);
   return name_the_ends(one, other) || name_the_ends(other, one);
 }
 
@@ -131,7 +135,7 @@ Listing read_edge_list(TextFile& file, char delimiter) {
       file.fail("this line of an edge list should hold two ids, and perhaps a weight");
     }
     const int from = areas.position(edge_id(fields[0]));
-    if (fields.size() == 1 || fields[1].empty() || (fields[1] == "NA" && is_digit(fields[0][0])))
+    if (fields.size() == 1 || fields[1].empty() || (fields[1] == "NA" && core::is_digit(fields[0][0])))
       continue;  // an island
     if (cells != 0 && fields.size() != cells) file.fail("some links have a weight and others none; give each one");
     cells = fields.size();

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/graphs/listing.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -34,8 +34,8 @@ struct GalEntries {
     if (count == 0) return;
     const std::size_t found = next_record(file, ' ', fields) ? fields.size() : 0;
     if (found != count) {
-      file.fail(fmt::format("area {} should have {}, but the file lists {}", excerpt(id), counted(count, "neighbour"),
-                            found));
+      file.fail(fmt::format("area {} should have {}, but the file lists {}", core::excerpt(id),
+                            core::counted(count, "neighbour"), found));
     }
     for (const std::string& neighbour : fields) links.push_back({listed.back(), mentioned.position(neighbour)});
   }
@@ -62,8 +62,8 @@ Listing read_gal(TextFile& file) {
   GalEntries entries;
   for (Fields fields; next_record(file, ' ', fields);) entries.read_entry(file, fields);
   if (entries.listed.size() != count) {
-    file.fail_at(
-        0, fmt::format("the header says {}, but the file lists {}", counted(count, "area"), entries.listed.size()));
+    file.fail_at(0, fmt::format("the header says {}, but the file lists {}", core::counted(count, "area"),
+                                entries.listed.size()));
   }
 
   const std::vector<std::string> ids = entries.mentioned.take_ids();
@@ -75,8 +75,8 @@ Listing read_gal(TextFile& file) {
   }
   for (Link& link : listing.links) {
     if (position[link.to] < 0) {
-      file.fail_at(0, fmt::format("{} lists the neighbour {}, which has no entry of its own", excerpt(ids[link.from]),
-                                  excerpt(ids[link.to])));
+      file.fail_at(0, fmt::format("{} lists the neighbour {}, which has no entry of its own",
+                                  core::excerpt(ids[link.from]), core::excerpt(ids[link.to])));
     }
     link = {position[link.from], position[link.to]};
   }
@@ -93,8 +93,8 @@ Listing read_gwt(TextFile& file) {
   }
   listing.ids = areas.take_ids();
   if (listing.ids.size() > count) {
-    file.fail_at(0,
-                 fmt::format("the header says {}, but the file lists {}", counted(count, "area"), listing.ids.size()));
+    file.fail_at(
+        0, fmt::format("the header says {}, but the file lists {}", core::counted(count, "area"), listing.ids.size()));
   }
   require_plausible_count(file, count, listing.links.size());
   if (!fill_numbers(listing, count)) listing.unnamed = count - listing.ids.size();

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "io/graphs/listing.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -38,7 +38,8 @@ Listing read_inla(TextFile& file) {
   const std::size_t count = area_count(file, words.take());
   const auto take_area = [&] {
     const std::size_t number = whole_number(file, words.take(), "an area of an INLA graph");
-    if (number > count) file.fail(fmt::format("there is no area {} in a graph of {}", number, counted(count, "area")));
+    if (number > count)
+      file.fail(fmt::format("there is no area {} in a graph of {}", number, core::counted(count, "area")));
     return static_cast<int>(number);
   };
   Listing listing;
@@ -49,7 +50,7 @@ Listing read_inla(TextFile& file) {
     for (std::size_t k = 0; k < neighbours; ++k) listing.links.push_back({listed.back(), take_area()});
   }
   if (!words.at_end())
-    file.fail(fmt::format("the file goes on after the {} that its header counts", counted(count, "area")));
+    file.fail(fmt::format("the file goes on after the {} that its header counts", core::counted(count, "area")));
 
   std::ranges::sort(listed);
   if (const auto repeat = std::ranges::adjacent_find(listed); repeat != listed.end()) {

@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/tables/limits.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
 
 bool is_aside(std::string_view line) {
-  line = trimmed(line);
+  line = core::trimmed(line);
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
 }
 
@@ -59,7 +59,7 @@ std::vector<Fields> preview_records(TextFile& file, char delimiter) {
 std::size_t whole_number(const TextFile& file, const std::string& text, std::string_view what) {
   const auto number = core::parse_number(text);  // R writes 100000 as 1e+05
   if (!number || *number < 0 || *number > 1e15 || *number != std::floor(*number)) {
-    file.fail(fmt::format("{} should be a whole number, but it is {}", what, excerpt(text)));
+    file.fail(fmt::format("{} should be a whole number, but it is {}", what, core::excerpt(text)));
   }
   return static_cast<std::size_t>(*number);
 }
@@ -74,13 +74,13 @@ std::size_t area_count(const TextFile& file, const std::string& text) {
 double link_weight(const TextFile& file, const std::string& text) {
   auto weight = core::parse_number(text);
   if (!weight) {
-    std::string plain = lower_case(text);
+    std::string plain = core::lower_case(text);
     std::ranges::replace(plain, ',', '.');
     weight = core::parse_number(plain == "true" ? "1" : plain == "false" ? "0" : plain);
   }
   if (!weight || *weight < 0) {
     file.fail(fmt::format("a weight should be a positive number, or 0 for no link, but this one is {}",
-                          text.empty() ? "empty" : excerpt(text)));
+                          text.empty() ? "empty" : core::excerpt(text)));
   }
   return *weight;
 }
@@ -88,8 +88,8 @@ double link_weight(const TextFile& file, const std::string& text) {
 void require_plausible_count(const TextFile& file, std::size_t areas, std::size_t links) {
   constexpr std::size_t most_islands = 100'000;
   if (areas > 2 * links + most_islands) {
-    file.fail_at(
-        0, fmt::format("the header claims {} areas, but there are only {}; correct it", areas, counted(links, "link")));
+    file.fail_at(0, fmt::format("the header claims {} areas, but there are only {}; correct it", areas,
+                                core::counted(links, "link")));
   }
 }
 

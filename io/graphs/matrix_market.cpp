@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
+#include "core/strings.hpp"
 #include "io/graphs/listing.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -13,13 +13,13 @@ struct MarketBanner {
 };
 
 MarketBanner read_market_banner(TextFile& file) {
-  while (file.next() && trimmed(file.line()).empty()) {
+  while (file.next() && core::trimmed(file.line()).empty()) {
   }
   Fields words;
-  split_fields(lower_case(file.line()), ' ', words);
-  if (words.size() != 5 || words[0] != "%%matrixmarket" || !is_one_of(words[2], {"coordinate", "array"}) ||
-      !is_one_of(words[3], {"real", "integer", "unsigned-integer", "pattern"}) ||
-      !is_one_of(words[4], {"general", "symmetric"})) {
+  split_fields(core::lower_case(file.line()), ' ', words);
+  if (words.size() != 5 || words[0] != "%%matrixmarket" || !core::is_one_of(words[2], {"coordinate", "array"}) ||
+      !core::is_one_of(words[3], {"real", "integer", "unsigned-integer", "pattern"}) ||
+      !core::is_one_of(words[4], {"general", "symmetric"})) {
     file.fail(
         "the first line should be like `%%MatrixMarket matrix coordinate real general`, for a matrix that is real, "
         "integer or a pattern, and general or symmetric");

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/graphs/listing.hpp"
 #include "io/maps/layers.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
 
@@ -24,7 +24,7 @@ bool assigns_vectors(const std::deque<std::string>& lines) {
 
 /// `56`, or `0 56 name id`.
 bool is_count_header(const Fields& words) {
-  const auto is_count = [](const std::string& word) { return std::ranges::all_of(word, is_digit); };
+  const auto is_count = [](const std::string& word) { return std::ranges::all_of(word, core::is_digit); };
   if (words.size() == 1) return is_count(words[0]);
   return words.size() >= 3 && words[0] == "0" && is_count(words[1]) && !looks_numeric(words[2]);
 }
@@ -37,7 +37,7 @@ Listing read_counted(TextFile& file, const std::vector<Fields>& records, const s
     return words.size() >= 2 && words[1] == std::to_string(words.size() - 2);
   };
   const bool bare = records[0].size() == 1;
-  const bool named_inla = is_one_of(extension, {".graph", ".adj", ".inla"});
+  const bool named_inla = core::is_one_of(extension, {".graph", ".adj", ".inla"});
   const auto linked = std::ranges::find_if_not(entries, is_island);
   if (bare && std::ranges::all_of(entries, is_whole_entry)) return read_inla(file);
   if (std::ranges::all_of(entries, [](const Fields& words) { return words.size() == 3; })) return read_gwt(file);
@@ -68,10 +68,11 @@ Listing read_listing(TextFile& file, const std::string& extension) {
   if (words.empty()) file.fail("the file is empty; it should list the neighbours of each area");
   if (extension == ".gal") return read_gal(file);
   if (extension == ".gwt") return read_gwt(file);
-  if (extension == ".mtx" || lower_case(lines.front()).starts_with("%%matrixmarket")) return read_matrix_market(file);
+  if (extension == ".mtx" || core::lower_case(lines.front()).starts_with("%%matrixmarket"))
+    return read_matrix_market(file);
   if (assigns_vectors(lines)) return read_winbugs(file);
   if (is_count_header(words[0]) && extension != ".csv") return read_counted(file, words, extension);
-  if (is_one_of(extension, {".graph", ".inla"}) && words.size() == 1) return read_inla(file);
+  if (core::is_one_of(extension, {".graph", ".inla"}) && words.size() == 1) return read_inla(file);
 
   char delimiter = detect_delimiter(file);
   std::vector<Fields> records = preview_records(file, delimiter);
@@ -107,15 +108,16 @@ void attach_ids(TextFile& file, Listing& listing, const std::vector<std::string>
   if (listing.first_number < 0 && stranger == listing.ids.end()) {
     for (const std::string& id : listing.ids) positions.push_back(given.position(id));
     const std::size_t added = ids.size() - std::min(ids.size(), listing.ids.size());
-    if (added > 0) file.note(fmt::format("added {} that the file omits, without neighbours", counted(added, "area")));
+    if (added > 0)
+      file.note(fmt::format("added {} that the file omits, without neighbours", core::counted(added, "area")));
   } else {
     positions = as_positions(listing.ids, 1);
     if (positions.empty()) positions = as_positions(listing.ids, 0);
     if (positions.empty())
-      file.fail_at(0, fmt::format("its area {} is not among the ids that were given", excerpt(*stranger)));
+      file.fail_at(0, fmt::format("its area {} is not among the ids that were given", core::excerpt(*stranger)));
     if (positions.size() != ids.size()) {
-      file.fail_at(0,
-                   fmt::format("it numbers {}, but {} ids were given", counted(positions.size(), "area"), ids.size()));
+      file.fail_at(
+          0, fmt::format("it numbers {}, but {} ids were given", core::counted(positions.size(), "area"), ids.size()));
     }
     file.note(fmt::format("gave its numbered areas the ids {}, in that order", core::listed(ids, 3)));
   }
@@ -132,7 +134,7 @@ void note_missing_ids(TextFile& file, const Listing& listing) {
   }
   if (listing.unnamed > 0) {
     file.note(fmt::format("left out {} that the header counts but no line names; `lapwing graph --ids` adds them",
-                          counted(listing.unnamed, "island")));
+                          core::counted(listing.unnamed, "island")));
   }
 }
 
@@ -143,7 +145,7 @@ Graph read_graph(const std::filesystem::path& path, const GraphOptions& options)
   if (io::is_map_file(path)) throw InputError(path.string() + " is a map; give it as `--map`, not as `--graph`");
   if (io::is_workbook(path)) throw InputError(path.string() + " is a workbook; save the neighbours as CSV");
   io::TextFile file(path, options.encoding);
-  io::Listing listing = io::read_listing(file, io::lower_case(path.extension().string()));
+  io::Listing listing = io::read_listing(file, core::lower_case(path.extension().string()));
   if (listing.ids.empty()) file.fail_at(0, "the file lists no areas");
   if (options.ids.empty()) {
     io::note_missing_ids(file, listing);

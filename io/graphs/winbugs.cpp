@@ -3,9 +3,9 @@
 #include <map>
 #include <numeric>
 
+#include "core/strings.hpp"
 #include "io/graphs/listing.hpp"
 #include "io/tables/limits.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -37,7 +37,7 @@ class BugsList {
 
   /// The last word turns out to be a name.
   void open_vector() {
-    const bool wanted = is_one_of(word_, {"num", "adj", "weights", "sumNumNeigh"});
+    const bool wanted = core::is_one_of(word_, {"num", "adj", "weights", "sumNumNeigh"});
     if (wanted && vectors_.contains(word_)) file_.fail(fmt::format("`{}` is given twice; keep one", word_));
     open_ = wanted ? &vectors_[word_] : nullptr;
     word_.clear();
@@ -45,7 +45,7 @@ class BugsList {
 
   /// The last word turns out to be a value: `3`, or as R writes them, `3L` and `3:5`.
   void flush() {
-    if (open_ != nullptr && !is_one_of(word_, {"", "c", "list", "structure", "integer", "numeric"})) {
+    if (open_ != nullptr && !core::is_one_of(word_, {"", "c", "list", "structure", "integer", "numeric"})) {
       if (word_.ends_with('L')) word_.pop_back();
       const std::size_t colon = word_.find(':');
       if (colon == std::string::npos) {
@@ -59,7 +59,8 @@ class BugsList {
 
   void add_range(std::size_t from, std::size_t to) {
     const std::size_t steps = std::max(from, to) - std::min(from, to);
-    if (open_->size() + steps > limits::areas) file_.fail(fmt::format("the range {} is too long", excerpt(word_)));
+    if (open_->size() + steps > limits::areas)
+      file_.fail(fmt::format("the range {} is too long", core::excerpt(word_)));
     for (std::size_t k = 0; k <= steps; ++k) open_->push_back(static_cast<double>(from < to ? from + k : from - k));
   }
 
@@ -83,10 +84,11 @@ Listing read_winbugs(TextFile& file) {
   const double total = std::accumulate(num.begin(), num.end(), 0.0);
   if (num.empty()) file.fail_at(0, "a WinBUGS adjacency list needs both `num` and `adj`");
   if (total != static_cast<double>(adj.size())) {
-    file.fail_at(0, fmt::format("`num` adds up to {}, but `adj` has {}", total, counted(adj.size(), "number")));
+    file.fail_at(0, fmt::format("`num` adds up to {}, but `adj` has {}", total, core::counted(adj.size(), "number")));
   }
   if (!weights.empty() && weights.size() != adj.size()) {
-    file.fail_at(0, fmt::format("`adj` has {}, but `weights` has {}", counted(adj.size(), "number"), weights.size()));
+    file.fail_at(
+        0, fmt::format("`adj` has {}, but `weights` has {}", core::counted(adj.size(), "number"), weights.size()));
   }
   if (const auto& stated = list["sumNumNeigh"]; !stated.empty() && stated[0] != total) {
     file.fail_at(0, fmt::format("`num` adds up to {}, but `sumNumNeigh` is {}", total, stated[0]));

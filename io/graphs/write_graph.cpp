@@ -4,10 +4,10 @@
 #include <numeric>
 
 #include "core/graph_data.hpp"
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/file.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
 #include "lapwing/write.hpp"
@@ -17,13 +17,13 @@ namespace io {
 namespace {
 
 GraphFormat format_for(const std::filesystem::path& file) {
-  const std::string extension = lower_case(file.extension().string());
+  const std::string extension = core::lower_case(file.extension().string());
   if (extension == ".gal") return GraphFormat::gal;
   if (extension == ".gwt") return GraphFormat::gwt;
   if (extension == ".mtx") return GraphFormat::matrix_market;
   if (extension == ".csv") return GraphFormat::edges;
-  if (is_one_of(extension, {".graph", ".adj", ".inla"})) return GraphFormat::inla;
-  if (is_one_of(extension, {".bugs", ".txt"})) return GraphFormat::winbugs;
+  if (core::is_one_of(extension, {".graph", ".adj", ".inla"})) return GraphFormat::inla;
+  if (core::is_one_of(extension, {".bugs", ".txt"})) return GraphFormat::winbugs;
   throw InputError(
       fmt::format("cannot tell which format to write from the name {}; end it in .gal, .gwt, .graph, .bugs, "
                   ".mtx or .csv, or give `--format`",

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/strings.hpp"
 #include "io/maps/geometry.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
 
@@ -145,7 +145,7 @@ Graph contiguity(const Map& map, const ContiguityOptions& options) {
   if (2 * islands <= graph.size() || graph.size() < 2) return graph;
   return graph.with_note(
       fmt::format("{} of the {} touch no other; if the map has gaps between areas, close them with `--snap`", islands,
-                  io::counted(graph.size(), "area")));
+                  core::counted(graph.size(), "area")));
 }
 
 }  // namespace lapwing

@@ -4,9 +4,9 @@
 #include <unordered_map>
 #include <utility>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/tables/limits.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -124,7 +124,7 @@ class GeoJsonEvents final : public nlohmann::json_sax<nlohmann::json> {
       case Place::properties:
         return attribute(value, true);
       case Place::geometry:
-        return key_ != "type" || is_one_of(value, {"Polygon", "MultiPolygon"});
+        return key_ != "type" || core::is_one_of(value, {"Polygon", "MultiPolygon"});
       case Place::ignored:
         return true;
       default:

@@ -4,10 +4,10 @@
 #include <numbers>
 #include <set>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "core/types.hpp"
 #include "io/maps/geometry.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
 
@@ -101,7 +101,7 @@ Graph link_islands(const Graph& graph, const Map& map) {
   Graph linked(graph.ids(), std::move(links), Symmetrise::no, graph.source());
   for (const std::string& note : graph.notes()) linked = linked.with_note(note);
   return linked.with_note(fmt::format("added {} from islands to their nearest areas:{}",
-                                      io::counted(added.size(), "link"), pairs.substr(1)));
+                                      core::counted(added.size(), "link"), pairs.substr(1)));
 }
 
 }  // namespace lapwing

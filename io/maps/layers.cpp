@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/maps/geojson.hpp"
 #include "io/output/file.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 #include "io/tables/text_file.hpp"
 #include "lapwing/error.hpp"
 
@@ -17,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string extension_of(const fs::path& file) { return lower_case(file.extension().string()); }
+std::string extension_of(const fs::path& file) { return core::lower_case(file.extension().string()); }
 
 /// Runs a job with the opened file, and turns GDAL's failures into errors that name it.
 template <class Job>
@@ -59,7 +59,7 @@ Sheet sheet_of(Layer layer, std::string source) {
   Sheet sheet(std::move(source), 0);
   std::vector<std::string> cells(layer.fields.size());
   for (std::size_t row = 0; row < layer.feature_ids.size(); ++row) {
-    for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = composed(trimmed(layer.fields[k].cells[row]));
+    for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = composed(core::trimmed(layer.fields[k].cells[row]));
     sheet.add_row(cells, layer.feature_ids[row]);
   }
   return sheet;
@@ -99,22 +99,25 @@ Draft only_table(LayerSource& book, const fs::path& file) {
 }  // namespace
 
 bool is_map_file(const fs::path& file) {
-  return is_one_of(extension_of(file),
-                   {".shp", ".dbf", ".shz", ".zip", ".gpkg", ".geojson", ".topojson", ".json", ".fgb"});
+  return core::is_one_of(extension_of(file),
+                         {".shp", ".dbf", ".shz", ".zip", ".gpkg", ".geojson", ".topojson", ".json", ".fgb"});
 }
 
-bool is_workbook(const fs::path& file) { return is_one_of(extension_of(file), {".xlsx", ".xlsm", ".xls", ".ods"}); }
+bool is_workbook(const fs::path& file) {
+  return core::is_one_of(extension_of(file), {".xlsx", ".xlsm", ".xls", ".ods"});
+}
 
 Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shapes) {
   require_readable(file);
   require_shapefile_parts(file);
   if (!options.encoding.empty()) {
     const Decoder known(options.encoding);
-    if (!is_one_of(extension_of(file), {".shp", ".dbf", ".shz", ".zip"})) {
+    if (!core::is_one_of(extension_of(file), {".shp", ".dbf", ".shz", ".zip"})) {
       throw InputError(fmt::format("`--encoding` has no effect on {}; leave it out", file.string()));
     }
   }
-  if (is_one_of(extension_of(file), {".geojson", ".json"}) && options.layer.empty() && fs::is_regular_file(file)) {
+  if (core::is_one_of(extension_of(file), {".geojson", ".json"}) && options.layer.empty() &&
+      fs::is_regular_file(file)) {
     if (auto layer = read_plain_geojson(file_bytes(file))) return std::move(*layer);
   }
   return with_layers(file, options.encoding, [&](LayerSource& source) {
@@ -144,7 +147,7 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source,
       text = std::move(*western);
       assumed_western = true;
     }
-    text = composed(trimmed(text));
+    text = composed(core::trimmed(text));
   };
   for (Layer::Field& field : fields) {
     tidy(field.name);

@@ -4,10 +4,10 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/maps/geometry.hpp"
 #include "io/maps/layers.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing {
@@ -40,14 +40,14 @@ bool could_be_ids(const Column& column) {
 /// Shapefiles put names in capitals, so letter case is overlooked unless it tells two attributes apart.
 const Column* find_attribute(const Table& attributes, const std::string& name) {
   if (const Column* exact = attributes.find(name)) return exact;
-  const auto matches = [&](const Column& column) { return lower_case(column.name()) == lower_case(name); };
+  const auto matches = [&](const Column& column) { return core::lower_case(column.name()) == core::lower_case(name); };
   if (std::ranges::count_if(attributes.columns(), matches) != 1) return nullptr;
   return &*std::ranges::find_if(attributes.columns(), matches);
 }
 
 void set_ids(Map& map, const std::string& wanted, const std::vector<long long>& feature_ids) {
   const Column* column = find_attribute(map.attributes, wanted);
-  if (column == nullptr && lower_case(wanted) != "fid") refuse_id_choice(map, wanted);
+  if (column == nullptr && core::lower_case(wanted) != "fid") refuse_id_choice(map, wanted);
   for (std::size_t row = 0; row < feature_ids.size(); ++row) {
     map.ids.push_back(column == nullptr ? std::to_string(feature_ids[row]) : column->text(row));
     if (map.ids.back().empty()) {
@@ -73,7 +73,7 @@ Table merged_attributes(const Map& map, const std::vector<std::size_t>& area_of,
         throw InputError(
             fmt::format("{}: several features have the id `{}` but differ in `{}` ({} and {}); choose a "
                         "`--map-id` that is unique, or dissolve them",
-                        map.source, map.ids[row], column.name(), excerpt(cell), excerpt(column.text(row))));
+                        map.source, map.ids[row], column.name(), core::excerpt(cell), core::excerpt(column.text(row))));
       }
       cell.clear();
     }

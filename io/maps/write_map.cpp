@@ -3,11 +3,11 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/maps/gdal_module.hpp"
 #include "io/maps/geometry.hpp"
 #include "io/output/file.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/write.hpp"
 
@@ -22,7 +22,7 @@ Layer::Type field_type(const Column& column) {
   bool whole = column.has_text();
   for (std::size_t row = 0; column.has_text() && row < column.size(); ++row) {
     const std::string cell = column.text(row);
-    if (cell.size() > 1 && cell[0] == '0' && is_digit(cell[1])) return Layer::Type::text;
+    if (cell.size() > 1 && cell[0] == '0' && core::is_digit(cell[1])) return Layer::Type::text;
     whole = whole && cell.size() < 18 && cell.find_first_not_of("-0123456789") == std::string::npos;
   }
   return whole ? Layer::Type::integer : Layer::Type::real;
@@ -71,8 +71,8 @@ Layer joined_layer(const Map& map, const Table& table, const Column& ids) {
 }  // namespace io
 
 void write_map(const std::filesystem::path& file, const Map& map, const Table& table, const std::string& id_column) {
-  const std::string extension = io::lower_case(file.extension().string());
-  if (!io::is_one_of(extension, {".gpkg", ".geojson", ".json"})) {
+  const std::string extension = core::lower_case(file.extension().string());
+  if (!core::is_one_of(extension, {".gpkg", ".geojson", ".json"})) {
     throw InputError(fmt::format("cannot write a map to {}; end its name in .gpkg or .geojson", file.string()));
   }
   io::check_shapes(map);

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/tables/draft.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -25,7 +25,7 @@ struct Spelling {
 };
 
 bool is_whole(std::string_view cell) {
-  return std::ranges::all_of(cell, [](char c) { return is_digit(c); });
+  return std::ranges::all_of(cell, [](char c) { return core::is_digit(c); });
 }
 
 /// The number of decimals of a cell that is digits, a point and more digits; otherwise 0. Most cells are whole or like
@@ -46,7 +46,7 @@ Spelling spelling_of(const std::vector<std::string>& cells, bool stored_as_numbe
       ++spelling.numbers;
       continue;
     }
-    if (is_letter(cell[0])) {
+    if (core::is_letter(cell[0])) {
       ++spelling.words;
       continue;
     }
@@ -101,7 +101,7 @@ void strip_unit(Draft& draft, Draft::Column& column) {
     const auto bare = [&](std::string_view cell) {
       std::string text(cell);
       const std::size_t at = text.find(unit);
-      return at == std::string::npos ? std::string() : std::string(trimmed(text.erase(at, unit.size())));
+      return at == std::string::npos ? std::string() : std::string(core::trimmed(text.erase(at, unit.size())));
     };
     std::size_t marked = 0;
     std::size_t others = 0;
@@ -157,7 +157,7 @@ void clean_words(Draft& draft, Draft::Column& column) {
     return;
   }
   for (std::string& cell : cells) {
-    if (is_one_of(cell, {"NA", ".", "#N/A", "<NA>"})) cell.clear();
+    if (core::is_one_of(cell, {"NA", ".", "#N/A", "<NA>"})) cell.clear();
   }
 }
 

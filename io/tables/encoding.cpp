@@ -10,7 +10,7 @@
 #include <cstdlib>
 #include <memory>
 
-#include "io/tables/strings.hpp"
+#include "core/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -36,7 +36,7 @@ std::size_t utf8_prefix(std::string_view text) {
 utf8proc_int32_t narrowed(utf8proc_int32_t character, void* /*data*/) {
   if (character < 0xFF01 || character > 0xFF5E) return character;
   const char ascii = static_cast<char>(character - 0xFF01 + '!');
-  return is_letter(ascii) || is_digit(ascii) || ascii == '.' ? ascii : character;
+  return core::is_letter(ascii) || core::is_digit(ascii) || ascii == '.' ? ascii : character;
 }
 
 }  // namespace

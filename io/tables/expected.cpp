@@ -6,8 +6,8 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "core/strings.hpp"
 #include "core/types.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing {
@@ -56,7 +56,7 @@ View amounts(const Table& table, const std::string& name, bool may_be_missing) {
     const double number = column.numbers()[row];
     if ((number >= 0 && std::isfinite(number)) || (may_be_missing && column.is_missing(row))) continue;
     throw InputError(fmt::format("{}: `{}` should be a number of 0 or more, but it is {}{}", table.where(row), name,
-                                 column.is_missing(row) ? "missing" : excerpt(column.text(row)),
+                                 column.is_missing(row) ? "missing" : core::excerpt(column.text(row)),
                                  may_be_missing ? "; leave a suppressed count empty" : ""));
   }
   return column.numbers();
@@ -158,7 +158,8 @@ Table expected_counts(const Table& rows, const Standardisation& standardisation)
       .set({"population", std::move(people)});
   io::carry_columns(rows, areas, names, result);
   if (unknown > 0) {
-    result.add_note(fmt::format("`observed` is missing for {}, where a count is missing{}", io::counted(unknown, "row"),
+    result.add_note(fmt::format("`observed` is missing for {}, where a count is missing{}",
+                                core::counted(unknown, "row"),
                                 names.reference ? "" : "; the rates come from the counts that are known"));
   }
   return result;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "core/strings.hpp"
 #include "io/tables/limits.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -67,7 +67,7 @@ class FieldSplitter {
     while (end < rest_.size() && !is_delimiter(rest_[end])) ++end;
     std::string& field = fields_.back();
     field += rest_.substr(0, end);
-    if (const auto bare = trimmed(field); bare.size() != field.size()) field = std::string(bare);
+    if (const auto bare = core::trimmed(field); bare.size() != field.size()) field = std::string(bare);
     if (end == rest_.size()) return false;
     rest_.remove_prefix(end + 1);
     return true;
@@ -138,7 +138,7 @@ void read_fields(TextFile& file, char delimiter, Fields& fields) {
 char detect_delimiter(TextFile& file) {
   const auto& lines = file.preview();
   if (!lines.empty()) {
-    std::string hint = lower_case(lines.front());
+    std::string hint = core::lower_case(lines.front());
     std::erase(hint, '"');
     if (hint.size() > 4 && hint.starts_with("sep=")) {
       file.next();

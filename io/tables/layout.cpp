@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "core/strings.hpp"
 #include "io/tables/draft.hpp"
 #include "io/tables/numbers.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -14,12 +14,12 @@ namespace {
 bool is_value(std::string_view cell) { return looks_numeric(cell) || is_missing_sign(cell) || cell.starts_with('<'); }
 
 bool is_year(std::string_view cell) {
-  return cell.size() == 4 && std::ranges::all_of(cell, is_digit) && cell >= "1800" && cell < "2200";
+  return cell.size() == 4 && std::ranges::all_of(cell, core::is_digit) && cell >= "1800" && cell < "2200";
 }
 
 /// Whether the text begins as footnotes, comments and rules do.
 bool opens_note(std::string_view text) {
-  const std::string start = lower_case(text.substr(0, 12));
+  const std::string start = core::lower_case(text.substr(0, 12));
   const auto begins = [&](std::string_view mark) { return start.starts_with(mark); };
   return std::ranges::any_of(
       std::initializer_list<std::string_view>{"source:", "sources:", "note:", "notes:", "quelle:", "fuente:", "©",
@@ -28,10 +28,10 @@ bool opens_note(std::string_view text) {
 }
 
 bool is_total(std::string_view label) {
-  if (label.size() > 15 || is_digit(label.back())) return false;
+  if (label.size() > 15 || core::is_digit(label.back())) return false;
   if (label.ends_with(':')) label.remove_suffix(1);
-  return is_one_of(lower_case(label), {"total", "totals", "grand total", "column total", "sum", "totale", "totaal",
-                                       "summe", "gesamt", "insgesamt"});
+  return core::is_one_of(core::lower_case(label), {"total", "totals", "grand total", "column total", "sum", "totale",
+                                                   "totaal", "summe", "gesamt", "insgesamt"});
 }
 
 /// Works out which rows of a sheet are the header and the data.
@@ -125,7 +125,9 @@ class TableFinder {
 
   bool holds_units(std::size_t row) const {
     if (row + 1 >= sheet_.rows() || usual_.empty() || !sheet_.cell(row, usual_.front()).empty()) return false;
-    const auto is_word = [](std::string_view cell) { return !cell.empty() && !is_digit(cell[0]) && !is_value(cell); };
+    const auto is_word = [](std::string_view cell) {
+      return !cell.empty() && !core::is_digit(cell[0]) && !is_value(cell);
+    };
     return count_in(numeric_, row, looks_numeric) == 0 && count_in(numeric_, row, is_word) > 0;
   }
 
@@ -209,7 +211,7 @@ class TableFinder {
     while (sheet_.cell(row, used - 1).empty()) --used;
     if (cells >= named && used <= width) return;
     sheet_.fail(row, fmt::format("the row has {}, but the header has {}; {}, or give the right `--delimiter`",
-                                 counted(cells, "cell"), named,
+                                 core::counted(cells, "cell"), named,
                                  cells < named ? "give each missing value an empty cell"
                                                : "put quotes around cells that hold the delimiter"));
   }
@@ -231,9 +233,9 @@ class TableFinder {
   }
 
   void note_skipped(Draft& draft, std::string_view kind, std::size_t first, std::size_t count) const {
-    draft.notes.push_back(fmt::format("skipped {} {}, {} line {}: {}", counted(count, "row"), kind,
+    draft.notes.push_back(fmt::format("skipped {} {}, {} line {}: {}", core::counted(count, "row"), kind,
                                       count == 1 ? "on" : "from", sheet_.row(first).line,
-                                      excerpt(sheet_.label(first))));
+                                      core::excerpt(sheet_.label(first))));
   }
 
   const Sheet& sheet_;

@@ -1,14 +1,14 @@
 #include "io/tables/numbers.hpp"
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
-#include "io/tables/strings.hpp"
 
 namespace lapwing::io {
 namespace {
 
 std::size_t leading_digits(std::string_view text) {
   std::size_t count = 0;
-  while (count < text.size() && is_digit(text[count])) ++count;
+  while (count < text.size() && core::is_digit(text[count])) ++count;
   return count;
 }
 
@@ -55,11 +55,12 @@ std::optional<std::string> plain_number(std::string_view cell, char decimal) {
 bool looks_numeric(std::string_view cell) { return plain_number(cell, '.') || plain_number(cell, ','); }
 
 bool is_missing_sign(std::string_view cell) {
-  if (cell.empty() || is_digit(cell.back())) return false;
-  if (is_letter(cell[0]) && cell[0] != 'n' && cell[0] != 'N') return false;   // spares most words the search below
-  if (cell.size() == 2 && cell[0] == '.' && is_letter(cell[1])) return true;  // Stata's .a to .z, and SAS's
-  return is_one_of(lower_case(cell), {"na",   ".",   "nan", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "#null!",
-                                      "none", "\\n", ":",   "..",  "...",  "…",    "[x]", "[z]",  "[c]",  "[u]"});
+  if (cell.empty() || core::is_digit(cell.back())) return false;
+  if (core::is_letter(cell[0]) && cell[0] != 'n' && cell[0] != 'N') return false;  // spares most words the search below
+  if (cell.size() == 2 && cell[0] == '.' && core::is_letter(cell[1])) return true;  // Stata's .a to .z, and SAS's
+  return core::is_one_of(core::lower_case(cell),
+                         {"na",   ".",   "nan", "n/a", "n.a.", "#n/a", "#nv", "<na>", "null", "#null!",
+                          "none", "\\n", ":",   "..",  "...",  "…",    "[x]", "[z]",  "[c]",  "[u]"});
 }
 
 }  // namespace lapwing::io

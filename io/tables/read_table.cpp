@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "core/strings.hpp"
 #include "io/maps/layers.hpp"
 #include "io/tables/draft.hpp"
 #include "io/tables/fields.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
 
@@ -19,7 +19,7 @@ void refuse_table_option(bool given, std::string_view option, const std::filesys
 
 void refuse_markup(TextFile& file) {
   if (file.preview().empty()) return;
-  const std::string start = lower_case(trimmed(file.preview().front()).substr(0, 10));
+  const std::string start = core::lower_case(core::trimmed(file.preview().front()).substr(0, 10));
   if (start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml")) {
     file.fail("this is a web page or XML, not a table; download or save it as CSV");
   }

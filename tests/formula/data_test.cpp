@@ -3,9 +3,9 @@
 #include <cstring>
 #include <numeric>
 
+#include "core/join.hpp"
 #include "core/random.hpp"
-#include "io/formula/levels.hpp"
-#include "io/join.hpp"
+#include "formula/levels.hpp"
 #include "support.hpp"
 
 namespace lapwing::testing {
@@ -71,8 +71,8 @@ TEST_CASE("shuffling the rows and the graph changes no bit of the problem") {
   for (const Family family : {Family::poisson, Family::gaussian}) {
     for (const std::string terms : {"scale(x) * f + offset(log(e)) + car(id) + rw1(year)", "poly(x, 3) + ns(e, 2)",
                                     "iid(year, by = x) + bym2(id)"}) {
-      const core::Problem a = io::build_problem("y ~ " + terms, data, graph, {.family = family});
-      const core::Problem b = io::build_problem("y ~ " + terms, data.select(order), other_graph, {.family = family});
+      const core::Problem a = model::build_problem("y ~ " + terms, data, graph, {.family = family});
+      const core::Problem b = model::build_problem("y ~ " + terms, data.select(order), other_graph, {.family = family});
       CHECK(a.design.column == b.design.column);
       CHECK(same_bits(a.design.value, b.design.value));
       CHECK(same_bits(a.likelihood.y, b.likelihood.y));
@@ -90,7 +90,7 @@ TEST_CASE("shuffling the rows and the graph changes no bit of the problem") {
 
 TEST_CASE("rows meet their areas by id, and an area without a row stays") {
   const Table data({Column("id", Words{"1", "10", "2"}), Column("y", Numbers{1, 2, 3})});
-  const core::Problem problem = io::build_problem("y ~ icar(id)", data, path({"10", "9", "2", "1"}), {});
+  const core::Problem problem = model::build_problem("y ~ icar(id)", data, path({"10", "9", "2", "1"}), {});
   const core::Effect& effect = problem.effects[0];
   CHECK(effect.levels == Words{"1", "2", "9", "10"});
   for (Index row = 0; row < 3; ++row) {
@@ -124,7 +124,7 @@ TEST_CASE("suppressed counts become intervals") {
       {"<10", 0, 9},        {"< 10", 0, 9},      {"<=9", 0, 9}, {"≤9", 0, 9},  {">5", 6, infinity},
       {">=5", 5, infinity}, {"5+", 5, infinity}, {"1-9", 1, 9}, {"1–9", 1, 9}, {"1 to 9", 1, 9}};
   for (const auto& [cell, low, high] : cases) {
-    const core::Problem problem = io::build_problem(with_offset, counts({"", cell, "12", "<1"}), {}, {});
+    const core::Problem problem = model::build_problem(with_offset, counts({"", cell, "12", "<1"}), {}, {});
     const core::Likelihood& likelihood = problem.likelihood;
     CHECK(likelihood.exact == 2);
     CHECK(likelihood.observed == 3);
@@ -133,14 +133,15 @@ TEST_CASE("suppressed counts become intervals") {
     CHECK(likelihood.y_high == Numbers{high});
     CHECK(likelihood.offset[2] == std::log(2));
   }
-  const core::Problem binomial = io::build_problem("y ~ 1", counts({"0", "1", "<10", ">2"}, {1, 2, 3, 5}), {},
-                                                   {.family = Family::binomial, .trials = "e"});
+  const core::Problem binomial = model::build_problem("y ~ 1", counts({"0", "1", "<10", ">2"}, {1, 2, 3, 5}), {},
+                                                      {.family = Family::binomial, .trials = "e"});
   CHECK(binomial.likelihood.observed == 3);
   CHECK(binomial.likelihood.y_high == Numbers{5});
 }
 
 TEST_CASE("a row that says nothing is still estimated") {
-  const core::Problem problem = io::build_problem(with_offset, counts({"0", "", "", "4"}, {0, missing, 2, 4}), {}, {});
+  const core::Problem problem =
+      model::build_problem(with_offset, counts({"0", "", "", "4"}, {0, missing, 2, 4}), {}, {});
   CHECK(problem.sites() == 4);
   CHECK(problem.likelihood.observed == 1);
   CHECK(problem.likelihood.offset[problem.site_of_row[0]] == -infinity);
@@ -148,14 +149,14 @@ TEST_CASE("a row that says nothing is still estimated") {
   CHECK(problem.likelihood.offset[problem.site_of_row[2]] == std::log(2));
 
   const ModelOptions binomial{.family = Family::binomial, .trials = "e"};
-  CHECK(io::build_problem("y ~ 1", counts({"0", "", "1", "1"}, {0, missing, 2, 4}), {}, binomial).likelihood.observed ==
-        2);
+  CHECK(model::build_problem("y ~ 1", counts({"0", "", "1", "1"}, {0, missing, 2, 4}), {}, binomial)
+            .likelihood.observed == 2);
 }
 
 TEST_CASE("a binomial response may be written in several ways") {
   const ModelOptions binomial{.family = Family::binomial};
   const auto by_row = [&](const std::string& formula, const Words& y) {
-    const core::Problem problem = io::build_problem(formula, counts(y), {}, binomial);
+    const core::Problem problem = model::build_problem(formula, counts(y), {}, binomial);
     Numbers values;
     for (const Index site : problem.site_of_row)
       values.insert(values.end(), {problem.likelihood.y[site], problem.likelihood.trials[site]});
@@ -187,8 +188,9 @@ TEST_CASE("an impossible response is an error at its row") {
              Contains("row 1") && Contains("no finite value"));
   CHECK_THAT(refusal("y ~ 1", counts({"", "", "", ""})), Contains("no row has a response"));
   CHECK(refusal("-y ~ 1", data, {.family = Family::gaussian}).empty());
-  CHECK_THAT(joined(io::build_problem("y ~ offset(e)", counts({"1", "3", "3", "4"}, {50, 2, 3, 4}), {}, {}).warnings),
-             Contains("offset(log(e))"));
+  CHECK_THAT(
+      joined(model::build_problem("y ~ offset(e)", counts({"1", "3", "3", "4"}, {50, 2, 3, 4}), {}, {}).warnings),
+      Contains("offset(log(e))"));
 }
 
 TEST_CASE("a stray word never turns numbers into a factor") {
@@ -200,18 +202,18 @@ TEST_CASE("a stray word never turns numbers into a factor") {
   CHECK(refusal("y ~ factor(x)", with_x({"1", "2", "3+", "2"})).empty());
   CHECK(refusal("y ~ x", with_x({"0", "1-4", "5-9", "1-4"})).empty());
   CHECK(refusal("y ~ x", counts({"1", "2", "3", "4"}).set(Column::factor("x", {"1", "2", "3+", "2"}))).empty());
-  CHECK_THAT(joined(io::build_problem("y ~ x", with_x({"flat", "Flat", "semi", "flat"}), {}, {}).warnings),
+  CHECK_THAT(joined(model::build_problem("y ~ x", with_x({"flat", "Flat", "semi", "flat"}), {}, {}).warnings),
              Contains("both `Flat` and `flat`"));
-  CHECK_THAT(joined(io::build_problem("y ~ iid(x)", with_x({"1", "2", "01", "2"}), {}, {}).warnings),
+  CHECK_THAT(joined(model::build_problem("y ~ iid(x)", with_x({"1", "2", "01", "2"}), {}, {}).warnings),
              Contains("both `01` and `1`"));
 }
 
 TEST_CASE("incomplete rows are dropped only on request") {
   const Table data = counts({"1", "2", "3", "4"}).set(Column("x", Numbers{1, missing, 2, 5}));
   CHECK_THAT(refusal("y ~ x", data), Contains("row 2: `x` is missing") && Contains("--drop-incomplete"));
-  const core::Problem dropped = io::build_problem("y ~ scale(x) + iid(id)", data, {}, {.drop_incomplete = true});
+  const core::Problem dropped = model::build_problem("y ~ scale(x) + iid(id)", data, {}, {.drop_incomplete = true});
   const core::Problem clean =
-      io::build_problem("y ~ scale(x) + iid(id)", data.select(std::vector<std::size_t>{0, 2, 3}), {}, {});
+      model::build_problem("y ~ scale(x) + iid(id)", data.select(std::vector<std::size_t>{0, 2, 3}), {}, {});
   CHECK(dropped.site_of_row == std::vector<Index>{0, -1, 1, 2});
   CHECK(dropped.design.value == clean.design.value);
   CHECK(dropped.index_columns.rows() == 4);
@@ -221,7 +223,7 @@ TEST_CASE("incomplete rows are dropped only on request") {
 
 TEST_CASE("a column is found in another letter case, with a note, unless that is ambiguous") {
   Table data = counts({"1", "2", "3", "4"}).set(Column("AFF", Numbers{1, 5, 2, 9}));
-  const core::Problem problem = io::build_problem("y ~ aff", data, {}, {});
+  const core::Problem problem = model::build_problem("y ~ aff", data, {}, {});
   CHECK(problem.coefficient_names == Words{"intercept", "aff"});
   CHECK(problem.notes == Words{"there is no column `aff`, so `AFF` is used"});
   CHECK_THAT(refusal("y ~ AFF + aff", data), Contains("has no column `aff`"));
@@ -230,7 +232,7 @@ TEST_CASE("a column is found in another letter case, with a note, unless that is
 
 TEST_CASE("times keep their order and spacing however they are written") {
   const auto steps = [](const Column& column) {
-    const core::Levels times = io::times_of(Table({column}), "t");
+    const formula::Levels times = formula::times_of(Table({column}), "t");
     Numbers from_first;
     for (const Index level : times.of_row) from_first.push_back(times.positions[level] - times.positions[0]);
     return from_first;
@@ -249,7 +251,7 @@ TEST_CASE("times keep their order and spacing however they are written") {
   CHECK(steps(Column::factor("t", {"winter", "spring", "summer"}, {"spring", "summer", "autumn", "winter"})) == gapped);
 
   const auto with_t = [](const Words& t) { return counts({"1", "2", "3", "4"}).set(Column("t", t)); };
-  CHECK_THAT(joined(io::build_problem("y ~ rw1(factor(t))", with_t({"2001", "2002", "2005", "2006"}), {}, {}).notes),
+  CHECK_THAT(joined(model::build_problem("y ~ rw1(factor(t))", with_t({"2001", "2002", "2005", "2006"}), {}, {}).notes),
              Contains("a gap between `2002` and `2005`"));
   CHECK_THAT(refusal("y ~ rw1(t)", with_t({"2001", "2002", "2OO3", "2004"})), Contains("row 3: `2OO3`"));
 }

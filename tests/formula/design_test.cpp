@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "core/random.hpp"
-#include "io/formula/formula.hpp"
-#include "io/formula/sums.hpp"
+#include "formula/formula.hpp"
+#include "formula/sums.hpp"
 #include "support.hpp"
 
 namespace lapwing::testing {
@@ -24,7 +24,7 @@ Table survey() {
 }
 
 core::Problem built(const std::string& formula, const ModelOptions& options = {}) {
-  return io::build_problem(formula, survey(), {}, options);
+  return model::build_problem(formula, survey(), {}, options);
 }
 
 void check_close(const Numbers& found, const Numbers& expected, double margin = 1e-11) {
@@ -164,8 +164,8 @@ TEST_CASE("a covariate's units change nothing inside") {
 }
 
 TEST_CASE("each outcome has its own coefficients") {
-  const core::Problem problem = io::build_problem("y ~ x + mleroux(a, b)", survey(), path({"p", "q", "r"}),
-                                                  {.priors = {"x ~ flat", "x[v] ~ normal(0, 1)"}});
+  const core::Problem problem = model::build_problem("y ~ x + mleroux(a, b)", survey(), path({"p", "q", "r"}),
+                                                     {.priors = {"x ~ flat", "x[v] ~ normal(0, 1)"}});
   CHECK(joined(problem.coefficient_names) == "intercept[u] intercept[v] x[u] x[v]");
   check_close(design_column(problem, 1), {0, 0, 0, 1, 1, 1, 0, 0, 1, 1});
   check_close(design_column(problem, 2), {1, 2, 4, 0, 0, 0, 15, 16, 0, 0});
@@ -232,16 +232,16 @@ TEST_CASE("any string of tokens is built or refused, and what parses prints back
       terms += pieces[static_cast<std::size_t>(random.uniform() * core::count(pieces))] + ' ';
     if (!refusal("y ~ " + terms, data).empty()) continue;
     ++models;
-    const std::string printed = io::source_of(io::parse_expression(terms));
+    const std::string printed = formula::source_of(formula::parse_expression(terms));
     CHECK(built("y ~ " + printed).coefficient_names == built("y ~ " + terms).coefficient_names);
   }
   CHECK(models > 500);
 }
 
 TEST_CASE("orderless sums are exact where plain ones are not") {
-  CHECK(io::orderless_sum(Numbers{1e16, 1, -1e16, missing, 0.5}) == 1.5);
-  CHECK(io::orderless_sum(Numbers{0.1, 0.2, 0.3}) == io::orderless_sum(Numbers{0.3, 0.2, 0.1}));
-  CHECK(io::orderless_sum(Numbers{3e-310, 1e-310}) == 3e-310 + 1e-310);
+  CHECK(formula::orderless_sum(Numbers{1e16, 1, -1e16, missing, 0.5}) == 1.5);
+  CHECK(formula::orderless_sum(Numbers{0.1, 0.2, 0.3}) == formula::orderless_sum(Numbers{0.3, 0.2, 0.1}));
+  CHECK(formula::orderless_sum(Numbers{3e-310, 1e-310}) == 3e-310 + 1e-310);
 }
 
 }  // namespace lapwing::testing

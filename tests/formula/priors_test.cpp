@@ -1,4 +1,4 @@
-#include "core/priors/priors.hpp"
+#include "model/priors/priors.hpp"
 
 #include <catch2/catch.hpp>
 #include <cmath>
@@ -12,10 +12,10 @@ namespace {
 
 using Catch::Contains;
 using core::infinity;
-using core::PriorCall;
+using model::PriorCall;
 
 std::shared_ptr<const core::Prior> on_sd(const PriorCall& call, int power) {
-  return core::make_prior(call, {.name = "x", .power = power, .is_sd = true});
+  return model::make_prior(call, {.name = "x", .power = power, .is_sd = true});
 }
 
 std::vector<PriorCall> proper_calls() {
@@ -81,7 +81,7 @@ TEST_CASE("every prior is coherent on every scale and range") {
                                                       {"normal", {-9, 1}},
                                                       {"gamma", {2, 1}},
                                                       {"beta", {2, 2, -1, 1}}}) {
-    const auto prior = core::make_prior(call, {.name = "x", .low = -1, .high = 1});
+    const auto prior = model::make_prior(call, {.name = "x", .low = -1, .high = 1});
     CHECK(prior->high() == 1);
     check_coherent(*prior);
   }
@@ -118,7 +118,7 @@ TEST_CASE("tails and conjugate forms are those of the density") {
 
 TEST_CASE("a model lists every prior under the name that it was given on") {
   const auto problem = [](const std::string& term, const ModelOptions& options) {
-    return io::build_problem("y ~ x + " + term, four_areas(), path(), options);
+    return model::build_problem("y ~ x + " + term, four_areas(), path(), options);
   };
   const core::Problem bym2 = problem("bym2(id)", {});
   CHECK(bym2.priors.keys() == Words{"intercept", "x", "bym2.sd", "bym2.phi"});
@@ -141,7 +141,7 @@ TEST_CASE("a model lists every prior under the name that it was given on") {
 
 TEST_CASE("starting values follow the data's scale and the prior's support") {
   const auto start = [](const std::string& response, const Words& priors) {
-    return io::build_problem(response + " ~ 1", four_areas(), {}, {.family = Family::gaussian, .priors = priors})
+    return model::build_problem(response + " ~ 1", four_areas(), {}, {.family = Family::gaussian, .priors = priors})
         .hyperparameters[0]
         .start;
   };

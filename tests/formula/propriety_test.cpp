@@ -17,7 +17,7 @@ Table panel(const Numbers& y = {3, 1, 4, 1, 5, 9, 2, 6}) {
 }
 
 core::Problem panel_problem(const std::string& formula, const ModelOptions& options, const Graph& graph = path()) {
-  return io::build_problem(formula, panel(), graph, options);
+  return model::build_problem(formula, panel(), graph, options);
 }
 
 /// Whether some line has no success on one side and no failure on the other. If one has, so has a line through two
@@ -41,16 +41,16 @@ bool has_separating_line(const Numbers& u, const Numbers& v, const Numbers& y) {
 TEST_CASE("counts that hold a coefficient one way only are an error if its prior is flat, and else a warning") {
   const Table zeros = panel(Numbers(8));
   CHECK_THAT(refusal("y ~ bym2(id)", zeros, {}, path()), Contains("improper") && Contains("all counts are zero"));
-  CHECK_THAT(joined(io::build_problem("y ~ 1", zeros, {}, {.priors = {"intercept ~ normal(0, 1)"}}).warnings),
+  CHECK_THAT(joined(model::build_problem("y ~ 1", zeros, {}, {.priors = {"intercept ~ normal(0, 1)"}}).warnings),
              Contains("all counts are zero"));
-  CHECK_THAT(joined(io::build_problem("y ~ 0 + iid(id)", zeros, {}, {}).warnings), Contains("all counts are zero"));
+  CHECK_THAT(joined(model::build_problem("y ~ 0 + iid(id)", zeros, {}, {}).warnings), Contains("all counts are zero"));
   CHECK_THAT(refusal("y ~ 1", panel(Numbers(8, 1)), {.family = Family::binomial}),
              Contains("every trial is a success"));
 
   const Table empty_level = panel({3, 1, 4, 0, 0, 0, 2, 6});
   CHECK_THAT(refusal("y ~ t + f", empty_level, {.priors = {"coefficients ~ flat"}}),
              Contains("improper: `f[v]` separates zero counts"));
-  CHECK_THAT(joined(io::build_problem("y ~ t + f", empty_level, {}, {}).warnings),
+  CHECK_THAT(joined(model::build_problem("y ~ t + f", empty_level, {}, {}).warnings),
              Contains("`f[v]`") && Contains("rests on the prior"));
   CHECK(panel_problem("y ~ t + f + bym2(id)", {}).warnings.empty());
 }
@@ -177,7 +177,7 @@ TEST_CASE("a model of the prior alone hides the responses, and needs proper prio
   CHECK_THAT(refusal("y ~ iid(id)", panel(), {.priors = {"iid.sd ~ flat"}, .prior_only = true}),
              Contains("`intercept` and `iid.sd` are flat"));
   CHECK_THAT(refusal("y ~ rw2(t)", panel(), proper), Contains("`rw2` has a flat"));
-  CHECK(io::assemble_problem("y ~ rw2(t)", panel(), {}, {.prior_only = true}).sites() == 8);
+  CHECK(model::assemble_problem("y ~ rw2(t)", panel(), {}, {.prior_only = true}).sites() == 8);
 }
 
 }  // namespace lapwing::testing

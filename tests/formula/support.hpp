@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "io/formula/build.hpp"
 #include "lapwing/error.hpp"
+#include "model/build.hpp"
 
 namespace lapwing::testing {
 
@@ -27,7 +27,7 @@ inline Graph path(const Words& ids = {"a", "b", "c", "d"}) {
 inline std::string refusal(const std::string& formula, const Table& data, const ModelOptions& options = {},
                            const Graph& graph = {}) {
   try {
-    io::build_problem(formula, data, graph, options);
+    model::build_problem(formula, data, graph, options);
   } catch (const InputError& error) {
     return error.what();
   }

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
-#include "io/formula/expression.hpp"
+#include "formula/expression.hpp"
 #include "io/maps/geojson.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
@@ -29,7 +29,7 @@ std::filesystem::path saved(const std::filesystem::path& file, std::string_view 
 
 void fuzz_parser(std::string_view name, std::string_view text) {
   if (name == "formula") {
-    lapwing::io::parse_expression(text);
+    lapwing::formula::parse_expression(text);
   } else if (name == "map.geojson") {
     fuzz_map(text);
   } else if (name == "table.csv") {

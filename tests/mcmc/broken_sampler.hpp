@@ -1,9 +1,9 @@
 #pragma once
 
 #include "mcmc/chains.hpp"
-#include "mcmc/draws.hpp"
-#include "mcmc/starts.hpp"
-#include "mcmc/taylor.hpp"
+#include "mcmc/gibbs/taylor.hpp"
+#include "mcmc/start/starts.hpp"
+#include "mcmc/summary/draws.hpp"
 
 namespace lapwing::testing {
 

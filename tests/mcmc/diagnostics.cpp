@@ -1,12 +1,12 @@
-#include "mcmc/diagnostics.hpp"
+#include "mcmc/summary/diagnostics.hpp"
 
 #include <algorithm>
 #include <catch2/catch.hpp>
 #include <cmath>
 
 #include "core/normal.hpp"
-#include "mcmc/histogram.hpp"
-#include "mcmc/mixture.hpp"
+#include "mcmc/block/mixture.hpp"
+#include "mcmc/summary/histogram.hpp"
 
 namespace lapwing::mcmc {
 namespace {

@@ -6,7 +6,7 @@
 #include "core/normal.hpp"
 #include "core/parallel.hpp"
 #include "lapwing/posterior.hpp"
-#include "validate/simulate/simulator.hpp"
+#include "studies/simulate/simulator.hpp"
 
 namespace lapwing {
 namespace {
@@ -66,7 +66,7 @@ Scenario scenario_of(const Entry& entry, Family family, Method method = Method::
 /// For the parameters and the first row's fitted value, the posterior probability below the truth.
 using Places = std::map<std::string, double>;
 
-Places true_values(const validate::Simulator& simulator, const validate::Replicate& drawn) {
+Places true_values(const studies::Simulator& simulator, const studies::Replicate& drawn) {
   Places truth = {{"fitted[1]", drawn.fitted[0]}};
   for (std::size_t k = 0; k < drawn.parameters.size(); ++k) {
     const std::string& name = simulator.names()[k];
@@ -101,11 +101,11 @@ Places sampled_places(const Model& model, Places truth, int replicate) {
 /// z-scores of their means and spreads.
 Places calibration_scores(const Scenario& truth, const Scenario& fitted, Method method) {
   constexpr int replicates = 80;
-  const validate::Simulator simulator(truth, 1);
+  const studies::Simulator simulator(truth, 1);
   const auto places_of = method == Method::nested ? nested_places : sampled_places;
   std::vector<Places> places(replicates);
   core::parallel_for(replicates, 0, [&](int k, int) {
-    const validate::Replicate drawn = simulator.draw(k + 1);
+    const studies::Replicate drawn = simulator.draw(k + 1);
     places[k] =
         places_of(Model(fitted.formula, drawn.data, fitted.graph, fitted.model), true_values(simulator, drawn), k + 1);
   });

@@ -1,13 +1,13 @@
 #include <catch2/catch.hpp>
 
-#include "api/joint/share.hpp"
 #include "core/marginal.hpp"
 #include "lapwing/draws.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/learn.hpp"
 #include "lapwing/store.hpp"
 #include "mcmc/chains.hpp"
-#include "mcmc/diagnostics.hpp"
+#include "mcmc/summary/diagnostics.hpp"
+#include "posterior/joint/share.hpp"
 #include "small_map.hpp"
 
 namespace lapwing::testing::joint {
@@ -161,7 +161,7 @@ TEST_CASE("the prior and posterior of psi on Scotland agree with MCMC") {
     for (const std::string side : {"prior", "posterior"}) {
       options.prior_only = side == "prior";
       const Model sampled = shared_model("scotland_lip", formula, options);
-      const api::Convolution term = api::convolutions_in(sampled.problem())[0];
+      const posterior::Convolution term = posterior::convolutions_in(sampled.problem())[0];
       const Vector exact = exact_draws(
           sampled, 2500, [&](const mcmc::State& state) { return term.spatial_share(state.theta, state.x); });
       CAPTURE(side, options.priors.size(), options.fixed.size());

@@ -6,8 +6,8 @@
 #include <catch2/catch.hpp>
 #include <numeric>
 
-#include "validate/simulate/simulator.hpp"
-#include "validate/study/scores.hpp"
+#include "studies/simulate/simulator.hpp"
+#include "studies/study/scores.hpp"
 
 namespace lapwing {
 namespace {
@@ -15,24 +15,24 @@ namespace {
 using Catch::Contains;
 using core::Vector;
 using Eigen::MatrixXd;
-using validate::Replicate;
+using studies::Replicate;
 
 /// The mean of a statistic over many replicates must be within four standard errors of `expected`.
 void check_mean(const std::vector<Replicate>& replicates, double expected,
                 const std::function<double(const Replicate&)>& statistic) {
-  validate::Average average;
+  studies::Average average;
   for (const Replicate& replicate : replicates) average.add(statistic(replicate));
   CHECK(average.count() == replicates.size());
   CHECK(average.mean() == Approx(expected).margin(4 * average.standard_error()));
 }
 
-std::vector<Replicate> many_draws(const validate::Simulator& simulator, int replicates = 3000) {
+std::vector<Replicate> many_draws(const studies::Simulator& simulator, int replicates = 3000) {
   std::vector<Replicate> drawn;
   for (int k = 1; k <= replicates; ++k) drawn.push_back(simulator.draw(k));
   return drawn;
 }
 
-std::function<double(const Replicate&)> parameter_of(const validate::Simulator& simulator, const std::string& name) {
+std::function<double(const Replicate&)> parameter_of(const studies::Simulator& simulator, const std::string& name) {
   const auto place = std::ranges::find(simulator.names(), name) - simulator.names().begin();
   return [=](const Replicate& replicate) { return replicate.parameters.at(place); };
 }
@@ -72,7 +72,7 @@ TEST_CASE("simulated fields have the covariances of their definitions") {
 }
 
 TEST_CASE("coefficients take their true values or their priors, whatever the covariates' scales") {
-  const validate::Simulator simulator(
+  const studies::Simulator simulator(
       {.formula = "y ~ a + b",
        .model = {.family = Family::gaussian, .priors = {"intercept ~ normal(2, 3)", "a ~ flat", "b ~ normal(-1, 0.5)"}},
        .columns = {"i ~ each(1:5)", "a ~ normal(100, 10)", "b ~ uniform(3, 4)"},
@@ -109,7 +109,7 @@ TEST_CASE("counts have the means and variances of their families") {
 }
 
 TEST_CASE("a covariance is drawn from its joint inverse Wishart prior") {
-  const validate::Simulator simulator(
+  const studies::Simulator simulator(
       {.formula = "y ~ 0 + mleroux(id, k)",
        .graph = Graph::lattice(1, 2),
        .model = {.family = Family::gaussian, .priors = {"mleroux.covariance ~ inverse_wishart(4, 2)"}},

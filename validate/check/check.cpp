@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "api/check_options.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
-#include "mcmc/review.hpp"
+#include "mcmc/summary/review.hpp"
+#include "posterior/check_options.hpp"
 #include "validate/check/tables.hpp"
 #include "validate/check/wording.hpp"
 
@@ -25,7 +25,7 @@ void require_sound(const CheckOptions& options, const core::Problem& problem) {
     throw InputError(
         fmt::format("`chains` is {}; a check needs at least 2, to see whether they mix", options.mcmc.chains));
   }
-  api::check_options({.method = Method::mcmc, .mcmc = options.mcmc, .threads = options.threads}, problem);
+  posterior::check_options({.method = Method::mcmc, .mcmc = options.mcmc, .threads = options.threads}, problem);
 }
 
 bool was_sampled(const Posterior& posterior) {

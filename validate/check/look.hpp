@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lapwing/check.hpp"
-#include "mcmc/draws.hpp"
+#include "mcmc/summary/draws.hpp"
 #include "validate/check/claims.hpp"
 #include "validate/check/mass.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "api/layout.hpp"
+#include "core/printing.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -100,7 +100,7 @@ std::string error_table(const Claims& claims, const Look& look) {
   }
   if (!rest.empty()) rows.push_back(error_row(fmt::format("{} fitted values", rest.size()), rest, claims, look));
   return "\nLargest errors seen, in probit units, with Monte Carlo noise; * if some are shown beyond the tolerance\n" +
-         api::aligned(rows);
+         core::aligned(rows);
 }
 
 }  // namespace
@@ -133,10 +133,10 @@ std::vector<std::string> reservations_about(const Claims& claims, const Trial& t
 
 std::string describe_check(const Claims& claims, const Trial& trial, const Value& record) {
   std::string text = fmt::format("{}\nmethod {}, against {:.0f} exact draws; {}\n", record["model"]["formula"].text(),
-                                 record["method"]["name"].text(), trial.look.draws, api::brief_time(trial.seconds));
+                                 record["method"]["name"].text(), trial.look.draws, core::brief_time(trial.seconds));
   text += fmt::format("\nVerdict: {}\n  {}\n", record["verdict"].text(), record["reason"].text());
   if (trial.look.obstacle.empty()) text += error_table(claims, trial.look);
-  return text + api::paragraph("Notes", record["notes"]);
+  return text + core::paragraph("Notes", record["notes"]);
 }
 
 }  // namespace lapwing::validate

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "api/layout.hpp"
+#include "core/printing.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "validate/compare/parameters.hpp"
@@ -49,22 +49,22 @@ std::string excerpt_of(std::string_view title, const Table* table, const std::ve
     for (const std::string& name : columns) {
       const Column& column = (*table)[name];
       cells.push_back(column.is_factor() ? column.text(row)
-                                         : api::brief(column.numbers()[row], name == "value" ? 6 : 3));
+                                         : core::brief(column.numbers()[row], name == "value" ? 6 : 3));
     }
   }
   const std::string rest = table->rows() > most_rows ? fmt::format("  and {} more\n", table->rows() - most_rows) : "";
-  return fmt::format("\n{}\n{}{}", title, api::aligned(lines, 2), rest);
+  return fmt::format("\n{}\n{}{}", title, core::aligned(lines, 2), rest);
 }
 
 std::string describe_comparison(const Result& result, const Comparison& found, const std::vector<std::string>& labels) {
   std::string text = fmt::format("Comparison of {}; the first is the reference\n", core::listed(labels, 6));
-  text += api::paragraph("Findings", found.findings);
+  text += core::paragraph("Findings", found.findings);
   text += excerpt_of("Model choice, from the best", result.find("ranking"),
                      {"criterion", "source", "value", "difference", "se"});
   text +=
       excerpt_of("Largest ECDF differences, with their Monte Carlo bands; for `fitted`, the mean absolute deviation",
                  result.find("distances"), {"name", "source", "distance", "band"});
-  return text + api::paragraph("Notes", found.notes);
+  return text + core::paragraph("Notes", found.notes);
 }
 
 Result result_of(const Comparison& found, const std::vector<Party>& parties) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "mcmc/diagnostics.hpp"
+#include "mcmc/summary/diagnostics.hpp"
 
 namespace lapwing::validate {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
-#include "io/tables/strings.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::validate {
@@ -17,11 +17,11 @@ using RowNumbers = std::vector<std::size_t>;
 
 constexpr std::size_t most_parties = 500;
 
-bool names_chain(std::string_view column) { return io::is_one_of(io::lower_case(column), {"chain", ".chain"}); }
+bool names_chain(std::string_view column) { return core::is_one_of(core::lower_case(column), {"chain", ".chain"}); }
 
 bool names_counter(std::string_view column) {
   return names_chain(column) ||
-         io::is_one_of(io::lower_case(column), {"", "draw", ".draw", "iteration", ".iteration", "iter"});
+         core::is_one_of(core::lower_case(column), {"", "draw", ".draw", "iteration", ".iteration", "iter"});
 }
 
 /// The k of `fitted[k]`.
@@ -88,7 +88,7 @@ void discard_starts(Party& party, const CompareOptions& options) {
   for (RowNumbers& chain : party.chains) {
     if (chain.size() < needed) {
       throw InputError(fmt::format("a chain of `{}` has {}, and needs {}; draw more, or lower `discard` or `split`",
-                                   party.label, io::counted(chain.size(), "draw"), needed));
+                                   party.label, core::counted(chain.size(), "draw"), needed));
     }
     chain.erase(chain.begin(), chain.begin() + options.discard);
   }

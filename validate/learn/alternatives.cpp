@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "io/formula/evaluate.hpp"
+#include "formula/evaluate.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -22,7 +22,7 @@ std::string parameter_set_by(std::string_view setting) {
 }
 
 /// Makes it the distribution of `factor` times its variable. Returns false if that is not of the same family.
-bool rescale(core::PriorCall& call, double factor) {
+bool rescale(model::PriorCall& call, double factor) {
   const std::string& family = call.function;
   core::Vector& arguments = call.arguments;
   if (family == "gamma" || family == "exponential") {
@@ -45,10 +45,11 @@ double to_four_digits(double value) { return core::parse_number(fmt::format("{:.
 
 }  // namespace
 
-core::PriorCall recorded_call(std::string_view text) {
-  const io::Expression written = io::parse_expression(text);
-  core::PriorCall call{.function = written.word};
-  for (const io::Expression& argument : written.arguments) call.arguments.push_back(io::constant_of(argument));
+model::PriorCall recorded_call(std::string_view text) {
+  const formula::Expression written = formula::parse_expression(text);
+  model::PriorCall call{.function = written.word};
+  for (const formula::Expression& argument : written.arguments)
+    call.arguments.push_back(formula::constant_of(argument));
   return call;
 }
 
@@ -76,7 +77,7 @@ void add_rescaled(Alternative& alternative, const std::string& target, const cor
   const std::string text = source.prior->text();
   const std::size_t tilde = text.rfind(" ~ ");
   const std::string given_on = text.substr(0, tilde);
-  core::PriorCall call = recorded_call(text.substr(tilde + 3));
+  model::PriorCall call = recorded_call(text.substr(tilde + 3));
   const int power = given_on.ends_with(".variance") ? 2 : given_on.ends_with(".precision") ? -2 : 1;
   if (!rescale(call, std::pow(factor, call.function == "pc" ? 1 : power))) return;
   for (double& argument : call.arguments) argument = to_four_digits(argument);

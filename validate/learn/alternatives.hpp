@@ -1,13 +1,13 @@
 #pragma once
 
-#include "core/priors/density.hpp"
 #include "core/problem.hpp"
 #include "lapwing/learn.hpp"
+#include "model/priors/density.hpp"
 
 namespace lapwing::validate {
 
 /// A distribution as the record of a fit spells it, such as "normal(0, 2.5)".
-core::PriorCall recorded_call(std::string_view text);
+model::PriorCall recorded_call(std::string_view text);
 
 /// The model under other priors.
 Model with_alternative(const Model& model, const Alternative& alternative);

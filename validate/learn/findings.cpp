@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "api/joint/extend.hpp"
-#include "api/layout.hpp"
+#include "core/printing.hpp"
 #include "core/text.hpp"
+#include "posterior/joint/extend.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 constexpr double telling_shift = 0.5;  // posterior sds
 
 std::string median_and_interval(const Table& lessons, std::size_t row, const std::string& side) {
-  const auto figure = [&](const char* part) { return api::brief(lessons[side + part].numbers()[row], 3); };
+  const auto figure = [&](const char* part) { return core::brief(lessons[side + part].numbers()[row], 3); };
   if (lessons[side + "_median"].is_missing(row)) return "-";
   return fmt::format("{} ({}, {})", figure("_median"), figure("_low"), figure("_high"));
 }
@@ -29,7 +29,7 @@ std::string lesson_lines(const Table& lessons, const std::string& label) {
                      median_and_interval(lessons, row, "posterior"),
                      std::isnan(shared) ? "-" : fmt::format("{:.0f}%", 100 * shared), lessons["identified"].text(row)});
   }
-  return api::aligned(lines);
+  return core::aligned(lines);
 }
 
 /// A line for each quantity, and a column for each set of priors.
@@ -44,9 +44,9 @@ std::string sensitivity_lines(const Table& lessons, const std::vector<std::strin
       line->front() = name;
     }
     const auto column = std::find(labels.begin(), labels.end(), lessons["prior"].text(row)) - labels.begin();
-    (*line)[1 + column] = api::brief(lessons["posterior_median"].numbers()[row], 3);
+    (*line)[1 + column] = core::brief(lessons["posterior_median"].numbers()[row], 3);
   }
-  return api::aligned(lines);
+  return core::aligned(lines);
 }
 
 }  // namespace
@@ -74,16 +74,16 @@ std::string describe_learning(const Result& result) {
     for (std::size_t k = 1; k < labels.size(); ++k) {
       settings.push_back({labels[k], record["alternatives"][labels[k]].text()});
     }
-    text += fmt::format("\nOther priors\n{}\nPosterior medians: {}\n{}", api::aligned(settings, 2),
+    text += fmt::format("\nOther priors\n{}\nPosterior medians: {}\n{}", core::aligned(settings, 2),
                         record["finding"].text(), sensitivity_lines(lessons, labels));
   }
   if (const Table* fair = result.find("fair")) {
-    text += "\nFair priors, which centre psi on one half\n" + api::table_lines(*fair);
+    text += "\nFair priors, which centre psi on one half\n" + posterior::table_lines(*fair);
   }
   if (const Table* mixing = result.find("mixing")) {
-    text += "\nSingle-site chains from different starts\n" + api::table_lines(*mixing);
+    text += "\nSingle-site chains from different starts\n" + posterior::table_lines(*mixing);
   }
-  return text + api::paragraph("Notes", record["notes"]);
+  return text + core::paragraph("Notes", record["notes"]);
 }
 
 }  // namespace lapwing::validate

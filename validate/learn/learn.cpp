@@ -27,7 +27,7 @@ void check_learning(const Model& model, const LearnOptions& options) {
   }
   if (options.draws < 100)
     throw InputError(fmt::format("{} draws are too few for psi; take 100 or more", options.draws));
-  if (options.draws != LearnOptions().draws && api::convolutions_in(model.problem()).empty()) {
+  if (options.draws != LearnOptions().draws && posterior::convolutions_in(model.problem()).empty()) {
     throw InputError("`joint-draws` has no effect on a model without a BYM term, which has no psi; leave it out");
   }
   if (options.starts < 0 || options.starts == 1) {
@@ -49,7 +49,7 @@ void check_learning(const Model& model, const LearnOptions& options) {
 class Learner {
  public:
   Learner(const Model& model, const LearnOptions& options) : model_(model), options_(options) {
-    for (const api::Convolution& term : api::convolutions_in(model.problem())) {
+    for (const posterior::Convolution& term : posterior::convolutions_in(model.problem())) {
       if (auto prior = SharePrior::of(model, term, options.draws, options.fit.seed)) shares_.emplace(term.name, *prior);
     }
   }
@@ -106,7 +106,7 @@ class Learner {
     Marginal prior;
     if (!settings_text(alternative).empty()) {
       const Model changed = with_alternative(model_, alternative);
-      for (const api::Convolution& term : api::convolutions_in(changed.problem())) {
+      for (const posterior::Convolution& term : posterior::convolutions_in(changed.problem())) {
         if (term.name == name) prior = shares_.at(name).marginal(changed.problem(), term).value_or(prior);
       }
     }
@@ -119,7 +119,7 @@ class Learner {
     std::vector<std::string> settings;
     core::Vector ratios;
     core::Vector medians;
-    for (const api::Convolution& term : api::convolutions_in(model_.problem())) {
+    for (const posterior::Convolution& term : posterior::convolutions_in(model_.problem())) {
       const auto found = shares_.find(term.name);
       if (found == shares_.end()) continue;
       for (const bool is_exact : {false, true}) {

@@ -21,7 +21,7 @@ constexpr double vain_overlap = 0.8;
 Lesson parameter_lesson(const core::Problem& problem, const mcmc::Parameter& parameter, const Posterior& fit) {
   Lesson lesson{.name = parameter.name, .posterior = Law(fit.parameter(parameter.name))};
   if (parameter.kind == mcmc::Parameter::Kind::coefficient) {
-    const core::PriorCall call = recorded_call(problem.priors[parameter.name].text());
+    const model::PriorCall call = recorded_call(problem.priors[parameter.name].text());
     lesson.is_improper = call.function == "flat";
     if (call.function == "normal") lesson.prior = Law(core::gaussian_marginal(call.arguments[0], call.arguments[1]));
   } else if (parameter.kind == mcmc::Parameter::Kind::hyperparameter) {
@@ -33,7 +33,8 @@ Lesson parameter_lesson(const core::Problem& problem, const mcmc::Parameter& par
 }
 
 /// The draws of each ψ from the chains that the fit itself ran.
-Table sampled_shares(const core::Problem& problem, std::span<const api::Convolution> terms, const FitOptions& options) {
+Table sampled_shares(const core::Problem& problem, std::span<const posterior::Convolution> terms,
+                     const FitOptions& options) {
   mcmc::Chains chains(problem, options);
   const core::Index length = options.mcmc.draws;
   std::vector<core::Vector> shares(terms.size(), core::Vector(static_cast<std::size_t>(chains.size()) * length));
@@ -50,7 +51,7 @@ Table sampled_shares(const core::Problem& problem, std::span<const api::Convolut
 
 void add_share_lessons(Course& course, const Model& model, const SharePriors& priors, const FitOptions& fitting,
                        int draws) {
-  const std::vector<api::Convolution> terms = api::convolutions_in(model.problem());
+  const std::vector<posterior::Convolution> terms = posterior::convolutions_in(model.problem());
   if (terms.empty()) return;
   const DrawOptions drawing{.draws = draws,
                             .fitted = false,
@@ -62,7 +63,7 @@ void add_share_lessons(Course& course, const Model& model, const SharePriors& pr
                            ? draw(model, course.fit, drawing)
                            : sampled_shares(model.problem(), terms, fitting);
   course.warnings.insert(course.warnings.end(), shares.notes().begin(), shares.notes().end());
-  for (const api::Convolution& term : terms) {
+  for (const posterior::Convolution& term : terms) {
     const core::View values = shares[term.name].numbers();
     const Marginal posterior = core::marginal_from_draws({values.begin(), values.end()}, core::link_onto(0, 1));
     const auto found = priors.find(term.name);

@@ -67,7 +67,7 @@ core::Vector log_spreads(const core::Problem& problem, const core::Block& block,
   for (double& spread : spreads) {
     random.normals(noise);
     system.colour(noise, field);
-    spread = std::log(api::sd_across(field));
+    spread = std::log(posterior::sd_across(field));
   }
   return spreads;
 }
@@ -82,7 +82,7 @@ core::Vector stratified_draws(const core::Prior& prior, int draws, core::Random&
 
 }  // namespace
 
-std::optional<SharePrior> SharePrior::of(const Model& model, const api::Convolution& term, int draws,
+std::optional<SharePrior> SharePrior::of(const Model& model, const posterior::Convolution& term, int draws,
                                          std::uint64_t seed) {
   const core::Problem& problem = model.problem();
   const core::Block& spatial = block_behind(problem, *term.spatial);
@@ -111,7 +111,7 @@ std::optional<SharePrior> SharePrior::of(const Model& model, const api::Convolut
   return prior;
 }
 
-std::optional<Marginal> SharePrior::marginal(const core::Problem& problem, const api::Convolution& term) const {
+std::optional<Marginal> SharePrior::marginal(const core::Problem& problem, const posterior::Convolution& term) const {
   const core::Block& spatial = block_behind(problem, *term.spatial);
   const core::Block& independent = block_behind(problem, *term.independent);
   // The one sd of bym2() cancels.
@@ -137,7 +137,7 @@ std::optional<Marginal> SharePrior::marginal(const core::Problem& problem, const
 
 double SharePrior::exact_ratio() const { return std::exp(-core::marginal_from_draws(logits_).quantile(0.5)); }
 
-Alternative fair_alternative(const core::Problem& problem, const api::Convolution& term, double ratio) {
+Alternative fair_alternative(const core::Problem& problem, const posterior::Convolution& term, double ratio) {
   const core::Block& spatial = block_behind(problem, *term.spatial);
   Alternative fair{.label = "fair"};
   if (const core::Index phi = mixing_weight_of(spatial); phi >= 0) {

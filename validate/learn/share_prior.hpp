@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "api/joint/share.hpp"
 #include "lapwing/learn.hpp"
 #include "lapwing/marginal.hpp"
+#include "posterior/joint/share.hpp"
 
 namespace lapwing::validate {
 
@@ -13,11 +13,12 @@ namespace lapwing::validate {
 class SharePrior {
  public:
   /// Nothing if a part's distribution leaves its SD undefined.
-  static std::optional<SharePrior> of(const Model& model, const api::Convolution& term, int draws, std::uint64_t seed);
+  static std::optional<SharePrior> of(const Model& model, const posterior::Convolution& term, int draws,
+                                      std::uint64_t seed);
 
   /// Under the priors of `problem`, which is the model's or differs from it only in those. Nothing if one that matters
   /// is improper.
-  std::optional<Marginal> marginal(const core::Problem& problem, const api::Convolution& term) const;
+  std::optional<Marginal> marginal(const core::Problem& problem, const posterior::Convolution& term) const;
 
   /// The ratio of the spatial part's sd to the independent part's at which ψ has median ½.
   double exact_ratio() const;
@@ -36,6 +37,6 @@ class SharePrior {
 
 /// The setting that puts the spatial part's sd at `ratio` times the independent part's. It is empty if the latter's
 /// prior has no scale.
-Alternative fair_alternative(const core::Problem& problem, const api::Convolution& term, double ratio);
+Alternative fair_alternative(const core::Problem& problem, const posterior::Convolution& term, double ratio);
 
 }  // namespace lapwing::validate

@@ -4,12 +4,12 @@
 
 #include <numeric>
 
-#include "api/joint/share.hpp"
 #include "core/parallel.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
-#include "mcmc/diagnostics.hpp"
 #include "mcmc/parameters.hpp"
+#include "mcmc/summary/diagnostics.hpp"
+#include "posterior/joint/share.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -26,7 +26,8 @@ struct StartTrace {
 };
 
 /// The two parts in the first area and their sum; the mean of the independent part, and its sum with the intercept.
-void add_part_traces(const core::Problem& problem, const api::Convolution& term, std::vector<StartTrace>& traces) {
+void add_part_traces(const core::Problem& problem, const posterior::Convolution& term,
+                     std::vector<StartTrace>& traces) {
   const auto in_first = [](const core::Effect* part) {
     return StartTrace{fmt::format("{}[{}]", part->name, part->levels[0]),
                       [part](const mcmc::State& state) { return part->map.row_times(0, state.x); }};
@@ -42,7 +43,7 @@ void add_part_traces(const core::Problem& problem, const api::Convolution& term,
 
   if (problem.coefficient_names.empty() || problem.coefficient_names[0] != "intercept") return;
   const StartTrace level{fmt::format("mean({})", term.independent->name), [term](const mcmc::State& state) {
-                           const core::Vector levels = api::levels_of(*term.independent, state.theta, state.x);
+                           const core::Vector levels = posterior::levels_of(*term.independent, state.theta, state.x);
                            return std::accumulate(levels.begin(), levels.end(), 0.0) / core::count(levels);
                          }};
   traces.push_back(level);
@@ -56,7 +57,7 @@ std::vector<StartTrace> traces_for(const core::Problem& problem) {
     if (each.power != 1 || is_surplus) continue;
     traces.push_back({each.name, [&problem, each](const mcmc::State& state) { return each.of(problem, state); }});
   }
-  for (const api::Convolution& term : api::convolutions_in(problem)) add_part_traces(problem, term, traces);
+  for (const posterior::Convolution& term : posterior::convolutions_in(problem)) add_part_traces(problem, term, traces);
   for (std::size_t row = 0; row < problem.site_of_row.size(); ++row) {
     const core::Index site = problem.site_of_row[row];
     if (site < 0 || site >= problem.likelihood.observed) continue;

@@ -1,0 +1,1 @@
+lapwing_room(formula USES core LIBRARIES Eigen3::Eigen)

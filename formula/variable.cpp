@@ -1,0 +1,107 @@
+#include "formula/variable.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formula/cells.hpp"
+#include "formula/evaluate.hpp"
+
+namespace lapwing::formula {
+namespace {
+
+constexpr Index widest_basis = 200;
+
+Index basis_size(const Expression& call, const Expression* argument) {
+  const double size = argument == nullptr ? 1 : constant_of(*argument);
+  if (size >= 1 && size <= widest_basis && size == std::floor(size)) return static_cast<Index>(size);
+  throw InputError(fmt::format("`{}` needs a whole number from 1 to {} as its degree", source_of(call), widest_basis));
+}
+
+Vector sorted_constants(const Expression& list) {
+  Vector values;
+  for (const Expression& item : items_of(list)) {
+    values.push_back(constant_of(item));
+    if (!std::isfinite(values.back())) throw InputError(fmt::format("the knots `{}` must be finite", source_of(list)));
+  }
+  std::ranges::sort(values);
+  return values;
+}
+
+/// Inner knots lie at quantiles of the values within the boundary knots, unless they are given.
+Basis spline_basis(const Expression& call, const std::vector<const Expression*>& arguments, Vector sorted) {
+  const Vector ends = arguments[3] != nullptr ? sorted_constants(*arguments[3]) : Vector{sorted.front(), sorted.back()};
+  if (ends.size() != 2) throw InputError(fmt::format("`{}` needs two boundary knots", source_of(call)));
+  if (arguments[1] != nullptr && arguments[2] != nullptr) {
+    throw InputError(fmt::format("`{}` gives both `df` and `knots`; drop one", source_of(call)));
+  }
+  std::erase_if(sorted, [&](double x) { return x < ends[0] || x > ends[1]; });
+  Vector knots = arguments[2] != nullptr ? sorted_constants(*arguments[2]) : Vector();
+  const Index df = basis_size(call, arguments[1]);
+  for (Index k = 1; k < df; ++k) knots.push_back(sorted.empty() ? ends[0] : sorted_quantile(sorted, k * (1.0 / df)));
+  if (ends[0] == ends[1] || (!knots.empty() && (knots.front() <= ends[0] || knots.back() >= ends[1]))) {
+    throw InputError(
+        fmt::format("`{}` has knots that are not inside its boundaries, {:g} and {:g}; lower `df`, or give "
+                    "`knots = c(…)` between them",
+                    source_of(call), ends[0], ends[1]));
+  }
+  knots.insert(knots.begin(), ends[0]);
+  knots.push_back(ends[1]);
+  return natural_spline(knots);
+}
+
+Basis polynomial_basis(const Expression& call, const std::vector<const Expression*>& arguments, Vector sorted) {
+  const Index degree = basis_size(call, arguments[1]);
+  if (arguments[2] != nullptr && flag_of(*arguments[2])) return raw_polynomials(degree);
+  Basis basis = orthogonal_polynomials(sorted, degree);
+  const auto distinct = std::unique(sorted.begin(), sorted.end()) - sorted.begin();
+  if (degree < distinct) return basis;
+  throw InputError(
+      fmt::format("`{}` needs a degree below the number of distinct values, {}", source_of(call), distinct));
+}
+
+Variable smooth_variable(const Expression& call, const Table& data) {
+  const bool spline = call.is_call("ns");
+  const auto arguments = spline ? match_arguments(call, {"x", "df", "knots", "Boundary.knots"}, 1)
+                                : match_arguments(call, {"x", "degree", "raw"}, 1);
+  const Vector x = finite_numbers_of(*arguments[0], data);
+  Vector sorted = x;
+  std::ranges::sort(sorted);
+  Variable variable{
+      .label = label_of(call), .covariate = label_of(*arguments[0]), .low = sorted.front(), .high = sorted.back()};
+  const Basis& basis =
+      variable.basis.emplace((spline ? spline_basis : polynomial_basis)(call, arguments, std::move(sorted)));
+  variable.width = basis.size;
+  variable.numbers.resize(x.size() * basis.size);
+  for (std::size_t row = 0; row < x.size(); ++row) {
+    basis.evaluate(x[row], core::Span(variable.numbers).subspan(row * basis.size, basis.size));
+  }
+  return variable;
+}
+
+/// The label without factor() or relevel().
+std::string factor_label(const Expression& expression) {
+  if (expression.is_call("relevel")) return factor_label(*match_arguments(expression, {"x", "ref"}, 1)[0]);
+  if (!expression.is_call("factor") && !expression.is_call("as.factor")) return label_of(expression);
+  return factor_label(*match_arguments(expression, {"x", "levels"}, 1)[0]);
+}
+
+}  // namespace
+
+Variable evaluate_variable(const Expression& expression, const Table& data) {
+  if (expression.is_call("ns") || expression.is_call("poly")) return smooth_variable(expression, data);
+  if (is_logical(expression) || is_categorical(expression, data)) {
+    Levels levels = factor_of(expression, data);
+    const auto missing = std::ranges::find(levels.of_row, -1);
+    if (missing != levels.of_row.end()) throw undefined_at(expression, data, missing - levels.of_row.begin());
+    return {.label = factor_label(expression), .levels = std::move(levels)};
+  }
+  if (const Column* column = data.find(label_of(expression)); column != nullptr && !column->is_numeric()) {
+    numeric_cells(data, *column,
+                  fmt::format("; if the column holds categories, write `factor({})`", source_of(expression)));
+  }
+  return {.label = label_of(expression), .numbers = finite_numbers_of(expression, data)};
+}
+
+}  // namespace lapwing::formula

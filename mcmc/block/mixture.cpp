@@ -1,0 +1,197 @@
+#include "mcmc/block/mixture.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "lapwing/error.hpp"
+
+namespace lapwing::mcmc {
+namespace {
+
+constexpr Index most_components = 8;
+constexpr double points_per_parameter = 8;
+constexpr int em_iterations = 15;
+// Heavy tails let a chain find mass that the cloud missed, and leave it again. One such component covers the whole
+// cloud. Others cover its ends along each axis, where a plateau may run on far beyond the bulk.
+constexpr double heavy_degrees = 3;
+constexpr double heavy_spread = 1.4;
+constexpr double cover_weight = 0.04;
+constexpr double end_mass = 0.06;
+constexpr double weight_of_ends = 0.16;
+
+double squared_radius(const Ellipse& shape, View u) {
+  const Vector t = shape.standardised(u);
+  return std::inner_product(t.begin(), t.end(), t.begin(), 0.0);
+}
+
+/// One step of EM for a Gaussian mixture. Components that hold next to nothing are dropped.
+void improve(std::vector<Mixture::Component>& components, const Cloud& cloud, const Ellipse& overall) {
+  std::vector<Vector> shares(components.size(), cloud.weights);
+  for (Index i = 0; i < count(cloud.points); ++i) {
+    double sum = std::numeric_limits<double>::min();
+    for (Index k = 0; k < count(components); ++k) {
+      const Ellipse& shape = components[k].shape;
+      const double log_density =
+          overall.log_volume() - shape.log_volume() - 0.5 * squared_radius(shape, cloud.points[i]);
+      sum += shares[k][i] = components[k].weight * std::exp(log_density);
+    }
+    for (Vector& share : shares) share[i] = share[i] / sum * cloud.weights[i];
+  }
+  const double total = std::reduce(cloud.weights.begin(), cloud.weights.end());
+  Cloud own = cloud;
+  for (Index k = 0; k < count(components); ++k) {
+    own.weights = shares[k];
+    components[k].weight = std::reduce(own.weights.begin(), own.weights.end()) / total;
+    if (components[k].weight > 1e-3) components[k].shape = own.ellipse(overall, overall.size(), 0.5);
+  }
+  std::erase_if(components, [](const Mixture::Component& each) { return !(each.weight > 1e-3); });
+}
+
+/// The points that lie farthest along an axis, in one direction.
+Cloud end_of(const Cloud& cloud, Index axis, double direction) {
+  std::vector<std::pair<double, Index>> order;
+  for (Index p = 0; p < count(cloud.points); ++p) order.emplace_back(-direction * cloud.points[p][axis], p);
+  std::sort(order.begin(), order.end());
+  double wanted = end_mass * std::reduce(cloud.weights.begin(), cloud.weights.end());
+  Cloud end;
+  for (auto next = order.begin(); wanted > 0; ++next) {
+    end.points.push_back(cloud.points[next->second]);
+    wanted -= end.weights.emplace_back(cloud.weights[next->second]);
+  }
+  return end;
+}
+
+}  // namespace
+
+Ellipse::Ellipse(Vector centre, View covariance) : centre_(std::move(centre)), factor_(covariance.size()) {
+  const Eigen::LLT<Eigen::MatrixXd> cholesky(Eigen::Map<const Eigen::MatrixXd>(covariance.data(), size(), size()));
+  if (cholesky.info() != Eigen::Success) throw ComputationError("a covariance in the sampler is singular");
+  Eigen::Map<Eigen::MatrixXd>(factor_.data(), size(), size()) = cholesky.matrixL();
+  for (Index i = 0; i < size(); ++i) log_volume_ += std::log(factor(i, i));
+}
+
+Ellipse Ellipse::unit(Vector centre) {
+  const Index size = count(centre);
+  Vector identity(centre.size() * centre.size());
+  for (Index i = 0; i < size; ++i) identity[i * size + i] = 1;
+  return {std::move(centre), identity};
+}
+
+double Ellipse::covariance(Index i, Index j) const {
+  double sum = 0;
+  for (Index k = 0; k <= std::min(i, j); ++k) sum += factor(i, k) * factor(j, k);
+  return sum;
+}
+
+Vector Ellipse::at(View t) const {
+  Vector u = centre_;
+  for (Index i = 0; i < size(); ++i) {
+    for (Index k = 0; k <= i; ++k) u[i] += factor(i, k) * t[k];
+  }
+  return u;
+}
+
+Vector Ellipse::standardised(View u) const {
+  Vector t(size());
+  for (Index i = 0; i < size(); ++i) {
+    double rest = u[i] - centre_[i];
+    for (Index k = 0; k < i; ++k) rest -= factor(i, k) * t[k];
+    t[i] = rest / factor(i, i);
+  }
+  return t;
+}
+
+Vector Ellipse::solve(View u) const {
+  Vector t = standardised(u);
+  for (Index i = size() - 1; i >= 0; --i) {
+    for (Index k = i + 1; k < size(); ++k) t[i] -= factor(k, i) * t[k];
+    t[i] /= factor(i, i);
+  }
+  return t;
+}
+
+double Cloud::effective_size() const {
+  return square(std::reduce(weights.begin(), weights.end())) /
+         std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+}
+
+Ellipse Cloud::ellipse(const Ellipse& guide, double strength, double shrink) const {
+  const Index size = guide.size();
+  const double total = std::reduce(weights.begin(), weights.end());
+  const double own = effective_size() / (effective_size() + strength);
+  Vector mean(size);
+  for (Index p = 0; p < count(points); ++p) {
+    for (Index i = 0; i < size; ++i) mean[i] += weights[p] / total * points[p][i];
+  }
+  Vector covariance;
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j < size; ++j) {
+      double sum = 0;
+      for (Index p = 0; p < count(points); ++p) sum += weights[p] * (points[p][i] - mean[i]) * (points[p][j] - mean[j]);
+      covariance.push_back(own * sum / total + (1 - own) * shrink * guide.covariance(i, j));
+    }
+  }
+  return {mean, covariance};
+}
+
+Mixture::Mixture(std::vector<Component> components) : components_(std::move(components)) {
+  double total = 0;
+  for (const Component& each : components_) total += each.weight;
+  for (Component& each : components_) {
+    each.weight /= total;
+    const double half = 0.5 * each.shape.size();
+    log_constants_.push_back(
+        std::log(each.weight * std::tgamma(0.5 * each.degrees + half) / std::tgamma(0.5 * each.degrees)) -
+        half * std::log(each.degrees * std::numbers::pi * square(each.spread)) - each.shape.log_volume());
+  }
+}
+
+Mixture Mixture::fitted(const Cloud& cloud, const Ellipse& overall, core::Random& random) {
+  const Index size = overall.size();
+  const double parameters = 0.5 * (size + 1) * (size + 2);
+  const auto supported = static_cast<Index>(cloud.effective_size() / (points_per_parameter * parameters));
+  const double degrees = std::min(10 + 3 * size, 60);
+  std::vector<Component> components(std::clamp(supported, 1, most_components), {1, overall, degrees});
+  if (components.size() > 1) {
+    Vector covariance;
+    for (Index e = 0; e < size * size; ++e) covariance.push_back(overall.covariance(e / size, e % size));
+    Vector t(size);
+    for (Component& each : components) {
+      random.normals(t);
+      each.shape = Ellipse(overall.at(t), covariance);
+    }
+    for (int iteration = 0; iteration < em_iterations; ++iteration) improve(components, cloud, overall);
+  }
+  for (Index end = 0; end < 2 * size; ++end) {
+    const Ellipse shape = end_of(cloud, end / 2, end % 2 == 0 ? -1 : 1).ellipse(overall, 2, 0.5);
+    components.push_back({weight_of_ends / (2 * size), shape, heavy_degrees, heavy_spread});
+  }
+  components.push_back({cover_weight, overall, heavy_degrees, heavy_spread});
+  return Mixture(std::move(components));
+}
+
+Vector Mixture::draw(core::Random& random) const {
+  auto chosen = components_.begin();
+  for (double left = random.uniform(); left > chosen->weight && chosen + 1 != components_.end(); ++chosen) {
+    left -= chosen->weight;
+  }
+  Vector t(chosen->shape.size());
+  random.normals(t);
+  const double stretch = chosen->spread * std::sqrt(0.5 * chosen->degrees / random.gamma(0.5 * chosen->degrees));
+  for (double& each : t) each *= stretch;
+  return chosen->shape.at(t);
+}
+
+double Mixture::log_density(View u) const {
+  double density = 0;
+  for (Index k = 0; k < count(components_); ++k) {
+    const Component& each = components_[k];
+    const double ratio = squared_radius(each.shape, u) / (square(each.spread) * each.degrees);
+    density += std::exp(log_constants_[k] - 0.5 * (each.degrees + count(u)) * std::log1p(ratio));
+  }
+  return std::log(density);
+}
+
+}  // namespace lapwing::mcmc

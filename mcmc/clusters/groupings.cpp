@@ -1,0 +1,142 @@
+#include "mcmc/clusters/groupings.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/parallel.hpp"
+#include "core/special.hpp"
+#include "mcmc/block/block.hpp"
+#include "mcmc/gibbs/conditionals.hpp"
+#include "mcmc/start/starts.hpp"
+
+namespace lapwing::mcmc {
+namespace {
+
+constexpr int kmeans_iterations = 20;
+constexpr Index most_groupings = 10;
+constexpr int pilot_draws = 100;  // after as many of warm-up
+/// The estimates of log mass are rough. Modes this near the best, and a little more for each area, are all tried, so
+/// that any real doubt shows in R-hat.
+constexpr double mass_margin = 8;
+constexpr double mass_margin_per_area = 0.02;
+
+Index nearest(View centres, double value) {
+  const auto closer = [&](double a, double b) { return std::abs(a - value) < std::abs(b - value); };
+  return static_cast<Index>(std::min_element(centres.begin(), centres.end(), closer) - centres.begin());
+}
+
+/// Lloyd's algorithm, from centres spread evenly over the range. They increase.
+Vector kmeans_centres(View values, Index groups) {
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  Vector centres;
+  for (Index k = 0; k < groups; ++k) centres.push_back(std::lerp(*least, *greatest, (k + 0.5) / groups));
+  for (int iteration = 0; iteration < kmeans_iterations; ++iteration) {
+    Vector sums = centres;  // an old centre counts as a member, so that an empty group stays put
+    Vector members(groups, 1);
+    for (const double value : values) {
+      const Index k = nearest(centres, value);
+      sums[k] += value;
+      members[k] += 1;
+    }
+    std::transform(sums.begin(), sums.end(), members.begin(), centres.begin(), std::divides());
+    std::sort(centres.begin(), centres.end());
+  }
+  return centres;
+}
+
+/// The mean of the field's part of the predictor, over each area's sites.
+Vector field_by_area(const core::Problem& problem, Vector x) {
+  const core::Clusters& clusters = problem.clusters.value();
+  std::fill(x.begin() + problem.blocks.back().start, x.end(), 0);
+  Vector means(clusters.areas.size());
+  Vector sites(means.size());
+  for (Index i = 0; i < problem.sites(); ++i) {
+    const Index area = clusters.area_of_site[i];
+    means[area] += (problem.design.row_times(i, x) - means[area]) / ++sites[area];
+  }
+  return means;
+}
+
+/// The log mass of the mode that a chain is in, up to a constant: the mean of its log density, with the field
+/// integrated out, plus the entropy of its labels and levels, each taken alone.
+double log_mass(BlockKernel& kernel, const core::Clusters& clusters, const Monitor& monitor) {
+  Vector shares(clusters.areas.size() * clusters.groups);
+  Vector means(clusters.groups);
+  Vector squares(clusters.groups);
+  double sum = 0;
+  for (int draw = -pilot_draws; draw < pilot_draws; ++draw) {
+    core::checkpoint(monitor, "survey", 0, 0);
+    kernel.step(draw < 0);
+    if (draw < 0) continue;
+    const State& state = kernel.chains()[0].state;
+    const Vector log_prior = log_prior_of_labels(clusters, state.theta[clusters.delta]);
+    sum += kernel.log_density(0) / pilot_draws;
+    for (Index area = 0; area < count(state.labels); ++area) {
+      sum += log_prior[state.labels[area]] / pilot_draws;
+      shares[area * clusters.groups + state.labels[area]] += 1.0 / pilot_draws;
+    }
+    for (Index k = 0; k < clusters.groups; ++k) {
+      means[k] += state.levels[k] / pilot_draws;
+      squares[k] += square(state.levels[k]) / pilot_draws;
+    }
+  }
+  for (const double share : shares) sum -= core::x_log_y(share, share);
+  for (Index k = 0; k < clusters.groups; ++k) sum += 0.5 * std::log(squares[k] - square(means[k]));
+  return std::isfinite(sum) ? sum : -infinity;
+}
+
+}  // namespace
+
+void split_into_groups(const core::Problem& problem, double level, Index used, Chain& chain) {
+  const core::Clusters& clusters = problem.clusters.value();
+  State& state = chain.state;
+  const Vector field = field_by_area(problem, state.x);
+  const Vector centres = kmeans_centres(field, used);
+  Vector members(used);
+  double left = 0;
+  for (const double value : field) {
+    const Index k = state.labels.emplace_back(nearest(centres, value));
+    members[k] += 1;
+    left += square(value - centres[k]);
+  }
+  // The prior favours the middle label, so the largest group comes as near to it as it can.
+  const auto largest = static_cast<Index>(std::max_element(members.begin(), members.end()) - members.begin());
+  const Index first = std::clamp((clusters.groups - 1) / 2 - largest, 0, clusters.groups - used);
+  for (Index& label : state.labels) label += first;
+  for (Index k = 0; k < clusters.groups; ++k) {
+    const Index filled = std::clamp(k - first, 0, used - 1);
+    state.levels.push_back(level + centres[filled] + (k - first - filled));
+  }
+
+  const double whole = std::inner_product(field.begin(), field.end(), field.begin(), 0.0);
+  const double kept = left < whole ? std::max(std::sqrt(left / whole), 0.01) : 1;
+  for (Index j = 0; j < problem.blocks.back().start; ++j) state.x[j] *= kept;
+  core::multiply(problem.design, state.x, state.predictor);
+  add_levels(clusters, state, state.predictor);
+  Conditionals conditionals(problem);
+  for (int sweep = 0; sweep < 5; ++sweep) conditionals.update(chain);
+}
+
+std::vector<Index> promising_groupings(const core::Problem& problem, const Survey& survey, const FitOptions& options) {
+  const core::Clusters& clusters = problem.clusters.value();
+  const Index candidates = std::min(clusters.groups, most_groupings);
+  const BlockTuning tuning{
+      .moves = survey.coordinates.size() > 0 ? 2 : 0, .walk_share = 1, .walk_scale = 2, .steps = 4};
+  std::vector<std::pair<double, Index>> masses(candidates);
+  core::parallel_for(candidates, options.threads, [&](Index k, int worker) {
+    const Index used = k + 1 == candidates ? clusters.groups : k + 1;
+    const Starts starts{.problem = problem, .survey = survey, .dispersion = 0, .groups = used};
+    BlockKernel kernel(problem, survey, tuning,
+                       {starts.chain(0, core::Random(options.seed, 2 * first_spare_stream + k))});
+    masses[k] = {log_mass(kernel, clusters, worker == 0 ? options.monitor : Monitor{}), used};
+  });
+  std::sort(masses.rbegin(), masses.rend());
+  const double least = masses[0].first - mass_margin - mass_margin_per_area * count(clusters.areas);
+  std::vector<Index> promising;
+  for (const auto& [mass, used] : masses) {
+    if (mass >= least) promising.push_back(used);
+  }
+  return promising;
+}
+
+}  // namespace lapwing::mcmc

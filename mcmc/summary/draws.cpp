@@ -1,0 +1,116 @@
+#include "mcmc/summary/draws.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/marginal.hpp"
+#include "core/memory.hpp"
+#include "core/parallel.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::mcmc {
+namespace {
+
+using Kind = Parameter::Kind;
+
+void require_room(double draws, double columns) {
+  if (draws > std::numeric_limits<Index>::max()) {
+    throw InputError(fmt::format("{:.0f} draws are too many to keep; lower `draws` and raise `thin`", draws));
+  }
+  constexpr double scratch_columns = 12;  // for the diagnostics
+  core::require_memory(draws * (columns + scratch_columns) * sizeof(double),
+                       "lower `draws` and raise `thin`, or do without `keep-field`");
+}
+
+core::MarginalLink link_for(const core::Problem& problem, const Parameter& parameter) {
+  if (parameter.kind == Kind::derived) {
+    return core::link_onto(problem.derived[parameter.index].low, problem.derived[parameter.index].high);
+  }
+  if (parameter.kind != Kind::hyperparameter) return {};
+  const core::Hyperparameter& hyperparameter = problem.hyperparameters[parameter.index];
+  return hyperparameter.is_sd ? core::link_onto(0, infinity)
+                              : core::link_onto(hyperparameter.prior->low(), hyperparameter.prior->high());
+}
+
+}  // namespace
+
+Draws::Draws(const core::Problem& problem, Index chains, Index length, bool keep_field)
+    : problem_(problem), parameters_(parameters_of(problem)), length_(length), filled_(chains) {
+  for (Index row = 0; keep_field && row < count(problem.site_of_row); ++row) {
+    if (problem.site_of_row[row] >= 0) rows_.push_back(row);
+  }
+  require_room(1.0 * chains * length, count(parameters_) + count(rows_));
+  columns_.assign(parameters_.size() + rows_.size(), Vector(static_cast<std::size_t>(chains) * length));
+}
+
+void Draws::observe(Index chain, const State& state) {
+  const Index at = chain * length_ + filled_[chain]++;
+  auto column = columns_.begin();
+  for (const Parameter& parameter : parameters_) (*column++)[at] = parameter.of(problem_, state);
+  if (rows_.empty()) return;
+  const core::MarginalLink link = core::link_of(problem_.likelihood.family->response());
+  for (const Index row : rows_) (*column++)[at] = core::apply(link, state.predictor[problem_.site_of_row[row]]);
+}
+
+void Draws::halve() {
+  for (Index chain = 0; chain < count(filled_); ++chain) {
+    filled_[chain] = (filled_[chain] + 1) / 2;
+    const Index first = chain * length_;
+    for (Vector& column : columns_) {
+      for (Index draw = 1; draw < filled_[chain]; ++draw) column[first + draw] = column[first + 2 * draw];
+    }
+  }
+}
+
+void Draws::finish() {
+  const std::ptrdiff_t kept = filled_[0];
+  if (kept == length_) return;
+  for (Vector& column : columns_) {
+    for (std::ptrdiff_t chain = 1; chain < count(filled_); ++chain) {
+      const auto from = column.begin() + chain * length_;
+      std::copy(from, from + kept, column.begin() + chain * kept);
+    }
+    column.resize(kept * filled_.size());
+  }
+  length_ = filled_[0];
+}
+
+void Draws::report(core::Inference& inference, int threads) const {
+  std::vector<Marginal> marginals(parameters_.size());
+  core::parallel_for(count(parameters_), threads, [&](Index k, int) {
+    if (parameters_[k].power == 1)
+      marginals[k] = core::marginal_from_draws(columns_[k], link_for(problem_, parameters_[k]));
+  });
+  inference.hyperparameters.resize(problem_.hyperparameters.size());
+  for (Index k = 0; k < count(parameters_); ++k) {
+    const Parameter& parameter = parameters_[k];
+    if (parameter.kind == Kind::coefficient) {
+      inference.coefficients.push_back(marginals[k]);
+    } else if (parameter.kind != Kind::hyperparameter) {
+      inference.others.push_back({parameter.name, marginals[k]});
+    } else if (parameter.power == 1) {
+      inference.hyperparameters[parameter.index] = marginals[k];
+    }
+  }
+}
+
+Table Draws::into_table() {
+  Vector chains;
+  Vector numbers;
+  for (Index chain = 1; chain <= count(filled_); ++chain) {
+    chains.insert(chains.end(), length_, chain);
+    for (Index draw = 1; draw <= length_; ++draw) numbers.push_back(draw);
+  }
+  std::vector<Column> table = {{"chain", std::move(chains)}, {"draw", std::move(numbers)}};
+  auto column = columns_.begin();
+  for (const Parameter& parameter : parameters_) {
+    // A covariate may itself be called `chain` or `draw`.
+    const bool clashes = parameter.name == "chain" || parameter.name == "draw";
+    table.emplace_back(clashes ? "coefficient." + parameter.name : parameter.name, std::move(*column++));
+  }
+  for (const Index row : rows_) table.emplace_back(fmt::format("fitted[{}]", row + 1), std::move(*column++));
+  return Table(std::move(table));
+}
+
+}  // namespace lapwing::mcmc

@@ -1,0 +1,1 @@
+lapwing_room(model USES core formula LIBRARIES Eigen3::Eigen)

@@ -1,0 +1,85 @@
+#include "model/complete_rows.hpp"
+
+#include <fmt/core.h>
+
+#include "formula/evaluate.hpp"
+#include "model/responses.hpp"
+
+namespace lapwing::model {
+namespace {
+
+void append(std::vector<Column>& columns, const std::vector<Column>& more) {
+  columns.insert(columns.end(), more.begin(), more.end());
+}
+
+/// The columns that every row needs. Which names in a latent term must be columns is left for the term to say.
+std::vector<Column> predictor_columns(const Formula& formula, const Table& data) {
+  std::vector<Column> columns;
+  for (const Interaction& term : formula.fixed) {
+    for (const Index place : term) append(columns, columns_in(formula.variables[place], data));
+  }
+  for (const Expression& term : formula.latent) {
+    for (const Expression& argument : term.arguments) {
+      if (!argument.keyword.empty() && argument.keyword != "by") continue;
+      const bool quoted = argument.kind == Expression::Kind::text;
+      for (const std::string& name : quoted ? std::vector{argument.word} : names_in(argument)) {
+        if (const Column* column = data.find(name)) columns.push_back(*column);
+      }
+    }
+  }
+  return columns;
+}
+
+/// The columns that a row needs if it has a response.
+std::vector<Column> exposure_columns(const Formula& formula, const Table& data, const ModelOptions& options) {
+  std::vector<Column> columns;
+  for (const Expression& offset : formula.offsets) append(columns, columns_in(offset, data));
+  if (!options.trials.empty()) columns.push_back(data[options.trials]);
+  return columns;
+}
+
+}  // namespace
+
+CompleteRows complete_rows(const Formula& formula, const Table& data, const ModelOptions& options) {
+  if (data.rows() == 0)
+    throw InputError(fmt::format("{} has no rows", data.source().empty() ? "the table" : data.source()));
+  const bool responds = !options.prior_only || has_response(formula, data);
+  const std::vector<Column> responses = responds ? columns_in(formula.response, data) : std::vector<Column>();
+  const std::vector<Column> predictors = predictor_columns(formula, data);
+  const std::vector<Column> exposures = exposure_columns(formula, data, options);
+
+  CompleteRows rows;
+  std::string first_fault;
+  for (std::size_t row = 0; row < data.rows(); ++row) {
+    const Column* lacking = first_missing(predictors, row);
+    if (lacking == nullptr && responds && first_missing(responses, row) == nullptr)
+      lacking = first_missing(exposures, row);
+    if (lacking == nullptr) {
+      rows.kept.push_back(row);
+    } else if (first_fault.empty()) {
+      first_fault = fmt::format("{}: `{}` is missing", data.where(row), lacking->name());
+    }
+  }
+  const std::size_t dropped = data.rows() - rows.kept.size();
+  if (dropped == 0) {
+    rows.data = data;
+    return rows;
+  }
+  if (rows.kept.empty())
+    throw InputError(first_fault + ", and no row is complete; fill the column in, or drop it from the formula");
+  if (!options.drop_incomplete) {
+    throw InputError(fmt::format("{}{}; fill it in, or leave such rows out with `--drop-incomplete`", first_fault,
+                                 dropped > 1 ? fmt::format(", and {} rows in all are incomplete", dropped) : ""));
+  }
+  rows.data = data.select(rows.kept);
+  rows.note =
+      fmt::format("{} left out as incomplete ({}{})", dropped == 1 ? "1 row was" : fmt::format("{} rows were", dropped),
+                  dropped == 1 ? "" : "the first is ", first_fault);
+  return rows;
+}
+
+Expression column_or_expression(const std::string& text, const Table& data) {
+  return data.find(text) != nullptr ? Expression{Expression::Kind::name, text} : parse_expression(text);
+}
+
+}  // namespace lapwing::model

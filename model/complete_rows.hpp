@@ -1,0 +1,23 @@
+#pragma once
+
+#include "formula/formula.hpp"
+#include "lapwing/model.hpp"
+#include "model/names.hpp"
+
+namespace lapwing::model {
+
+/// The rows that a model uses.
+struct CompleteRows {
+  Table data;
+  std::vector<std::size_t> kept;  ///< Their places in the whole table.
+  std::optional<std::string> note;
+};
+
+/// A row is incomplete if it lacks a covariate or an index, or has a response without its offset or trials. Throws
+/// InputError at the first, unless the options say to drop them.
+CompleteRows complete_rows(const Formula& formula, const Table& data, const ModelOptions& options);
+
+/// An argument of a latent term: a column's name, however odd, or else an expression.
+Expression column_or_expression(const std::string& text, const Table& data);
+
+}  // namespace lapwing::model

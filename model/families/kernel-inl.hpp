@@ -1,0 +1,42 @@
+// Turns a family's formula for one pack of observations into the loops that Distribution asks for.
+#if defined(LAPWING_FAMILIES_KERNEL_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef LAPWING_FAMILIES_KERNEL_INL
+#undef LAPWING_FAMILIES_KERNEL_INL
+#else
+#define LAPWING_FAMILIES_KERNEL_INL
+#endif
+
+#include "core/family.hpp"
+#include "core/packs-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::packs::HWY_NAMESPACE {
+
+/// A log kernel, its derivative in η, and minus its second derivative.
+struct Expansion {
+  Pack value, slope, curvature;
+};
+
+/// Applies `kernel(y, trials, eta)` to every observation. If `slope` is empty, only values are computed.
+template <class Kernel>
+HWY_INLINE void expand(const Kernel& kernel, core::Outcomes outcomes, core::View eta, core::Span value,
+                       core::Span slope, core::Span curvature) {
+  std::size_t i = 0;
+  if (slope.empty()) {
+    for (; i + width <= eta.size(); i += width) {
+      store(kernel(load(&outcomes.y[i]), load(&outcomes.trials[i]), load(&eta[i])).value, &value[i]);
+    }
+  }
+  for (; i < eta.size(); i += width) {
+    const Expansion expansion = kernel(load(outcomes.y, i), load(outcomes.trials, i), load(eta, i));
+    store(expansion.value, value, i);
+    if (slope.empty()) continue;
+    store(expansion.slope, slope, i);
+    store(expansion.curvature, curvature, i);
+  }
+}
+
+}  // namespace lapwing::packs::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

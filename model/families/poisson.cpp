@@ -1,0 +1,60 @@
+#include "core/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "model/families/poisson.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/random.hpp"
+#include "core/special.hpp"
+#include "model/families/counts.hpp"
+#include "model/families/kernel-inl.hpp"
+#include "model/families/registry.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::model::HWY_NAMESPACE {
+
+using namespace packs::HWY_NAMESPACE;
+
+void expand_poisson(Outcomes outcomes, View eta, Span value, Span slope, Span curvature) {
+  const auto kernel = [](Pack y, Pack /*trials*/, Pack log_mean) HWY_ATTR {
+    const Pack mean = exp(log_mean);
+    return Expansion{y * log_mean - mean, y - mean, mean};
+  };
+  expand(kernel, outcomes, eta, value, slope, curvature);
+}
+
+}  // namespace lapwing::model::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lapwing::model {
+namespace {
+
+class Poisson final : public CountDistribution {
+ public:
+  std::string_view name() const override { return "poisson"; }
+  Response response() const override { return Response::exp; }
+
+  void derivatives(Outcomes outcomes, View eta, double, Span value, Span slope, Span curvature) const override {
+    LAPWING_DISPATCH(expand_poisson)(outcomes, eta, value, slope, curvature);
+  }
+  double log_constant(double y, double, double) const override { return -log_gamma(y + 1); }
+
+  double mean(double, double eta, double) const override { return std::exp(eta); }
+  double variance(double, double eta, double) const override { return std::exp(eta); }
+  double guess(double y, double) const override { return std::log(y + 0.5); }
+  double saturated(double y, double, double) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
+  double draw(double, double eta, double, Random& random) const override { return random.poisson(std::exp(eta)); }
+
+ private:
+  double tail(double y, double, double eta, double, bool upper) const override {
+    return incomplete_gamma(y + 1, std::exp(eta), !upper);
+  }
+};
+
+}  // namespace
+
+FamilyEntry poisson_family() { return {.distribution = std::make_shared<Poisson>()}; }
+
+}  // namespace lapwing::model
+#endif

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "model/priors/prior_book.hpp"
+
+namespace lapwing::model {
+
+/// What the latent terms read.
+struct TermInputs {
+  const Table& data;
+  const Graph& graph;
+  const ModelOptions& options;
+  View responses;  ///< NaN where not exact.
+  double response_scale = 1;
+  bool has_intercept = true;
+};
+
+/// What the latent terms leave besides their parts of the problem.
+struct LatentPart {
+  SparseMatrix loadings;  ///< Rows of the data by the elements of x so far.
+  std::vector<std::string> index_columns;
+  std::string area_column;  ///< The first of each kind; empty if there is none.
+  std::string time_column;
+  std::optional<OutcomeLevels> outcomes;
+  std::vector<Index> open_starts;  ///< The sds whose starting values were left to the builder.
+};
+
+/// Runs the builder of each latent term. The problem's family must be set.
+LatentPart add_latent_terms(const Formula& formula, const TermInputs& inputs, PriorBook& priors, Problem& problem);
+
+}  // namespace lapwing::model

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "formula/formula.hpp"
+
+// A model is written in the words of the two rooms below it.
+namespace lapwing::model {
+using namespace core;
+using namespace formula;
+}  // namespace lapwing::model

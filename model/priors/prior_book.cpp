@@ -1,0 +1,245 @@
+#include "model/priors/prior_book.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/strings.hpp"
+#include "core/text.hpp"
+#include "formula/evaluate.hpp"
+#include "formula/sums.hpp"
+#include "model/priors/priors.hpp"
+
+namespace lapwing::model {
+namespace {
+
+/// Names match without regard to blanks and backticks, and R's name for the intercept is understood.
+std::string name_key(std::string name) {
+  std::erase_if(name, [](char c) { return c == ' ' || c == '`'; });
+  return name == "(Intercept)" ? "intercept" : name;
+}
+
+/// The names that a hyperparameter goes by, each with the power of it that it stands for.
+std::vector<std::pair<std::string, int>> aliases(const std::string& name) {
+  if (!name.ends_with(".sd")) return {{name, 1}};
+  const std::string stem = name.substr(0, name.size() - 2);
+  return {{name, 1}, {stem + "variance", 2}, {stem + "precision", -2}};
+}
+
+double root(double value, int power) {
+  return power == 1 ? value : power == 2 ? std::sqrt(value) : 1 / std::sqrt(value);
+}
+
+PriorCall parse_prior(const std::string& text) {
+  Expression written;
+  try {
+    written = parse_expression(text);
+  } catch (const InputError&) {
+    written.kind = Expression::Kind::text;
+  }
+  if (written.kind != Expression::Kind::name && written.kind != Expression::Kind::call) {
+    throw InputError("write one distribution with its arguments, such as `normal(0, 1)`");
+  }
+  PriorCall call{.function = written.word};
+  const std::vector<std::string>& parameters = prior_parameters(call.function);
+  const std::size_t given = std::min(written.arguments.size(), parameters.size());
+  for (const Expression* argument : match_arguments(written, parameters, given)) {
+    if (argument != nullptr) call.arguments.push_back(constant_of(*argument));
+  }
+  return call;
+}
+
+/// Runs `work`, and puts the prior before the message of any InputError.
+template <class Work>
+auto about_prior(const std::string& name, const std::string& distribution, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("the prior `{} ~ {}`: {}", name, distribution, error.what()));
+  }
+}
+
+PriorCall coefficient_prior(const std::string& name, const std::string& distribution) {
+  return about_prior(name, distribution, [&] {
+    PriorCall call = parse_prior(distribution);
+    if (call.function != "flat" && call.function != "normal")
+      throw InputError("a coefficient takes `flat` or `normal(mean, sd)`");
+    density_of(call);
+    return call;
+  });
+}
+
+}  // namespace
+
+std::string PriorBook::Setting::text() const {
+  return distribution.empty() ? fmt::format("`--fix {}={}`", name, value)
+                              : fmt::format("the prior `{} ~ {}`", name, distribution);
+}
+
+PriorBook::PriorBook(const ModelOptions& options, double scale, View counts) : scale_(scale), counts_(counts) {
+  const auto add = [&](Setting setting) {
+    if (const Setting* earlier = find(setting.name)) {
+      throw InputError(
+          fmt::format("`{}` is set twice, by {} and {}; drop one", setting.name, earlier->text(), setting.text()));
+    }
+    settings_.push_back(std::move(setting));
+  };
+  for (const std::string_view text : options.priors) {
+    const std::size_t tilde = text.rfind('~');
+    Setting setting;
+    if (tilde != std::string::npos)
+      setting = {std::string(trimmed(text.substr(0, tilde))), std::string(trimmed(text.substr(tilde + 1)))};
+    if (setting.name.empty() || setting.distribution.empty()) {
+      throw InputError(
+          fmt::format("the prior `{}` is not of the form NAME ~ DISTRIBUTION, as in `bym2.sd ~ pc(1, 0.01)`", text));
+    }
+    add(std::move(setting));
+  }
+  for (const auto& [name, value] : options.fixed) add({.name = std::string(trimmed(name)), .value = value});
+}
+
+PriorBook::Setting* PriorBook::find(const std::string& name) {
+  if (settings_.empty()) return nullptr;
+  const std::string key = name_key(name);
+  const auto found = std::ranges::find_if(settings_, [&](const Setting& each) { return name_key(each.name) == key; });
+  return found == settings_.end() ? nullptr : &*found;
+}
+
+std::optional<double> PriorBook::fixed(const std::string& name) const {
+  for (const auto& [alias, power] : aliases(name)) {
+    for (const Setting& setting : settings_) {
+      if (setting.distribution.empty() && name_key(setting.name) == name_key(alias)) return root(setting.value, power);
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> PriorBook::claim(const std::string& name) {
+  Setting* setting = find(name);
+  if (setting == nullptr || setting->distribution.empty()) return std::nullopt;
+  setting->used = true;
+  hyperparameter_record_.set(name, setting->distribution);
+  return setting->distribution;
+}
+
+Hyperparameter PriorBook::hyperparameter(const HyperparameterRequest& request) {
+  Hyperparameter parameter{
+      .name = request.name, .is_sd = request.is_sd, .start = request.start, .steps = request.steps};
+  hyperparameter_names_.push_back(request.name);
+  const Setting* chosen = nullptr;
+  for (const auto& [alias, power] : aliases(request.name)) {
+    Setting* setting = find(alias);
+    if (setting == nullptr) continue;
+    if (chosen != nullptr) {
+      throw InputError(
+          fmt::format("`{}` is set twice, by {} and {}; drop one", request.name, chosen->text(), setting->text()));
+    }
+    chosen = setting;
+    setting->used = true;
+    if (setting->distribution.empty()) {
+      hold(parameter, request, *setting, power);
+    } else {
+      const std::string& name = alias;
+      about_prior(name, setting->distribution,
+                  [&] { set_prior(parameter, request, name, parse_prior(setting->distribution)); });
+    }
+  }
+  if (chosen != nullptr) return parameter;
+  const std::string& name = request.default_prior_on.empty() ? request.name : request.default_prior_on;
+  const PriorCall call =
+      request.default_prior.empty() ? PriorCall{"pc", {scale_, 0.01}} : parse_prior(request.default_prior);
+  about_prior(name, call.text(), [&] { set_prior(parameter, request, name, call); });
+  return parameter;
+}
+
+void PriorBook::hold(Hyperparameter& parameter, const HyperparameterRequest& request, const Setting& setting,
+                     int power) {
+  const double value = root(setting.value, power);
+  if (request.is_sd && !(value > 1e-100 && value < 1e100)) {
+    throw InputError(fmt::format("{}: the value must be positive and finite; to have no such effect, drop the term",
+                                 setting.text()));
+  }
+  if (!std::isfinite(value) || value < request.low || value > request.high) {
+    throw InputError(fmt::format("{} is outside the range of `{}`, which is {:g} to {:g}", setting.text(), request.name,
+                                 request.low, request.high));
+  }
+  parameter.fixed = parameter.start = value;
+  hyperparameter_record_.set(setting.name, "fixed at " + number_text(setting.value));
+}
+
+void PriorBook::set_prior(Hyperparameter& parameter, const HyperparameterRequest& request, const std::string& name,
+                          PriorCall call) {
+  PriorTarget target{.name = name, .is_sd = request.is_sd, .low = request.low, .high = request.high};
+  for (const auto& [alias, power] : aliases(request.name)) target.power = alias == name ? power : target.power;
+  if (call.function == "shrinkage" && call.arguments.empty() && request.is_sd) {
+    call.arguments = {shrinkage_weight(request.row_precisions)};
+  }
+  hyperparameter_record_.set(name, call.text());
+  const Density density = density_of(call);
+  if (call.function == "pc" && request.pc_prior) {
+    parameter.prior = request.pc_prior(call.arguments[0], call.arguments[1]);
+    return;
+  }
+  parameter.prior = make_prior(call, target);
+  if (call.function != "flat" && (density.low < request.low || density.high > request.high)) {
+    notes_.push_back(fmt::format("the prior `{} ~ {}` is truncated to the range {:g} to {:g}, and renormalised", name,
+                                 call.text(), request.low, request.high));
+  }
+}
+
+/// ω: the mean over observed rows of (y + ½)/D, the precision of a log count relative to that of its effect.
+double PriorBook::shrinkage_weight(View row_precisions) const {
+  Vector ratios(counts_.begin(), counts_.end());
+  for (Index row = 0; row < count(ratios); ++row)
+    ratios[row] = (ratios[row] + 0.5) / (row_precisions.empty() ? 1 : row_precisions[row]);
+  const Spread spread = spread_of(ratios);
+  if (spread.count > 0) return spread.mean;
+  throw InputError(
+      "it takes its scale from observed counts, and there are none; give `shrinkage(omega)` or another prior");
+}
+
+CoefficientPrior PriorBook::coefficient(const Coefficient& coefficient, double spread) {
+  coefficient_names_.push_back(coefficient.name);
+  std::vector<std::string> names = {coefficient.name, coefficient.stem, coefficient.term};
+  if (!coefficient.is_intercept) names.emplace_back("coefficients");
+  const Setting* chosen = nullptr;  // the most specific
+  for (const std::string& name : names) {
+    Setting* setting = find(name);
+    if (setting == nullptr) continue;
+    if (setting->distribution.empty()) {
+      throw InputError(fmt::format(
+          "{}: only hyperparameters can be fixed; hold a coefficient with an offset, as in `offset(0.5 * x)`",
+          setting->text()));
+    }
+    setting->used = true;
+    if (chosen == nullptr) chosen = setting;
+  }
+  PriorCall call = coefficient.is_intercept ? PriorCall{"flat"} : PriorCall{"normal", {0, 10 * scale_ / spread}};
+  if (chosen != nullptr) call = coefficient_prior(chosen->name, chosen->distribution);
+  coefficient_record_.set(coefficient.name, call.text());
+  return call.arguments.empty() ? CoefficientPrior{} : CoefficientPrior{call.arguments[0], call.arguments[1]};
+}
+
+Value PriorBook::close() {
+  for (const Setting& setting : settings_) {
+    if (setting.used) continue;
+    // It names a set, which may be empty: one list of priors then serves a model with and without its covariates.
+    if (setting.name == "coefficients" && !setting.distribution.empty()) {
+      coefficient_prior(setting.name, setting.distribution);
+      notes_.push_back(setting.text() + " covers nothing, as the model has no covariate");
+      continue;
+    }
+    std::vector<std::string> names = hyperparameter_names_;
+    if (!setting.distribution.empty()) names.insert(names.end(), coefficient_names_.begin(), coefficient_names_.end());
+    throw InputError(fmt::format("{} names nothing in this model, which has {}", setting.text(),
+                                 names.empty() ? "no hyperparameter" : listed(names, 20)));
+  }
+  Value record = coefficient_record_;
+  for (std::size_t k = 0; k < hyperparameter_record_.keys().size(); ++k) {
+    record.set(hyperparameter_record_.keys()[k], hyperparameter_record_.items()[k]);
+  }
+  return record;
+}
+
+}  // namespace lapwing::model

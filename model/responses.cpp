@@ -1,0 +1,245 @@
+#include "model/responses.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "formula/cells.hpp"
+#include "formula/evaluate.hpp"
+#include "formula/levels.hpp"
+
+namespace lapwing::model {
+namespace {
+
+/// Rounds a value that is a whole number to within rounding error, and says whether it is a count.
+bool settle_count(double& value) {
+  const double whole = std::nearbyint(value);
+  if (std::abs(value - whole) > 1e-9 || whole < 0 || whole > 1e15) return false;
+  value = std::abs(whole);
+  return true;
+}
+
+class ResponseReader {
+ public:
+  ResponseReader(const Formula& formula, const Table& data, const ModelOptions& options, const Distribution& family)
+      : formula_(formula), data_(data), options_(options), family_(family), rows_(static_cast<Index>(data.rows())) {}
+
+  Responses read() && {
+    found_.low.assign(rows_, not_a_number);
+    found_.high = found_.low;
+    found_.trials.assign(rows_, 1);
+    if (!options_.trials.empty()) read_trials();
+    if (!options_.prior_only || has_response(formula_, data_)) read_values();
+    read_offsets();
+    for (Index row = 0; row < rows_; ++row) found_.run.push_back(classify(row));
+    write_notes();
+    return std::move(found_);
+  }
+
+ private:
+  bool is_binomial() const { return family_.response() == Response::logistic; }
+  bool is_count() const { return family_.response() != Response::identity; }
+  InputError fault(Index row, const std::string& text) const { return InputError{data_.where(row) + ": " + text}; }
+
+  /// Finite, or NaN where a cell is missing.
+  Vector known_numbers(const Expression& expression) const {
+    Vector values = numbers_of(expression, data_);
+    const std::vector<Column> columns = columns_in(expression, data_);
+    for (Index row = 0; row < rows_; ++row) {
+      if (!std::isfinite(values[row]) && first_missing(columns, row) == nullptr)
+        throw undefined_at(expression, data_, row);
+    }
+    return values;
+  }
+
+  Vector known_counts(const Expression& expression) const {
+    Vector values = known_numbers(expression);
+    for (Index row = 0; row < rows_; ++row) {
+      if (std::isnan(values[row]) || settle_count(values[row])) continue;
+      throw fault(row, fmt::format("`{}` is {}, but must be a whole number, 0 or more", source_of(expression),
+                                   number_text(values[row])));
+    }
+    return values;
+  }
+
+  void read_trials() {
+    if (!is_binomial()) {
+      throw InputError(fmt::format("`--trials` has no effect on the {} family; drop it, or use `--family binomial`",
+                                   family_.name()));
+    }
+    if (formula_.response.is_call("cbind")) throw InputError("both cbind() and `--trials` give the trials; drop one");
+    found_.trials = known_counts({Expression::Kind::name, options_.trials});
+  }
+
+  void read_values() {
+    const Expression& response = formula_.response;
+    if (response.is_call("cbind")) return read_successes_and_failures();
+    if (response.kind == Expression::Kind::name && !data_[response.word].is_numeric())
+      return read_cells(data_[response.word]);
+    if (columns_in(response, data_).empty()) {
+      throw InputError(fmt::format("the response `{}` names no column", source_of(response)));
+    }
+    found_.high = found_.low = known_numbers(response);
+  }
+
+  void read_successes_and_failures() {
+    if (!is_binomial()) throw InputError("cbind() gives successes and failures; use it with `--family binomial`");
+    const auto arguments = match_arguments(formula_.response, {"successes", "failures"}, 2);
+    const Vector successes = known_counts(*arguments[0]);
+    const Vector failures = known_counts(*arguments[1]);
+    for (Index row = 0; row < rows_; ++row) {
+      if (!std::isnan(successes[row]) && std::isnan(failures[row])) throw undefined_at(*arguments[1], data_, row);
+      found_.trials[row] = successes[row] + failures[row];
+    }
+    found_.high = found_.low = successes;
+  }
+
+  /// A column with some text: intervals, truth values, or the two words of a binary outcome.
+  void read_cells(const Column& column) {
+    const bool wordy = std::ranges::all_of(column.numbers(), [](double x) { return std::isnan(x); });
+    if (wordy && is_binomial() && options_.trials.empty() && read_two_words(column)) return;
+    for (Index row = 0; row < rows_; ++row) {
+      found_.high[row] = found_.low[row] = column.numbers()[row];
+      if (column.is_missing(row) || !std::isnan(found_.low[row])) continue;
+      const std::string cell = column.text(row);
+      if (const auto truth = truth_value(cell); truth && wordy) {
+        found_.high[row] = found_.low[row] = *truth;
+      } else if (const auto interval = parse_interval(cell, is_count())) {
+        std::tie(found_.low[row], found_.high[row]) = *interval;
+      } else {
+        throw fault(row,
+                    fmt::format("`{}` in column `{}` is not a number; correct it, leave it empty if it is missing, or "
+                                "write a suppressed count as an interval, such as `<10` or `1-9`",
+                                cell, column.name()));
+      }
+    }
+  }
+
+  bool read_two_words(const Column& column) {
+    const Levels levels = levels_of(column);
+    if (levels.labels.size() != 2 || parse_interval(levels.labels[0], true) || parse_interval(levels.labels[1], true))
+      return false;
+    for (Index row = 0; row < rows_; ++row) {
+      if (levels.of_row[row] >= 0) found_.high[row] = found_.low[row] = levels.of_row[row];
+    }
+    found_.notes.push_back(fmt::format("`{}` counts `{}` as a success, and `{}` as a failure", column.name(),
+                                       levels.labels[1], levels.labels[0]));
+    return true;
+  }
+
+  void read_offsets() {
+    found_.offset.assign(rows_, 0);
+    const bool log_link = family_.response() == Response::exp;
+    for (const Expression& offset : formula_.offsets) {
+      const Vector values = numbers_of(offset, data_);
+      const std::vector<Column> columns = columns_in(offset, data_);
+      for (Index row = 0; row < rows_; ++row) {
+        const double value = values[row];
+        found_.offset[row] += value;
+        if (std::isfinite(value) || (log_link && value < 0)) continue;
+        if (first_missing(columns, row) == nullptr) throw undefined_at(offset, data_, row);
+      }
+      if (log_link && offset.kind == Expression::Kind::name &&
+          std::ranges::any_of(values, [](double x) { return x > 30; })) {
+        found_.warnings.push_back(
+            fmt::format("`offset({0})` is far too large for the log scale; expected counts enter as `offset(log({0}))`",
+                        source_of(offset)));
+      }
+    }
+  }
+
+  std::string response_is(Index row) const {
+    const Column* column = data_.find(label_of(formula_.response));
+    return fmt::format("`{}` is {}", source_of(formula_.response),
+                       column != nullptr ? column->text(row) : number_text(found_.low[row]));
+  }
+
+  /// Narrows a row's interval to the counts that it can have; `most` is its trials, or ∞.
+  void settle_counts(Index row, double most) {
+    double low = found_.low[row] == -infinity ? 0 : found_.low[row];
+    double high = found_.high[row];
+    if (!settle_count(low) || (high != infinity && !settle_count(high))) {
+      const bool share = is_binomial() && low > 0 && low < 1;
+      throw fault(row, response_is(row) + ", but a count must be a whole number, 0 or more" +
+                           (share ? "; give the successes, and name the trials with `--trials`" : ""));
+    }
+    if (low > most && options_.trials.empty()) {
+      throw fault(row,
+                  response_is(row) +
+                      ", but a binomial response without trials must be 0 or 1; name their column with `--trials`");
+    }
+    if (low > most) {
+      throw fault(row,
+                  fmt::format("{}, which is more than its {} trials in `{}`", response_is(row), most, options_.trials));
+    }
+    found_.low[row] = low;
+    found_.high[row] = std::min(high, most);
+  }
+
+  Run classify(Index row) {
+    double& low = found_.low[row];
+    double& high = found_.high[row];
+    if (std::isnan(low)) {
+      ++missing_;
+      return Run::unobserved;
+    }
+    const double most = is_binomial() ? found_.trials[row] : infinity;
+    if (is_count()) settle_counts(row, most);
+    const bool nothing_expected = found_.offset[row] == -infinity;
+    if (nothing_expected && low > 0) {
+      throw fault(row,
+                  response_is(row) + ", but its expected count is 0; correct one of them, or leave the response empty");
+    }
+    if (!nothing_expected && !(is_count() && low == 0 && high == most)) return low == high ? Run::exact : Run::interval;
+    ++uninformative_;
+    low = high = not_a_number;
+    return Run::unobserved;
+  }
+
+  void write_notes() {
+    if (options_.prior_only) return;
+    const auto note = [&](std::ptrdiff_t rows, std::string_view text) {
+      if (rows > 0)
+        found_.notes.push_back(fmt::format("{} {}", rows == 1 ? "1 row has" : fmt::format("{} rows have", rows), text));
+    };
+    note(missing_, "no response, which is predicted");
+    note(uninformative_, is_binomial()
+                             ? "no trials, or any count up to them: such a row says nothing, and is still estimated"
+                             : "nothing expected, or any count: such a row says nothing, and is still estimated");
+    note(std::ranges::count(found_.run, Run::interval),
+         "a response that is known only to lie in an interval, whose probability enters the likelihood");
+  }
+
+  const Formula& formula_;
+  const Table& data_;
+  const ModelOptions& options_;
+  const Distribution& family_;
+  Index rows_;
+  Responses found_;
+  Index missing_ = 0;
+  Index uninformative_ = 0;
+};
+
+}  // namespace
+
+Vector Responses::exact() const {
+  Vector values = low;
+  for (Index row = 0; row < count(values); ++row) {
+    if (run[row] != Run::exact) values[row] = not_a_number;
+  }
+  return values;
+}
+
+bool has_response(const Formula& formula, const Table& data) {
+  return std::ranges::all_of(names_in(formula.response),
+                             [&](const std::string& name) { return data.find(name) != nullptr; });
+}
+
+Responses read_responses(const Formula& formula, const Table& data, const ModelOptions& options,
+                         const Distribution& family) {
+  return ResponseReader(formula, data, options, family).read();
+}
+
+}  // namespace lapwing::model

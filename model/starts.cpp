@@ -1,0 +1,108 @@
+#include "model/starts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/propriety/gram.hpp"
+
+namespace lapwing::model {
+namespace {
+
+/// Regresses the best-fitting predictors of every `stride`-th exact site on the covariates.
+template <class Weight>
+Gram::Regression regress_guesses(const Problem& problem, Index stride, const Weight& weight_of) {
+  const Block& coefficients = problem.blocks.back();
+  const SparseMatrix& design = problem.design;
+  Gram gram(coefficients.size() + 1);
+  std::vector<Index> columns;
+  Vector values;
+  for (Index site = 0; site < problem.likelihood.exact; site += stride) {
+    columns.clear();
+    values.clear();
+    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
+      if (design.column[e] < coefficients.start) continue;
+      columns.push_back(design.column[e]);
+      values.push_back(design.value[e]);
+    }
+    columns.push_back(design.columns);
+    values.push_back(problem.likelihood.guess(site));
+    gram.add(columns, values, weight_of(site), coefficients.start);
+  }
+  return gram.regression();
+}
+
+/// The sd of the predictors about their weighted regression on the covariates. For counts, that is net of sampling
+/// noise, as DerSimonian and Laird (1986) estimate it.
+double unexplained_sd(const Problem& problem, double response_scale) {
+  const Likelihood& likelihood = problem.likelihood;
+  const bool gaussian = likelihood.family->is_gaussian();
+  constexpr Index enough = 20'000;
+  double total_weight = 0;
+  double freedom = -problem.blocks.back().size();
+  const auto tallied_weight = [&](Index site) {
+    double weight = gaussian ? 1 : likelihood.y[site] + 0.5;
+    if (likelihood.family->response() == Response::logistic) weight *= 1 - weight / (likelihood.trials[site] + 1);
+    weight = std::min(weight, 400.0);  // so that a few large counts do not speak for the whole map
+    total_weight += weight;
+    ++freedom;
+    return weight;
+  };
+  const double residual = regress_guesses(problem, likelihood.exact / enough + 1, tallied_weight).residual;
+  if (freedom < 1) return 0.5 * response_scale;
+  if (gaussian) return std::max(std::sqrt(residual / freedom), 1e-3 * response_scale);
+  const double sd = std::sqrt(std::max(residual - freedom, 0.0) / total_weight);
+  // Small counts say little about their own predictors.
+  const double least = std::clamp(0.3 * std::sqrt(freedom / total_weight), 0.05, 0.5);
+  return std::clamp(sd, least, 3.0);
+}
+
+/// The root mean square of the weights on the block that an sd scales, such as the covariate of a varying slope.
+double typical_weight(const Problem& problem, Index sd) {
+  const auto block = std::ranges::find(problem.blocks, sd, &Block::scale);
+  if (block == problem.blocks.end()) return 1;
+  const SparseMatrix& design = problem.design;
+  double squares = 0;
+  double loads = 0;
+  for (Index e = 0; e < design.entries(); ++e) {
+    if (design.column[e] < block->start || design.column[e] >= block->start + block->size()) continue;
+    squares += square(design.value[e]);
+    ++loads;
+  }
+  return squares > 0 ? std::sqrt(squares / loads) : 1;
+}
+
+}  // namespace
+
+double plausible_start(const Prior& prior, double guess) {
+  const bool inside = guess > prior.low() && guess < prior.high();
+  if (!prior.proper()) return inside ? guess : prior.low() + 1;
+  const double z = std::isnan(guess) ? 0 : prior.to_probit(guess);
+  // A wide prior may hold a good guess far out in its tail, but only a narrow one has no density there.
+  const bool supported =
+      inside && (std::abs(z) < 4 || prior.log_density(guess) > prior.log_density(prior.from_probit(0)) - 20);
+  return supported ? guess : prior.from_probit(std::clamp(z, -1.0, 1.0));
+}
+
+bool is_fitted_exactly(const Problem& problem) {
+  const Vector slopes = regress_guesses(problem, 1, [](Index) { return 1.0; }).slopes;
+  Vector x(problem.blocks.back().start);
+  x.insert(x.end(), slopes.begin(), slopes.end());
+  double size = 0;
+  double miss = 0;
+  for (Index site = 0; site < problem.likelihood.exact; ++site) {
+    size = std::max(size, std::abs(problem.likelihood.guess(site)));
+    miss = std::max(miss, std::abs(problem.likelihood.guess(site) - problem.design.row_times(site, x)));
+  }
+  return miss <= 1e-12 * size && problem.likelihood.exact == problem.likelihood.observed;
+}
+
+void set_starts(Problem& problem, const std::vector<Index>& sds, double response_scale) {
+  if (sds.empty()) return;
+  const double share = unexplained_sd(problem, response_scale) / std::sqrt(count(sds));
+  for (const Index k : sds) {
+    Hyperparameter& parameter = problem.hyperparameters[k];
+    parameter.start = plausible_start(*parameter.prior, share / typical_weight(problem, k));
+  }
+}
+
+}  // namespace lapwing::model

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "model/terms/building.hpp"
+
+// Fields on the model's graph, at unit scale. Each reads the option `constrain=`, and notes how it treats islands and
+// pieces.
+
+namespace lapwing::model {
+
+/// Q = R, with an island N(0, 1). By default it sums to zero on each piece.
+Block icar_block(TermContext& context, bool scaled);
+/// Q = ρR + (1 − ρ)I, given the place of ρ in θ. If ρ is fixed at 1 it is icar_block().
+Block leroux_block(TermContext& context, Index rho, bool sums_to_zero);
+/// Q = D − γW, with D = 1 for an island. If γ is fixed at 1 it is icar_block().
+Block car_block(TermContext& context, Index gamma);
+
+/// Throws if no two areas are neighbours.
+void require_neighbours(const TermContext& context);
+/// If the graph has islands, notes them and their treatment.
+void note_islands(TermContext& context, const std::string& treatment);
+
+}  // namespace lapwing::model

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "core/problem.hpp"
+#include "formula/levels.hpp"
+#include "lapwing/graph.hpp"
+#include "model/names.hpp"
+
+namespace lapwing::model {
+
+/// A hyperparameter that a term asks for.
+struct HyperparameterRequest {
+  std::string name;  ///< In full: "bym2.phi".
+  bool is_sd = false;
+  double low = 0;  ///< The range in which the term is defined. A user's prior must lie inside it.
+  double high = infinity;
+  /// As a user would write it, such as "uniform(0, 1)". If empty, an sd gets the usual default.
+  std::string default_prior;
+  std::string default_prior_on;  ///< The name that the default is on, if not `name`: "car.variance".
+  double start = not_a_number;   ///< NaN leaves it to the builder.
+  /// Makes `pc(u, alpha)` for a hyperparameter that is not an sd; called only if that prior is used.
+  std::function<std::shared_ptr<const Prior>(double u, double alpha)> pc_prior;
+  Vector steps;
+  /// For the sd of a field whose precision at a row's level is D/sd²: each row's D, which shrinkage() needs.
+  Vector row_precisions;
+};
+
+/// What a term may ask of the model that is being built, and what it may add. Rows here are the data's rows that are
+/// kept, in the data's order. Methods throw InputError, naming the term and the row.
+class TermContext {
+ public:
+  virtual ~TermContext() = default;
+
+  virtual const TermCall& call() const = 0;
+  /// The `name=` option, or else the function: what its hyperparameters and effects are named after.
+  virtual std::string prefix() const = 0;
+  /// Reads an option. One that no one reads is an error.
+  virtual std::optional<std::string> option(std::string_view name) = 0;
+  virtual bool flag(std::string_view name, bool otherwise) = 0;
+  virtual void note(std::string text) = 0;
+
+  virtual const Distribution& family() const = 0;
+  virtual bool has_intercept() const = 0;
+  /// 1, or the sd of a Gaussian response.
+  virtual double response_scale() const = 0;
+  virtual const Table& data() const = 0;
+  /// The response of each row, or NaN where it is not known exactly.
+  virtual View responses() const = 0;
+  virtual const Table& border_values() const = 0;
+  /// Throws if no graph was given.
+  virtual const Graph& graph() const = 0;
+  /// Joins a column to the graph by id. The levels are all the graph's areas, in the order of GraphData::by_id.
+  virtual Levels areas(const std::string& column) = 0;
+  virtual Levels groups(const std::string& column) = 0;
+  /// Levels in numeric order, even if they are held as text.
+  virtual Levels times(const std::string& column) = 0;
+  /// Evaluates an expression of the columns, such as "log(income)", for each row.
+  virtual Vector numbers(const std::string& expression) = 0;
+
+  /// The value that the user fixed a hyperparameter at, if any, before it is added.
+  virtual std::optional<double> fixed(const std::string& name) const = 0;
+  /// Claims the text of a prior that the user gave on a name that is no single hyperparameter: "mleroux.covariance".
+  virtual std::optional<std::string> joint_prior(const std::string& name) = 0;
+  /// Returns its place in θ.
+  virtual Index add_hyperparameter(HyperparameterRequest request) = 0;
+  /// Returns the block's start in x.
+  virtual Index add_block(Block block) = 0;
+  /// Adds weight · x[element] to a row's predictor.
+  virtual void load(Index row, Index element, double weight) = 0;
+  /// The problem so far, for effects, derived parameters, borders, clusters and joint priors. The builder sets the
+  /// width of effects' maps, and reorders Clusters::area_of_site from rows to sites. Clusters remove the intercept.
+  virtual Problem& problem() = 0;
+};
+
+using TermBuilder = void (*)(TermContext&);
+
+/// The latent term of that name, or nullptr.
+TermBuilder find_term(std::string_view function);
+std::vector<std::string> term_names();
+
+/// For a term with an `outcome=` column, or one like it: the column by whose levels every coefficient is repeated.
+std::optional<std::string> outcome_column(const TermCall& call);
+
+/// Applies the user's constraints, such as "iid[a] + iid[b] = 0", once every term has been added.
+void add_constraints(Problem& problem, const std::vector<std::string>& constraints);
+
+}  // namespace lapwing::model

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "core/family.hpp"
+#include "lapwing/result.hpp"
+
+namespace lapwing::posterior {
+
+/// The printed summary of a fit: model, parameters, fitted values, priors, criteria and notes.
+std::string describe_fit(const Result& result, core::Response response);
+
+}  // namespace lapwing::posterior

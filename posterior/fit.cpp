@@ -1,0 +1,50 @@
+#include <fmt/core.h>
+
+#include "classical/fit.hpp"
+#include "core/stopwatch.hpp"
+#include "grid/nested.hpp"
+#include "lapwing/error.hpp"
+#include "mcmc/fit.hpp"
+#include "posterior/assemble.hpp"
+#include "posterior/check_options.hpp"
+
+namespace lapwing {
+namespace {
+
+core::Inference infer(const core::Problem& problem, const FitOptions& options) {
+  switch (options.method) {
+    case Method::nested:
+      return grid::fit_nested(problem, options);
+    case Method::mode:
+      return grid::fit_mode(problem, options);
+    case Method::mcmc:
+      return mcmc::fit_mcmc(problem, options);
+    case Method::clayton_kaldor:
+    case Method::yasui_lele:
+      return classical::fit_classical(problem, options);
+  }
+  throw InputError("there is no such method");
+}
+
+}  // namespace
+
+Method method_used(const Model& model, Method requested) {
+  return requested == Method::nested && !posterior::reason_to_sample(model.problem()).empty() ? Method::mcmc
+                                                                                              : requested;
+}
+
+Posterior fit(const Model& model, const FitOptions& options) {
+  const core::Stopwatch watch;
+  const core::Problem& problem = model.problem();
+  posterior::check_options(options, problem);
+  FitOptions used = options;
+  used.method = method_used(model, options.method);
+  core::Inference inference = infer(problem, used);
+  if (used.method != options.method) {
+    inference.notes.push_back(
+        fmt::format("{}, so this model was fitted by MCMC", posterior::reason_to_sample(problem)));
+  }
+  return posterior::assemble(model, std::move(inference), used, watch.seconds());
+}
+
+}  // namespace lapwing

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/inference.hpp"
+#include "core/problem.hpp"
+#include "lapwing/options.hpp"
+
+namespace lapwing::posterior {
+
+/// One row for each row of the data, whose marginals are `fitted`. An index column that has the name of another column
+/// gets the prefix "data.".
+Table fitted_table(const core::Problem& problem, std::span<const Marginal> fitted, const core::Inference& inference,
+                   core::Theta theta, const FitOptions& options);
+
+}  // namespace lapwing::posterior

@@ -1,0 +1,70 @@
+#include "posterior/joint/extend.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/printing.hpp"
+#include "core/problem.hpp"
+#include "lapwing/error.hpp"
+#include "lapwing/store.hpp"
+
+namespace lapwing::posterior {
+
+void require_fit_of(const Model& model, const Posterior& posterior) {
+  const core::Problem& problem = model.problem();
+  const Value& record = posterior.result().record;
+  const auto require_same = [](std::string_view part, const Value& given, const Value& fitted) {
+    if (to_json(given) == to_json(fitted)) return;
+    throw InputError(fmt::format("the model and the fit differ in `{}`; give the model that was fitted", part));
+  };
+  for (const char* part : {"formula", "family", "observed_rows"}) {
+    require_same(part, problem.description[part], record["model"][part]);
+  }
+  require_same("rows", problem.site_of_row.size(), record["model"]["rows"]);
+  require_same("prior_only", problem.prior_only, record["model"]["prior_only"]);
+  require_same("priors", problem.priors, record["priors"]);
+}
+
+Table grid_of(const Model& model, const Posterior& posterior, std::string_view what) {
+  require_fit_of(model, posterior);
+  const std::string& method = posterior.result().record["method"]["name"].text();
+  if (method != name_of(Method::nested)) {
+    throw InputError(fmt::format("{} need a fit by the method `nested`, and this one is by `{}`", what, method));
+  }
+  if (model.problem().free_hyperparameters().empty()) return Table({Column("weight", core::Vector{1})});
+  return posterior.result().table("grid");
+}
+
+Table row_labels(const Result& fit) {
+  const Table& fitted = fit.table("fitted");
+  Table labels({fitted["row"]});
+  for (const Value& name : fit.record["model"]["index_columns"].items()) labels.set(fitted[name.text()]);
+  return labels;
+}
+
+void put_table(Result& result, const std::string& name, Table table) {
+  std::erase_if(result.tables, [&](const auto& each) { return each.first == name; });
+  result.tables.emplace_back(name, std::move(table));
+}
+
+void add_warning(Result& result, const std::string& warning) {
+  std::vector<std::string> warnings = result.warnings();
+  if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) warnings.push_back(warning);
+  result.record.set("warnings", warnings);
+}
+
+std::string table_lines(const Table& table) {
+  std::vector<std::vector<std::string>> lines(table.rows() + 1);
+  std::size_t texts = 0;
+  for (const Column& column : table.columns()) {
+    texts += column.has_text() ? 1 : 0;
+    lines[0].push_back(column.name() == "name" ? "" : column.name());
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+      lines[row + 1].push_back(column.has_text() ? column.text(row) : core::brief(column.numbers()[row]));
+    }
+  }
+  return core::aligned(lines, texts);
+}
+
+}  // namespace lapwing::posterior

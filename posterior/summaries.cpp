@@ -1,0 +1,65 @@
+#include "posterior/summaries.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/marginal.hpp"
+#include "core/normal.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::posterior {
+
+void check_summary_options(const SummaryOptions& options) {
+  if (!(options.level > 0 && options.level < 1)) {
+    throw InputError(fmt::format("`level` is {}; it must lie between 0 and 1, such as 0.95", options.level));
+  }
+  for (const double probability : options.quantiles) {
+    if (!(probability > 0 && probability < 1)) {
+      throw InputError(fmt::format("`quantiles` holds {}; each must lie between 0 and 1, such as 0.975", probability));
+    }
+    if (std::count(options.quantiles.begin(), options.quantiles.end(), probability) > 1) {
+      throw InputError(fmt::format("`quantiles` holds {} twice; drop one", probability));
+    }
+  }
+  if (!std::isfinite(options.exceed)) throw InputError("`exceed` must be a finite number");
+}
+
+void for_each_row(std::size_t rows, int threads, const std::function<void(std::size_t)>& task) {
+  constexpr std::size_t run = 1024;
+  core::parallel_for(static_cast<core::Index>((rows + run - 1) / run), threads, [&](core::Index k, int) {
+    for (std::size_t row = k * run; row < std::min(rows, (k + 1) * run); ++row) task(row);
+  });
+}
+
+void add_summaries(Table& table, std::span<const Marginal> marginals, const SummaryOptions& options, int threads) {
+  std::vector<std::string> names = {"mean", "sd", "mode"};
+  core::Vector probits;
+  for (const double probability : options.quantiles) {
+    names.push_back('q' + core::number_text(probability));
+    probits.push_back(core::probit(probability));
+  }
+  names.insert(names.end(), {"hpd_low", "hpd_high"});
+
+  const core::PeakFinder peak_of(options.level);
+  std::vector<core::Vector> columns(names.size(), core::Vector(marginals.size()));
+  for_each_row(marginals.size(), threads, [&](std::size_t row) {
+    const Marginal& marginal = marginals[row];
+    auto column = columns.begin();
+    const auto put = [&](double value) { (*column++)[row] = value; };
+    put(marginal.mean());
+    put(marginal.sd());
+    const auto [mode, hpd] = peak_of(marginal);
+    put(mode);
+    for (const double z : probits)
+      put(core::apply(core::MarginalAccess::link(marginal), core::argument_at(marginal, z)));
+    put(hpd.low);
+    put(hpd.high);
+  });
+  for (std::size_t k = 0; k < names.size(); ++k) table.set({names[k], std::move(columns[k])});
+}
+
+}  // namespace lapwing::posterior

@@ -1,0 +1,139 @@
+#include "studies/batch/jobs.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <mutex>
+#include <optional>
+
+#include "core/parallel.hpp"
+#include "io/output/file.hpp"
+#include "io/output/json.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::studies {
+namespace {
+
+namespace fs = std::filesystem;
+using core::Index;
+using Outcomes = std::vector<std::optional<Value>>;
+
+fs::path journal_folder(const fs::path& destination) {
+  const fs::path folder = (fs::absolute(destination) / "").lexically_normal().parent_path();
+  return folder.parent_path() / fmt::format(".{}.lapwing-journal", folder.filename().string());
+}
+
+// The lines `[job, outcome]` that one rank has finished, kept in memory and, if asked, in a file of its own.
+class Journal {
+ public:
+  explicit Journal(const JobOptions& options) {
+    if (options.destination.empty()) return;
+    file_ = journal_folder(options.destination) / fmt::format("{}.{}", options.key, options.ranks.rank());
+    std::error_code reported_below;
+    fs::create_directories(file_.parent_path(), reported_below);
+    descriptor_ = open(file_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    if (descriptor_ < 0) io::fail_to_write(file_, errno);
+  }
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  ~Journal() {
+    if (descriptor_ >= 0) close(descriptor_);
+  }
+
+  // The break comes first, to end any line that a killed run left open.
+  void add(Index job, const Value& outcome) {
+    const std::string line = fmt::format("\n[{},{}]", job, io::json_text(outcome, false));
+    const std::lock_guard lock(mutex_);
+    lines_ += line;
+    if (descriptor_ < 0) return;
+    const ssize_t written = write(descriptor_, line.data(), line.size());
+    if (written != std::ssize(line)) io::fail_to_write(file_, written < 0 ? errno : ENOSPC);
+  }
+
+  const std::string& lines() const { return lines_; }
+
+ private:
+  fs::path file_;
+  int descriptor_ = -1;
+  std::mutex mutex_;
+  std::string lines_;
+};
+
+std::string earlier_lines(const JobOptions& options) {
+  std::string lines;
+  if (options.destination.empty() || options.ranks.rank() != 0) return lines;
+  std::error_code absent;
+  for (const fs::directory_entry& entry : fs::directory_iterator(journal_folder(options.destination), absent)) {
+    if (entry.path().stem() == options.key) lines += io::file_bytes(entry.path());
+  }
+  return lines;
+}
+
+void take_outcomes(std::string_view lines, Outcomes& outcomes) {
+  while (!lines.empty()) {
+    const std::string_view line = lines.substr(0, lines.find('\n', 1));
+    lines.remove_prefix(line.size());
+    try {
+      const Value entry = io::parse_json(line, "the journal");
+      const double job = entry.items().size() == 2 ? entry.items()[0].number() : -1;
+      if (job >= 0 && job < core::count(outcomes)) outcomes[static_cast<Index>(job)] = entry.items()[1];
+    } catch (const InputError&) {
+      continue;  // Cut short by a kill: that job is done again.
+    }
+  }
+}
+
+std::vector<Index> share_of(const Ranks& ranks, const Outcomes& outcomes) {
+  std::vector<Index> share;
+  for (Index job = 0, missing = 0; job < core::count(outcomes); ++job) {
+    if (!outcomes[job] && missing++ % ranks.size() == ranks.rank()) share.push_back(job);
+  }
+  return share;
+}
+
+std::string run_share(const std::vector<Index>& share, const JobOptions& options, const JobTask& task) {
+  Journal journal(options);
+  std::atomic<Index> done = 0;
+  std::atomic<bool> stopped = false;
+  core::parallel_for(core::count(share), options.threads, [&](Index k, int worker) {
+    const Monitor& outer = options.monitor;
+    const auto should_stop = [&] {
+      if (worker == 0 && outer.progress) outer.progress({options.stage, 1.0 * done, 1.0 * core::count(share)});
+      if (worker == 0 && outer.interrupted && outer.interrupted()) stopped = true;
+      return stopped.load();
+    };
+    if (should_stop()) throw Interrupted();
+    const Value outcome = task(share[k], {.interrupted = should_stop});
+    if (stopped) throw Interrupted();  // An interrupted sampler returns short chains, which must not be kept.
+    journal.add(share[k], outcome);
+    ++done;
+  });
+  return journal.lines();
+}
+
+}  // namespace
+
+// Every outcome passes through its JSON line, so a resumed or distributed run sees what a plain one does.
+std::vector<Value> run_jobs(Index jobs, const JobOptions& options, const JobTask& task) {
+  Outcomes outcomes(jobs);
+  take_outcomes(options.ranks.exchange(earlier_lines(options)).front(), outcomes);
+  const std::string finished = run_share(share_of(options.ranks, outcomes), options, task);
+  for (const std::string& lines : options.ranks.exchange(finished)) take_outcomes(lines, outcomes);
+  std::vector<Value> values;
+  values.reserve(jobs);
+  for (std::optional<Value>& outcome : outcomes) {
+    if (!outcome) throw Error("a job was lost between the ranks; start every rank with the same input");
+    values.push_back(std::move(*outcome));
+  }
+  return values;
+}
+
+void forget_jobs(const fs::path& destination) {
+  std::error_code ignored;
+  fs::remove_all(journal_folder(destination), ignored);
+}
+
+}  // namespace lapwing::studies

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "core/types.hpp"
+#include "lapwing/monitor.hpp"
+#include "lapwing/ranks.hpp"
+#include "lapwing/value.hpp"
+
+namespace lapwing::studies {
+
+struct JobOptions {
+  std::string stage = "jobs";  ///< For the monitor.
+  int threads = 0;
+  Ranks ranks;
+  Monitor monitor;
+  /// The folder of the result. If it is given, each outcome is kept in a hidden journal beside it, and a later run
+  /// with the same `key` does only the jobs that are missing.
+  std::filesystem::path destination;
+  std::string key;  ///< A Fingerprint of all that the outcomes depend on.
+};
+
+/// One job. It may pass the monitor on to a fit: that only says whether to stop.
+using JobTask = std::function<Value(core::Index job, const Monitor& monitor)>;
+
+/// The outcome of each job below `jobs`, on every rank. They are dealt out to the ranks in turn, and a rank's threads
+/// take them as they come free. A task should catch its own failures: whatever it throws stops every rank.
+std::vector<Value> run_jobs(core::Index jobs, const JobOptions& options, const JobTask& task);
+
+/// Removes the journal, once the result is stored.
+void forget_jobs(const std::filesystem::path& destination);
+
+}  // namespace lapwing::studies

@@ -1,0 +1,249 @@
+#include "studies/simulate/simulator.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/marginal.hpp"
+#include "core/text.hpp"
+#include "formula/evaluate.hpp"
+#include "lapwing/error.hpp"
+#include "model/build.hpp"
+#include "model/terms/term.hpp"
+#include "studies/simulate/columns.hpp"
+#include "studies/simulate/prior_draws.hpp"
+#include "studies/simulate/settings.hpp"
+
+namespace lapwing::studies {
+namespace {
+
+using core::count;
+using core::Index;
+using core::Problem;
+using core::Vector;
+
+std::vector<std::string> level_names(const Problem& problem) {
+  std::vector<std::string> names;
+  for (Index k = 0; problem.clusters && k < problem.clusters->groups; ++k) {
+    names.push_back(fmt::format("{}.level[{}]", problem.clusters->name, k + 1));
+  }
+  return names;
+}
+
+std::vector<std::string> hyperparameter_names(const Problem& problem) {
+  std::vector<std::string> names;
+  names.reserve(problem.hyperparameters.size());
+  for (const core::Hyperparameter& each : problem.hyperparameters) names.push_back(each.name);
+  return names;
+}
+
+std::vector<std::string> reported_names(const Problem& problem) {
+  std::vector<std::string> names = problem.coefficient_names;
+  for (const core::Hyperparameter& each : problem.hyperparameters) {
+    names.push_back(each.name);
+    if (!each.is_sd) continue;
+    for (const char* form : {"variance", "precision"})
+      names.push_back(each.name.substr(0, each.name.size() - 2) + form);
+  }
+  for (const core::Derived& each : problem.derived) names.push_back(each.name);
+  for (const std::string& name : level_names(problem)) names.push_back(name);
+  return names;
+}
+
+/// The place of a parameter among `names`, under any of its spellings, or -1.
+Index place_among(const std::vector<std::string>& names, const std::string& name) {
+  const auto found = std::ranges::find(names, parameter_key(name), parameter_key);
+  return found == names.end() ? -1 : static_cast<Index>(found - names.begin());
+}
+
+/// A joint prior, such as that of `mleroux.covariance`, gives way to true values of its parts.
+void unset_joint_prior(ModelOptions& options, const std::string& part) {
+  if (!part.ends_with(".rho")) unset(options, part.substr(0, part.find('.')) + ".covariance");
+}
+
+/// `value` in each row that has its offsets and trials, and may therefore have a response.
+Vector made_up_responses(const Scenario& scenario, const Table& design, double value) {
+  std::vector<formula::Expression> exposures = formula::parse_formula(scenario.formula, model::term_names()).offsets;
+  if (!scenario.model.trials.empty()) exposures.push_back({formula::Expression::Kind::name, scenario.model.trials});
+  Vector responses(design.rows(), value);
+  for (const formula::Expression& exposure : exposures) {
+    const std::vector<Column> columns = formula::columns_in(exposure, design);
+    for (std::size_t row = 0; row < design.rows(); ++row) {
+      if (formula::first_missing(columns, row) != nullptr) responses[row] = core::not_a_number;
+    }
+  }
+  return responses;
+}
+
+}  // namespace
+
+Simulator::Simulator(const Scenario& scenario, std::uint64_t seed) : seed_(seed) {
+  const formula::Expression response = formula::parse_formula(scenario.formula, model::term_names()).response;
+  logged_ = response.is_call("log") && response.arguments.size() == 1 && scenario.model.family == Family::gaussian;
+  const formula::Expression& column = logged_ ? response.arguments.front() : response;
+  if (column.kind != formula::Expression::Kind::name) {
+    throw InputError(fmt::format("the response `{}` cannot be simulated; name one column, with `trials` if binomial",
+                                 formula::source_of(response)));
+  }
+  response_ = column.word;
+  core::Random random(seed);
+  design_ = model::with_names_as_in(scenario.formula, generate_columns(scenario, random), scenario.model);
+  take_truth(scenario);
+  require_priors();
+  if (design_.find(response_) != nullptr) {
+    problem_.notes.push_back(fmt::format("the simulated responses replace the column `{}`", response_));
+  }
+  names_ = reported_names(problem_);
+  close_flat_directions(problem_);
+  plan_.emplace(problem_);
+}
+
+// A true hyperparameter is fixed, as terms change form at the ends of its range. So the model is built twice: first to
+// learn its names, with made-up responses for the default priors that take their scale from them.
+void Simulator::take_truth(const Scenario& scenario) {
+  ModelOptions options = scenario.model;
+  options.prior_only = true;
+  Problem named;
+  if (!scenario.truth.empty()) {
+    const Table zeros = Table(design_).set({response_, made_up_responses(scenario, design_, logged_ ? 1 : 0)});
+    named = model::assemble_problem(scenario.formula, zeros, scenario.graph, options);
+  }
+  const std::vector<std::string> hyperparameters = hyperparameter_names(named);
+  const std::vector<std::string> levels = level_names(named);
+  coefficients_.assign(named.coefficient_names.size(), core::not_a_number);
+  std::vector<std::string> seen;
+  for (const auto& [name, value] : scenario.truth) {
+    if (place_among(seen, name) >= 0) throw InputError(fmt::format("`{}` has two true values; drop one", name));
+    if (!std::isfinite(value)) throw InputError(fmt::format("the true value of `{}` must be finite", name));
+    seen.push_back(name);
+    if (const Index j = place_among(named.coefficient_names, name); j >= 0) {
+      coefficients_[j] = value;
+    } else if (const Index k = place_among(levels, name); k >= 0) {
+      levels_.resize(levels.size(), core::not_a_number);
+      levels_[k] = value;
+    } else if (place_among(hyperparameters, name) >= 0) {
+      unset(options, name);
+      unset_joint_prior(options, name);
+      options.fixed.emplace_back(name, value);
+    } else {
+      std::vector<std::string> all = named.coefficient_names;
+      for (const auto* more : {&hyperparameters, &levels}) all.insert(all.end(), more->begin(), more->end());
+      throw InputError(
+          fmt::format("`{}` cannot be given a true value in this model; choose among {}", name, core::listed(all, 20)));
+    }
+  }
+  if (std::ranges::any_of(levels_, [](double level) { return std::isnan(level); }) ||
+      !std::ranges::is_sorted(levels_)) {
+    throw InputError(
+        fmt::format("give true values, in increasing order, for all of {} or for none", core::listed(levels)));
+  }
+  problem_ = model::assemble_problem(scenario.formula, design_, scenario.graph, options);
+  coefficients_.resize(problem_.coefficient_names.size(), core::not_a_number);
+}
+
+Value Simulator::description() const {
+  Value model;
+  for (const std::string& key : problem_.description.keys()) {
+    if (key != "prior_only" && key != "observed_rows") model.set(key, problem_.description[key]);
+  }
+  return model;
+}
+
+void Simulator::require_priors() {
+  std::vector<std::string> flat;
+  for (const Index j : problem_.blocks.back().pins) {
+    if (std::isnan(coefficients_[j])) flat.push_back(problem_.coefficient_names[j]);
+  }
+  for (const core::Hyperparameter& each : problem_.hyperparameters) {
+    if (!each.fixed && !each.prior->proper()) flat.push_back(each.name);
+  }
+  if (!flat.empty()) {
+    throw InputError(
+        fmt::format("{} cannot be drawn from a flat prior; give a true value, such as `{}=0.5`, or a proper prior",
+                    core::listed(flat), flat.front()));
+  }
+  for (Index j = 0; j < count(coefficients_); ++j) {
+    if (std::isnan(coefficients_[j])) continue;
+    problem_.priors.set(problem_.coefficient_names[j], "fixed at " + core::number_text(coefficients_[j]));
+  }
+}
+
+// The coefficients are an upper triangular map of the end of x, and are independent a priori.
+void Simulator::set_coefficients(core::Span x) const {
+  const core::SparseMatrix& map = problem_.coefficients;
+  Vector wanted = coefficients_;
+  for (Index j = 0; j < count(wanted); ++j) {
+    if (std::isnan(wanted[j])) wanted[j] = map.row_times(j, x);
+  }
+  for (Index j = count(wanted) - 1; j >= 0; --j) {
+    double& own = x[map.column[map.start[j]]];
+    own = 0;
+    own = (wanted[j] - map.row_times(j, x)) / map.value[map.start[j]];
+  }
+}
+
+Vector Simulator::draw_levels(core::Random& random) const {
+  if (!problem_.clusters || !levels_.empty()) return levels_;
+  Vector levels(problem_.clusters->groups);
+  for (double& level : levels) level = problem_.clusters->level_sd * random.normal();
+  std::ranges::sort(levels);
+  return levels;
+}
+
+Vector Simulator::parameters_at(const Replicate& replicate, core::View levels) const {
+  Vector values = coefficients_;
+  for (Index j = 0; j < count(values); ++j) {
+    if (std::isnan(values[j])) values[j] = problem_.coefficients.row_times(j, replicate.x);
+  }
+  for (Index k = 0; k < count(replicate.theta); ++k) {
+    const double value = values.emplace_back(replicate.theta[k]);
+    if (problem_.hyperparameters[k].is_sd) values.insert(values.end(), {value * value, 1 / (value * value)});
+  }
+  for (const core::Derived& each : problem_.derived) values.push_back(each.value(replicate.theta));
+  values.insert(values.end(), levels.begin(), levels.end());
+  return values;
+}
+
+double Simulator::draw_response(Index site, double predictor, core::Theta theta, core::Random& random) const {
+  const core::Likelihood& likelihood = problem_.likelihood;
+  const double eta = predictor + likelihood.offset[site];
+  if (std::isnan(eta) || std::isnan(likelihood.trials[site])) return core::not_a_number;
+  const double drawn = likelihood.family->draw(likelihood.trials[site], eta, likelihood.dispersion_at(theta), random);
+  const double y = logged_ ? std::exp(drawn) : drawn;
+  const bool is_count = likelihood.family->response() != core::Response::identity;
+  if (!std::isfinite(y) || (is_count && y > 1e15)) {
+    throw ComputationError(fmt::format(
+        "a linear predictor of {:.3g} was drawn, whose response is too large; give true values or narrower priors",
+        eta));
+  }
+  return y;
+}
+
+Replicate Simulator::draw(int replicate) const {
+  core::Random random(seed_, replicate);
+  Replicate drawn{.data = design_, .theta = draw_hyperparameters(problem_, random)};
+  drawn.x = draw_latent(plan_.value(), drawn.theta, random);
+  set_coefficients(drawn.x);
+  const Vector levels = draw_levels(random);
+  if (problem_.clusters) drawn.groups = draw_groups(*problem_.clusters, drawn.theta, random);
+  drawn.parameters = parameters_at(drawn, levels);
+
+  Vector predictors(problem_.sites());
+  Vector responses(problem_.sites());
+  for (Index site = 0; site < problem_.sites(); ++site) {
+    predictors[site] = problem_.design.row_times(site, drawn.x);
+    if (problem_.clusters) predictors[site] += levels[drawn.groups[problem_.clusters->area_of_site[site]]];
+    responses[site] = draw_response(site, predictors[site], drawn.theta, random);
+  }
+  const core::MarginalLink link = core::link_of(problem_.likelihood.family->response());
+  Vector column;
+  for (const Index site : problem_.site_of_row) {
+    column.push_back(site < 0 ? core::not_a_number : responses[site]);
+    drawn.fitted.push_back(site < 0 ? core::not_a_number : core::apply(link, predictors[site]));
+  }
+  drawn.data.set({response_, std::move(column)});
+  return drawn;
+}
+
+}  // namespace lapwing::studies

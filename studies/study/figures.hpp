@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+#include "studies/study/trials.hpp"
+
+namespace lapwing::studies {
+
+/// The tables and record of a study, from the outcomes of its trials, arm after arm.
+Result collect_study(const Trials& trials, std::span<const Value> outcomes);
+
+/// The main figures, for a person to read.
+std::string describe_study(const Result& result);
+
+}  // namespace lapwing::studies
