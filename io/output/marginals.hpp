@@ -6,7 +6,7 @@
 
 namespace lapwing::io {
 
-/// Writes the marginals of a fit exactly. docs/results.md describes the layout.
+/// Writes the marginals of a fit exactly. docs/reference/results.md describes the layout.
 void write_marginals(const core::Fitted& fitted, const std::filesystem::path& file);
 
 /// Fills the marginals of a fit whose tables have been read. Throws InputError if the file does not match them.

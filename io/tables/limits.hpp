@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/// What the readers refuse to go beyond. docs/files.md states the same figures.
+/// What the readers refuse to go beyond. docs/reference/files.md states the same figures.
 namespace lapwing::io::limits {
 
 inline constexpr std::size_t line_bytes = std::size_t{64} << 20;
