@@ -146,7 +146,7 @@ def test_help_manual_and_docs_cover_every_option() -> None:
     manual = subprocess.run(["groff", "-Kutf8", "-man", "-Tutf8", "-ww", "-P-cbou", "-rLL=500n"], check=True,
                             input=lapwing("--manual").stdout, capture_output=True, text=True)
     assert manual.stderr == ""
-    docs = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    docs = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
     commands = re.findall(r"^  ([a-z]+) {2,}", lapwing("--help").stdout, re.MULTILINE)
     assert {"fit", "batch", "report"} <= set(commands)
     for command in commands:
