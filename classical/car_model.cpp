@@ -16,8 +16,7 @@ using core::Problem;
 /// Why the problem is not a plain Poisson car() model; empty if it is one.
 std::string model_obstacle(const Problem& problem) {
   const std::vector<Value>& terms = problem.description["terms"].items();
-  if (problem.likelihood.family->name() != "poisson")
-    return fmt::format("the {} family", problem.likelihood.family->name());
+  if (!problem.likelihood.is("poisson")) return fmt::format("the {} family", problem.description["family"].text());
   if (terms.empty()) return "no latent term";
   for (const Value& term : terms) {
     if (!term.text().starts_with("car(")) return fmt::format("the term `{}`", term.text());

@@ -10,88 +10,140 @@ namespace {
 constexpr Index batch_size = 256;  // sites at a time, so that scratch space can live on the stack
 using Batch = std::array<double, batch_size>;
 
-double log_interval(const Likelihood& likelihood, Index site, double predictor, double dispersion) {
-  return likelihood.family->log_probability(likelihood.y[site], likelihood.y_high[site - likelihood.exact],
-                                            likelihood.trials[site], predictor + likelihood.offset[site], dispersion);
-}
-
-/// Calls visit(outcomes, eta, k) for batches of those sites from `first` that have exact responses, where k counts from
-/// `first`. Returns how many there are.
-template <class Visit>
-Index each_exact_batch(const Likelihood& likelihood, Index first, View predictor, const Visit& visit) {
-  const Index exact = std::clamp(likelihood.exact - first, 0, count(predictor));
-  Batch eta;  // NOLINT(*-member-init): filled before it is read
-  for (Index k = 0; k < exact; k += batch_size) {
-    const Index size = std::min(batch_size, exact - k);
-    const double* offset = &likelihood.offset[first + k];
-    for (Index i = 0; i < size; ++i) eta[i] = predictor[k + i] + offset[i];
-    visit(Outcomes{View(likelihood.y).subspan(first + k, size), View(likelihood.trials).subspan(first + k, size)},
-          View(eta.data(), size), k);
-  }
-  return exact;
-}
-
 }  // namespace
 
+void Likelihood::add_family(std::shared_ptr<const Distribution> distribution, Index first_parameter, Index parameters) {
+  if (parameters_ == 0 && parameters > 0) first_parameter_ = first_parameter;
+  families_.push_back({std::move(distribution), first_parameter_ + parameters_, parameters});
+  parameters_ += parameters;
+}
+
+Likelihood Likelihood::of_sites(std::span<const Index> sites) const {
+  Likelihood part;
+  for (const Member& each : families_) part.add_family(each.distribution, each.first_parameter, each.parameters);
+  for (const Index site : sites) {
+    part.y.push_back(y[site]);
+    part.offset.push_back(offset[site]);
+    if (site >= exact) part.y_high.push_back(high(site));
+    if (!family_of_site.empty()) part.family_of_site.push_back(family_of_site[site]);
+  }
+  for (std::size_t first = 0; first < known.size(); first += y.size()) {
+    for (const Index site : sites) part.known.push_back(known[first + site]);
+  }
+  part.observed = count(sites);
+  part.exact = part.observed - count(part.y_high);
+  return part;
+}
+
+Given Likelihood::given(Index site, Theta theta) const {
+  const Member& own = member(site);
+  return {known.empty() ? View() : View(known).subspan(site), y.size(),
+          theta.empty() ? View() : theta.subspan(own.first_parameter, own.parameters)};
+}
+
+bool Likelihood::is(std::string_view family) const {
+  return std::ranges::all_of(families_, [&](const Member& each) { return each.distribution->name() == family; });
+}
+
+bool Likelihood::is_gaussian() const {
+  return std::ranges::all_of(families_, [](const Member& each) { return each.distribution->is_gaussian(); });
+}
+
+bool Likelihood::is_log_concave() const {
+  return std::ranges::all_of(families_, [](const Member& each) { return each.distribution->is_log_concave(); });
+}
+
+double Likelihood::bend_length(Theta theta) const {
+  double least = infinity;
+  for (const auto& [distribution, first, size] : families_) {
+    least = std::min(least, distribution->bend_length(theta.subspan(first, size)));
+  }
+  return least;
+}
+
+/// Calls visit(k, eta) for batches of those sites from `first` that have exact responses, where k counts from `first`.
+/// A batch has one family. Returns how many sites there are.
+template <class Visit>
+Index Likelihood::each_exact_batch(Index first, View predictor, const Visit& visit) const {
+  const Index sites = std::clamp(exact - first, 0, count(predictor));
+  Batch eta;  // NOLINT(*-member-init): filled before it is read
+  for (Index k = 0, size = 0; k < sites; k += size) {
+    size = std::min(batch_size, sites - k);
+    for (Index i = 1; !family_of_site.empty() && i < size; ++i) {
+      if (family_of_site[first + k + i] != family_of_site[first + k]) size = i;
+    }
+    const double* offsets = &offset[first + k];
+    for (Index i = 0; i < size; ++i) eta[i] = predictor[k + i] + offsets[i];
+    visit(k, View(eta.data(), size));
+  }
+  return sites;
+}
+
 void Likelihood::log_kernel(Index first, View predictor, Theta theta, Span value) const {
-  const double extra = dispersion_at(theta);
-  const Index done = each_exact_batch(*this, first, predictor, [&](Outcomes outcomes, View eta, Index k) {
-    family->log_kernel(outcomes, eta, extra, value.subspan(k, eta.size()));
+  const Index done = each_exact_batch(first, predictor, [&](Index k, View eta) {
+    const Index site = first + k;
+    family(site).log_kernel(View(y).subspan(site, eta.size()), eta, given(site, theta), value.subspan(k, eta.size()));
   });
-  for (Index k = done; k < count(predictor); ++k) value[k] = log_interval(*this, first + k, predictor[k], extra);
+  for (Index k = done; k < count(predictor); ++k) profile(first + k, predictor.subspan(k, 1), theta, value.subspan(k));
 }
 
 void Likelihood::derivatives(Index first, View predictor, Theta theta, Span value, Span slope, Span curvature) const {
-  const double extra = dispersion_at(theta);
-  const Index done = each_exact_batch(*this, first, predictor, [&](Outcomes outcomes, View eta, Index k) {
+  const Index done = each_exact_batch(first, predictor, [&](Index k, View eta) {
     const std::size_t size = eta.size();
-    family->derivatives(outcomes, eta, extra, value.subspan(k, size), slope.subspan(k, size),
-                        curvature.subspan(k, size));
+    family(first + k).derivatives(View(y).subspan(first + k, size), eta, given(first + k, theta),
+                                  value.subspan(k, size), slope.subspan(k, size), curvature.subspan(k, size));
   });
   // Differences serve every family's intervals alike.
-  const double step = 1e-3 * (family->is_gaussian() ? extra : 1);
+  const double step = 1e-3 * bend_length(theta);
   for (Index k = done; k < count(predictor); ++k) {
-    value[k] = log_interval(*this, first + k, predictor[k], extra);
-    const double above = log_interval(*this, first + k, predictor[k] + step, extra);
-    const double below = log_interval(*this, first + k, predictor[k] - step, extra);
+    std::array<double, 3> near{};
+    profile(first + k, std::array{predictor[k], predictor[k] + step, predictor[k] - step}, theta, near);
+    const auto [centre, above, below] = near;
+    value[k] = centre;
     slope[k] = (above - below) / (2 * step);
-    curvature[k] = (2 * value[k] - above - below) / square(step);
+    curvature[k] = (2 * centre - above - below) / square(step);
   }
 }
 
 void Likelihood::profile(Index site, View predictors, Theta theta, Span value) const {
-  const double extra = dispersion_at(theta);
   if (site >= exact) {
-    for (Index k = 0; k < count(predictors); ++k) value[k] = log_interval(*this, site, predictors[k], extra);
+    for (Index k = 0; k < count(predictors); ++k) {
+      value[k] = log_probability(site, y[site], high(site), predictors[k], theta);
+    }
     return;
   }
-  Batch ys, sizes, eta;  // NOLINT(*-member-init, *-isolate-declaration): filled before they are read
-  for (Index k = 0; k < count(predictors); k += batch_size) {
-    const Index size = std::min(batch_size, count(predictors) - k);
+  const Index kinds = count(known) / sites();
+  const Index most = batch_size / std::max(kinds, 1);
+  Batch ys, values, eta;  // NOLINT(*-member-init, *-isolate-declaration): filled before they are read
+  for (Index k = 0; k < count(predictors); k += most) {
+    const Index size = std::min(most, count(predictors) - k);
     std::fill_n(ys.begin(), size, y[site]);
-    std::fill_n(sizes.begin(), size, trials[site]);
+    for (Index kind = 0; kind < kinds; ++kind) std::fill_n(&values[kind * size], size, given(site).value(kind));
     for (Index i = 0; i < size; ++i) eta[i] = predictors[k + i] + offset[site];
-    family->log_kernel({View(ys.data(), size), View(sizes.data(), size)}, View(eta.data(), size), extra,
-                       value.subspan(k, size));
+    family(site).log_kernel(View(ys.data(), size), View(eta.data(), size),
+                            {values, static_cast<std::size_t>(size), given(site, theta).parameters},
+                            value.subspan(k, size));
   }
 }
 
 double Likelihood::log_constant(Index site, Theta theta) const {
-  return site < exact ? family->log_constant(y[site], trials[site], dispersion_at(theta)) : 0;
+  return site < exact ? family(site).log_constant(y[site], given(site, theta)) : 0;
 }
 
 double Likelihood::log_constant(Theta theta) const {
-  if (exact > 0 && family->is_gaussian()) return exact * log_constant(0, theta);
+  const bool rows_are_alike =
+      families_.size() == 1 && std::ranges::all_of(known, [&](double v) { return v == known[0]; });
+  if (exact > 0 && rows_are_alike && is_gaussian()) return exact * log_constant(0, theta);
   // Counts repeat, so remember the constant of each small one.
-  Batch known;  // NOLINT(*-member-init): filled on the next line
-  known.fill(not_a_number);
+  Batch remembered;  // NOLINT(*-member-init): filled on the next line
+  remembered.fill(not_a_number);
   double sum = 0;
   for (Index site = 0; site < exact; ++site) {
-    if (y[site] >= batch_size || trials[site] != 1) {
+    if (!rows_are_alike || y[site] < 0 || y[site] >= batch_size || y[site] != static_cast<Index>(y[site])) {
       sum += log_constant(site, theta);
       continue;
     }
-    double& constant = known[static_cast<std::size_t>(y[site])];
+    double& constant = remembered[static_cast<std::size_t>(y[site])];
     if (std::isnan(constant)) constant = log_constant(site, theta);
     sum += constant;
   }
@@ -100,11 +152,28 @@ double Likelihood::log_constant(Theta theta) const {
 
 double Likelihood::guess(Index site) const {
   double typical = y[site];
-  if (site >= exact) {
-    const double high = y_high[site - exact];
-    if (std::isfinite(high)) typical = std::isfinite(typical) ? (typical + high) / 2 : high;
+  if (site >= exact && std::isfinite(high(site))) {
+    typical = std::isfinite(typical) ? (typical + high(site)) / 2 : high(site);
   }
-  return family->guess(typical, trials[site]) - offset[site];
+  return family(site).guess(typical, given(site)) - offset[site];
+}
+
+bool Likelihood::is_predictable(Index site) const {
+  double sum = offset[site];
+  for (std::size_t place = site; place < known.size(); place += y.size()) sum += known[place];
+  return !std::isnan(sum);
+}
+
+double Likelihood::log_probability(Index site, double low, double high, double predictor, Theta theta) const {
+  return family(site).log_probability(low, high, predictor + offset[site], given(site, theta));
+}
+
+double Likelihood::saturated(Index site, Theta theta) const {
+  return family(site).saturated(y[site], given(site, theta));
+}
+
+double Likelihood::draw(Index site, double predictor, Theta theta, Random& random) const {
+  return family(site).draw(predictor + offset[site], given(site, theta), random);
 }
 
 }  // namespace lapwing::core

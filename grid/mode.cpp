@@ -20,7 +20,6 @@ core::Inference fit_mode(const core::Problem& problem, const FitOptions& options
   core::Inference inference = inference_from(peak.integral);
   const Conditional& mode = evidence.at(peak.integral.points.front().id);
   const OutputPlaces places(problem, inference);
-  const core::MarginalLink response = core::link_of(problem.likelihood.family->response());
   for (Index output = 0; output < evidence.readout().outputs(); ++output) {
     const laplace::Shape shape = evidence.shape(mode, output);
     // The delta method carries the uncertainty of θ (Kass and Steffey 1989).
@@ -30,7 +29,8 @@ core::Inference fit_mode(const core::Problem& problem, const FitOptions& options
     }
     const bool is_site = output < problem.sites();
     places[output] =
-        core::gaussian_marginal(shape.mean, std::sqrt(variance), is_site ? response : core::MarginalLink{});
+        core::gaussian_marginal(shape.mean, std::sqrt(variance),
+                                is_site ? core::link_of(problem.likelihood.response(output)) : core::MarginalLink{});
     if (is_site) inference.mean_predictor.push_back(shape.mean);
   }
   inference.diagnostics.set("sweeps", evidence.sweeps());

@@ -8,7 +8,6 @@
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "grid/latent/marginals.hpp"
-#include "laplace/search.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
@@ -60,7 +59,7 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
                     100 * unconverged));
   }
   if (!evidence.has_skew()) {
-    if (laplace::is_quadratic(problem.likelihood)) return;
+    if (problem.likelihood.is_quadratic()) return;
     inference.warnings.emplace_back("with `--correction none` the marginals lack their skew, and tails may be wrong");
     return;
   }

@@ -23,7 +23,7 @@ struct Probe {
   bool keep = true;
 };
 
-struct Height {
+struct Evaluation {
   Index id = -1;  ///< Points are numbered in the order in which they were asked for.
   /// log p(y | θ), without the prior of θ; -∞ where it cannot be computed.
   double log_evidence = -core::infinity;
@@ -41,7 +41,7 @@ class Surface {
  public:
   virtual ~Surface() = default;
   /// Probes are spread over lanes and threads: ask for many at once, at best a multiple of `lanes()`.
-  virtual std::vector<Height> evaluate(std::span<const Probe> probes) = 0;
+  virtual std::vector<Evaluation> evaluate(std::span<const Probe> probes) = 0;
   /// So many probes cost the same as one.
   virtual int lanes() const = 0;
   /// A rough cost of one probe, in seconds on one core, worked out from the problem's size and so repeatable.

@@ -16,11 +16,11 @@ struct Approximation {
   double log_evidence = -core::infinity;  ///< log p(y | θ); -∞ if the approximation broke down.
   bool converged = false;
   int sweeps = 0;
-  double curl = 0;    ///< How far the sites were allowed to curve upward: see tilt().
-  Vector mean;        ///< Of x, with the last update of the sites applied to first order.
-  Moments predictor;  ///< At every site: the mean likewise, and the variance under `sites`.
-  Sites next;         ///< The sites after that update: the better start for a neighbouring θ.
-  Tilted tilted;      ///< At the observed sites.
+  double convexity = 0;  ///< How far the sites were allowed to curve upward: see tilt().
+  Vector mean;           ///< Of x, with the last update of the sites applied to first order.
+  Moments predictor;     ///< At every site: the mean likewise, and the variance under `sites`.
+  Sites next;            ///< The sites after that update: the better start for a neighbouring θ.
+  Tilted tilted;         ///< At the observed sites.
 
   bool failed() const { return log_evidence == -core::infinity; }
 };

@@ -13,7 +13,7 @@ struct Approximator::State {
   State(const core::SystemPlan& plan, int lanes, Correction correction)
       : problem(plan.problem()),
         lanes(lanes),
-        propagates(correction == Correction::ep && !is_quadratic(problem.likelihood)),
+        propagates(correction == Correction::ep && !problem.likelihood.is_quadratic()),
         system(plan, lanes),
         searches(lanes, Search(problem, propagates)),
         at_sites(static_cast<std::size_t>(problem.sites()) * lanes),

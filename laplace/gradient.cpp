@@ -5,7 +5,7 @@
 
 #include "core/problem.hpp"
 #include "laplace/interleave.hpp"
-#include "laplace/search.hpp"
+#include "laplace/tilt.hpp"
 
 namespace lapwing::laplace {
 namespace {
@@ -21,7 +21,7 @@ struct Expansion {
 
 /// The derivative of −½ log det P in each predictor: −½ its variance times the change in the likelihood's curvature.
 Vector determinant_slopes(const core::Likelihood& likelihood, const Approximation& approximation) {
-  const double step = 1e-3 * bend_length(likelihood, approximation.theta);
+  const double step = 1e-3 * likelihood.bend_length(approximation.theta);
   Vector moved = approximation.predictor.mean;
   for (double& eta : moved) eta += step;
   const Expansion above(likelihood, moved, approximation.theta);
@@ -56,7 +56,7 @@ double likelihood_part(const core::Problem& problem, const Approximation& approx
 Vector drifts(const core::Problem& problem, Approximator& approximator, std::span<const Approximation> batch) {
   const int lanes = approximator.lanes();
   Vector drift(static_cast<std::size_t>(problem.latent_size()) * lanes);
-  if (approximator.propagates() || is_quadratic(problem.likelihood)) return drift;
+  if (approximator.propagates() || problem.likelihood.is_quadratic()) return drift;
   Vector slopes(static_cast<std::size_t>(problem.sites()) * lanes);
   for (int lane = 0; lane < core::count(batch); ++lane) {
     if (!batch[lane].failed()) put_lane(determinant_slopes(problem.likelihood, batch[lane]), lane, lanes, slopes);
@@ -131,7 +131,8 @@ std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, st
     }
     for (Index k = 0; k < core::count(wanted[lane]); ++k) {
       const auto& [from, to] = wanted[lane][k];
-      if (problem_->likelihood.dispersion_at(from) == problem_->likelihood.dispersion_at(to)) continue;
+      if (std::ranges::equal(problem_->likelihood.parameters_in(from), problem_->likelihood.parameters_in(to)))
+        continue;
       found[lane][k] += likelihood_part(*problem_, approximation, to, approximator.propagates(), drift) -
                         likelihood_part(*problem_, approximation, from, approximator.propagates(), drift);
     }

@@ -34,14 +34,10 @@ void move_towards(Span values, View target, double fraction) {
 
 }  // namespace
 
-bool is_quadratic(const core::Likelihood& likelihood) {
-  return likelihood.observed == 0 || (likelihood.family->is_gaussian() && likelihood.exact == likelihood.observed);
-}
-
 Search::Search(const core::Problem& problem, bool propagates)
     : problem_(&problem),
       propagates_(propagates),
-      is_quadratic_(is_quadratic(problem.likelihood)),
+      is_quadratic_(problem.likelihood.is_quadratic()),
       prior_(problem),
       push_(problem.sites()) {
   for (const core::Block& block : problem.blocks) dimensions_ += block.size() - block.constraints.rows();
@@ -62,13 +58,13 @@ void Search::begin(Approximation& approximation) {
     each->resize(likelihood.observed);
   }
   prior_.set(a.theta);
-  if (const double dispersion = likelihood.dispersion_at(a.theta); dispersion != constant_dispersion_) {
-    constant_dispersion_ = dispersion;
+  if (const View own = likelihood.parameters_in(a.theta); !constant_at_ || !std::ranges::equal(own, *constant_at_)) {
+    constant_at_.emplace(own.begin(), own.end());
     log_constant_ = likelihood.log_constant(a.theta);
   }
   at_mode_ = is_cold_ = has_tried_newton_ = false;
-  may_curve_up_ = !likelihood.family->is_log_concave();
-  current_->curl = may_curve_up_ ? 0.6 : 0;
+  may_curve_up_ = !likelihood.is_log_concave();
+  current_->convexity = may_curve_up_ ? 0.6 : 0;
   damping_ = 1;
   last_residual_ = core::infinity;
   if (a.sites.empty() || is_quadratic_) {
@@ -102,14 +98,14 @@ void Search::give_up() {
 }
 
 void Search::restrain() {
-  current_->curl = current_->curl > 0.1 ? current_->curl / 2 : 0;
+  current_->convexity = current_->convexity > 0.1 ? current_->convexity / 2 : 0;
   damping_ = std::min(damping_, 0.5);
   last_residual_ = core::infinity;
 }
 
 void Search::recover() {
   // Sites that curve upward, each of them safe alone, can together outweigh the prior.
-  if (phase_ == Phase::propagation && current_->curl > 0) {
+  if (phase_ == Phase::propagation && current_->convexity > 0) {
     if (is_cold_) restrain();
     damping_ = std::min(damping_, 0.5);
     return start_cold();
@@ -127,7 +123,7 @@ double Search::expand(View predictor) {
                                    Span(a.next.shift).first(observed), Span(precision).first(observed));
   // Upward curvature is safe only near the mode.
   const bool keep_sign = may_curve_up_ && is_near_mode_;
-  const double least = 1e-12 / core::square(bend_length(problem_->likelihood, a.theta));
+  const double least = 1e-12 / core::square(problem_->likelihood.bend_length(a.theta));
   double sum = 0;
   for (Index i = 0; i < observed; ++i) {
     if (!keep_sign) precision[i] = std::max(precision[i], least);
@@ -198,7 +194,7 @@ void Search::newton_step() {
 }
 
 double Search::log_prior_at_mean() {
-  if (problem_->likelihood.family->is_gaussian()) return prior_.log_density(current_->mean);
+  if (problem_->likelihood.is_gaussian()) return prior_.log_density(current_->mean);
   return prior_.log_density(current_->sites, current_->predictor.mean);
 }
 
@@ -223,7 +219,7 @@ void Search::conclude_at_mode(double log_determinant) {
 View Search::propose() {
   Approximation& a = *current_;
   ++a.sweeps;
-  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, current_->curl, a.tilted, a.next, push_);
+  mismatch_ = tilt(problem_->likelihood, a.theta, a.sites, a.predictor, current_->convexity, a.tilted, a.next, push_);
   if (!std::isfinite(mismatch_.log_ratio + mismatch_.squared_shifts + mismatch_.evidence_error)) {
     recover();
     return {};
@@ -238,7 +234,7 @@ View Search::propose() {
 
 void Search::propagate(View field_move, View predictor_move, double log_determinant) {
   Approximation& a = *current_;
-  const double bend = bend_length(problem_->likelihood, a.theta);
+  const double bend = problem_->likelihood.bend_length(a.theta);
   double work = 0;
   double reach = 0;  // the largest move, against the distance over which a stand-in holds
   for (Index i = 0; i < problem_->likelihood.observed; ++i) {
@@ -265,7 +261,7 @@ void Search::propagate(View field_move, View predictor_move, double log_determin
     phase_ = Phase::finished;
     return;
   }
-  if (current_->curl > 0 && a.sweeps % 40 == 0) restrain();
+  if (current_->convexity > 0 && a.sweeps % 40 == 0) restrain();
   const double residual = std::max(variance_error, std::sqrt(error));
   damping_ = residual > last_residual_ ? std::max(0.6 * damping_, 0.1) : std::min(1.1 * damping_, 1.0);
   last_residual_ = residual;

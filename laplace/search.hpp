@@ -48,8 +48,8 @@ class Search {
   bool propagates_;
   bool is_quadratic_;
   double dimensions_ = 0;  // of the constrained subspace
-  double constant_dispersion_ = core::not_a_number;
-  double log_constant_ = 0;  // of the likelihood, at that dispersion
+  std::optional<Vector> constant_at_;
+  double log_constant_ = 0;  // of the likelihood, at those of its hyperparameters
 
   Approximation* current_ = nullptr;
   FieldPrior prior_;
@@ -71,8 +71,5 @@ class Search {
   double damping_ = 1;
   double last_residual_ = 0;
 };
-
-/// Whether the log likelihood is quadratic in the predictors, so that the Gaussian approximation is exact.
-bool is_quadratic(const core::Likelihood& likelihood);
 
 }  // namespace lapwing::laplace

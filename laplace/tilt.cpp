@@ -71,7 +71,7 @@ void add_node(Run& run, const core::Likelihood& likelihood, Theta theta, double 
 }
 
 /// Turns the sums into moments, and the moments into new sites.
-void match(const Run& run, const Sites& sites, double curl, Tilted& tilted, Sites& next, Span push,
+void match(const Run& run, const Sites& sites, double convexity, Tilted& tilted, Sites& next, Span push,
            MismatchSums& totals) {
   const auto put = [&](Pack value, Span whole, Index i) { store(value, whole.subspan(run.first, run.size), i); };
   for (Index i = 0; i < run.size; i += width) {
@@ -94,7 +94,7 @@ void match(const Run& run, const Sites& sites, double curl, Tilted& tilted, Site
     put(fourth * tightness * tightness - all(3), tilted.kurtosis, i);
 
     const Pack share = load(&run.share[i]);
-    const Pack least = curl > 0 ? hn::Min(all(-curl) * (all(1) - share), all(0)) : all(1e-12);
+    const Pack least = convexity > 0 ? hn::Min(all(-convexity) * (all(1) - share), all(0)) : all(1e-12);
     const Pack new_share = hn::Max(share + tightness - all(1), least);
     const Pack change = new_share - share;
     const Pack inverse_sd = all(1) / sd;
@@ -118,8 +118,8 @@ void match(const Run& run, const Sites& sites, double curl, Tilted& tilted, Site
 }
 
 Mismatch tilt_sites(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-                    double curl, Tilted& tilted, Sites& next, Span push) {
-  const double bend = bend_length(likelihood, theta);
+                    double convexity, Tilted& tilted, Sites& next, Span push) {
+  const double bend = likelihood.bend_length(theta);
   MismatchSums totals{all(0), all(0), all(0), all(0), all(0), all(0)};
   Run run{};
   for (run.first = 0; run.first < likelihood.observed; run.first += run_length) {
@@ -129,7 +129,7 @@ Mismatch tilt_sites(const core::Likelihood& likelihood, Theta theta, const Sites
       add_node(run, likelihood, theta, -rule.node(k), rule.log_weight(k), k == 0);
       add_node(run, likelihood, theta, rule.node(k), rule.log_weight(k), false);
     }
-    match(run, sites, curl, tilted, next, push, totals);
+    match(run, sites, convexity, tilted, next, push, totals);
   }
   return {.log_ratio = total(totals.log_ratio),
           .squared_shifts = total(totals.squared_shifts),
@@ -145,8 +145,8 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::laplace {
 
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-              double curl, Tilted& tilted, Sites& next, Span push) {
-  return LAPWING_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, curl, tilted, next, push);
+              double convexity, Tilted& tilted, Sites& next, Span push) {
+  return LAPWING_DISPATCH(tilt_sites)(likelihood, theta, sites, predictor, convexity, tilted, next, push);
 }
 
 }  // namespace lapwing::laplace

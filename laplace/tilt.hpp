@@ -5,11 +5,6 @@
 
 namespace lapwing::laplace {
 
-/// The change in a predictor over which the log likelihood departs from any one quadratic.
-inline double bend_length(const core::Likelihood& likelihood, Theta theta) {
-  return likelihood.family->is_gaussian() ? likelihood.dispersion_at(theta) : 1;
-}
-
 /// How far the Gaussian marginals are from the tilted distributions, over all sites.
 struct Mismatch {
   double log_ratio = 0;       ///< The sum of Tilted::log_ratio.
@@ -24,9 +19,9 @@ struct Mismatch {
 
 /// One parallel update of expectation propagation (Minka 2001). Finds the moments of each tilted distribution by
 /// quadrature, and the `next` sites, which would match them. `push` is the change in each site's slope at its mean.
-/// A stand-in may curve upward by at most `curl` times its cavity's curvature. The outputs must have their sizes
+/// A stand-in may curve upward by at most `convexity` times its cavity's curvature. The outputs must have their sizes
 /// already.
 Mismatch tilt(const core::Likelihood& likelihood, Theta theta, const Sites& sites, const Moments& predictor,
-              double curl, Tilted& tilted, Sites& next, Span push);
+              double convexity, Tilted& tilted, Sites& next, Span push);
 
 }  // namespace lapwing::laplace

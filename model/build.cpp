@@ -42,6 +42,8 @@ double response_scale(View responses, const Distribution& family, Problem& probl
 
 void add_dispersion(const FamilyEntry& family, double scale, PriorBook& priors, Problem& problem,
                     std::vector<Index>& open_starts) {
+  const Index place = count(problem.hyperparameters);
+  problem.likelihood.add_family(family.distribution, place, family.dispersion.empty() ? 0 : 1);
   if (family.dispersion.empty()) return;
   Hyperparameter parameter = priors.hyperparameter(
       {.name = family.dispersion,
@@ -54,10 +56,9 @@ void add_dispersion(const FamilyEntry& family, double scale, PriorBook& priors, 
     throw InputError(
         fmt::format("`{}` cannot be fixed at {}; choose a value inside its range", parameter.name, *parameter.fixed));
   }
-  problem.likelihood.dispersion = count(problem.hyperparameters);
   if (!parameter.fixed) {
     parameter.start = plausible_start(*parameter.prior, family.start * (family.is_sd ? scale : 1));
-    if (family.is_sd) open_starts.push_back(problem.likelihood.dispersion);
+    if (family.is_sd) open_starts.push_back(place);
   }
   problem.hyperparameters.push_back(std::move(parameter));
 }
@@ -136,8 +137,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   const Formula parsed = parse_formula(formula, term_names());
   const Table data = with_names_as_in(formula, table, options);
   const FamilyEntry family = family_entry(options.family);
-  Problem problem{
-      .likelihood = {.family = family.distribution}, .notes = data.notes(), .prior_only = options.prior_only};
+  Problem problem{.notes = data.notes(), .prior_only = options.prior_only};
   append(problem.notes, graph.notes());
   if (graph.size() > 0) problem.memo = graph.data().memo;
 
@@ -151,8 +151,8 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   if (options.prior_only) hide(responses);
 
   PriorBook priors(options, scale, family.distribution->response() == Response::exp ? View(exact) : View());
-  LatentPart latent =
-      add_latent_terms(parsed, {rows.data, graph, options, exact, scale, parsed.intercept}, priors, problem);
+  LatentPart latent = add_latent_terms(
+      parsed, {rows.data, graph, options, *family.distribution, exact, scale, parsed.intercept}, priors, problem);
   add_dispersion(family, scale, priors, problem, latent.open_starts);
   Design design = build_design(parsed, rows.data, latent.outcomes, problem.clusters.has_value());
   append(problem.notes, design.notes);

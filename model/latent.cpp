@@ -55,7 +55,7 @@ class TermServer final : public TermContext {
   const TermCall& call() const override { return call_; }
   std::string prefix() const override { return prefix_; }
   void note(std::string text) override { add_once(problem_.notes, std::move(text)); }
-  const Distribution& family() const override { return *problem_.likelihood.family; }
+  const Distribution& family() const override { return inputs_.family; }
   bool has_intercept() const override { return inputs_.has_intercept; }
   double response_scale() const override { return inputs_.response_scale; }
   const Table& data() const override { return inputs_.data; }

@@ -9,6 +9,7 @@ struct TermInputs {
   const Table& data;
   const Graph& graph;
   const ModelOptions& options;
+  const Distribution& family;
   View responses;  ///< NaN where not exact.
   double response_scale = 1;
   bool has_intercept = true;
@@ -24,7 +25,7 @@ struct LatentPart {
   std::vector<Index> open_starts;  ///< The sds whose starting values were left to the builder.
 };
 
-/// Runs the builder of each latent term. The problem's family must be set.
+/// Runs the builder of each latent term.
 LatentPart add_latent_terms(const Formula& formula, const TermInputs& inputs, PriorBook& priors, Problem& problem);
 
 }  // namespace lapwing::model

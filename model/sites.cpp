@@ -71,11 +71,11 @@ std::vector<Index> site_order(const Responses& responses, const SparseMatrix& lo
 }
 
 void set_sites(const Responses& responses, const std::vector<Index>& order, Likelihood& likelihood) {
-  for (Vector* values : {&likelihood.y, &likelihood.trials, &likelihood.offset}) values->reserve(order.size());
+  for (Vector* values : {&likelihood.y, &likelihood.known, &likelihood.offset}) values->reserve(order.size());
   for (const Index row : order) {
     const Run run = responses.run[row];
     likelihood.y.push_back(responses.low[row]);
-    likelihood.trials.push_back(responses.trials[row]);
+    likelihood.known.push_back(responses.trials[row]);
     likelihood.offset.push_back(responses.offset[row]);
     if (run == Run::exact) ++likelihood.exact;
     if (run == Run::interval) likelihood.y_high.push_back(responses.high[row]);

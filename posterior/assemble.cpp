@@ -165,7 +165,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
                                        &parameters.notes}));
   record.set("seconds", seconds_record(problem, inference, engine_seconds, watch.seconds()));
   record.set("prior_curves", std::move(parameters.prior_curves));
-  fit.result.summary = describe_fit(fit.result, problem.likelihood.family->response());
+  fit.result.summary = describe_fit(fit.result, problem.likelihood.response(0));
   return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
 }
 

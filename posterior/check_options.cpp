@@ -93,7 +93,7 @@ void check_options(const FitOptions& options, const core::Problem& problem) {
   }
   refuse_sampling(options.mcmc, "with the method `nested`");
   const core::Likelihood& likelihood = problem.likelihood;
-  refuse_if(plain && likelihood.family->is_gaussian() && likelihood.exact == likelihood.observed, "correction",
+  refuse_if(plain && likelihood.is_gaussian() && likelihood.exact == likelihood.observed, "correction",
             "on a Gaussian response, for which the approximation is exact");
   const std::size_t axes = problem.free_hyperparameters().size();
   if (axes == 0) refuse_grid(options.grid, "on a model with no free hyperparameter");

@@ -52,11 +52,8 @@ double null_kernel(const Likelihood& likelihood, Theta theta, double level) {
 
 // An interval is taken to be certain under the saturated model.
 double saturated_log_likelihood(const Likelihood& likelihood, Theta theta) {
-  const double dispersion = likelihood.dispersion_at(theta);
   double sum = 0;
-  for (Index site = 0; site < likelihood.exact; ++site) {
-    sum += likelihood.family->saturated(likelihood.y[site], likelihood.trials[site], dispersion);
-  }
+  for (Index site = 0; site < likelihood.exact; ++site) sum += likelihood.saturated(site, theta);
   return sum;
 }
 

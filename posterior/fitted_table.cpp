@@ -60,32 +60,27 @@ double predictor_of_mean(const Marginal& fitted, Response response, double offse
 }
 
 void add_residuals(RowStatistics& row, const core::Likelihood& likelihood, Index site, double eta, core::Theta theta) {
-  const core::Distribution& family = *likelihood.family;
-  const double dispersion = likelihood.dispersion_at(theta);
-  const double y = likelihood.y[site];
-  const double trials = likelihood.trials[site];
   const double predictor = eta - likelihood.offset[site];
   double kernel = 0;
   likelihood.log_kernel(site, {&predictor, 1}, theta, {&kernel, 1});
-  const double shortfall = family.saturated(y, trials, dispersion) - kernel - likelihood.log_constant(site, theta);
-  row.residual = y - row.count;
-  row.pearson = row.residual / std::sqrt(family.variance(trials, eta, dispersion));
+  const double shortfall = likelihood.saturated(site, theta) - kernel - likelihood.log_constant(site, theta);
+  row.residual = likelihood.y[site] - row.count;
+  row.pearson = row.residual / std::sqrt(likelihood.variance(site, eta, theta));
   row.deviance = std::copysign(std::sqrt(2 * std::max(shortfall, 0.0)), row.residual);
 }
 
 RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Inference& inference, Index site,
                             const Marginal& fitted, core::Theta theta, double threshold) {
   const core::Pointwise& pointwise = inference.pointwise;
-  const Response response = likelihood.family->response();
+  const Response response = likelihood.response(site);
   const double offset = likelihood.offset[site];
   const double eta = predictor_of_mean(fitted, response, offset);
   RowStatistics row{.p_exceed = fitted.exceedance(threshold)};
-  if (!std::isnan(eta))
-    row.count = likelihood.family->mean(likelihood.trials[site], eta, likelihood.dispersion_at(theta));
+  if (!std::isnan(eta)) row.count = likelihood.mean(site, eta, theta);
   if (site < likelihood.exact && std::isfinite(eta)) add_residuals(row, likelihood, site, eta, theta);
   if (site < likelihood.exact || site >= likelihood.observed) row.observed = likelihood.y[site];
   if (response == Response::exp) row.expected = std::exp(offset);
-  if (response == Response::logistic) row.expected = likelihood.trials[site];
+  if (response == Response::logistic) row.expected = likelihood.largest(site);
   if (site < core::count(pointwise.log_cpo)) row.log_cpo = pointwise.log_cpo[site];
   if (site < core::count(pointwise.pit)) row.pit = pointwise.pit[site];
   row.waic = pointwise_waic(pointwise, site);

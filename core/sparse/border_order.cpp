@@ -60,9 +60,9 @@ void time_pins(const Problem& problem, const Bordered& system, Indices& step) {
 
 std::vector<Index> elimination_order(const Problem& problem, const Bordered& system) {
   const Index field = system.first_multiplier;
-  Indices order = fill_reducing_order(system.lower, field, problem.memo.get());
+  Indices order = fill_reducing_order(system.lower, field, problem.memo.get(), system.tuning);
   for (Index row = field; row < system.size; ++row) order.push_back(row);
-  if (system.constraints.rows() <= Bordered::few_constraints) return order;
+  if (system.constraints.rows() <= system.tuning.few_constraints) return order;
 
   Indices step(system.size, field);
   for (Index k = 0; k < field; ++k) step[order[k]] = k;

@@ -47,12 +47,12 @@ Index field_size(const Problem& problem) {
 
 /// A block without a null space may still be close to one that its constraints remove, as Leroux is when ρ nears 1.
 /// A pin costs little and is exact wherever it is put, so each of a few such constraints gets one.
-Indices choose_pins(const Problem& problem, Index field) {
+Indices choose_pins(const Problem& problem, Index field, const SparseTuning& tuning) {
   Indices pinned;
   for (const Block& block : problem.blocks) {
     if (block.start >= field) continue;
     for (const Index pin : block.pins) pinned.push_back(block.start + pin);
-    if (!block.pins.empty() || block.constraints.rows() > Bordered::few_constraints) continue;
+    if (!block.pins.empty() || block.constraints.rows() > tuning.few_constraints) continue;
     for (Index row = 0; row < block.constraints.rows(); ++row) {
       pinned.push_back(block.start + columns_in(block.constraints, row).front());
     }
@@ -176,9 +176,9 @@ SparseMatrix make_pattern(const Problem& problem, const Bordered& system) {
 
 }  // namespace
 
-Bordered make_bordered(const Problem& problem) {
+Bordered make_bordered(const Problem& problem, const SparseTuning& tuning) {
   const Index field = field_size(problem);
-  Bordered system{.pinned = choose_pins(problem, field)};
+  Bordered system{.tuning = tuning, .pinned = choose_pins(problem, field, tuning)};
   system.leaves = choose_leaves(problem, sole_sites(problem, field, system.pinned));
   number_rows(problem, field, system);
   for (const Block& block : problem.blocks)

@@ -7,6 +7,7 @@ namespace lapwing::core {
 /// A problem's precision as one symmetric pattern, whose rows are the field, the multipliers, the pins and the
 /// coefficients in turn, with an order in which it can be factored without pivoting.
 struct Bordered {
+  SparseTuning tuning;
   std::vector<Leaf> leaves;
   std::vector<Index> row_of;  ///< For each element of x; −1 − k for leaf k.
   std::vector<Index> pinned;  ///< Elements of x.
@@ -20,16 +21,14 @@ struct Bordered {
   SparseMatrix lower;
   std::vector<Index> order;
 
-  /// Multipliers that wait until the end fill a dense block. Where there are many, each short one goes early instead.
+  /// Whether its multiplier is eliminated as soon as it can be.
   bool goes_early(Index constraint) const {
-    return constraints.rows() > few_constraints &&
-           constraints.start[constraint + 1] - constraints.start[constraint] <= short_constraint;
+    return constraints.rows() > tuning.few_constraints &&
+           constraints.start[constraint + 1] - constraints.start[constraint] <= tuning.short_constraint;
   }
-  static constexpr Index few_constraints = 8;
-  static constexpr Index short_constraint = 64;
 };
 
-Bordered make_bordered(const Problem& problem);
+Bordered make_bordered(const Problem& problem, const SparseTuning& tuning);
 /// Its last step.
 std::vector<Index> elimination_order(const Problem& problem, const Bordered& system);
 

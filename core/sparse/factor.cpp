@@ -13,9 +13,6 @@
 namespace lapwing::core {
 namespace {
 
-/// From about here, blocked kernels on one matrix keep up with panels on `wide` of them, in a quarter of the memory.
-constexpr double most_flops_for_lanes = 4e7;
-
 std::vector<Index> index_range(Index first, Index length) {
   std::vector<Index> range(length);
   std::iota(range.begin(), range.end(), first);
@@ -45,7 +42,7 @@ Index Analysis::size() const { return schedule_->size(); }
 Index Analysis::slots() const { return schedule_->slots; }
 const std::vector<Index>& Analysis::entry_slots() const { return schedule_->entry_slots; }
 const std::vector<Index>& Analysis::order() const { return schedule_->order; }
-int Analysis::best_lanes() const { return flops() <= most_flops_for_lanes ? wide : 1; }
+int Analysis::best_lanes(const SparseTuning& tuning) const { return flops() <= tuning.most_flops_for_lanes ? wide : 1; }
 double Analysis::flops() const { return schedule_->flops; }
 
 Index Analysis::slot(Index i, Index j) const {

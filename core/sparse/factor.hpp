@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/sparse/lanes.hpp"
+#include "core/sparse/tuning.hpp"
 
 namespace lapwing::core {
 
@@ -27,7 +28,7 @@ class Analysis {
   /// The rows in the order of their elimination, in which near rows are mostly near each other.
   const std::vector<Index>& order() const;
   /// The lane count that gets through many matrices soonest: `wide`, or 1 for a large one.
-  int best_lanes() const;
+  int best_lanes(const SparseTuning& tuning = {}) const;
   /// Floating-point operations in one factorisation of one lane.
   double flops() const;
 

@@ -14,10 +14,6 @@
 namespace lapwing::core {
 namespace {
 
-/// Nested dissection costs time in proportion to the pattern's entries, and saves about a third of each factorisation.
-/// Beyond this many operations for each entry, the hundred or so factorisations of a fit repay it.
-constexpr double dissection_flops_per_entry = 600;
-
 /// Both triangles of the leading rows, without the diagonal.
 SparseMatrix adjacency(const SparseMatrix& lower, Index size) {
   SparseMatrix graph{.columns = size, .start = std::vector<Index>(size + 1)};
@@ -63,22 +59,24 @@ void order_by_dissection(SparseMatrix& graph, std::vector<Index>& order) {
   }
 }
 
-std::vector<Index> choose_order(const SparseMatrix& lower, Index size) {
+std::vector<Index> choose_order(const SparseMatrix& lower, Index size, const SparseTuning& tuning) {
   std::vector<Index> order(size);
   std::iota(order.begin(), order.end(), 0);
   SparseMatrix graph = adjacency(lower, size);
   if (graph.entries() == 0) return order;
-  if (order_by_degree(graph, order) > dissection_flops_per_entry * graph.entries()) order_by_dissection(graph, order);
+  if (order_by_degree(graph, order) > tuning.dissection_flops_per_entry * graph.entries())
+    order_by_dissection(graph, order);
   return order;
 }
 
 }  // namespace
 
-std::vector<Index> fill_reducing_order(const SparseMatrix& lower, Index size, Memo* memo) {
-  if (memo == nullptr) return choose_order(lower, size);
+std::vector<Index> fill_reducing_order(const SparseMatrix& lower, Index size, Memo* memo, const SparseTuning& tuning) {
+  if (memo == nullptr) return choose_order(lower, size, tuning);
   const std::string key =
       fingerprint({std::span(lower.start).first(size + 1), std::span(lower.column).first(lower.start[size])});
-  return *memo->get<std::vector<Index>>("order " + key, [&] { return choose_order(lower, size); });
+  return *memo->get<std::vector<Index>>("order " + std::to_string(tuning.dissection_flops_per_entry) + " " + key,
+                                        [&] { return choose_order(lower, size, tuning); });
 }
 
 std::string fingerprint(std::initializer_list<std::span<const Index>> lists) {

@@ -146,8 +146,8 @@ void place_pins(const Bordered& system, Layout& layout) {
   }
 }
 
-Layout make_layout(const Problem& problem) {
-  const Bordered system = make_bordered(problem);
+Layout make_layout(const Problem& problem, const SparseTuning& tuning) {
+  const Bordered system = make_bordered(problem, tuning);
   std::vector<Index> multipliers(system.constraints.rows());
   std::iota(multipliers.begin(), multipliers.end(), system.first_multiplier);
   Layout layout{.problem = &problem, .analysis = Analysis(system.lower, system.order, multipliers, problem.memo.get())};
@@ -161,7 +161,8 @@ Layout make_layout(const Problem& problem) {
 
 }  // namespace
 
-SystemPlan::SystemPlan(const Problem& problem) : layout_(std::make_shared<const Layout>(make_layout(problem))) {}
+SystemPlan::SystemPlan(const Problem& problem, const SparseTuning& tuning)
+    : layout_(std::make_shared<const Layout>(make_layout(problem, tuning))) {}
 
 const Problem& SystemPlan::problem() const { return *layout_->problem; }
 const Analysis& SystemPlan::analysis() const { return layout_->analysis; }

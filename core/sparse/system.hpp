@@ -12,7 +12,7 @@ struct Problem;
 /// immutable and cheap to copy; the problem must outlive it.
 class SystemPlan {
  public:
-  explicit SystemPlan(const Problem& problem);
+  explicit SystemPlan(const Problem& problem, const SparseTuning& tuning = {});
 
   const Problem& problem() const;
   const Analysis& analysis() const;

@@ -61,7 +61,7 @@ Vector taylor_weights(const Dense& offsets, double nearest_squared) {
 Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor& monitor,
                    core::Coordinate::Scale scale)
     : problem_(problem), surface_(surface), monitor_(monitor), starting_theta_(problem.starting_theta()) {
-  Sheet first;
+  Stratum first;
   for (const Index k : problem.free_hyperparameters()) {
     const core::Hyperparameter& each = problem.hyperparameters[k];
     if (each.steps.empty() && (each.is_sd || !switches_borders(problem, k))) {
@@ -78,20 +78,20 @@ Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor
     rough_.push_back(k);
     first.values.push_back(each.start);
   }
-  add_sheet(std::move(first));
+  add_stratum(std::move(first));
 }
 
 Index Explorer::affordable(double seconds, Index least, Index most) const {
   return static_cast<Index>(std::clamp<double>(seconds / std::max(surface_.cost(), 1e-9), least, most));
 }
 
-Index Explorer::add_sheet(Sheet sheet) {
-  Vector& place = sheet_places_.emplace_back();
+Index Explorer::add_stratum(Stratum stratum) {
+  Vector& place = stratum_places_.emplace_back();
   for (Index k = 0; k < count(rough_); ++k) {
-    place.push_back(std::clamp(problem_.hyperparameters[rough_[k]].prior->to_probit(sheet.values[k]), -8.0, 8.0));
+    place.push_back(std::clamp(problem_.hyperparameters[rough_[k]].prior->to_probit(stratum.values[k]), -8.0, 8.0));
   }
-  sheets_.push_back(std::move(sheet));
-  return count(sheets_) - 1;
+  strata_.push_back(std::move(stratum));
+  return count(strata_) - 1;
 }
 
 Vector Explorer::start() const {
@@ -120,14 +120,14 @@ void Explorer::announce(std::string stage, Index expected) {
 }
 
 std::vector<std::pair<Index, double>> Explorer::blend(const Request& request) const {
-  const Vector& place = sheet_places_[request.sheet];
+  const Vector& place = stratum_places_[request.stratum];
   std::vector<std::pair<double, Index>> nearest;
   const auto consider = [&](Index index) {
     const Point& point = points_[index];
     if (!point.usable()) return;
     double squared = 0;
     for (Index k = 0; k < dimension(); ++k) squared += square(point.u[k] - request.u[k]);
-    for (Index k = 0; k < count(place); ++k) squared += square(sheet_places_[point.sheet][k] - place[k]);
+    for (Index k = 0; k < count(place); ++k) squared += square(stratum_places_[point.stratum][k] - place[k]);
     nearest.emplace_back(squared, index);
   };
   if (count(request.near) > (rough_.empty() ? dimension() : 0)) {
@@ -139,7 +139,7 @@ std::vector<std::pair<Index, double>> Explorer::blend(const Request& request) co
   const Index used = std::min(count(nearest), 2 * dimension() + 3);
   std::partial_sort(nearest.begin(), nearest.begin() + used, nearest.end());
   const Point& closest = points_[nearest[0].second];
-  if (nearest[0].first == 0 || closest.sheet != request.sheet) return {{closest.id, 1}};
+  if (nearest[0].first == 0 || closest.stratum != request.stratum) return {{closest.id, 1}};
 
   Dense offsets(used, dimension());
   for (Index i = 0; i < used; ++i) {
@@ -168,17 +168,17 @@ Vector Explorer::add_differences(const Point& point, Probe& probe) const {
   return gradient;
 }
 
-std::vector<Height> Explorer::evaluate(std::span<const Probe> probes) {
-  std::vector<Height> heights;
+std::vector<Evaluation> Explorer::evaluate(std::span<const Probe> probes) {
+  std::vector<Evaluation> evaluations;
   for (Index done = 0; done < count(probes); done += probes_between_checkpoints) {
     const Index finished = probes_ - stage_start_;
     const Index total = stage_expected_ > 0 ? std::max(stage_expected_, finished + count(probes) - done) : 0;
     core::checkpoint(monitor_, stage_, finished, total);
     const auto part = probes.subspan(done, std::min(probes_between_checkpoints, count(probes) - done));
-    for (Height& height : surface_.evaluate(part)) heights.push_back(std::move(height));
+    for (Evaluation& evaluation : surface_.evaluate(part)) evaluations.push_back(std::move(evaluation));
     probes_ += count(part);
   }
-  return heights;
+  return evaluations;
 }
 
 Index Explorer::probe(std::span<const Request> requests) {
@@ -188,8 +188,8 @@ Index Explorer::probe(std::span<const Request> requests) {
   for (Index i = 0; i < count(requests); ++i) {
     const Request& request = requests[i];
     Point& point = fresh[i];
-    point = {.u = request.u, .sheet = request.sheet, .theta = theta(request.u, sheets_[request.sheet].values)};
-    const double prior = log_prior(point.u, point.theta) + sheets_[request.sheet].log_mass;
+    point = {.u = request.u, .stratum = request.stratum, .theta = theta(request.u, strata_[request.stratum].values)};
+    const double prior = log_prior(point.u, point.theta) + strata_[request.stratum].log_mass;
     if (!std::isfinite(prior)) continue;
     point.log_density = prior;
     point.kept = request.keep;
@@ -199,20 +199,21 @@ Index Explorer::probe(std::span<const Request> requests) {
     asked.push_back(&point);
   }
 
-  std::vector<Height> heights = evaluate(probes);
+  std::vector<Evaluation> evaluations = evaluate(probes);
   for (Index i = 0; i < count(asked); ++i) {
     Point& point = *asked[i];
-    Height& height = heights[i];
-    point.id = height.id;
-    point.converged = height.converged;
-    point.log_density = std::isfinite(height.log_evidence) ? point.log_density + height.log_evidence : -infinity;
+    Evaluation& evaluation = evaluations[i];
+    point.id = evaluation.id;
+    point.converged = evaluation.converged;
+    point.log_density =
+        std::isfinite(evaluation.log_evidence) ? point.log_density + evaluation.log_evidence : -infinity;
     if (!point.usable()) continue;
     for (Index k = 0; k < count(point.gradient); ++k) {
-      point.gradient[k] += height.differences[k] / (2 * difference_step);
+      point.gradient[k] += evaluation.differences[k] / (2 * difference_step);
       if (!std::isfinite(point.gradient[k])) point.gradient[k] = 0;  // at the very edge of the prior's support
     }
-    point.witness_means = std::move(height.witness_means);
-    point.witness_sds = std::move(height.witness_sds);
+    point.witness_means = std::move(evaluation.witness_means);
+    point.witness_sds = std::move(evaluation.witness_sds);
   }
   const Index first = size();
   for (Point& point : fresh) points_.push_back(std::move(point));

@@ -15,15 +15,15 @@ using core::square;
 using core::View;
 
 /// One setting of the rough hyperparameters: those on which the evidence depends in jumps. A model without any has a
-/// single sheet, of mass 1.
-struct Sheet {
+/// single stratum, of mass 1.
+struct Stratum {
   Vector values;
   double log_mass = 0;  ///< The prior probability for which it stands.
 };
 
 struct Request {
   Vector u;  ///< The coordinates of the smooth hyperparameters.
-  Index sheet = 0;
+  Index stratum = 0;
   double tolerance = 2e-3;
   bool gradient = false;
   bool keep = true;
@@ -32,10 +32,10 @@ struct Request {
 
 struct Point {
   Vector u;
-  Index sheet = 0;
+  Index stratum = 0;
   Vector theta;
   Index id = -1;  ///< The surface's; -1 if the prior rules the point out, so that it was never probed.
-  /// Of u and the sheet, with the prior, up to the marginal likelihood.
+  /// Of u and the stratum, with the prior, up to the marginal likelihood.
   double log_density = -infinity;
   Vector gradient;
   Vector witness_means;
@@ -64,10 +64,10 @@ class Explorer {
   /// How many probes take about so long, within limits.
   Index affordable(double seconds, Index least, Index most) const;
 
-  /// Sheet 0 holds the starting values.
-  Index add_sheet(Sheet sheet);
-  const Sheet& sheet(Index index) const { return sheets_[index]; }
-  Index sheets() const { return count(sheets_); }
+  /// Stratum 0 holds the starting values.
+  Index add_stratum(Stratum stratum);
+  const Stratum& stratum(Index index) const { return strata_[index]; }
+  Index strata() const { return count(strata_); }
   Vector start() const;
   Vector theta(View u, View rough_values) const;
 
@@ -86,7 +86,7 @@ class Explorer {
   std::vector<std::pair<Index, double>> blend(const Request& request) const;
   /// Adds the pairs of θs for a gradient, and returns the gradient of the log prior.
   Vector add_differences(const Point& point, Probe& probe) const;
-  std::vector<Height> evaluate(std::span<const Probe> probes);
+  std::vector<Evaluation> evaluate(std::span<const Probe> probes);
 
   const core::Problem& problem_;
   Surface& surface_;
@@ -94,8 +94,8 @@ class Explorer {
   Vector starting_theta_;
   std::vector<Index> smooth_, rough_;
   std::vector<core::Coordinate> axes_;
-  std::vector<Sheet> sheets_;
-  std::vector<Vector> sheet_places_;  // the prior probits of each sheet's values
+  std::vector<Stratum> strata_;
+  std::vector<Vector> stratum_places_;  // the prior probits of each stratum's values
   std::deque<Point> points_;
   Index probes_ = 0;
   std::string stage_;

@@ -110,8 +110,8 @@ void diagnose(const Explorer& explorer, const Quadrature& quadrature, Integral& 
 }
 
 void add_rough_marginals(const Explorer& explorer, const Partition& partition, View weights, Integral& integral) {
-  Vector masses(explorer.sheets());
-  for (Index i = 0; i < count(weights); ++i) masses[explorer[i].sheet] += weights[i];
+  Vector masses(explorer.strata());
+  for (Index i = 0; i < count(weights); ++i) masses[explorer[i].stratum] += weights[i];
   for (Index k = 0; k < count(explorer.rough()); ++k)
     integral.hyperparameters[explorer.rough()[k]] = partition.marginal(k, masses);
   integral.diagnostics.set("pieces", std::count_if(masses.begin(), masses.end(), [](double mass) { return mass > 0; }));

@@ -47,8 +47,8 @@ const Node* Lattice::find_probed(const Place& place) const {
   return node != nullptr && node->probed() ? node : nullptr;
 }
 
-Place Lattice::nearest(View u, Index sheet) const {
-  Place place{.sheet = static_cast<std::int16_t>(sheet)};
+Place Lattice::nearest(View u, Index stratum) const {
+  Place place{.stratum = static_cast<std::int16_t>(stratum)};
   for (Index k = 0; k < dimension(); ++k) {
     const double steps = std::round((u[k] - origin_[k]) / steps_[k]);
     place.steps[k] = static_cast<std::int16_t>(std::clamp<double>(steps, -farthest_step, farthest_step));
@@ -149,7 +149,7 @@ void Lattice::probe(std::span<const Node> nodes) {
   clear_fringe();
   std::vector<Request> requests;
   for (const Node& node : nodes) {
-    Request& request = requests.emplace_back(Request{.sheet = node.place.sheet});
+    Request& request = requests.emplace_back(Request{.stratum = node.place.stratum});
     // A node's error matters in proportion to its mass, down to the 0.1% tails.
     if (node.log_density > -infinity) request.tolerance *= std::clamp(std::exp((depth(node) - 4) / 2), 1.0, 15.0);
     const auto add_near = [&](const Place& place) {

@@ -7,11 +7,11 @@
 
 namespace lapwing::grid {
 
-/// A node's steps from the origin along each axis, and its sheet.
+/// A node's steps from the origin along each axis, and its stratum.
 struct Place {
   static constexpr Index most_axes = 7;
   std::array<std::int16_t, most_axes> steps{};
-  std::int16_t sheet = 0;
+  std::int16_t stratum = 0;
 
   Place moved(Index axis, int by) const {
     Place place = *this;
@@ -46,7 +46,7 @@ class Lattice {
   const Node* find(const Place& place) const;
   double peak() const { return peak_; }
 
-  Place nearest(View u, Index sheet) const;
+  Place nearest(View u, Index stratum) const;
   /// Probes those of these places that are new.
   void seed(std::span<const Place> places);
   /// Probes every node that may lie within `drop` of the peak. False if that would pass `most` probed nodes.

@@ -166,13 +166,13 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
                                 const GridOptions& options) {
   const bool by_hand = options.drop || !options.step.empty();
   Vector steps = options.step.empty() ? first_steps(mode) : steps_by_hand(mode, options.step);
-  if (options.step.empty() && seeds.size() > 1) {  // a sum over sheets is lumpier than any of them
+  if (options.step.empty() && seeds.size() > 1) {  // a sum over strata is lumpier than any of them
     for (double& step : steps) step *= 0.75;
   }
   const auto lattice = std::make_shared<Lattice>(explorer, mode, std::move(steps));
   explorer.announce("integrating", static_cast<Index>(std::min(1.2 * expected_nodes(mode) * count(seeds), 1e9)));
   std::vector<Place> places;
-  for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.sheet));
+  for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.stratum));
   if (places.size() == 1) places = first_wave(places[0], explorer.dimension(), explorer.lanes());
   lattice->seed(places);
   if (lattice->peak() == -infinity) throw no_fit_at_the_mode();
@@ -183,7 +183,7 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   if (complete && !options.drop) {
     places.clear();
     for (const Mode& other : find_other_modes(explorer, mode, low_edges(*lattice), lattice->peak() - tuner.drop())) {
-      places.push_back(lattice->nearest(other.u, other.sheet));
+      places.push_back(lattice->nearest(other.u, other.stratum));
     }
     if (!places.empty()) {
       lattice->seed(places);

@@ -9,10 +9,10 @@ namespace lapwing::grid {
 /// A place from which the lattice grows.
 struct Seed {
   Vector u;
-  Index sheet = 0;
+  Index stratum = 0;
 };
 
-/// About how many nodes the first lattice would have on one sheet, were the posterior Gaussian.
+/// About how many nodes the first lattice would have on one stratum, were the posterior Gaussian.
 double expected_nodes(const Mode& mode);
 
 /// Integrates on a lattice, extending and refining it until its estimated error is small, unless `options` set it.

@@ -16,7 +16,7 @@ constexpr double widest_difference = 0.15;
 constexpr double longest_newton_step = 3;
 
 /// A point with its gradient, and the curvature from the gradients a little way along each axis.
-struct Survey {
+struct Expansion {
   const Point* centre = nullptr;
   Dense curvature;
   Vector witness_curvature;
@@ -35,14 +35,14 @@ double witness_curvature(const Point& from, const Point& to, double distance) {
 }
 
 /// Gives up, leaving the curvature empty, if the centre is no higher than `floor`.
-Survey survey(Explorer& explorer, const Request& centre, View widths, double floor) {
+Expansion expand_about(Explorer& explorer, const Request& centre, View widths, double floor) {
   const Index d = explorer.dimension();
   std::vector<Request> requests(d + 1, centre);
   for (Index k = 0; k < d; ++k) requests[k + 1].u[k] += widths[k];
   // Where probes do not share lanes, the centre goes first: it may be refused, and it is the others' best start.
   const Index together = explorer.lanes() > 1 ? d + 1 : 1;
   const Index first = explorer.probe(std::span(requests).first(together));
-  Survey result{.centre = &explorer[first]};
+  Expansion result{.centre = &explorer[first]};
   if (result.centre->log_density <= floor) return result;
   explorer.probe(std::span(requests).subspan(together));
 
@@ -91,22 +91,22 @@ Vector trust_region_step(const Spectrum& curvature, View gradient, double radius
   return step;
 }
 
-Request search_request(Vector u, Index sheet, double precision) {
-  return {.u = std::move(u), .sheet = sheet, .tolerance = 5e-3 * precision, .gradient = true, .keep = false};
+Request search_request(Vector u, Index stratum, double precision) {
+  return {.u = std::move(u), .stratum = stratum, .tolerance = 5e-3 * precision, .gradient = true, .keep = false};
 }
 
-Mode climb(Explorer& explorer, Vector start, Index sheet, double precision) {
+Mode climb(Explorer& explorer, Vector start, Index stratum, double precision) {
   const Index d = explorer.dimension();
   Vector widths(d, 0.5 * widest_difference);
-  Survey here = survey(explorer, search_request(std::move(start), sheet, precision), widths, -infinity);
-  Mode mode{.sheet = sheet};
+  Expansion here = expand_about(explorer, search_request(std::move(start), stratum, precision), widths, -infinity);
+  Mode mode{.stratum = stratum};
   if (!here.centre->usable()) return mode;
 
   double radius = 1.5;
   for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
     const Point& centre = *here.centre;
     const Spectrum spectrum = made_positive(here.curvature);
-    mode = {centre.u, sheet, centre.log_density, spectrum.power(1), spectrum.power(-1), here.witness_curvature};
+    mode = {centre.u, stratum, centre.log_density, spectrum.power(1), spectrum.power(-1), here.witness_curvature};
     const Vector step = trust_region_step(spectrum, centre.gradient, radius);
     const double squared_sds = inner(step, times(mode.curvature, step));
     const double promised = inner(step, centre.gradient) - 0.5 * squared_sds;
@@ -130,9 +130,9 @@ Mode climb(Explorer& explorer, Vector start, Index sheet, double precision) {
     for (Index k = 0; k < d; ++k) {
       widths[k] = std::copysign(std::min(precision * mode.conditional_sd(k), widest_difference), step[k]);
     }
-    const Request trial = search_request(std::move(next), sheet, precision);
+    const Request trial = search_request(std::move(next), stratum, precision);
     const double floor = centre.log_density - (promised < 0.05 && iteration < 10 ? 0.02 : 0);
-    Survey there = survey(explorer, trial, widths, floor);
+    Expansion there = expand_about(explorer, trial, widths, floor);
     const double ratio = (there.centre->log_density - centre.log_density) / promised;
     if (ratio < 0.25) radius = 0.35 * length;
     if (ratio > 0.7) radius = std::clamp(2 * length, radius, longest_newton_step);
@@ -142,19 +142,19 @@ Mode climb(Explorer& explorer, Vector start, Index sheet, double precision) {
 }
 
 /// The fall-back, which needs neither gradients nor a start at which the evidence can be computed.
-Vector simplex_search(Explorer& explorer, Vector u, Index sheet) {
+Vector simplex_search(Explorer& explorer, Vector u, Index stratum) {
   const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(nlopt_create(NLOPT_LN_NELDERMEAD, u.size()),
                                                                       nlopt_destroy);
   struct Context {
     Explorer& explorer;
-    Index sheet;
+    Index stratum;
     nlopt_opt search;
     std::exception_ptr failure;  // must not pass through C
-  } context{explorer, sheet, search.get()};
+  } context{explorer, stratum, search.get()};
   const auto objective = [](unsigned size, const double* at, double* /*gradient*/, void* data) {
-    auto& [explorer, sheet, search, failure] = *static_cast<Context*>(data);
+    auto& [explorer, stratum, search, failure] = *static_cast<Context*>(data);
     try {
-      const Request request{.u = Vector(at, at + size), .sheet = sheet, .keep = false};
+      const Request request{.u = Vector(at, at + size), .stratum = stratum, .keep = false};
       return std::max(explorer[explorer.probe({&request, 1})].log_density, -1e300);
     } catch (...) {
       failure = std::current_exception();
@@ -189,12 +189,12 @@ ComputationError no_fit_at_the_mode() {
       "check the scale of the data and of the priors, or use `--method mcmc`"};
 }
 
-Mode find_mode(Explorer& explorer, const Vector& start, Index sheet, double precision) {
+Mode find_mode(Explorer& explorer, const Vector& start, Index stratum, double precision) {
   explorer.announce("finding the mode", 0);
-  if (explorer.dimension() == 0) return {.sheet = sheet, .converged = true};
-  Mode mode = climb(explorer, start, sheet, precision);
+  if (explorer.dimension() == 0) return {.stratum = stratum, .converged = true};
+  Mode mode = climb(explorer, start, stratum, precision);
   if (mode.converged) return mode;
-  Mode second = climb(explorer, simplex_search(explorer, mode.u.empty() ? start : mode.u, sheet), sheet, precision);
+  Mode second = climb(explorer, simplex_search(explorer, mode.u.empty() ? start : mode.u, stratum), stratum, precision);
   if (!second.u.empty()) return second;
   if (!mode.u.empty()) return mode;
   throw no_fit_at_the_mode();
@@ -212,7 +212,7 @@ std::vector<Mode> find_other_modes(Explorer& explorer, const Mode& mode, std::sp
     // The likelihood is falling, so the density can rise by no more than the prior does.
     const double rise = axis.log_prior(u[k]) - axis.log_prior(edge.u[k]);
     if (rise < 1 || edge.log_density + rise < floor - 3) continue;
-    scouts.push_back({.u = std::move(u), .sheet = edge.sheet, .tolerance = 0.05, .gradient = true, .keep = false});
+    scouts.push_back({.u = std::move(u), .stratum = edge.stratum, .tolerance = 0.05, .gradient = true, .keep = false});
     axes.push_back(k);
   }
 
@@ -227,7 +227,7 @@ std::vector<Mode> find_other_modes(Explorer& explorer, const Mode& mode, std::sp
     }
     const bool slides_back = scout.gradient[axes[i]] > 3;
     if (slides_back || scout.log_density + gain < floor - 3) continue;
-    Mode other = climb(explorer, scout.u, scout.sheet, 0.5);
+    Mode other = climb(explorer, scout.u, scout.stratum, 0.5);
     const Index k = axes[i];
     if (other.log_density > floor && other.u[k] < explorer[edges[k]].u[k]) found.push_back(std::move(other));
   }

@@ -6,10 +6,10 @@
 
 namespace lapwing::grid {
 
-/// The Gaussian approximation to the posterior of the smooth hyperparameters, on one sheet.
+/// The Gaussian approximation to the posterior of the smooth hyperparameters, on one stratum.
 struct Mode {
   Vector u;
-  Index sheet = 0;
+  Index stratum = 0;
   double log_density = -infinity;
   Dense curvature;  ///< Minus the Hessian, made positive definite.
   Dense covariance;
@@ -25,7 +25,7 @@ ComputationError no_fit_at_the_mode();
 
 /// Climbs by Newton steps in a trust region, until the step left is shorter than `precision` posterior sds; that last
 /// step is taken but not probed. Throws ComputationError if the evidence can be computed nowhere near `start`.
-Mode find_mode(Explorer& explorer, const Vector& start, Index sheet, double precision);
+Mode find_mode(Explorer& explorer, const Vector& start, Index stratum, double precision);
 
 /// Looks for further modes with a log density above `floor`. A prior on a precision can have its peak where the
 /// likelihood has levelled off, beyond a valley. `edges` holds, for each axis, the best point of those explored at its

@@ -37,7 +37,7 @@ Quadrature gaussian_about(const Explorer& explorer, const Mode& mode, const Dens
       for (double& each : z) each = core::probit(each);
       Vector u = times(root, z);
       for (Index k = 0; k < d; ++k) u[k] += mode.u[k];
-      visit(u, mode.sheet, 1);
+      visit(u, mode.stratum, 1);
     }
   };
   return result;
@@ -53,7 +53,7 @@ Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& mo
 
   const Index d = explorer.dimension();
   const Dense root = Spectrum(mode.covariance).power(0.5);
-  std::vector<Request> requests(d + 1, {.u = mode.u, .sheet = mode.sheet, .tolerance = 5e-4});
+  std::vector<Request> requests(d + 1, {.u = mode.u, .stratum = mode.stratum, .tolerance = 5e-4});
   for (Index j = 0; j < d; ++j) {
     for (Index k = 0; k < d; ++k) requests[j + 1].u[k] += step_length * root(j, k);
   }
@@ -69,7 +69,7 @@ Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& mo
   }
   if (partition) {
     const Vector masses = partition->rough_masses();
-    integral.log_marginal_likelihood -= std::log(masses[mode.sheet]);
+    integral.log_marginal_likelihood -= std::log(masses[mode.stratum]);
     for (Index k = 0; k < count(explorer.rough()); ++k)
       integral.hyperparameters[explorer.rough()[k]] = partition->marginal(k, masses);
   }

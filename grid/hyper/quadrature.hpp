@@ -13,7 +13,7 @@ struct Profile {
   Vector log_density;
 };
 
-/// Called with the coordinates, the sheet and the weight of each of many draws.
+/// Called with the coordinates, the stratum and the weight of each of many draws.
 using DrawVisitor = std::function<void(View, Index, double)>;
 
 /// What a design, of either kind, found.

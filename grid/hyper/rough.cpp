@@ -40,7 +40,7 @@ Partition::Partition(Explorer& explorer, double precision)
   }
   boxes_.push_back(std::move(whole));
   split({true}, std::min(3 + 2 * count(cuts_), 8));
-  mode_ = find_mode(explorer, best().u, best().sheet, 1);
+  mode_ = find_mode(explorer, best().u, best().stratum, 1);
 
   explorer.announce("scanning the steps", 0);
   const bool exact = cuts_.size() == 1 && has_listed_steps(0);
@@ -53,7 +53,7 @@ Partition::Partition(Explorer& explorer, double precision)
     if (std::find(chosen.begin(), chosen.end(), true) == chosen.end()) break;
     split(chosen, 1);
   }
-  mode_ = find_mode(explorer, best().u, best().sheet, precision);
+  mode_ = find_mode(explorer, best().u, best().stratum, precision);
 }
 
 const core::Prior& Partition::prior(Index k) const {
@@ -88,7 +88,7 @@ std::vector<bool> Partition::worth_splitting(Index most) const {
     const Box& box = boxes_[i];
     // Half the log evidence and all of the log prior mass, so that wide boxes in the tails get their turn.
     if (box.height > floor && widest_axis(box) >= 0)
-      candidates.emplace_back(box.height + explorer_.sheet(box.sheet).log_mass, i);
+      candidates.emplace_back(box.height + explorer_.stratum(box.stratum).log_mass, i);
   }
   std::sort(candidates.rbegin(), candidates.rend());
   std::vector<bool> chosen(boxes_.size());
@@ -117,15 +117,15 @@ void Partition::split(const std::vector<bool>& chosen, int times) {
 void Partition::measure(std::span<Box> boxes) {
   std::vector<Request> requests;
   for (Box& box : boxes) {
-    Sheet sheet;
+    Stratum stratum;
     for (Index k = 0; k < count(cuts_); ++k) {
       const auto [first, last] = box.ranges[k];
       const Index middle = (first + last) / 2;
-      sheet.values.push_back(prior(k).from_probit(core::probit((cuts_[k][middle] + cuts_[k][middle + 1]) / 2)));
-      sheet.log_mass += std::log(cuts_[k][last] - cuts_[k][first]);
+      stratum.values.push_back(prior(k).from_probit(core::probit((cuts_[k][middle] + cuts_[k][middle + 1]) / 2)));
+      stratum.log_mass += std::log(cuts_[k][last] - cuts_[k][first]);
     }
-    box.sheet = explorer_.add_sheet(std::move(sheet));
-    requests.push_back({.u = box.u, .sheet = box.sheet, .tolerance = 0.02, .gradient = true, .keep = false});
+    box.stratum = explorer_.add_stratum(std::move(stratum));
+    requests.push_back({.u = box.u, .stratum = box.stratum, .tolerance = 0.02, .gradient = true, .keep = false});
     if (box.point >= 0 && explorer_[box.point].usable()) requests.back().near = {box.point};
   }
   Index index = explorer_.probe(requests);
@@ -133,7 +133,7 @@ void Partition::measure(std::span<Box> boxes) {
     const Point& point = explorer_[box.point = index++];
     box.height = point.log_density;
     if (!point.usable()) continue;
-    // One Newton step, of bounded length, stands in for the search on this sheet.
+    // One Newton step, of bounded length, stands in for the search on this stratum.
     const Vector step = times(mode_.covariance, point.gradient);
     const double part = 1 / std::max(std::sqrt(inner(step, step)), 1.0);
     box.height += part * (1 - part / 2) * inner(step, point.gradient);
@@ -145,7 +145,7 @@ std::vector<Seed> Partition::seeds() const {
   const double floor = std::min(best().height, explorer_.dimension() > 0 ? mode_.log_density : infinity) - seed_drop;
   std::vector<Seed> seeds;
   for (const Box& box : boxes_) {
-    if (box.height > floor) seeds.push_back({box.u, box.sheet});
+    if (box.height > floor) seeds.push_back({box.u, box.stratum});
   }
   return seeds;
 }
@@ -154,28 +154,28 @@ Vector Partition::rough_masses() const {
   const double top = best().height;
   double total = 0;
   for (const Box& box : boxes_) total += std::exp(box.height - top);
-  Vector masses(explorer_.sheets());
-  for (const Box& box : boxes_) masses[box.sheet] = std::exp(box.height - top) / total;
+  Vector masses(explorer_.strata());
+  for (const Box& box : boxes_) masses[box.stratum] = std::exp(box.height - top) / total;
   return masses;
 }
 
-Marginal Partition::marginal(Index k, View sheet_masses) const {
+Marginal Partition::marginal(Index k, View stratum_masses) const {
   const Vector& cuts = cuts_[k];
   Vector masses(cuts.size() - 1);
   for (const Box& box : boxes_) {
     const auto [first, last] = box.ranges[k];
-    const double density = sheet_masses[box.sheet] / (cuts[last] - cuts[first]);
+    const double density = stratum_masses[box.stratum] / (cuts[last] - cuts[first]);
     for (Index i = first; density > 0 && i < last; ++i) masses[i] += density * (cuts[i + 1] - cuts[i]);
   }
   return stepped_marginal(prior(k), cuts, masses);
 }
 
-double Partition::unresolved(View sheet_masses) const {
+double Partition::unresolved(View stratum_masses) const {
   bool listed = true;
   for (Index k = 0; k < count(cuts_); ++k) listed = listed && has_listed_steps(k);
   double mass = 0;
   for (const Box& box : boxes_) {
-    if (!listed || widest_axis(box) >= 0) mass += sheet_masses[box.sheet];
+    if (!listed || widest_axis(box) >= 0) mass += stratum_masses[box.stratum];
   }
   return mass;
 }

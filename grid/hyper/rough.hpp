@@ -5,22 +5,23 @@
 
 namespace lapwing::grid {
 
-/// Cuts the prior of the rough hyperparameters into boxes, each a sheet, and splits those that matter. Where the steps
-/// are listed it ends with a box for each, and the sum over boxes is exact.
+/// Cuts the prior of the rough hyperparameters into boxes, each a stratum, and splits those that matter. Where the
+/// steps are listed it ends with a box for each, and the sum over boxes is exact.
 class Partition {
  public:
   explicit Partition(Explorer& explorer, double precision);
 
-  /// The mode on the best sheet.
+  /// The mode on the best stratum.
   const Mode& mode() const { return mode_; }
-  /// The estimated peak of each sheet that may matter.
+  /// The estimated peak of each stratum that may matter.
   std::vector<Seed> seeds() const;
-  /// By sheet: its share of the mass, were the smooth hyperparameters Gaussian alike on all.
+  /// By stratum: its share of the mass, were the smooth hyperparameters Gaussian alike on all.
   Vector rough_masses() const;
-  /// The marginal of rough hyperparameter k, given the posterior mass of each sheet. Within a box it follows the prior.
-  Marginal marginal(Index k, View sheet_masses) const;
+  /// The marginal of rough hyperparameter k, given the posterior mass of each stratum. Within a box it follows the
+  /// prior.
+  Marginal marginal(Index k, View stratum_masses) const;
   /// The mass in boxes over which the evidence is not known to be constant.
-  double unresolved(View sheet_masses) const;
+  double unresolved(View stratum_masses) const;
 
  private:
   struct Range {
@@ -28,7 +29,7 @@ class Partition {
   };
   struct Box {
     std::vector<Range> ranges;
-    Index sheet = 0;
+    Index stratum = 0;
     Index point = -1;  ///< The latest probe of it, or of its parent.
     Vector u;          ///< Where the smooth hyperparameters are estimated to peak.
     double height = -infinity;

@@ -123,7 +123,7 @@ void draw_from(const Lattice& lattice, const DrawVisitor& visit) {
         u[k] = lattice.coordinate(k, node.place.steps[k] + offset[k]);
       }
       const double log_density = node.log_density + quadratic.at(offset) - lattice.peak();
-      visit(u, node.place.sheet, std::exp(std::min(log_density, 1.0)) / draws);
+      visit(u, node.place.stratum, std::exp(std::min(log_density, 1.0)) / draws);
     }
   }
 }

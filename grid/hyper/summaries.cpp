@@ -19,9 +19,9 @@ struct Draws {
 
 Draws collect_draws(const Explorer& explorer, const Quadrature& quadrature) {
   Draws draws;
-  quadrature.draw([&](View u, Index sheet, double weight) {
+  quadrature.draw([&](View u, Index stratum, double weight) {
     if (!(weight > 0)) return;
-    draws.thetas.push_back(explorer.theta(u, explorer.sheet(sheet).values));
+    draws.thetas.push_back(explorer.theta(u, explorer.stratum(stratum).values));
     draws.weights.push_back(weight);
   });
   return draws;
@@ -43,15 +43,15 @@ void add_boundaries(const core::Borders& borders, core::Theta theta, double mass
   }
 }
 
-/// On each sheet the borders are fixed, so the sum is exact.
-Vector boundaries_by_sheet(const Explorer& explorer, View weights) {
-  Vector masses(explorer.sheets());
-  for (Index i = 0; i < count(weights); ++i) masses[explorer[i].sheet] += weights[i];
+/// On each stratum the borders are fixed, so the sum is exact.
+Vector boundaries_by_stratum(const Explorer& explorer, View weights) {
+  Vector masses(explorer.strata());
+  for (Index i = 0; i < count(weights); ++i) masses[explorer[i].stratum] += weights[i];
   const Vector& u = explorer[static_cast<Index>(std::max_element(weights.begin(), weights.end()) - weights.begin())].u;
   Vector probabilities(explorer.problem().borders->from.size());
-  for (Index sheet = 0; sheet < count(masses); ++sheet) {
-    if (masses[sheet] == 0) continue;
-    add_boundaries(*explorer.problem().borders, explorer.theta(u, explorer.sheet(sheet).values), masses[sheet],
+  for (Index stratum = 0; stratum < count(masses); ++stratum) {
+    if (masses[stratum] == 0) continue;
+    add_boundaries(*explorer.problem().borders, explorer.theta(u, explorer.stratum(stratum).values), masses[stratum],
                    probabilities);
   }
   return probabilities;
@@ -183,15 +183,15 @@ int count_modes(const core::Coordinate& axis, const Profile& profile) {
   const double top = *std::max_element(heights.begin(), heights.end());
   if (!has_likelihood_peak(axis, profile, top - 6)) return 1;
   Vector basins{0};
-  double summit = -infinity;
+  double peak = -infinity;
   double valley = infinity;
   for (const double height : heights) {
-    if (valley < std::min(summit, height) - least_dip) {
+    if (valley < std::min(peak, height) - least_dip) {
       basins.push_back(0);
-      summit = -infinity;
+      peak = -infinity;
     }
-    valley = height > summit ? height : std::min(valley, height);
-    summit = std::max(summit, height);
+    valley = height > peak ? height : std::min(valley, height);
+    peak = std::max(peak, height);
     basins.back() += std::exp(height - top);
   }
   const double total = std::accumulate(basins.begin(), basins.end(), 0.0);
@@ -207,14 +207,14 @@ void summarise(const Explorer& explorer, const Quadrature& quadrature, Integral&
   for (Index k = 0; k < explorer.dimension(); ++k) {
     integral.hyperparameters[explorer.smooth()[k]] = smooth_marginal(explorer, k, quadrature.profiles[k]);
   }
-  const bool by_sheet = !explorer.rough().empty() || explorer.dimension() == 0;
-  const bool needs_draws = !problem.derived.empty() || (problem.borders && !by_sheet);
+  const bool by_stratum = !explorer.rough().empty() || explorer.dimension() == 0;
+  const bool needs_draws = !problem.derived.empty() || (problem.borders && !by_stratum);
   const Draws draws = needs_draws ? collect_draws(explorer, quadrature) : Draws();
   for (const core::Derived& derived : problem.derived)
     integral.derived.push_back({derived.name, derived_marginal(derived, draws)});
   if (problem.borders) {
     integral.boundary_probabilities =
-        by_sheet ? boundaries_by_sheet(explorer, quadrature.weights) : boundaries_by_draws(explorer, draws);
+        by_stratum ? boundaries_by_stratum(explorer, quadrature.weights) : boundaries_by_draws(explorer, draws);
   }
   integral.log_marginal_likelihood = quadrature.log_integral;
   integral.table = table_of_points(explorer, quadrature.weights);

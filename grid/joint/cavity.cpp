@@ -27,7 +27,7 @@ double log_predictive(const core::Likelihood& likelihood, Index site, const Appr
   variance = std::max(variance, 1e-18 * (1 + square(mean)));
   const double precision = 1 / variance + at.next.precision[site];
   const double peak = (mean / variance + at.next.shift[site]) / precision;
-  const double bend = laplace::bend_length(likelihood, at.theta);
+  const double bend = likelihood.bend_length(at.theta);
   const double step = 0.6 * std::min(1 / std::sqrt(precision), bend);
   double top = -core::infinity;
   double sum = 0;  // in units of exp(top)
@@ -123,7 +123,7 @@ void GroupCavity::tilt_others(const SiteGroup& group, int lane) {
     moments.mean[i] = at.predictor.mean[i];
     moments.variance[i] = at.predictor.variance[i];
   }
-  laplace::tilt(problem_.likelihood, at.theta, at.next, moments, at.curl, tilted_, next_, push_);
+  laplace::tilt(problem_.likelihood, at.theta, at.next, moments, at.convexity, tilted_, next_, push_);
 }
 
 void GroupCavity::update_others(const SiteGroup& group) {

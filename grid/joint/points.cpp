@@ -23,12 +23,12 @@ std::vector<WeightedPoint> points_in(const Table& grid, const core::Problem& pro
   return points;
 }
 
-std::vector<Height> evaluate_in_rounds(Evidence& evidence, std::span<const Probe> probes, const Monitor& monitor) {
+std::vector<Evaluation> evaluate_in_rounds(Evidence& evidence, std::span<const Probe> probes, const Monitor& monitor) {
   constexpr std::size_t round = 128;
-  std::vector<Height> heights;
+  std::vector<Evaluation> heights;
   for (std::size_t first = 0; first < probes.size(); first += round) {
     core::checkpoint(monitor, "hyperparameters", static_cast<double>(first), static_cast<double>(probes.size()));
-    for (Height& height : evidence.evaluate(probes.subspan(first, std::min(round, probes.size() - first)))) {
+    for (Evaluation& height : evidence.evaluate(probes.subspan(first, std::min(round, probes.size() - first)))) {
       heights.push_back(std::move(height));
     }
   }
@@ -42,7 +42,7 @@ void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monito
   for (const WeightedPoint& point : points) {
     probes.push_back({.theta = point.theta, .blend = {{centre, 1}}, .tolerance = 1e-4, .keep = false});
   }
-  const std::vector<Height> heights = evaluate_in_rounds(evidence, probes, monitor);
+  const std::vector<Evaluation> heights = evaluate_in_rounds(evidence, probes, monitor);
   double lost = 0;
   for (std::size_t k = 0; k < points.size(); ++k) {
     if (heights[k].log_evidence > -core::infinity) {

@@ -13,6 +13,6 @@ std::vector<WeightedPoint> points_in(const Table& grid, const core::Problem& pro
 void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monitor& monitor);
 
 /// Evidence::evaluate(), with progress and a chance to stop.
-std::vector<Height> evaluate_in_rounds(Evidence& evidence, std::span<const Probe> probes, const Monitor& monitor);
+std::vector<Evaluation> evaluate_in_rounds(Evidence& evidence, std::span<const Probe> probes, const Monitor& monitor);
 
 }  // namespace lapwing::grid

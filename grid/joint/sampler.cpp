@@ -61,7 +61,7 @@ ThetaSample sample_thetas(Evidence& evidence, std::span<const WeightedPoint> poi
     }
   }
   double top = -core::infinity;
-  for (const Height& height : evaluate_in_rounds(evidence, probes, monitor)) {
+  for (const Evaluation& height : evaluate_in_rounds(evidence, probes, monitor)) {
     top = std::max(top, sample.weights[sample.ids.size()] += height.log_evidence);
     sample.ids.push_back(height.id);
   }

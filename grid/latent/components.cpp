@@ -147,7 +147,7 @@ Cumulative cumulative(const Curves& curves, float x) {
   return {total(below), total(above), total(density)};
 }
 
-LeftOut left_out(const Components& c, const Cavities& cavities, Floats dispersions) {
+LeftOut left_out(const Components& c, const Cavities& cavities, Floats parameters, core::Span means) {
   // At each θ the cavity predicts the response. Dividing by that prediction takes the response out of θ's posterior.
   const auto widening_at = [&](std::size_t g) { return all(1) / hn::Max(load(cavities.share, g), all(1e-14)); };
   const auto surprise_at = [&](std::size_t g) {
@@ -157,24 +157,30 @@ LeftOut left_out(const Components& c, const Cavities& cavities, Floats dispersio
   Pack surprises = surprise_at(0);
   for (std::size_t g = width; g < c.weight.size(); g += width) surprises = hn::Max(surprises, surprise_at(g));
   const double most = largest(surprises);
-  std::array<Pack, 5> sums = {all(0), all(0), all(0), all(0), all(0)};
-  auto& [mass, light, gaps, squares, dispersion] = sums;
+  const auto weight_at = [&](std::size_t g) {
+    return load(c.weight, g) * hn::Exp(Tag(), within(surprise_at(g) - all(most), 60)) * hn::Sqrt(widening_at(g));
+  };
+  std::array<Pack, 4> sums = {all(0), all(0), all(0), all(0)};
+  auto& [mass, light, gaps, squares] = sums;
   for (std::size_t g = 0; g < c.weight.size(); g += width) {
-    const Pack exponent = within(surprise_at(g) - all(most), 60);
-    const Pack weight = load(c.weight, g) * hn::Exp(Tag(), exponent) * hn::Sqrt(widening_at(g));
+    const Pack weight = weight_at(g);
     const Pack variance = load(c.sd, g) * load(c.sd, g) * widening_at(g);
     const Pack gap = load(c.mean, g) - all(c.mean[0]) - load(cavities.pull, g) * variance;
     mass += weight;
     light += hn::IfThenElseZero(load(c.weight, g) < all(1e-3 * c.weight[0]), weight);
     gaps += weight * gap;
     squares += weight * (gap * gap + variance);
-    dispersion += weight * load(dispersions, g);
+  }
+  for (std::size_t k = 0; k < means.size(); ++k) {
+    Pack sum = all(0);
+    for (std::size_t g = 0; g < c.weight.size(); g += width)
+      sum += weight_at(g) * load(parameters, k * c.weight.size() + g);
+    means[k] = total(sum) / total(mass);
   }
   const double gap = total(gaps) / total(mass);
   return {.log_prediction = -most - std::log(total(mass)),
           .mean = c.origin + c.mean[0] + gap,
           .variance = std::max(total(squares) / total(mass) - gap * gap, 0.0),
-          .dispersion = total(dispersion) / total(mass),
           .light_share = total(light) / total(mass)};
 }
 
@@ -196,8 +202,8 @@ void lay_out(const Components& components, float least_sd, Curves& curves) {
 
 Cumulative cumulative_of(const Curves& curves, float x) { return LAPWING_DISPATCH(cumulative)(curves, x); }
 
-LeftOut leave_out(const Components& components, const Cavities& cavities, Floats dispersions) {
-  return LAPWING_DISPATCH(left_out)(components, cavities, dispersions);
+LeftOut leave_out(const Components& components, const Cavities& cavities, Floats parameters, core::Span means) {
+  return LAPWING_DISPATCH(left_out)(components, cavities, parameters, means);
 }
 
 }  // namespace lapwing::grid

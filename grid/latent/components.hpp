@@ -52,9 +52,9 @@ struct LeftOut {
   double log_prediction = 0;  ///< Of the response, less the origin of the log ratios.
   double mean = 0;
   double variance = 0;
-  double dispersion = 0;
   double light_share = 0;  ///< Of its weight, at points that the grid took for unimportant.
 };
-LeftOut leave_out(const Components& components, const Cavities& cavities, Floats dispersions);
+/// `parameters` holds a row over the points for each hyperparameter of the families, and `means` gets their means.
+LeftOut leave_out(const Components& components, const Cavities& cavities, Floats parameters, core::Span means);
 
 }  // namespace lapwing::grid

@@ -8,7 +8,6 @@
 #include "core/parallel.hpp"
 #include "core/problem.hpp"
 #include "grid/latent/witnesses.hpp"
-#include "laplace/search.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -50,7 +49,7 @@ Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction cor
 Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points)
     : plan_(problem),
       correction_(correction),
-      has_skew_(correction == Correction::ep && !laplace::is_quadratic(problem.likelihood)),
+      has_skew_(correction == Correction::ep && !problem.likelihood.is_quadratic()),
       lanes_(problem.free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes()),
       threads_(affordable_threads(plan_, lanes_, threads, points)),
       readout_(plan_, has_skew_),
@@ -121,20 +120,20 @@ void Evidence::set_origins(const Worker& worker, int lane) {
   for (const Shape& shape : worker.reading.fixed[lane]) origins_.push_back(shape.mean);
   ratio_origins_ = worker.batch[lane].tilted.log_ratio;
   // A Gaussian kernel is near zero at a good θ, and may be vast at the first.
-  if (problem().likelihood.family->is_gaussian()) ratio_origins_.assign(ratio_origins_.size(), 0);
+  if (problem().likelihood.is_gaussian()) ratio_origins_.assign(ratio_origins_.size(), 0);
 }
 
-void Evidence::record(const Worker& worker, int lane, bool keep, Height& height) {
+void Evidence::record(const Worker& worker, int lane, bool keep, Evaluation& evaluation) {
   const Approximation& found = worker.batch[lane];
   const Index sites = problem().sites();
   const Index observed = problem().likelihood.observed;
-  Conditional& point = conditionals_[height.id];
-  point.converged = height.converged = found.converged;
-  height.log_evidence = found.log_evidence;
+  Conditional& point = conditionals_[evaluation.id];
+  point.converged = evaluation.converged = found.converged;
+  evaluation.log_evidence = found.log_evidence;
 
   const auto witness = [&](const Shape& shape) {
-    height.witness_means.push_back(shape.mean);
-    height.witness_sds.push_back(shape.sd);
+    evaluation.witness_means.push_back(shape.mean);
+    evaluation.witness_sds.push_back(shape.sd);
   };
   for (Index k = 0; k < problem().coefficients.rows(); ++k) witness(worker.reading.fixed[lane][k]);
   const Index spread = std::min(sites, 6);
@@ -163,10 +162,10 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Height& height)
   for (const Shape& shape : worker.reading.fixed[lane]) *to++ = packed(shape, *origin++);
 }
 
-Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights) {
+Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations) {
   const std::span<Approximation> batch = std::span(worker.batch).first(probes.size());
   std::vector<std::span<const laplace::EvidenceGradient::Difference>> differences;
-  const auto is_kept = [&](Index lane) { return probes[lane].keep && at(heights[lane].id).twin < 0; };
+  const auto is_kept = [&](Index lane) { return probes[lane].keep && at(evaluations[lane].id).twin < 0; };
   bool any_kept = false;
   bool any_differences = false;
   for (Index lane = 0; lane < core::count(probes); ++lane) {
@@ -191,22 +190,22 @@ Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, st
   Index sweeps = 0;
   for (int lane = 0; lane < core::count(probes); ++lane) {
     sweeps += batch[lane].sweeps;
-    heights[lane].differences = std::move(slopes[lane]);
-    heights[lane].converged = false;
+    evaluations[lane].differences = std::move(slopes[lane]);
+    evaluations[lane].converged = false;
     if (batch[lane].failed()) continue;
     if (origins_.empty()) set_origins(worker, lane);
-    record(worker, lane, is_kept(lane), heights[lane]);
+    record(worker, lane, is_kept(lane), evaluations[lane]);
   }
   return sweeps;
 }
 
-std::vector<Height> Evidence::evaluate(std::span<const Probe> probes) {
-  std::vector<Height> heights(probes.size());
+std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes) {
+  std::vector<Evaluation> evaluations(probes.size());
   for (Index k = 0; k < core::count(probes); ++k) {
-    heights[k].id = points();
+    evaluations[k].id = points();
     const bool may_share = shares_records_ && probes[k].keep;
     conditionals_.push_back({.theta = probes[k].theta, .twin = may_share ? twin_of(probes[k].theta) : -1});
-    if (may_share && conditionals_.back().twin < 0) kept_.push_back(heights[k].id);
+    if (may_share && conditionals_.back().twin < 0) kept_.push_back(evaluations[k].id);
     if (!gradient_ && !probes[k].differences.empty()) gradient_.emplace(plan_);
   }
   const double kept = shares_records_ ? core::count(kept_) : points();
@@ -218,30 +217,30 @@ std::vector<Height> Evidence::evaluate(std::span<const Probe> probes) {
     const Index first = batch * lanes_;
     const Index size = std::min(lanes_, core::count(probes) - first);
     sweeps[batch] =
-        evaluate_batch(worker(thread), probes.subspan(first, size), std::span(heights).subspan(first, size));
+        evaluate_batch(worker(thread), probes.subspan(first, size), std::span(evaluations).subspan(first, size));
   };
   Index done = 0;
   while (origins_.empty() && done < batches) run(done++, 0);  // the others will read the origins
   core::parallel_for(batches - done, threads_, [&](Index batch, int thread) { run(done + batch, thread); });
   sweeps_ += std::accumulate(sweeps.begin(), sweeps.end(), 0);
-  add_witnesses(heights);
-  return heights;
+  add_witnesses(evaluations);
+  return evaluations;
 }
 
 /// A kept point has every output, so it can add the most telling ones to the witnesses that all points have.
-void Evidence::add_witnesses(std::span<Height> heights) {
+void Evidence::add_witnesses(std::span<Evaluation> evaluations) {
   std::vector<Index> kept;
-  for (const Height& height : heights) {
-    if (!at(height.id).outputs.empty()) kept.push_back(height.id);
+  for (const Evaluation& evaluation : evaluations) {
+    if (!at(evaluation.id).outputs.empty()) kept.push_back(evaluation.id);
   }
   if (!witnesses_ && !kept.empty()) witnesses_ = choose_witnesses(*this, kept);
-  for (Height& height : heights) {
-    const Conditional& point = at(at(height.id).twin < 0 ? height.id : at(height.id).twin);
+  for (Evaluation& evaluation : evaluations) {
+    const Conditional& point = at(at(evaluation.id).twin < 0 ? evaluation.id : at(evaluation.id).twin);
     if (point.outputs.empty()) continue;
     for (const Index output : *witnesses_) {
       const Shape found = shape(point, output);
-      height.witness_means.push_back(found.mean);
-      height.witness_sds.push_back(found.sd);
+      evaluation.witness_means.push_back(found.mean);
+      evaluation.witness_sds.push_back(found.sd);
     }
   }
 }

@@ -48,7 +48,7 @@ class Evidence final : public Surface {
   /// large map most of the grid is that close, and the latent field differs by under 0.01 sd.
   void share_records() { shares_records_ = true; }
 
-  std::vector<Height> evaluate(std::span<const Probe> probes) override;
+  std::vector<Evaluation> evaluate(std::span<const Probe> probes) override;
   int lanes() const override { return lanes_; }
   double cost() const override;
 
@@ -88,10 +88,10 @@ class Evidence final : public Surface {
   Index twin_of(core::Theta theta) const;
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
-  Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Height> heights);
-  void add_witnesses(std::span<Height> heights);
+  Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations);
+  void add_witnesses(std::span<Evaluation> evaluations);
   void set_origins(const Worker& worker, int lane);
-  void record(const Worker& worker, int lane, bool keep, Height& height);
+  void record(const Worker& worker, int lane, bool keep, Evaluation& evaluation);
 
   core::SystemPlan plan_;
   Correction correction_;

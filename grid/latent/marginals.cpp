@@ -74,7 +74,6 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
 
   constexpr Index stretch = 8 * Tile::most_outputs;
   const Index outputs = evidence.readout().outputs();
-  const core::MarginalLink response = core::link_of(problem.likelihood.family->response());
   std::atomic<Index> doubtful = 0;
   core::parallel_for((outputs + stretch - 1) / stretch, options.threads, [&](Index task, int worker) {
     if (worker == 0) core::checkpoint(options.monitor, "marginals", task * stretch, outputs);
@@ -90,7 +89,9 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
       const bool is_observed = output < problem.likelihood.observed;
       tables.clear();
       if (is_observed && overview.largest_bend > tabulated_skew) tabulate(evidence, points, far_field, output, tables);
-      places[output] = mixture.marginal(components, overview, tables, is_site ? response : core::MarginalLink{});
+      places[output] =
+          mixture.marginal(components, overview, tables,
+                           is_site ? core::link_of(problem.likelihood.response(output)) : core::MarginalLink{});
       if (is_site) inference.mean_predictor[output] = overview.whole.mean;
       if (is_observed && !scorer.score(output, tile, places[output], scores)) ++doubtful;
     }

@@ -27,15 +27,14 @@ struct ScoringRule {
 /// P(Y ≤ y) when the predictor follows the cavity. Its probit given the predictor is nearly straight, so it is expanded
 /// about `near`, the posterior, where the integrand's change is concentrated.
 double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, const LeftOut& cavity,
-                      const laplace::Shape& near) {
+                      const laplace::Shape& near, core::Theta theta) {
   const auto probit_at = [&](double predictor) {
-    const double log_mass = likelihood.family->log_probability(-core::infinity, y, likelihood.trials[site],
-                                                               predictor + likelihood.offset[site], cavity.dispersion);
+    const double log_mass = likelihood.log_probability(site, -core::infinity, y, predictor, theta);
     return std::clamp(core::probit(std::exp(log_mass)), -8.0, 8.0);
   };
-  if (likelihood.family->is_gaussian()) {
+  if (likelihood.is_gaussian()) {
     return core::normal_cdf((y - likelihood.offset[site] - cavity.mean) /
-                            std::sqrt(cavity.variance + square(cavity.dispersion)));
+                            std::sqrt(cavity.variance + likelihood.variance(site, 0, theta)));
   }
   const double centre = probit_at(near.mean);
   const double step = std::sqrt(3.0) * near.sd;  // the nodes of the three-point Gauss rule
@@ -72,7 +71,7 @@ void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, 
     }
   };
   // Unless θ enters the likelihood, the mixed marginal is all that is needed.
-  if (likelihood.dispersion < 0 && core::MarginalAccess::knots(fitted).size() > 1) {
+  if (likelihood.parameters() == 0 && core::MarginalAccess::knots(fitted).size() > 1) {
     add(0, 1, [&](double z) { return core::argument_at(fitted, z); });
   } else {
     double left = 1;
@@ -103,19 +102,19 @@ void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, 
 bool SiteScorer::score_prediction(Index site, double constant, const Tile& tile, core::Pointwise& scores) const {
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
   const Cavities cavities = tile.cavities(site);
-  const LeftOut cavity = leave_out(tile.components(site), cavities, tile.dispersions());
+  Vector theta(likelihood.parameters() > 0 ? points_[0].theta.size() : 0);
+  const core::Span means = core::Span(theta).subspan(likelihood.first_parameter(), likelihood.parameters());
+  const LeftOut cavity = leave_out(tile.components(site), cavities, tile.parameters(), means);
   const laplace::Shape near = evidence_.shape(evidence_.at(points_[0].id), site);
   scores.log_cpo[site] = cavity.log_prediction + evidence_.ratio_origin(site) + constant;
 
   const bool is_exact = site < likelihood.exact;
-  const bool is_continuous = is_exact && likelihood.family->is_gaussian();
-  const double y = is_exact ? likelihood.y[site] : likelihood.y_high[site - likelihood.exact];
+  const bool is_continuous = is_exact && likelihood.is_gaussian();
+  const double y = likelihood.high(site);
   const double own = is_continuous ? 0 : std::min(std::exp(scores.log_cpo[site]), 1.0);
   double up_to = own;
-  if (likelihood.y[site] > 0 || likelihood.family->is_gaussian()) {
-    const bool is_largest =
-        std::isinf(y) || (likelihood.family->response() == core::Response::logistic && y >= likelihood.trials[site]);
-    up_to = is_largest ? 1 : predictive_cdf(likelihood, site, y, cavity, near);
+  if (likelihood.y[site] > 0 || likelihood.is_gaussian()) {
+    up_to = y >= likelihood.largest(site) ? 1 : predictive_cdf(likelihood, site, y, cavity, near, theta);
   }
   scores.pit[site] = std::max(up_to, own) - own / 2;
   return cavity.light_share < 0.3 && cavities.share[0] > 1e-7;

@@ -11,7 +11,11 @@ Tile::Tile(const Evidence& evidence, std::span<const WeightedPoint> points, cons
     const WeightedPoint& point = points[g < size ? g : 0];
     conditionals_.push_back(&evidence.at(point.id));
     weights_.push_back(g < size ? static_cast<float>(point.weight) : 0);
-    dispersions_.push_back(static_cast<float>(evidence.problem().likelihood.dispersion_at(point.theta)));
+  }
+  const core::Likelihood& likelihood = evidence.problem().likelihood;
+  for (Index k = 0; k < likelihood.parameters(); ++k) {
+    for (const Conditional* point : conditionals_)
+      parameters_.push_back(static_cast<float>(likelihood.parameters_in(point->theta)[k]));
   }
   values_.resize(weights_.size() * most_outputs * fields);
 }
@@ -37,7 +41,7 @@ void Tile::load(Index first, Index last) {
     }
     if (g < core::count(points_) && far_field_.at(g, first) != nullptr) add_distant_skew(g, last);
   }
-  if (evidence_.problem().likelihood.dispersion >= 0) add_constants(last_observed);
+  if (evidence_.problem().likelihood.parameters() > 0) add_constants(last_observed);
 }
 
 void Tile::add_distant_skew(Index g, Index last) {

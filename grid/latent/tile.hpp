@@ -18,7 +18,7 @@ class Tile {
   Components components(Index output) const;
   /// Of an observed site. The log ratios include the change in the likelihood's constant from the first point.
   Cavities cavities(Index site) const;
-  Floats dispersions() const { return dispersions_; }
+  Floats parameters() const { return parameters_; }
 
  private:
   enum Field { mean, sd, skewness, kurtosis, pull, share, log_ratio, fields };
@@ -32,7 +32,7 @@ class Tile {
   const FarField& far_field_;
   std::vector<const Conditional*> conditionals_;  // padded by repeating the first
   std::vector<float> weights_;
-  std::vector<float> dispersions_;
+  std::vector<float> parameters_;
   std::vector<float> values_;
   Index first_ = 0;
 };

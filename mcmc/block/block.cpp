@@ -114,7 +114,7 @@ void BlockKernel::find_means(const Points& points, core::LaneSet failed) {
     prior_.set(state->theta);
     double sum = prior_.log_density(point->mean) + std::reduce(value_.begin(), value_.end()) -
                  0.5 * work_.system.log_determinant(k);
-    if (problem_.likelihood.dispersion >= 0) sum += problem_.likelihood.log_constant(state->theta);
+    if (problem_.likelihood.parameters() > 0) sum += problem_.likelihood.log_constant(state->theta);
     if (problem_.clusters) sum += log_prior_of_levels(*problem_.clusters, state->levels);
     point->log_marginal = contains(failed, k) || !std::isfinite(sum) ? -infinity : sum;
   }

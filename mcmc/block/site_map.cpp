@@ -20,7 +20,7 @@ void add_multiple(double weight, const Parabolas& change, Parabolas& sum) {
 SiteMap::SiteMap(const core::Likelihood& likelihood, Ellipse axes, View predictor, const laplace::Sites& central)
     : likelihood_(&likelihood),
       axes_(std::move(axes)),
-      exact_sites_(likelihood.family->is_gaussian() ? likelihood.exact : 0),
+      exact_sites_(likelihood.is_gaussian() ? likelihood.exact : 0),
       centre_(predictor.begin(), predictor.begin() + likelihood.observed) {
   for (Index i = 0; i < exact_sites_; ++i) centre_[i] = likelihood.guess(i);
   central_ = centred(central);
@@ -60,8 +60,7 @@ void SiteMap::at(View u, Theta theta, Parabolas& parabolas) const {
       parabolas.precision[i] = std::max(parabolas.precision[i], least_precision_ratio * central_.precision[i]);
     }
   }
-  if (exact_sites_ == 0) return;
-  std::fill_n(parabolas.precision.begin(), exact_sites_, 1 / square(likelihood_->dispersion_at(theta)));
+  for (Index i = 0; i < exact_sites_; ++i) parabolas.precision[i] = 1 / likelihood_->variance(i, 0, theta);
   std::fill_n(parabolas.slope.begin(), exact_sites_, 0);
 }
 

@@ -35,7 +35,7 @@ double Conditionals::energy(const core::Block& block, Theta theta, View x) {
 }
 
 bool Conditionals::is_conjugate(Index k) const {
-  return !problem_->joint_log_prior && k != problem_->likelihood.dispersion && !users_[k].empty() &&
+  return !problem_->joint_log_prior && !problem_->likelihood.depends_on(k) && !users_[k].empty() &&
          !std::isnan(problem_->hyperparameters[k].prior->conjugate().shape) &&
          std::all_of(users_[k].begin(), users_[k].end(), [&](const core::Block* block) { return block->scale == k; });
 }
@@ -69,7 +69,7 @@ double Conditionals::draw_by_slice(Index axis, Chain& chain) {
       sum += block->log_normaliser(theta) - (block->scale == k ? 0 : 0.5 * energy(*block, theta, state.x));
     }
     if (scaled_energy != 0) sum -= 0.5 * scaled_energy / square(theta[k]);
-    if (k == likelihood.dispersion) {
+    if (likelihood.depends_on(k)) {
       likelihood.log_kernel(0, View(state.predictor).first(likelihood.observed), theta, log_likelihood_);
       sum += likelihood.log_constant(theta) + std::reduce(log_likelihood_.begin(), log_likelihood_.end());
     }

@@ -121,11 +121,8 @@ void Part::add_block(const core::Problem& whole, const SparseMatrix& precision, 
 }
 
 void Part::add_sites(const core::Problem& whole) {
-  const core::Likelihood& all = whole.likelihood;
-  core::Likelihood& own = problem_.likelihood;
-  own = {.family = all.family, .dispersion = all.dispersion};
   problem_.design.columns = directions_.rows();
-  for (Index site = 0; site < all.observed; ++site) {
+  for (Index site = 0; site < whole.likelihood.observed; ++site) {
     std::map<Index, double> loads;
     for_row(whole.design, site, [&](Index element, double load) {
       for_row(movers_, element, [&](Index a, double weight) { loads[a] += load * weight; });
@@ -135,13 +132,8 @@ void Part::add_sites(const core::Problem& whole) {
     for (const auto& [a, load] : loads) problem_.design.add(a, load);
     problem_.design.end_row();
     sites_.push_back(site);
-    own.y.push_back(all.y[site]);
-    own.trials.push_back(all.trials[site]);
-    own.offset.push_back(all.offset[site]);
-    if (site >= all.exact) own.y_high.push_back(all.y_high[site - all.exact]);
   }
-  own.observed = count(sites_);
-  own.exact = own.observed - count(own.y_high);
+  problem_.likelihood = whole.likelihood.of_sites(sites_);
 }
 
 void Part::find_precision(const PriorPrecision& whole, Vector& entries) const {

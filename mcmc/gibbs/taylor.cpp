@@ -93,7 +93,7 @@ void TaylorMove::begin(Index k, const State& state, const PriorPrecision& precis
 // Moves each lane's `mean` on by Newton's method, and leaves the system with the last expansion's precision.
 core::LaneSet TaylorMove::newton_steps() {
   const core::Likelihood& likelihood = part_.problem().likelihood;
-  const bool concave = likelihood.family->is_log_concave();
+  const bool concave = likelihood.is_log_concave();
   core::LaneSet failed = 0;
   for (int step = 0; step < (part_.sites().empty() ? 1 : newton_step_count); ++step) {
     for (Index k = 0; k < count(lanes_); ++k) {

@@ -48,9 +48,10 @@ void Draws::observe(Index chain, const State& state) {
   const Index at = chain * length_ + filled_[chain]++;
   auto column = columns_.begin();
   for (const Parameter& parameter : parameters_) (*column++)[at] = parameter.of(problem_, state);
-  if (rows_.empty()) return;
-  const core::MarginalLink link = core::link_of(problem_.likelihood.family->response());
-  for (const Index row : rows_) (*column++)[at] = core::apply(link, state.predictor[problem_.site_of_row[row]]);
+  for (const Index row : rows_) {
+    const Index site = problem_.site_of_row[row];
+    (*column++)[at] = core::apply(core::link_of(problem_.likelihood.response(site)), state.predictor[site]);
+  }
 }
 
 void Draws::halve() {

@@ -91,19 +91,19 @@ void FieldSummary::observe(Index chain, const State& state) {
 }
 
 void FieldSummary::fold(int threads) {
-  Vector dispersions;
+  std::vector<View> parameters;  // the families', at each draw
   for (const Held& held : held_) {
-    for (Index k = 0; k < held.draws; ++k) dispersions.push_back(problem_.likelihood.dispersion_at(held.thetas[k]));
+    for (Index k = 0; k < held.draws; ++k) parameters.push_back(problem_.likelihood.parameters_in(held.thetas[k]));
   }
-  if (dispersions.empty()) return;
-  for_tiles(count(histograms_), threads, [&](Index first, Index last) { fold_tile(first, last, dispersions); });
-  total_ += count(dispersions);
+  if (parameters.empty()) return;
+  for_tiles(count(histograms_), threads, [&](Index first, Index last) { fold_tile(first, last, parameters); });
+  total_ += count(parameters);
   for (Held& held : held_) held.draws = 0;
 }
 
-void FieldSummary::fold_tile(Index first, Index last, View dispersions) {
+void FieldSummary::fold_tile(Index first, Index last, std::span<const View> parameters) {
   const core::Likelihood& likelihood = problem_.likelihood;
-  const std::size_t draws = dispersions.size();
+  const std::size_t draws = parameters.size();
   const std::size_t stride = draws | 8U;  // not a power of two, which would crowd the cache
   const Index observed = std::clamp(likelihood.observed, first, last) - first;
   Vector values(stride * (last - first));
@@ -117,7 +117,7 @@ void FieldSummary::fold_tile(Index first, Index last, View dispersions) {
       for (Index q = 0; q < count(row); ++q) values[q * stride + draw] = row[q];
       if (observed == 0) continue;
       likelihood.log_kernel(first, row.first(observed), held.thetas[k], Span(kernels).first(observed));
-      if (draw == 0 || dispersions[draw] != dispersions[draw - 1]) {
+      if (draw == 0 || !std::ranges::equal(parameters[draw], parameters[draw - 1])) {
         for (Index q = 0; q < observed; ++q) constants[q] = likelihood.log_constant(first + q, held.thetas[k]);
       }
       for (Index q = 0; q < observed; ++q) log_likelihoods[q * stride + draw] = kernels[q] + constants[q];
@@ -129,13 +129,13 @@ void FieldSummary::fold_tile(Index first, Index last, View dispersions) {
     histogram.add(own);
     if (first + q < problem_.sites()) fold_fitted(first + q, own);
     if (q >= observed) continue;
-    criteria_[first + q].add(own, View(log_likelihoods).subspan(q * stride, draws), dispersions, histogram.mean(),
+    criteria_[first + q].add(own, View(log_likelihoods).subspan(q * stride, draws), parameters, histogram.mean(),
                              histogram.sd());
   }
 }
 
 void FieldSummary::fold_fitted(Index site, View predictors) {
-  const core::Response response = problem_.likelihood.family->response();
+  const core::Response response = problem_.likelihood.response(site);
   Moments moments = total_ == 0 ? Moments{respond(response, predictors[0])} : fitted_[site];
   for (const double predictor : predictors) {
     const double gap = respond(response, predictor) - moments.origin;
@@ -146,7 +146,6 @@ void FieldSummary::fold_fitted(Index site, View predictors) {
 }
 
 void FieldSummary::report(core::Inference& inference, int threads) const {
-  const core::MarginalLink link = core::link_of(problem_.likelihood.family->response());
   std::vector<Marginal> marginals(histograms_.size());
   for_tiles(count(marginals), threads, [&](Index first, Index last) {
     for (Index q = first; q < last; ++q) {
@@ -157,7 +156,8 @@ void FieldSummary::report(core::Inference& inference, int threads) const {
       }
       const auto& [origin, sum, squares] = fitted_[q];
       const double variance = std::max(squares - square(sum) / total_, 0.0) / (total_ - 1);
-      marginals[q] = histogram.marginal(link, origin + sum / total_, std::sqrt(variance));
+      marginals[q] = histogram.marginal(core::link_of(problem_.likelihood.response(q)), origin + sum / total_,
+                                        std::sqrt(variance));
     }
   });
   auto next = std::make_move_iterator(marginals.begin());

@@ -34,7 +34,7 @@ class FieldSummary {
     double origin = 0, sum = 0, squares = 0;
   };
 
-  void fold_tile(Index first, Index last, View dispersions);
+  void fold_tile(Index first, Index last, std::span<const View> parameters);
   void fold_fitted(Index site, View predictors);
   void report_criteria(core::Inference& inference) const;
   void report_counts(core::Inference& inference) const;

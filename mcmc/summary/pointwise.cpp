@@ -12,21 +12,20 @@ constexpr double least_weight_share = 0.02;
 constexpr double least_weight_count = 25;
 
 /// P(Y < y) + ½ P(Y = y), where y may be an interval.
-double mid_probability(const core::Likelihood& likelihood, Index site, double predictor, double dispersion) {
-  const auto probability = [&](double low, double high) {
-    return std::exp(likelihood.family->log_probability(low, high, likelihood.trials[site],
-                                                       predictor + likelihood.offset[site], dispersion));
+double mid_probability(const core::Likelihood& likelihood, Index site, double predictor, core::Theta theta) {
+  const auto from = [&](double low) {
+    return std::exp(likelihood.log_probability(site, low, likelihood.high(site), predictor, theta));
   };
-  const double low = likelihood.y[site];
-  const double high = site < likelihood.exact ? low : likelihood.y_high[site - likelihood.exact];
-  return probability(-infinity, high) - 0.5 * probability(low, high);
+  return from(-infinity) - 0.5 * from(likelihood.y[site]);
 }
 
 }  // namespace
 
-void SiteCriteria::add(View predictors, View log_likelihoods, View dispersions, double centre, double spread) {
+void SiteCriteria::add(View predictors, View log_likelihoods, std::span<const View> parameters, double centre,
+                       double spread) {
   if (total_ == 0) origin_ = *std::max_element(log_likelihoods.begin(), log_likelihoods.end());
   total_ += count(predictors);
+  parameters_.resize(bins_.size() * parameters[0].size());
   const double per_bin = spread > 0 ? 1 / (bin_width * spread) : 0;
   for (Index k = 0; k < count(predictors); ++k) {
     const double log_likelihood = log_likelihoods[k] - origin_;
@@ -40,7 +39,9 @@ void SiteCriteria::add(View predictors, View log_likelihoods, View dispersions, 
     Bin& bin = bins_[static_cast<int>(place)];
     bin.weight += weight;
     bin.predictor += weight * predictors[k];
-    bin.dispersion += weight * dispersions[k];
+    for (std::size_t j = static_cast<int>(place) * parameters[k].size(); const double value : parameters[k]) {
+      parameters_[j++] += weight * value;
+    }
   }
 }
 
@@ -54,8 +55,10 @@ void SiteCriteria::report(const core::Likelihood& likelihood, Index site, core::
   pointwise.log_mean_likelihood.push_back(origin_ + std::log(likelihoods_ / total_));
   pointwise.log_cpo.push_back(origin_ - std::log(total_weight() / total_));
   double below = 0;
-  for (const auto& [weight, predictor, dispersion] : bins_) {
-    if (weight > 0) below += weight * mid_probability(likelihood, site, predictor / weight, dispersion / weight);
+  Vector theta(likelihood.first_parameter() + likelihood.parameters());
+  for (auto sum = parameters_.begin(); const auto& [weight, predictor] : bins_) {
+    for (Index j = likelihood.first_parameter(); j < count(theta); ++j) theta[j] = *sum++ / weight;
+    if (weight > 0) below += weight * mid_probability(likelihood, site, predictor / weight, theta);
   }
   pointwise.pit.push_back(below / total_weight());
 }

@@ -8,18 +8,17 @@ namespace lapwing::model {
 /// A distribution on 0, 1, 2, …, which gets its interval probabilities from its tails.
 class CountDistribution : public Distribution {
  public:
-  void log_kernel(Outcomes outcomes, View eta, double dispersion, Span value) const final {
-    derivatives(outcomes, eta, dispersion, value, {}, {});
+  void log_kernel(View y, View eta, const Given& given, Span value) const final {
+    derivatives(y, eta, given, value, {}, {});
   }
-  double log_probability(double low, double high, double trials, double eta, double dispersion) const final;
+  double log_probability(double low, double high, double eta, const Given& given) const final;
 
  protected:
-  /// P(Y ≤ y), or P(Y > y) if `upper`, for 0 ≤ y < largest(trials).
-  virtual double tail(double y, double trials, double eta, double dispersion, bool upper) const = 0;
-  virtual double largest(double /*trials*/) const { return infinity; }
+  /// P(Y ≤ y), or P(Y > y) if `upper`, for 0 ≤ y < largest(given).
+  virtual double tail(double y, double eta, const Given& given, bool upper) const = 0;
 
  private:
-  double log_mass(double y, double trials, double eta, double dispersion) const;
+  double log_mass(double y, double eta, const Given& given) const;
 };
 
 }  // namespace lapwing::model

@@ -17,18 +17,19 @@ struct Expansion {
   Pack value, slope, curvature;
 };
 
-/// Applies `kernel(y, trials, eta)` to every observation. If `slope` is empty, only values are computed.
-template <class Kernel>
-HWY_INLINE void expand(const Kernel& kernel, core::Outcomes outcomes, core::View eta, core::Span value,
-                       core::Span slope, core::Span curvature) {
+/// Applies `kernel(y, eta, known...)` to every row, with a pack from each column of `known`. If `slope` is empty, only
+/// values are computed.
+template <class Kernel, class... Column>
+HWY_INLINE void expand(const Kernel& kernel, core::View y, core::View eta, core::Span value, core::Span slope,
+                       core::Span curvature, Column... known) {
   std::size_t i = 0;
   if (slope.empty()) {
     for (; i + width <= eta.size(); i += width) {
-      store(kernel(load(&outcomes.y[i]), load(&outcomes.trials[i]), load(&eta[i])).value, &value[i]);
+      store(kernel(load(&y[i]), load(&eta[i]), load(&known[i])...).value, &value[i]);
     }
   }
   for (; i < eta.size(); i += width) {
-    const Expansion expansion = kernel(load(outcomes.y, i), load(outcomes.trials, i), load(eta, i));
+    const Expansion expansion = kernel(load(y, i), load(eta, i), load(known, i)...);
     store(expansion.value, value, i);
     if (slope.empty()) continue;
     store(expansion.slope, slope, i);

@@ -15,12 +15,12 @@ namespace lapwing::model::HWY_NAMESPACE {
 
 using namespace packs::HWY_NAMESPACE;
 
-void expand_poisson(Outcomes outcomes, View eta, Span value, Span slope, Span curvature) {
-  const auto kernel = [](Pack y, Pack /*trials*/, Pack log_mean) HWY_ATTR {
+void expand_poisson(View ys, View eta, Span value, Span slope, Span curvature) {
+  const auto kernel = [](Pack y, Pack log_mean) HWY_ATTR {
     const Pack mean = exp(log_mean);
     return Expansion{y * log_mean - mean, y - mean, mean};
   };
-  expand(kernel, outcomes, eta, value, slope, curvature);
+  expand(kernel, ys, eta, value, slope, curvature);
 }
 
 }  // namespace lapwing::model::HWY_NAMESPACE
@@ -35,19 +35,19 @@ class Poisson final : public CountDistribution {
   std::string_view name() const override { return "poisson"; }
   Response response() const override { return Response::exp; }
 
-  void derivatives(Outcomes outcomes, View eta, double, Span value, Span slope, Span curvature) const override {
-    LAPWING_DISPATCH(expand_poisson)(outcomes, eta, value, slope, curvature);
+  void derivatives(View ys, View eta, const Given&, Span value, Span slope, Span curvature) const override {
+    LAPWING_DISPATCH(expand_poisson)(ys, eta, value, slope, curvature);
   }
-  double log_constant(double y, double, double) const override { return -log_gamma(y + 1); }
+  double log_constant(double y, const Given&) const override { return -log_gamma(y + 1); }
 
-  double mean(double, double eta, double) const override { return std::exp(eta); }
-  double variance(double, double eta, double) const override { return std::exp(eta); }
-  double guess(double y, double) const override { return std::log(y + 0.5); }
-  double saturated(double y, double, double) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
-  double draw(double, double eta, double, Random& random) const override { return random.poisson(std::exp(eta)); }
+  double mean(double eta, const Given&) const override { return std::exp(eta); }
+  double variance(double eta, const Given&) const override { return std::exp(eta); }
+  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
+  double saturated(double y, const Given&) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
+  double draw(double eta, const Given&, Random& random) const override { return random.poisson(std::exp(eta)); }
 
  private:
-  double tail(double y, double, double eta, double, bool upper) const override {
+  double tail(double y, double eta, const Given&, bool upper) const override {
     return incomplete_gamma(y + 1, std::exp(eta), !upper);
   }
 };

@@ -15,10 +15,10 @@ namespace lapwing::model::HWY_NAMESPACE {
 
 using namespace packs::HWY_NAMESPACE;
 
-void expand_zip(Outcomes outcomes, View eta, double probability, Span value, Span slope, Span curvature) {
+void expand_zip(View ys, View eta, double probability, Span value, Span slope, Span curvature) {
   // A zero has probability p + (1 − p)e^−μ = p (1 + e^(odds − μ)).
   const double odds = -logit(std::max(probability, 1e-300));
-  const auto kernel = [=](Pack y, Pack /*trials*/, Pack log_mean) HWY_ATTR {
+  const auto kernel = [=](Pack y, Pack log_mean) HWY_ATTR {
     const Pack mean = exp(hn::Min(log_mean, all(200)));
     const Softplus poisson = expand_softplus(all(odds) - mean);  // its slope is the chance that a zero is the Poisson's
     const auto zero = y == all(0);
@@ -26,7 +26,7 @@ void expand_zip(Outcomes outcomes, View eta, double probability, Span value, Spa
                      hn::IfThenElse(zero, hn::Neg(poisson.slope * mean), y - mean),
                      hn::IfThenElse(zero, (poisson.slope - poisson.curvature * mean) * mean, mean)};
   };
-  expand(kernel, outcomes, eta, value, slope, curvature);
+  expand(kernel, ys, eta, value, slope, curvature);
 }
 
 }  // namespace lapwing::model::HWY_NAMESPACE
@@ -43,26 +43,29 @@ class ZeroInflatedPoisson final : public CountDistribution {
   Response response() const override { return Response::exp; }
   bool is_log_concave() const override { return false; }
 
-  void derivatives(Outcomes outcomes, View eta, double p, Span value, Span slope, Span curvature) const override {
-    LAPWING_DISPATCH(expand_zip)(outcomes, eta, p, value, slope, curvature);
+  void derivatives(View ys, View eta, const Given& given, Span value, Span slope, Span curvature) const override {
+    LAPWING_DISPATCH(expand_zip)(ys, eta, given.parameters[0], value, slope, curvature);
   }
-  double log_constant(double y, double, double p) const override {
-    return y == 0 ? std::log(std::max(p, 1e-300)) : std::log1p(-p) - log_gamma(y + 1);
+  double log_constant(double y, const Given& given) const override {
+    return y == 0 ? std::log(std::max(p(given), 1e-300)) : std::log1p(-p(given)) - log_gamma(y + 1);
   }
 
-  double mean(double, double eta, double p) const override { return (1 - p) * std::exp(eta); }
-  double variance(double, double eta, double p) const override { return mean(1, eta, p) * (1 + p * std::exp(eta)); }
-  double guess(double y, double) const override { return std::log(y + 0.5); }
-  double saturated(double y, double, double p) const override {
-    return y == 0 ? 0 : x_log_y(y, y) - y + log_constant(y, 1, p);
+  double mean(double eta, const Given& given) const override { return (1 - p(given)) * std::exp(eta); }
+  double variance(double eta, const Given& given) const override {
+    return mean(eta, given) * (1 + p(given) * std::exp(eta));
   }
-  double draw(double, double eta, double p, Random& random) const override {
-    return random.uniform() < p ? 0 : random.poisson(std::exp(eta));
+  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
+  double saturated(double y, const Given& given) const override {
+    return y == 0 ? 0 : x_log_y(y, y) - y + log_constant(y, given);
+  }
+  double draw(double eta, const Given& given, Random& random) const override {
+    return random.uniform() < p(given) ? 0 : random.poisson(std::exp(eta));
   }
 
  private:
-  double tail(double y, double, double eta, double p, bool upper) const override {
-    return (upper ? 0 : p) + (1 - p) * incomplete_gamma(y + 1, std::exp(eta), !upper);
+  static double p(const Given& given) { return given.parameters[0]; }
+  double tail(double y, double eta, const Given& given, bool upper) const override {
+    return (upper ? 0 : p(given)) + (1 - p(given)) * incomplete_gamma(y + 1, std::exp(eta), !upper);
   }
 };
 

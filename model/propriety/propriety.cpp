@@ -56,7 +56,7 @@ class Diagnosis {
                          exact ? "every trial is a success" : "no response is bounded above", culprits());
     }
     std::string_view parted = exact ? "zero counts from the rest" : "zeros or open intervals from the rest";
-    if (likelihood_.family->response() == Response::logistic) parted = "successes from failures";
+    if (likelihood_.response(0) == Response::logistic) parted = "successes from failures";
     return fmt::format("{} {} {}, and with such separation the data set no limit on {}", culprits(),
                        one ? "separates" : "together separate", parted, one ? "it" : "them");
   }

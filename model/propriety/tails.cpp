@@ -92,7 +92,7 @@ Decay decay_of_block(const Problem& problem, const Block& block, const Direction
 }
 
 Decay decay_of(const Problem& problem, Index sd, const Directions& flat, const std::vector<Restraint>& restraints) {
-  if (sd == problem.likelihood.dispersion) {
+  if (problem.likelihood.depends_on(sd)) {
     return {static_cast<double>(std::ranges::count_if(restraints, &Restraint::both) - flat.dimension()),
             problem.blocks.back().pins};
   }
@@ -145,7 +145,7 @@ void set_sd_tails(Problem& problem, Index sd, const Directions& flat, const std:
   const auto improper = [&](std::string_view cause) {
     return InputError(fmt::format("the posterior is improper: under `{}`, {}", parameter.prior->text(), cause));
   };
-  if (sd == problem.likelihood.dispersion && std::isfinite(tails.at_zero)) {
+  if (problem.likelihood.depends_on(sd) && std::isfinite(tails.at_zero)) {
     const bool saturated = is_saturated(problem);
     if ((!saturated || can_collapse_together(problem)) && is_fitted_exactly(problem)) {
       throw improper(

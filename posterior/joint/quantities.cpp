@@ -66,7 +66,6 @@ std::string of_row(std::string_view stem, std::size_t row) { return fmt::format(
 
 std::vector<Quantities> quantities_of(const core::Problem& problem) {
   const core::Likelihood& likelihood = problem.likelihood;
-  const core::MarginalLink link = core::link_of(likelihood.family->response());
   std::vector<Quantities> all = {parameter_quantities(problem)};
   for (const Convolution& term : convolutions_in(problem)) {
     const auto share = [term](const State& state, core::Random&) {
@@ -76,17 +75,17 @@ std::vector<Quantities> quantities_of(const core::Problem& problem) {
   }
   all.push_back(row_quantities(
       problem, Kind::fitted, "fitted", [](Index) { return true; },
-      [link](Index site, const State& state, core::Random&) { return core::apply(link, state.predictor[site]); }));
+      [&](Index site, const State& state, core::Random&) {
+        return core::apply(core::link_of(likelihood.response(site)), state.predictor[site]);
+      }));
   for (const core::Effect& effect : problem.effects) all.push_back(effect_quantities(effect));
   all.push_back(row_quantities(
       problem, Kind::log_likelihood, "log_lik", [&](Index site) { return site < likelihood.observed; },
       [&](Index site, const State& state, core::Random&) { return site_log_likelihood(likelihood, site, state); }));
   all.push_back(row_quantities(
-      problem, Kind::predictions, "predicted",
-      [&](Index site) { return !std::isnan(likelihood.offset[site] + likelihood.trials[site]); },
+      problem, Kind::predictions, "predicted", [&](Index site) { return likelihood.is_predictable(site); },
       [&](Index site, const State& state, core::Random& random) {
-        return likelihood.family->draw(likelihood.trials[site], state.predictor[site] + likelihood.offset[site],
-                                       likelihood.dispersion_at(state.theta), random);
+        return likelihood.draw(site, state.predictor[site], state.theta, random);
       }));
   return all;
 }

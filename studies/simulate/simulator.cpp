@@ -208,10 +208,10 @@ Vector Simulator::parameters_at(const Replicate& replicate, core::View levels) c
 double Simulator::draw_response(Index site, double predictor, core::Theta theta, core::Random& random) const {
   const core::Likelihood& likelihood = problem_.likelihood;
   const double eta = predictor + likelihood.offset[site];
-  if (std::isnan(eta) || std::isnan(likelihood.trials[site])) return core::not_a_number;
-  const double drawn = likelihood.family->draw(likelihood.trials[site], eta, likelihood.dispersion_at(theta), random);
+  if (std::isnan(eta) || !likelihood.is_predictable(site)) return core::not_a_number;
+  const double drawn = likelihood.draw(site, predictor, theta, random);
   const double y = logged_ ? std::exp(drawn) : drawn;
-  const bool is_count = likelihood.family->response() != core::Response::identity;
+  const bool is_count = likelihood.response(site) != core::Response::identity;
   if (!std::isfinite(y) || (is_count && y > 1e15)) {
     throw ComputationError(fmt::format(
         "a linear predictor of {:.3g} was drawn, whose response is too large; give true values or narrower priors",
@@ -236,11 +236,11 @@ Replicate Simulator::draw(int replicate) const {
     if (problem_.clusters) predictors[site] += levels[drawn.groups[problem_.clusters->area_of_site[site]]];
     responses[site] = draw_response(site, predictors[site], drawn.theta, random);
   }
-  const core::MarginalLink link = core::link_of(problem_.likelihood.family->response());
   Vector column;
   for (const Index site : problem_.site_of_row) {
     column.push_back(site < 0 ? core::not_a_number : responses[site]);
-    drawn.fitted.push_back(site < 0 ? core::not_a_number : core::apply(link, predictors[site]));
+    drawn.fitted.push_back(site < 0 ? core::not_a_number
+                                    : core::apply(core::link_of(problem_.likelihood.response(site)), predictors[site]));
   }
   drawn.data.set({response_, std::move(column)});
   return drawn;

@@ -159,7 +159,7 @@ TEST_CASE("a binomial response may be written in several ways") {
     const core::Problem problem = model::build_problem(formula, counts(y), {}, binomial);
     Numbers values;
     for (const Index site : problem.site_of_row)
-      values.insert(values.end(), {problem.likelihood.y[site], problem.likelihood.trials[site]});
+      values.insert(values.end(), {problem.likelihood.y[site], problem.likelihood.largest(site)});
     return values;
   };
   const Numbers binary = {1, 1, 0, 1, 0, 1, 1, 1};

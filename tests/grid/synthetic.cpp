@@ -87,9 +87,9 @@ core::Problem problem_of(std::vector<core::Hyperparameter> hyperparameters) {
   return problem;
 }
 
-std::vector<grid::Height> FormulaSurface::evaluate(std::span<const grid::Probe> probes) {
+std::vector<grid::Evaluation> FormulaSurface::evaluate(std::span<const grid::Probe> probes) {
   const Index earlier = count(asked);
-  std::vector<grid::Height> heights;
+  std::vector<grid::Evaluation> heights;
   for (const grid::Probe& probe : probes) {
     double total = 0;
     for (const auto& [id, weight] : probe.blend) {
@@ -97,7 +97,7 @@ std::vector<grid::Height> FormulaSurface::evaluate(std::span<const grid::Probe> 
       total += weight;
     }
     if (!probe.blend.empty() && std::abs(total - 1) > 1e-9) throw std::logic_error("a blend does not sum to 1");
-    grid::Height height{.id = count(asked), .log_evidence = log_evidence_(probe.theta), .converged = converges};
+    grid::Evaluation height{.id = count(asked), .log_evidence = log_evidence_(probe.theta), .converged = converges};
     for (const auto& [below, above] : probe.differences)
       height.differences.push_back(log_evidence_(above) - log_evidence_(below));
     if (witness_mean) {

@@ -36,7 +36,7 @@ class FormulaSurface : public grid::Surface {
  public:
   explicit FormulaSurface(Function log_evidence) : log_evidence_(std::move(log_evidence)) {}
 
-  std::vector<grid::Height> evaluate(std::span<const grid::Probe> probes) override;
+  std::vector<grid::Evaluation> evaluate(std::span<const grid::Probe> probes) override;
   int lanes() const override { return lane_count; }
   double cost() const override { return seconds; }
 

@@ -46,7 +46,7 @@ Scorer::Panels Scorer::panels_for(const Quantity& quantity) const {
   const core::Likelihood& likelihood = problem_.likelihood;
   if (quantity.site >= likelihood.observed) {
     panels.log_likelihood.assign(panels.nodes.size(), 0);
-  } else if (likelihood.dispersion < 0) {
+  } else if (likelihood.parameters() == 0) {
     panels.log_likelihood.resize(panels.nodes.size());
     likelihood.profile(quantity.site, panels.nodes, {}, panels.log_likelihood);
   }
