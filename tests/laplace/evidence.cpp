@@ -9,7 +9,9 @@
 namespace lapwing::laplace {
 namespace {
 
-grid::Height height_at(grid::Evidence& evidence, const grid::Probe& probe) { return evidence.evaluate({&probe, 1})[0]; }
+grid::Evaluation height_at(grid::Evidence& evidence, const grid::Probe& probe) {
+  return evidence.evaluate({&probe, 1})[0];
+}
 
 }  // namespace
 
@@ -26,7 +28,7 @@ TEST_CASE("the gradient of the evidence equals its finite differences") {
     below[k] *= 0.9995;
     above[k] *= 1.0005;
   }
-  const grid::Height height = height_at(evidence, centre);
+  const grid::Evaluation height = height_at(evidence, centre);
   REQUIRE(height.converged);
   for (Index k = 0; k < core::count(centre.theta); ++k) {
     const double below = height_at(evidence, {.theta = centre.differences[k].first, .tolerance = 1e-7}).log_evidence;
@@ -41,9 +43,10 @@ TEST_CASE("the evidence is within its tolerance from a good start, a bad one or 
   grid::Evidence evidence(model.problem(), Correction::ep, 1, 1);
   const double exact = height_at(evidence, {.theta = {0.4, 0.2}, .tolerance = 1e-8}).log_evidence;
   for (const Vector& start : {Vector{0.45, 0.18}, Vector{1e-4, 1e-4}, Vector{8, 8}}) {
-    const grid::Height from = height_at(evidence, {.theta = start});
+    const grid::Evaluation from = height_at(evidence, {.theta = start});
     REQUIRE(from.converged);
-    const grid::Height found = height_at(evidence, {.theta = {0.4, 0.2}, .blend = {{from.id, 1}}, .tolerance = 1e-3});
+    const grid::Evaluation found =
+        height_at(evidence, {.theta = {0.4, 0.2}, .blend = {{from.id, 1}}, .tolerance = 1e-3});
     CHECK(found.log_evidence == Approx(exact).epsilon(0).margin(1e-3));
   }
 }
@@ -52,9 +55,9 @@ TEST_CASE("a probe's result does not depend on those beside it") {
   const Model model = testing::lattice_model(6, 1, Family::poisson, "bym(id)");
   grid::Evidence evidence(model.problem(), Correction::ep, 1, 1);
   const std::vector<grid::Probe> probes = {{.theta = {3, 3}}, {.theta = {0.4, 0.2}}, {.theta = {1e-3, 1e-5}}};
-  const std::vector<grid::Height> together = evidence.evaluate(probes);
+  const std::vector<grid::Evaluation> together = evidence.evaluate(probes);
   for (Index k = 0; k < 3; ++k) {
-    const grid::Height alone = height_at(evidence, probes[k]);
+    const grid::Evaluation alone = height_at(evidence, probes[k]);
     CHECK(alone.log_evidence == together[k].log_evidence);
     CHECK(alone.witness_sds == together[k].witness_sds);
   }
