@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 #include "io/tables/numbers.hpp"
 
 namespace lapwing::io {
@@ -57,13 +57,13 @@ bool is_mangled(std::string_view name, const std::string& id) {
 }
 
 /// Renumbers the columns to follow the rows.
-void align_columns(const TextFile& file, Listing& listing, const Fields& names) {
-  if (std::ranges::equal(names, listing.ids, is_mangled)) return;
+void align_columns(const TextFile& file, RawGraph& raw, const Fields& names) {
+  if (std::ranges::equal(names, raw.ids, is_mangled)) return;
   IdRegister rows;
-  for (const std::string& id : listing.ids) rows.position(id);
+  for (const std::string& id : raw.ids) rows.position(id);
   const auto stranger = std::ranges::find_if(names, [&](const std::string& name) { return !rows.has(name); });
   if (stranger == names.end()) {
-    for (Link& link : listing.links) link.to = rows.position(names[link.to]);
+    for (Link& link : raw.links) link.to = rows.position(names[link.to]);
   } else if (!are_default_names(names)) {
     file.fail_at(
         0, fmt::format("the matrix has a column {} but no such row; give both the same ids", core::excerpt(*stranger)));
@@ -72,7 +72,7 @@ void align_columns(const TextFile& file, Listing& listing, const Fields& names) 
 
 }  // namespace
 
-Listing read_dense_matrix(TextFile& file, char delimiter) {
+RawGraph read_dense_matrix(TextFile& file, char delimiter) {
   FramedMatrix matrix = read_framed(file, delimiter);
   Fields& top = matrix.top;
   if (top.size() + 1 == matrix.width) top.insert(top.begin(), "");  // R's write.table leaves out the corner
@@ -86,24 +86,24 @@ Listing read_dense_matrix(TextFile& file, char delimiter) {
                                 core::counted(height, "row"), core::counted(top.size(), "column")));
   }
 
-  Listing listing{.links = std::move(matrix.rest)};
+  RawGraph raw{.links = std::move(matrix.rest)};
   const auto add = [&](int row, int column, const std::string& cell) {
-    listing.links.push_back({row, column, link_weight(file, cell)});
+    raw.links.push_back({row, column, link_weight(file, cell)});
   };
   for (int column = labels ? 1 : 0; !header && column < std::ssize(top); ++column) add(0, column, top[column]);
   for (int row = 0; !labels && row < std::ssize(matrix.left); ++row) add(row + 1, 0, matrix.left[row]);
-  for (Link& link : listing.links) link = {link.from - (header ? 1 : 0), link.to - (labels ? 1 : 0), link.weight};
+  for (Link& link : raw.links) link = {link.from - (header ? 1 : 0), link.to - (labels ? 1 : 0), link.weight};
 
   if (labels) {
-    listing.ids = std::move(matrix.left);
-    if (!header) listing.ids.insert(listing.ids.begin(), top[0]);
-    if (header) align_columns(file, listing, Fields(top.begin() + 1, top.end()));
+    raw.ids = std::move(matrix.left);
+    if (!header) raw.ids.insert(raw.ids.begin(), top[0]);
+    if (header) align_columns(file, raw, Fields(top.begin() + 1, top.end()));
   } else if (header && !are_default_names(top)) {
-    listing.ids = std::move(top);
+    raw.ids = std::move(top);
   } else {
-    listing.number_areas(matrix.width, 1);
+    raw.number_areas(matrix.width, 1);
   }
-  return listing;
+  return raw;
 }
 
 }  // namespace lapwing::io

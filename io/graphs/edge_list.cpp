@@ -5,14 +5,14 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 #include "io/tables/numbers.hpp"
 
 namespace lapwing::io {
 namespace {
 
 /// Whether the first line is a header under names of the user's own: words above numbers.
-bool is_odd_one_out(const std::vector<Fields>& records) {
+bool has_own_header(const std::vector<Fields>& records) {
   if (records.size() < 2) return false;
   const Fields& first = records[0];
   if (first.size() >= 3 && !looks_numeric(first.back()) && looks_numeric(records[1].back())) return true;
@@ -57,7 +57,7 @@ EdgeColumns read_edge_header(TextFile& file, char delimiter) {
   const std::vector<Fields> start = preview_records(file, delimiter);
   const auto end = start.begin() + std::min(std::ssize(start), most_titles);
   const auto known = std::find_if(start.begin(), end, is_edge_header);
-  if (known == end && !is_odd_one_out(start)) return {};
+  if (known == end && !has_own_header(start)) return {};
   const std::size_t titles = known == end ? 0 : known - start.begin();
 
   Fields header;
@@ -122,11 +122,11 @@ bool is_edge_header(const Fields& fields) {
   return name_the_ends(one, other) || name_the_ends(other, one);
 }
 
-Listing read_edge_list(TextFile& file, char delimiter) {
+RawGraph read_edge_list(TextFile& file, char delimiter) {
   const EdgeColumns columns = read_edge_header(file, delimiter);
   Fields fields;
   IdRegister areas;
-  Listing listing;
+  RawGraph raw;
   std::size_t cells = 0;  // of a line that holds a link
   while (next_record(file, delimiter, fields)) {
     if (columns.row_names) fields.erase(fields.begin());
@@ -139,13 +139,13 @@ Listing read_edge_list(TextFile& file, char delimiter) {
       continue;  // an island
     if (cells != 0 && fields.size() != cells) file.fail("some links have a weight and others none; give each one");
     cells = fields.size();
-    listing.links.push_back(
+    raw.links.push_back(
         {from, areas.position(edge_id(fields[1])), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
   }
-  listing.ids = areas.take_ids();
-  note_stray_ids(file, listing.ids);
-  mirror_if_undirected(listing.links);
-  return listing;
+  raw.ids = areas.take_ids();
+  note_stray_ids(file, raw.ids);
+  mirror_if_undirected(raw.links);
+  return raw;
 }
 
 }  // namespace lapwing::io

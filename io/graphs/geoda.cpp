@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.hpp"
-#include "core/text.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -41,67 +40,56 @@ struct GalEntries {
   }
 };
 
-/// If the ids are some of the numbers 1 to n, the others are the islands. Returns whether they are.
-bool fill_numbers(Listing& listing, std::size_t count) {
-  std::vector<int> position;
-  for (const std::string& id : listing.ids) {
-    const double number = core::parse_number(id).value_or(0);
-    if (number < 1 || number > static_cast<double>(count) || id != std::to_string(static_cast<int>(number)))
-      return false;
-    position.push_back(static_cast<int>(number) - 1);
-  }
-  for (Link& link : listing.links) link = {position[link.from], position[link.to], link.weight};
-  listing.number_areas(count, -1);
-  return true;
+[[noreturn]] void refuse_count(const TextFile& file, std::size_t stated, std::size_t listed) {
+  file.fail_at(0, fmt::format("the header says {}, but the file lists {}", core::counted(stated, "area"), listed));
 }
 
 }  // namespace
 
-Listing read_gal(TextFile& file) {
+RawGraph read_gal(TextFile& file) {
   const std::size_t count = read_geoda_header(file);
   GalEntries entries;
   for (Fields fields; next_record(file, ' ', fields);) entries.read_entry(file, fields);
-  if (entries.listed.size() != count) {
-    file.fail_at(0, fmt::format("the header says {}, but the file lists {}", core::counted(count, "area"),
-                                entries.listed.size()));
-  }
+  if (entries.listed.size() != count) refuse_count(file, count, entries.listed.size());
 
   const std::vector<std::string> ids = entries.mentioned.take_ids();
   std::vector<int> position(ids.size(), -1);
-  Listing listing{.links = std::move(entries.links)};
+  RawGraph raw{.links = std::move(entries.links)};
   for (const int area : entries.listed) {
-    position[area] = static_cast<int>(listing.ids.size());
-    listing.ids.push_back(ids[area]);
+    position[area] = static_cast<int>(raw.ids.size());
+    raw.ids.push_back(ids[area]);
   }
-  for (Link& link : listing.links) {
+  for (Link& link : raw.links) {
     if (position[link.to] < 0) {
       file.fail_at(0, fmt::format("{} lists the neighbour {}, which has no entry of its own",
                                   core::excerpt(ids[link.from]), core::excerpt(ids[link.to])));
     }
     link = {position[link.from], position[link.to]};
   }
-  return listing;
+  return raw;
 }
 
-Listing read_gwt(TextFile& file) {
+RawGraph read_gwt(TextFile& file) {
   const std::size_t count = read_geoda_header(file);
   IdRegister areas;
-  Listing listing;
+  RawGraph raw;
   for (Fields fields; next_record(file, ' ', fields);) {
     if (fields.size() != 3) file.fail("this line should hold two ids and a weight");
-    listing.links.push_back({areas.position(fields[0]), areas.position(fields[1]), link_weight(file, fields[2])});
+    raw.links.push_back({areas.position(fields[0]), areas.position(fields[1]), link_weight(file, fields[2])});
   }
-  listing.ids = areas.take_ids();
-  if (listing.ids.size() > count) {
-    file.fail_at(
-        0, fmt::format("the header says {}, but the file lists {}", core::counted(count, "area"), listing.ids.size()));
+  raw.ids = areas.take_ids();
+  if (raw.ids.size() > count) refuse_count(file, count, raw.ids.size());
+  require_plausible_count(file, count, raw.links.size());
+  // If the ids are some of the numbers 1 to n, the others are the islands.
+  if (const std::vector<int> positions = raw.positions(1, count); positions.size() == raw.ids.size()) {
+    raw.move_areas(positions);
+    raw.number_areas(count, -1);
   }
-  require_plausible_count(file, count, listing.links.size());
-  if (!fill_numbers(listing, count)) listing.unnamed = count - listing.ids.size();
-  if (std::ranges::any_of(listing.links, [](const Link& link) { return link.weight != 1 && link.from != link.to; })) {
+  raw.unnamed = count - raw.ids.size();
+  if (std::ranges::any_of(raw.links, [](const Link& link) { return link.weight != 1 && link.from != link.to; })) {
     file.note("took the third column as weights; if it holds distances, as GeoDa writes, give `--symmetrise binary`");
   }
-  return listing;
+  return raw;
 }
 
 }  // namespace lapwing::io

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -33,7 +33,7 @@ class Words {
 
 }  // namespace
 
-Listing read_inla(TextFile& file) {
+RawGraph read_inla(TextFile& file) {
   Words words(file);
   const std::size_t count = area_count(file, words.take());
   const auto take_area = [&] {
@@ -42,12 +42,12 @@ Listing read_inla(TextFile& file) {
       file.fail(fmt::format("there is no area {} in a graph of {}", number, core::counted(count, "area")));
     return static_cast<int>(number);
   };
-  Listing listing;
+  RawGraph raw;
   std::vector<int> listed;
   while (listed.size() < count) {
     listed.push_back(take_area());
     const std::size_t neighbours = whole_number(file, words.take(), "the number of neighbours");
-    for (std::size_t k = 0; k < neighbours; ++k) listing.links.push_back({listed.back(), take_area()});
+    for (std::size_t k = 0; k < neighbours; ++k) raw.links.push_back({listed.back(), take_area()});
   }
   if (!words.at_end())
     file.fail(fmt::format("the file goes on after the {} that its header counts", core::counted(count, "area")));
@@ -59,14 +59,14 @@ Listing read_inla(TextFile& file) {
   const int first = listed.empty() ? 1 : listed.front();
   const int last = first + static_cast<int>(count) - 1;
   bool mixed = !listed.empty() && listed.back() > last;
-  for (Link& link : listing.links) {
+  for (Link& link : raw.links) {
     mixed = mixed || link.to < first || link.to > last;
     link = {link.from - first, link.to - first};
   }
   if (mixed)
     file.fail_at(0, fmt::format("the file has both area 0 and area {}; number from 0 or from 1 throughout", count));
-  listing.number_areas(count, first);
-  return listing;
+  raw.number_areas(count, first);
+  return raw;
 }
 
 }  // namespace lapwing::io

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "core/strings.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -43,7 +43,7 @@ Link read_coordinate(const TextFile& file, const Fields& fields, bool pattern, s
 
 }  // namespace
 
-Listing read_matrix_market(TextFile& file) {
+RawGraph read_matrix_market(TextFile& file) {
   const MarketBanner banner = read_market_banner(file);
   Fields fields;
   if (!next_record(file, ' ', fields) || fields.size() != (banner.dense ? 2 : 3)) {
@@ -54,15 +54,15 @@ Listing read_matrix_market(TextFile& file) {
   const std::size_t dense_entries = banner.symmetric ? size * (size + 1) / 2 : size * size;
   const std::size_t stated = banner.dense ? dense_entries : whole_number(file, fields[2], "the number of entries");
 
-  Listing listing;
+  RawGraph raw;
   std::size_t entries = 0;
   for (int row = 0, column = 0; next_record(file, ' ', fields);) {
     if (++entries > stated) continue;
     const Link link = banner.dense ? Link{row, column, link_weight(file, fields[0])}
                                    : read_coordinate(file, fields, banner.pattern, size);
-    if (link.weight > 0) listing.links.push_back(link);
+    if (link.weight > 0) raw.links.push_back(link);
     if (link.weight > 0 && banner.symmetric && link.from != link.to)
-      listing.links.push_back({link.to, link.from, link.weight});
+      raw.links.push_back({link.to, link.from, link.weight});
     if (banner.dense && ++row == size) {  // arrays run down the columns, from the diagonal if they are symmetric
       ++column;
       row = banner.symmetric ? column : 0;
@@ -71,8 +71,8 @@ Listing read_matrix_market(TextFile& file) {
   if (entries != stated)
     file.fail_at(0, fmt::format("the header calls for {} entries, but the file has {}", stated, entries));
   require_plausible_count(file, size, entries);
-  listing.number_areas(size, 1);
-  return listing;
+  raw.number_areas(size, 1);
+  return raw;
 }
 
 }  // namespace lapwing::io

@@ -4,7 +4,7 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 #include "io/maps/layers.hpp"
 #include "io/tables/numbers.hpp"
 #include "lapwing/error.hpp"
@@ -30,7 +30,7 @@ bool is_count_header(const Fields& words) {
 }
 
 /// GAL, INLA and GWT all begin with the number of areas, and differ in how they break their lines.
-Listing read_counted(TextFile& file, const std::vector<Fields>& records, const std::string& extension) {
+RawGraph read_counted(TextFile& file, const std::vector<Fields>& records, const std::string& extension) {
   const auto entries = std::span(records).subspan(1);
   const auto is_island = [](const Fields& words) { return words.size() == 2 && words[1] == "0"; };
   const auto is_whole_entry = [](const Fields& words) {
@@ -62,7 +62,7 @@ bool is_dense_matrix(const std::vector<Fields>& records) {
   return has_zero_diagonal(size) || (size == 3 && records.size() == 3 && has_zero_diagonal(2));
 }
 
-Listing read_listing(TextFile& file, const std::string& extension) {
+RawGraph read_any_format(TextFile& file, const std::string& extension) {
   const auto& lines = file.preview();
   const std::vector<Fields> words = preview_records(file, ' ');
   if (words.empty()) file.fail("the file is empty; it should list the neighbours of each area");
@@ -87,32 +87,19 @@ Listing read_listing(TextFile& file, const std::string& extension) {
   return is_dense_matrix(records) ? read_dense_matrix(file, delimiter) : read_edge_list(file, delimiter);
 }
 
-/// If the ids are the numbers from `first` on, in any order, the position of each in that sequence. Otherwise nothing.
-std::vector<int> as_positions(const std::vector<std::string>& ids, int first) {
-  std::vector<int> positions;
-  for (const std::string& id : ids) {
-    const double position = core::parse_number(id).value_or(-1) - first;
-    if (position < 0 || position >= static_cast<double>(ids.size()) ||
-        id != std::to_string(static_cast<int>(position) + first))
-      return {};
-    positions.push_back(static_cast<int>(position));
-  }
-  return positions;
-}
-
-void attach_ids(TextFile& file, Listing& listing, const std::vector<std::string>& ids) {
+void attach_ids(TextFile& file, RawGraph& raw, const std::vector<std::string>& ids) {
   IdRegister given;
   for (const std::string& id : ids) given.position(id);
-  const auto stranger = std::ranges::find_if(listing.ids, [&](const std::string& id) { return !given.has(id); });
+  const auto stranger = std::ranges::find_if(raw.ids, [&](const std::string& id) { return !given.has(id); });
   std::vector<int> positions;
-  if (listing.first_number < 0 && stranger == listing.ids.end()) {
-    for (const std::string& id : listing.ids) positions.push_back(given.position(id));
-    const std::size_t added = ids.size() - std::min(ids.size(), listing.ids.size());
+  if (raw.first_number < 0 && stranger == raw.ids.end()) {
+    for (const std::string& id : raw.ids) positions.push_back(given.position(id));
+    const std::size_t added = ids.size() - std::min(ids.size(), raw.ids.size());
     if (added > 0)
       file.note(fmt::format("added {} that the file omits, without neighbours", core::counted(added, "area")));
   } else {
-    positions = as_positions(listing.ids, 1);
-    if (positions.empty()) positions = as_positions(listing.ids, 0);
+    positions = raw.positions(1, raw.ids.size());
+    if (positions.empty()) positions = raw.positions(0, raw.ids.size());
     if (positions.empty())
       file.fail_at(0, fmt::format("its area {} is not among the ids that were given", core::excerpt(*stranger)));
     if (positions.size() != ids.size()) {
@@ -121,20 +108,20 @@ void attach_ids(TextFile& file, Listing& listing, const std::vector<std::string>
     }
     file.note(fmt::format("gave its numbered areas the ids {}, in that order", core::listed(ids, 3)));
   }
-  for (Link& link : listing.links) link = {positions[link.from], positions[link.to], link.weight};
-  listing.ids = ids;
+  raw.move_areas(positions);
+  raw.ids = ids;
 }
 
-void note_missing_ids(TextFile& file, const Listing& listing) {
-  if (listing.first_number >= 0) {
+void note_missing_ids(TextFile& file, const RawGraph& raw) {
+  if (raw.first_number >= 0) {
     file.note(
         fmt::format("the file has no ids, so its areas are called 1 to {} in the order of their numbers{}; "
                     "`lapwing graph --ids` attaches others",
-                    listing.ids.size(), listing.first_number == 0 ? " (its area 0 is `1`)" : ""));
+                    raw.ids.size(), raw.first_number == 0 ? " (its area 0 is `1`)" : ""));
   }
-  if (listing.unnamed > 0) {
+  if (raw.unnamed > 0) {
     file.note(fmt::format("left out {} that the header counts but no line names; `lapwing graph --ids` adds them",
-                          core::counted(listing.unnamed, "island")));
+                          core::counted(raw.unnamed, "island")));
   }
 }
 
@@ -145,14 +132,14 @@ Graph read_graph(const std::filesystem::path& path, const GraphOptions& options)
   if (io::is_map_file(path)) throw InputError(path.string() + " is a map; give it as `--map`, not as `--graph`");
   if (io::is_workbook(path)) throw InputError(path.string() + " is a workbook; save the neighbours as CSV");
   io::TextFile file(path, options.encoding);
-  io::Listing listing = io::read_listing(file, core::lower_case(path.extension().string()));
-  if (listing.ids.empty()) file.fail_at(0, "the file lists no areas");
+  io::RawGraph raw = io::read_any_format(file, io::extension_of(path));
+  if (raw.ids.empty()) file.fail_at(0, "the file lists no areas");
   if (options.ids.empty()) {
-    io::note_missing_ids(file, listing);
+    io::note_missing_ids(file, raw);
   } else {
-    io::attach_ids(file, listing, options.ids);
+    io::attach_ids(file, raw, options.ids);
   }
-  Graph graph(std::move(listing.ids), std::move(listing.links), options.symmetrise, file.name());
+  Graph graph(std::move(raw.ids), std::move(raw.links), options.symmetrise, file.name());
   for (const std::string& note : file.notes()) graph = graph.with_note(file.name() + ": " + note);
   return graph;
 }

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "core/strings.hpp"
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 #include "io/tables/limits.hpp"
 
 namespace lapwing::io {
@@ -76,7 +76,7 @@ bool is_whole_within(double number, double low, double high) {
 
 }  // namespace
 
-Listing read_winbugs(TextFile& file) {
+RawGraph read_winbugs(TextFile& file) {
   BugsList list(file);
   const auto& num = list["num"];
   const auto& adj = list["adj"];
@@ -94,19 +94,19 @@ Listing read_winbugs(TextFile& file) {
     file.fail_at(0, fmt::format("`num` adds up to {}, but `sumNumNeigh` is {}", total, stated[0]));
   }
 
-  Listing listing;
-  listing.number_areas(num.size(), 1);
+  RawGraph raw;
+  raw.number_areas(num.size(), 1);
   for (int area = 0; area < std::ssize(num); ++area) {
     if (!is_whole_within(num[area], 0, total)) file.fail_at(0, fmt::format("`num` holds {}, not a count", num[area]));
     for (int k = 0; k < static_cast<int>(num[area]); ++k) {
-      const std::size_t at = listing.links.size();
+      const std::size_t at = raw.links.size();
       if (!is_whole_within(adj[at], 1, static_cast<double>(num.size()))) {
         file.fail_at(0, fmt::format("`adj` holds {}, but the areas are numbered from 1 to {}", adj[at], num.size()));
       }
-      listing.links.push_back({area, static_cast<int>(adj[at]) - 1, weights.empty() ? 1 : weights[at]});
+      raw.links.push_back({area, static_cast<int>(adj[at]) - 1, weights.empty() ? 1 : weights[at]});
     }
   }
-  return listing;
+  return raw;
 }
 
 }  // namespace lapwing::io

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "core/graph_data.hpp"
@@ -8,6 +9,7 @@
 #include "core/text.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/file.hpp"
+#include "io/tables/text_file.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
 #include "lapwing/write.hpp"
@@ -17,7 +19,7 @@ namespace io {
 namespace {
 
 GraphFormat format_for(const std::filesystem::path& file) {
-  const std::string extension = core::lower_case(file.extension().string());
+  const std::string extension = extension_of(file);
   if (extension == ".gal") return GraphFormat::gal;
   if (extension == ".gwt") return GraphFormat::gwt;
   if (extension == ".mtx") return GraphFormat::matrix_market;
@@ -56,30 +58,12 @@ class GraphWriter {
 
   bool ids_are_numbers() const { return ids_are_numbers_; }
 
-  void write(GraphFormat format, bool weighted) {
-    switch (format) {
-      case GraphFormat::gal:
-        write_gal();
-        break;
-      case GraphFormat::gwt:
-        write_gwt();
-        break;
-      case GraphFormat::inla:
-        write_inla();
-        break;
-      case GraphFormat::winbugs:
-        write_winbugs();
-        break;
-      case GraphFormat::matrix_market:
-        write_matrix_market();
-        break;
-      case GraphFormat::edges:
-        write_edges(weighted);
-        break;
-      case GraphFormat::matrix:
-        write_matrix();
-        break;
-    }
+  void write(GraphFormat format) {
+    using Self = GraphWriter;
+    constexpr std::array writers = {&Self::write_gal,     &Self::write_gwt,           &Self::write_inla,
+                                    &Self::write_winbugs, &Self::write_matrix_market, &Self::write_edges,
+                                    &Self::write_matrix};
+    (this->*writers.at(static_cast<std::size_t>(format)))();  // in the order of GraphFormat
     out_.append(pending_);
     out_.finish();
   }
@@ -168,7 +152,8 @@ class GraphWriter {
     }
   }
 
-  void write_edges(bool weighted) {
+  void write_edges() {
+    const bool weighted = describe(graph_).weighted;
     put(weighted ? "from,to,weight\n" : "from,to\n");
     for (const int area : order_) {
       if (graph_.neighbours(area).empty()) put(id_cell(id(area)) + (weighted ? ",,\n" : ",\n"));
@@ -210,15 +195,14 @@ std::vector<std::string> write_graph(const std::filesystem::path& file, const Gr
                                      std::optional<GraphFormat> format) {
   using enum GraphFormat;
   const GraphFormat chosen = format ? *format : io::format_for(file);
-  const bool weighted = describe(graph).weighted;
-  if (weighted && (chosen == gal || chosen == inla)) {
+  if ((chosen == gal || chosen == inla) && describe(graph).weighted) {
     throw InputError(
         fmt::format("the format of {} cannot hold this graph's weights; write .gwt or .csv, or drop them with "
                     "`--symmetrise binary`",
                     file.string()));
   }
   io::GraphWriter writer(file, graph);
-  writer.write(chosen, weighted);
+  writer.write(chosen);
 
   const bool numbered = chosen == inla || chosen == winbugs || chosen == matrix_market;
   if (numbered && !writer.ids_are_numbers()) {

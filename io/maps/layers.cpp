@@ -17,8 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string extension_of(const fs::path& file) { return core::lower_case(file.extension().string()); }
-
 /// Runs a job with the opened file, and turns GDAL's failures into errors that name it.
 template <class Job>
 auto with_layers(const fs::path& file, const std::string& encoding, const Job& job) {
@@ -55,8 +53,8 @@ void require_shapefile_parts(const fs::path& file) {
       fmt::format("{} has no .shx file beside it; a shapefile is its .shp, .shx and .dbf together", file.string()));
 }
 
-Sheet sheet_of(Layer layer, std::string source) {
-  Sheet sheet(std::move(source), 0);
+RawRows rows_of(Layer layer, std::string source) {
+  RawRows sheet(std::move(source), 0);
   std::vector<std::string> cells(layer.fields.size());
   for (std::size_t row = 0; row < layer.feature_ids.size(); ++row) {
     for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = composed(core::trimmed(layer.fields[k].cells[row]));
@@ -66,7 +64,7 @@ Sheet sheet_of(Layer layer, std::string source) {
 }
 
 /// How many rows have a number beside something else. Sheets of notes and contents have few or none.
-std::size_t rows_of_data(const Sheet& sheet) {
+std::size_t rows_of_data(const RawRows& sheet) {
   std::size_t rows = 0;
   for (std::size_t row = 0; row < sheet.rows(); ++row) {
     std::size_t column = 1;
@@ -76,13 +74,13 @@ std::size_t rows_of_data(const Sheet& sheet) {
   return rows;
 }
 
-Draft only_table(LayerSource& book, const fs::path& file) {
+RawTable only_table(LayerSource& book, const fs::path& file) {
   constexpr std::size_t least_rows = 2;
   const std::vector<std::string> names = book.names();
   std::vector<std::string> candidates;
-  Sheet chosen(file.string(), 0);
+  RawRows chosen(file.string(), 0);
   for (int k = 0; k < std::ssize(names); ++k) {
-    Sheet sheet = sheet_of(book.read(k, false), file.string());
+    RawRows sheet = rows_of(book.read(k, false), file.string());
     if (names.size() > 1 && rows_of_data(sheet) < least_rows) continue;
     candidates.push_back(names[k]);
     chosen = std::move(sheet);
@@ -91,9 +89,9 @@ Draft only_table(LayerSource& book, const fs::path& file) {
     throw InputError(
         fmt::format("{} has the sheets {}; choose one with `--sheet`", file.string(), core::listed(names, 20)));
   }
-  Draft draft = find_table(chosen);
-  if (names.size() > 1) draft.notes.push_back(fmt::format("read `{}`, the only sheet with a table", candidates[0]));
-  return draft;
+  RawTable table = find_table(chosen);
+  if (names.size() > 1) table.notes.push_back(fmt::format("read `{}`, the only sheet with a table", candidates[0]));
+  return table;
 }
 
 }  // namespace
@@ -137,11 +135,11 @@ Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shap
 }
 
 Table attributes_of(std::vector<Layer::Field> fields, const std::string& source, char decimal) {
-  Draft draft{.source = source};
+  RawTable table{.source = source};
   bool assumed_western = false;
   const auto tidy = [&](std::string& text) {
     if (!is_utf8(text)) {
-      auto western = from_western(text);
+      auto western = from_windows_1252(text);
       if (!western)
         throw InputError(source + " does not say how its text is encoded; give `--encoding`, or add a .cpg file");
       text = std::move(*western);
@@ -152,12 +150,12 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source,
   for (Layer::Field& field : fields) {
     tidy(field.name);
     if (field.type == Layer::Type::text) std::ranges::for_each(field.cells, tidy);
-    draft.columns.push_back({std::move(field.name), std::move(field.cells)});
+    table.columns.push_back({std::move(field.name), std::move(field.cells)});
   }
   if (assumed_western)
-    draft.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give `--encoding`");
-  clean_cells(draft, decimal);
-  return finished(std::move(draft));
+    table.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give `--encoding`");
+  clean_cells(table, decimal);
+  return to_table(std::move(table));
 }
 
 Table read_attributes(const fs::path& file, const TableOptions& options) {
@@ -168,10 +166,10 @@ Table read_attributes(const fs::path& file, const TableOptions& options) {
   return attributes_of(std::move(layer.fields), file.string(), options.decimal);
 }
 
-Draft read_workbook(const fs::path& file, const std::string& sheet) {
+RawTable read_workbook(const fs::path& file, const std::string& sheet) {
   return with_layers(file, {}, [&](LayerSource& book) {
     if (sheet.empty()) return only_table(book, file);
-    return find_table(sheet_of(book.read(position_of(book.names(), sheet, "sheet", file), false), file.string()));
+    return find_table(rows_of(book.read(position_of(book.names(), sheet, "sheet", file), false), file.string()));
   });
 }
 

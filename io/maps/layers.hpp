@@ -4,7 +4,7 @@
 #include <string>
 
 #include "io/maps/gdal_module.hpp"
-#include "io/tables/draft.hpp"
+#include "io/tables/raw_table.hpp"
 #include "lapwing/read.hpp"
 
 namespace lapwing::io {
@@ -22,6 +22,6 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source,
 Table read_attributes(const std::filesystem::path& file, const TableOptions& options);
 
 /// The table on the named sheet or, without a name, on the only sheet that holds one.
-Draft read_workbook(const std::filesystem::path& file, const std::string& sheet);
+RawTable read_workbook(const std::filesystem::path& file, const std::string& sheet);
 
 }  // namespace lapwing::io

@@ -8,6 +8,7 @@
 #include "io/maps/gdal_module.hpp"
 #include "io/maps/geometry.hpp"
 #include "io/output/file.hpp"
+#include "io/tables/text_file.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/write.hpp"
 
@@ -71,7 +72,7 @@ Layer joined_layer(const Map& map, const Table& table, const Column& ids) {
 }  // namespace io
 
 void write_map(const std::filesystem::path& file, const Map& map, const Table& table, const std::string& id_column) {
-  const std::string extension = core::lower_case(file.extension().string());
+  const std::string extension = io::extension_of(file);
   if (!core::is_one_of(extension, {".gpkg", ".geojson", ".json"})) {
     throw InputError(fmt::format("cannot write a map to {}; end its name in .gpkg or .geojson", file.string()));
   }

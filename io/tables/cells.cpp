@@ -5,15 +5,15 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
-#include "io/tables/draft.hpp"
 #include "io/tables/numbers.hpp"
+#include "io/tables/raw_table.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
 namespace {
 
 /// What the cells of a column say about how it writes numbers.
-struct Spelling {
+struct NumberStyle {
   std::size_t numbers = 0;
   std::size_t words = 0;
   std::size_t points = 0;  ///< Cells that are numbers only with a decimal point.
@@ -37,66 +37,67 @@ std::size_t simple_decimals(std::string_view cell) {
   return simple ? cell.size() - point - 1 : 0;
 }
 
-Spelling spelling_of(const std::vector<std::string>& cells, bool stored_as_numbers) {
-  Spelling spelling;
+NumberStyle style_of(const std::vector<std::string>& cells, bool stored_as_numbers) {
+  NumberStyle style;
   for (std::size_t row = 0; row < cells.size(); ++row) {
     const std::string& cell = cells[row];
     if (cell.empty() || is_missing_sign(cell)) continue;
     if (is_whole(cell) || (stored_as_numbers && core::parse_number(cell))) {
-      ++spelling.numbers;
+      ++style.numbers;
       continue;
     }
     if (core::is_letter(cell[0])) {
-      ++spelling.words;
+      ++style.words;
       continue;
     }
     if (const std::size_t decimals = simple_decimals(cell); decimals > 0 && (decimals != 3 || cell[0] == '0')) {
-      ++spelling.numbers;
-      ++spelling.points;
+      ++style.numbers;
+      ++style.points;
       continue;
     }
     const auto with_point = plain_number(cell, '.');
     const auto with_comma = plain_number(cell, ',');
     if (!with_point && !with_comma) continue;  // such as the count `<10`
-    ++spelling.numbers;
+    ++style.numbers;
     if (!with_comma) {
-      ++spelling.points;
+      ++style.points;
     } else if (!with_point) {
-      ++spelling.commas;
+      ++style.commas;
     } else if (with_point != with_comma) {
-      auto& first = cell.find('.') == std::string::npos ? spelling.doubtful_comma : spelling.doubtful_point;
+      auto& first = cell.find('.') == std::string::npos ? style.doubtful_comma : style.doubtful_point;
       first = first.value_or(row);
     }
   }
-  return spelling;
+  return style;
 }
 
 /// The decimal mark of a column that does not show its own: that of the other columns, or else the one that goes with
 /// the delimiter.
-char inferred_decimal(Draft& draft, const Draft::Column& column, const Spelling& own, const Spelling& whole) {
+char inferred_decimal(RawTable& table, const RawTable::Column& column, const NumberStyle& own,
+                      const NumberStyle& whole) {
   if (!own.doubtful_point && !own.doubtful_comma) return '.';
-  const bool commas_delimit = draft.delimiter == ',';
+  const bool commas_delimit = table.delimiter == ',';
   if (whole.points > 0 && (whole.commas == 0 || (commas_delimit && !own.doubtful_comma))) return '.';
   if (whole.commas > 0 && whole.points == 0 && !(commas_delimit && own.doubtful_point)) return ',';
 
-  if (draft.lines.empty()) return 0;  // a map may be wanted for its polygons alone, so its text stays text
+  if (table.lines.empty()) return 0;  // a map may be wanted for its polygons alone, so its text stays text
   const std::size_t row = own.doubtful_comma ? *own.doubtful_comma : own.doubtful_point.value_or(0);
   const std::string& cell = column.cells[row];
   if (whole.commas == 0 && commas_delimit) return '.';
-  if (whole.commas == 0 && draft.delimiter != ';' && !own.doubtful_comma) {
-    draft.notes.push_back(fmt::format(
+  if (whole.commas == 0 && table.delimiter != ';' && !own.doubtful_comma) {
+    table.notes.push_back(fmt::format(
         "took the point of {} in `{}` as decimal; if it marks thousands, give `--decimal ,`", cell, column.name));
     return '.';
   }
   throw InputError(
       fmt::format("{}, line {}: `{}` in column `{}` is {} with `--decimal .` and {} with `--decimal ,`, "
                   "and the file does not show which is meant; give one of them",
-                  draft.source, draft.lines[row], cell, column.name, plain_number(cell, '.').value_or(""),
+                  table.source, table.lines[row], cell, column.name, plain_number(cell, '.').value_or(""),
                   plain_number(cell, ',').value_or("")));
 }
 
 /// Takes off a currency or per cent sign that a spreadsheet has put on all the numbers of a column.
-void strip_unit(Draft& draft, Draft::Column& column) {
+void strip_unit(RawTable& table, RawTable::Column& column) {
   for (const std::string_view unit : {"%", "$", "£", "€", "¥"}) {
     const auto bare = [&](std::string_view cell) {
       std::string text(cell);
@@ -118,11 +119,11 @@ void strip_unit(Draft& draft, Draft::Column& column) {
     for (std::string& cell : column.cells) {
       if (looks_numeric(bare(cell))) cell = bare(cell);
     }
-    draft.notes.push_back(fmt::format("read the numbers of `{}` without their sign `{}`", column.name, unit));
+    table.notes.push_back(fmt::format("read the numbers of `{}` without their sign `{}`", column.name, unit));
   }
 }
 
-void clean_numbers(Draft& draft, Draft::Column& column, char decimal) {
+void clean_numbers(RawTable& table, RawTable::Column& column, char decimal) {
   std::set<std::string> signs;
   std::string grouped;
   for (std::string& cell : column.cells) {
@@ -130,21 +131,21 @@ void clean_numbers(Draft& draft, Draft::Column& column, char decimal) {
     if (is_missing_sign(cell)) {
       if (cell != "NA" && cell != ".") signs.insert(cell);
       cell.clear();
-    } else if ((decimal == '.' || draft.delimiter == 0) && core::parse_number(cell)) {
+    } else if ((decimal == '.' || table.delimiter == 0) && core::parse_number(cell)) {
       continue;
     } else if (auto plain = plain_number(cell, decimal)) {
       if (grouped.empty() && plain->size() < cell.size()) grouped = fmt::format("{} as {}", cell, *plain);
       cell = std::move(*plain);
     }
   }
-  if (!grouped.empty()) draft.notes.push_back(fmt::format("in `{}`, read {}, and so on", column.name, grouped));
+  if (!grouped.empty()) table.notes.push_back(fmt::format("in `{}`, read {}, and so on", column.name, grouped));
   if (!signs.empty()) {
     const std::vector<std::string> names(signs.begin(), signs.end());
-    draft.notes.push_back(fmt::format("in `{}`, read {} as missing", column.name, core::listed(names)));
+    table.notes.push_back(fmt::format("in `{}`, read {} as missing", column.name, core::listed(names)));
   }
 }
 
-void clean_words(Draft& draft, Draft::Column& column) {
+void clean_words(RawTable& table, RawTable::Column& column) {
   const auto is_code = [](const std::string& cell) {
     return cell.size() == 2 && std::ranges::all_of(cell, [](char c) { return c >= 'A' && c <= 'Z'; });
   };
@@ -152,7 +153,7 @@ void clean_words(Draft& draft, Draft::Column& column) {
   const auto missing = std::ranges::count(cells, "NA");
   const auto codes = missing == 0 ? 0 : std::ranges::count_if(cells, is_code);
   if (codes > 5 * missing && 10 * codes > 9 * std::ssize(cells)) {  // Namibia, or Naples
-    draft.notes.push_back(
+    table.notes.push_back(
         fmt::format("kept `NA` as one of the two-letter codes of `{}`; a missing code is an empty cell", column.name));
     return;
   }
@@ -163,27 +164,27 @@ void clean_words(Draft& draft, Draft::Column& column) {
 
 }  // namespace
 
-void clean_cells(Draft& draft, char decimal) {
-  std::vector<Spelling> spellings;
-  Spelling whole;
-  for (Draft::Column& column : draft.columns) {
-    strip_unit(draft, column);
-    const Spelling& own = spellings.emplace_back(spelling_of(column.cells, draft.delimiter == 0));
+void clean_cells(RawTable& table, char decimal) {
+  std::vector<NumberStyle> styles;
+  NumberStyle whole;
+  for (RawTable::Column& column : table.columns) {
+    strip_unit(table, column);
+    const NumberStyle& own = styles.emplace_back(style_of(column.cells, table.delimiter == 0));
     if (!own.is_numeric()) continue;
     whole.points += own.points;
     whole.commas += own.commas;
   }
-  for (std::size_t k = 0; k < spellings.size(); ++k) {
-    Draft::Column& column = draft.columns[k];
-    const Spelling& own = spellings[k];
+  for (std::size_t k = 0; k < styles.size(); ++k) {
+    RawTable::Column& column = table.columns[k];
+    const NumberStyle& own = styles[k];
     if (!own.is_numeric()) {
-      clean_words(draft, column);
+      clean_words(table, column);
     } else if (decimal != 0) {
-      clean_numbers(draft, column, decimal);
+      clean_numbers(table, column, decimal);
     } else if (own.points + own.commas > 0) {
-      clean_numbers(draft, column, own.commas > own.points ? ',' : '.');
-    } else if (const char inferred = inferred_decimal(draft, column, own, whole)) {
-      clean_numbers(draft, column, inferred);
+      clean_numbers(table, column, own.commas > own.points ? ',' : '.');
+    } else if (const char inferred = inferred_decimal(table, column, own, whole)) {
+      clean_numbers(table, column, inferred);
     }
   }
 }

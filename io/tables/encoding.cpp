@@ -85,7 +85,7 @@ bool is_ascii(std::string_view text) {
 
 bool is_utf8(std::string_view text) { return utf8_prefix(text) == text.size(); }
 
-std::optional<std::string> from_western(std::string_view bytes) {
+std::optional<std::string> from_windows_1252(std::string_view bytes) {
   // Western words have an accent here and there; Cyrillic, Greek and East Asian ones have no ASCII letters at all.
   constexpr int longest_western_run = 3;
   int run = 0;

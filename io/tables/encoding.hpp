@@ -34,7 +34,7 @@ bool is_ascii(std::string_view text);
 bool is_utf8(std::string_view text);
 
 /// Reads the bytes that are not UTF-8 as Windows-1252. Nothing if they cannot be words of a Western European language.
-std::optional<std::string> from_western(std::string_view bytes);
+std::optional<std::string> from_windows_1252(std::string_view bytes);
 
 /// UTF-8 text in Unicode's composed form, so that `é` equals `é` whichever system wrote each, and with
 /// full-width letters and digits as ordinary ones.

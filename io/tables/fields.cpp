@@ -80,7 +80,7 @@ class FieldSplitter {
 };
 
 /// How well a delimiter does on the lines that it cuts into the most rewarding number of fields.
-struct Regularity {
+struct DelimiterScore {
   std::size_t lines = 0;
   std::size_t clean_fields = 0;  ///< Numbers, and text with no other delimiter in it.
 };
@@ -98,18 +98,18 @@ std::string masked(std::string line) {
   return line;
 }
 
-Regularity regularity(const std::deque<std::string>& lines, char delimiter) {
-  std::map<std::size_t, Regularity> by_width;
+DelimiterScore score_of(const std::deque<std::string>& lines, char delimiter) {
+  std::map<std::size_t, DelimiterScore> by_width;
   Fields fields;
   for (const std::string& line : lines) {
     if (line.starts_with('#') || !split_fields(masked(line), delimiter, fields) || fields.size() < 2) continue;
-    Regularity& tally = by_width[fields.size()];
+    DelimiterScore& tally = by_width[fields.size()];
     ++tally.lines;
     tally.clean_fields += std::ranges::count_if(fields, [](const std::string& field) {
       return field.find_first_of(",;\t|") == std::string::npos || looks_numeric(field);
     });
   }
-  Regularity best;
+  DelimiterScore best;
   for (const auto& [width, tally] : by_width) {
     // One long sentence must not outweigh a short table.
     if (tally.lines * tally.clean_fields >= best.lines * best.clean_fields) best = tally;
@@ -146,16 +146,16 @@ char detect_delimiter(TextFile& file) {
     }
   }
   char chosen = ',';
-  Regularity best;
+  DelimiterScore best;
   for (const char delimiter : {'\t', ';', '|', ','}) {
-    const Regularity found = regularity(lines, delimiter);
+    const DelimiterScore found = score_of(lines, delimiter);
     const bool tabs_do_as_well = chosen == '\t' && best.lines >= found.lines;  // tabs are rare inside cells
     if (found.lines * found.clean_fields > best.lines * best.clean_fields && !tabs_do_as_well) {
       chosen = delimiter;
       best = found;
     }
   }
-  const Regularity blanks = regularity(lines, ' ');
+  const DelimiterScore blanks = score_of(lines, ' ');
   const auto used = std::ranges::count_if(lines, [](const auto& line) { return !line.empty() && line[0] != '#'; });
   const bool nearly_all_lines = 3 * (blanks.lines + 1) >= 2 * used;
   const bool rival = best.lines >= blanks.lines && 2 * best.clean_fields >= best.lines;

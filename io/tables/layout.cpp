@@ -4,8 +4,8 @@
 #include <set>
 
 #include "core/strings.hpp"
-#include "io/tables/draft.hpp"
 #include "io/tables/numbers.hpp"
+#include "io/tables/raw_table.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
@@ -34,44 +34,44 @@ bool is_total(std::string_view label) {
                                                    "totaal", "summe", "gesamt", "insgesamt"});
 }
 
-/// Works out which rows of a sheet are the header and the data.
+/// Works out which rows of a file are the header and the data.
 class TableFinder {
  public:
-  explicit TableFinder(const Sheet& sheet) : sheet_(sheet), sample_(std::min<std::size_t>(sheet.rows(), 500)) {
+  explicit TableFinder(const RawRows& raw) : raw_(raw), sample_(std::min<std::size_t>(raw.rows(), 500)) {
     find_usual_columns();
   }
 
-  Draft find() {
-    Draft draft{.source = sheet_.source(), .delimiter = sheet_.delimiter()};
+  RawTable find() {
+    RawTable table{.source = raw_.source(), .delimiter = raw_.delimiter()};
     const std::size_t header = find_header();
-    if (header > 0) note_skipped(draft, "above the header", 0, header);
+    if (header > 0) note_skipped(table, "above the header", 0, header);
     std::size_t first = header + 1;
     if (holds_units(first)) {
-      note_skipped(draft, "of units", first, 1);
+      note_skipped(table, "of units", first, 1);
       ++first;
     }
     const std::size_t end = find_footer(first);
-    if (end < sheet_.rows()) note_skipped(draft, "below the table", end, sheet_.rows() - end);
-    for (std::size_t row = end; row < sheet_.rows(); ++row) draft.footer += sheet_.label(row);
+    if (end < raw_.rows()) note_skipped(table, "below the table", end, raw_.rows() - end);
+    for (std::size_t row = end; row < raw_.rows(); ++row) table.footer += raw_.first_text(row);
 
-    const std::vector<std::size_t> rows = data_rows(draft, header, first, end);
-    if (rows.empty()) sheet_.fail(header, "there are no rows of data below this header");
-    fill(draft, header, rows);
-    return draft;
+    const std::vector<std::size_t> rows = data_rows(table, header, first, end);
+    if (rows.empty()) raw_.fail(header, "there are no rows of data below this header");
+    fill(table, header, rows);
+    return table;
   }
 
  private:
   /// The columns that most rows fill. Full rows have more say, so that many lines of titles do not outvote few of data.
   void find_usual_columns() {
-    std::vector<std::size_t> votes(sheet_.width());
-    std::vector<std::ptrdiff_t> values(sheet_.width());
+    std::vector<std::size_t> votes(raw_.width());
+    std::vector<std::ptrdiff_t> values(raw_.width());
     std::size_t voters = 0;
     for (std::size_t row = 0; row < sample_; ++row) {
-      if (sheet_.row(row).filled < 2 || opens_note(sheet_.label(row))) continue;
-      const std::size_t say = sheet_.row(row).filled - 1;
+      if (raw_.row(row).filled < 2 || opens_note(raw_.first_text(row))) continue;
+      const std::size_t say = raw_.row(row).filled - 1;
       voters += say;
-      for (std::size_t column = 0; column < sheet_.row(row).cells; ++column) {
-        const std::string_view cell = sheet_.cell(row, column);
+      for (std::size_t column = 0; column < raw_.row(row).cells; ++column) {
+        const std::string_view cell = raw_.cell(row, column);
         if (cell.empty()) continue;
         votes[column] += say;
         values[column] += is_value(cell) ? 2 : -1;
@@ -85,11 +85,11 @@ class TableFinder {
 
   template <class Test>
   std::size_t count_in(const std::vector<std::size_t>& columns, std::size_t row, const Test& test) const {
-    return std::ranges::count_if(columns, [&](std::size_t column) { return test(sheet_.cell(row, column)); });
+    return std::ranges::count_if(columns, [&](std::size_t column) { return test(raw_.cell(row, column)); });
   }
 
   std::size_t coverage(std::size_t row) const {
-    if (opens_note(sheet_.label(row)) && !(row == 0 && sheet_.row(0).filled == sheet_.width())) return 0;
+    if (opens_note(raw_.first_text(row)) && !(row == 0 && raw_.row(0).filled == raw_.width())) return 0;
     return count_in(usual_, row, [](std::string_view cell) { return !cell.empty(); });
   }
 
@@ -106,11 +106,11 @@ class TableFinder {
     if (!has_values(full)) return full;
     std::size_t header = full;
     for (std::size_t row = 0; row < full; ++row) {
-      const bool broad = 2 * coverage(row) >= usual_.size() || !sheet_.cell(row, usual_.back()).empty();
+      const bool broad = 2 * coverage(row) >= usual_.size() || !raw_.cell(row, usual_.back()).empty();
       if (broad && !has_values(row) && (header == full || coverage(row) >= coverage(header))) header = row;
     }
-    if (header == full && count_in(usual_, full, looks_numeric) == sheet_.row(full).filled) {
-      sheet_.fail(full, "the table begins with numbers; put a line of column names above them");
+    if (header == full && count_in(usual_, full, looks_numeric) == raw_.row(full).filled) {
+      raw_.fail(full, "the table begins with numbers; put a line of column names above them");
     }
     return header;
   }
@@ -118,13 +118,13 @@ class TableFinder {
   /// Lines like `Exported,2024-05-01` are as wide as a table of two columns, but an empty row sets them apart.
   std::size_t past_metadata(std::size_t full) const {
     for (std::size_t row = full + 1; row + 1 < sample_ && row < full + 12; ++row) {
-      if (sheet_.row(row).after_gap && coverage(row) == 2 && !has_values(row) && has_values(row + 1)) return row;
+      if (raw_.row(row).after_gap && coverage(row) == 2 && !has_values(row) && has_values(row + 1)) return row;
     }
     return full;
   }
 
   bool holds_units(std::size_t row) const {
-    if (row + 1 >= sheet_.rows() || usual_.empty() || !sheet_.cell(row, usual_.front()).empty()) return false;
+    if (row + 1 >= raw_.rows() || usual_.empty() || !raw_.cell(row, usual_.front()).empty()) return false;
     const auto is_word = [](std::string_view cell) {
       return !cell.empty() && !core::is_digit(cell[0]) && !is_value(cell);
     };
@@ -138,55 +138,55 @@ class TableFinder {
 
   /// Whether a row below the last full one is prose, rather than an area whose values are all missing.
   bool is_prose(std::size_t row, std::size_t first, std::size_t last) const {
-    const std::string_view label = sheet_.label(row);
+    const std::string_view label = raw_.first_text(row);
     if (opens_note(label)) return true;
     if (usual_.empty() || is_value(label)) return false;
-    const std::size_t column = sheet_.lead(row);
+    const std::size_t column = raw_.first_filled(row);
     std::ptrdiff_t most_blanks = 0;
     std::size_t longest = 0;
     for (std::size_t above = first; above < last; ++above) {
-      most_blanks = std::max(most_blanks, std::ranges::count(sheet_.cell(above, column), ' '));
-      longest = std::max(longest, sheet_.cell(above, column).size());
+      most_blanks = std::max(most_blanks, std::ranges::count(raw_.cell(above, column), ' '));
+      longest = std::max(longest, raw_.cell(above, column).size());
     }
     const std::ptrdiff_t blanks = std::ranges::count(label, ' ');
     const bool unlike = blanks > most_blanks || label.size() > 2 * longest || label.ends_with(':');
-    const bool cut_short = sheet_.row(row).cells <= usual_.back();
-    if (sheet_.row(row).after_gap) return unlike || cut_short || std::ranges::count(numeric_, column) > 0;
+    const bool cut_short = raw_.row(row).cells <= usual_.back();
+    if (raw_.row(row).after_gap) return unlike || cut_short || std::ranges::count(numeric_, column) > 0;
     return blanks > most_blanks + 2 || (unlike && (cut_short || label.find(':') != std::string_view::npos));
   }
 
   std::size_t find_footer(std::size_t first) const {
-    std::size_t last = sheet_.rows();
+    std::size_t last = raw_.rows();
     while (last > first && !usual_.empty() && !is_plainly_data(last - 1)) --last;
     // Notes follow the data at once, or after a few empty areas; a longer search would take quadratic time.
-    for (std::size_t row = last; row < std::min(sheet_.rows(), last + 50); ++row) {
+    for (std::size_t row = last; row < std::min(raw_.rows(), last + 50); ++row) {
       if (is_prose(row, first, last)) return row;
     }
-    return sheet_.rows();
+    return raw_.rows();
   }
 
   bool repeats(std::size_t row, std::size_t header) const {
-    for (std::size_t column = 0; column < sheet_.width(); ++column) {
-      if (sheet_.cell(row, column) != sheet_.cell(header, column)) return false;
+    for (std::size_t column = 0; column < raw_.width(); ++column) {
+      if (raw_.cell(row, column) != raw_.cell(header, column)) return false;
     }
     return usual_.size() > 1;
   }
 
   /// Leaves out comments, repeats of the header, and totals: a lone one at either end, or all of CDC WONDER's.
-  std::vector<std::size_t> data_rows(Draft& draft, std::size_t header, std::size_t first, std::size_t end) const {
+  std::vector<std::size_t> data_rows(RawTable& table, std::size_t header, std::size_t first, std::size_t end) const {
     std::vector<std::size_t> rows;
     std::vector<std::size_t> totals;
     std::vector<std::size_t> asides;
     for (std::size_t row = first; row < end; ++row) {
-      const bool comment = sheet_.row(row).filled == 1 && opens_note(sheet_.label(row));
+      const bool comment = raw_.row(row).filled == 1 && opens_note(raw_.first_text(row));
       (comment || repeats(row, header) ? asides : rows).push_back(row);
-      if (!comment && is_total(sheet_.label(row))) totals.push_back(row);
+      if (!comment && is_total(raw_.first_text(row))) totals.push_back(row);
     }
-    if (!asides.empty()) note_skipped(draft, "of comment or repeated header", asides.front(), asides.size());
+    if (!asides.empty()) note_skipped(table, "of comment or repeated header", asides.front(), asides.size());
     if (totals.empty() || rows.size() < 3) return rows;
     const bool lone = totals.size() == 1 && (totals[0] == rows.front() || totals[0] == rows.back());
-    if (lone || (sheet_.cell(header, 0) == "Notes" && sheet_.lead(totals[0]) == 0)) {
-      note_skipped(draft, "of totals", totals.front(), totals.size());
+    if (lone || (raw_.cell(header, 0) == "Notes" && raw_.first_filled(totals[0]) == 0)) {
+      note_skipped(table, "of totals", totals.front(), totals.size());
       std::erase_if(rows, [&](std::size_t row) { return std::ranges::binary_search(totals, row); });
     }
     return rows;
@@ -194,51 +194,51 @@ class TableFinder {
 
   /// R's write.table gives each row a name, and the header no cell for it.
   bool has_row_names(std::size_t header, const std::vector<std::size_t>& rows) const {
-    const std::size_t names = sheet_.row(header).cells;
-    if (sheet_.delimiter() == 0 || (sheet_.delimiter() == ',' && !sheet_.row(rows[0]).quoted)) return false;
+    const std::size_t names = raw_.row(header).cells;
+    if (raw_.delimiter() == 0 || (raw_.delimiter() == ',' && !raw_.row(rows[0]).quoted)) return false;
     std::set<std::string_view> seen;
     const auto is_named = [&](std::size_t row) {
-      return sheet_.row(row).cells == names + 1 && seen.insert(sheet_.cell(row, 0)).second;
+      return raw_.row(row).cells == names + 1 && seen.insert(raw_.cell(row, 0)).second;
     };
     return std::ranges::all_of(rows, is_named) &&
-           std::ranges::any_of(rows, [&](std::size_t row) { return !sheet_.cell(row, names).empty(); });
+           std::ranges::any_of(rows, [&](std::size_t row) { return !raw_.cell(row, names).empty(); });
   }
 
   /// In text, a row with too few or too many cells has lost a value or split one, and nobody can tell which.
   void check_width(std::size_t row, std::size_t named, std::size_t width) const {
-    const std::size_t cells = sheet_.row(row).cells;
+    const std::size_t cells = raw_.row(row).cells;
     std::size_t used = cells;
-    while (sheet_.cell(row, used - 1).empty()) --used;
+    while (raw_.cell(row, used - 1).empty()) --used;
     if (cells >= named && used <= width) return;
-    sheet_.fail(row, fmt::format("the row has {}, but the header has {}; {}, or give the right `--delimiter`",
-                                 core::counted(cells, "cell"), named,
-                                 cells < named ? "give each missing value an empty cell"
-                                               : "put quotes around cells that hold the delimiter"));
+    raw_.fail(row, fmt::format("the row has {}, but the header has {}; {}, or give the right `--delimiter`",
+                               core::counted(cells, "cell"), named,
+                               cells < named ? "give each missing value an empty cell"
+                                             : "put quotes around cells that hold the delimiter"));
   }
 
-  void fill(Draft& draft, std::size_t header, const std::vector<std::size_t>& rows) const {
-    if (has_row_names(header, rows)) draft.columns.emplace_back();
-    const std::size_t width = sheet_.delimiter() == 0 ? sheet_.width() : sheet_.row(header).cells;
-    for (std::size_t k = 0; k < width; ++k) draft.columns.push_back({std::string(sheet_.cell(header, k)), {}});
-    std::size_t named = draft.columns.size();
-    while (draft.columns[named - 1].name.empty()) --named;
+  void fill(RawTable& table, std::size_t header, const std::vector<std::size_t>& rows) const {
+    if (has_row_names(header, rows)) table.columns.emplace_back();
+    const std::size_t width = raw_.delimiter() == 0 ? raw_.width() : raw_.row(header).cells;
+    for (std::size_t k = 0; k < width; ++k) table.columns.push_back({std::string(raw_.cell(header, k)), {}});
+    std::size_t named = table.columns.size();
+    while (table.columns[named - 1].name.empty()) --named;
 
-    for (Draft::Column& column : draft.columns) column.cells.reserve(rows.size());
-    draft.lines.reserve(rows.size());
+    for (RawTable::Column& column : table.columns) column.cells.reserve(rows.size());
+    table.lines.reserve(rows.size());
     for (const std::size_t row : rows) {
-      if (sheet_.delimiter() != 0) check_width(row, named, draft.columns.size());
-      for (std::size_t k = 0; k < draft.columns.size(); ++k) draft.columns[k].cells.emplace_back(sheet_.cell(row, k));
-      draft.lines.push_back(sheet_.row(row).line);
+      if (raw_.delimiter() != 0) check_width(row, named, table.columns.size());
+      for (std::size_t k = 0; k < table.columns.size(); ++k) table.columns[k].cells.emplace_back(raw_.cell(row, k));
+      table.lines.push_back(raw_.row(row).line);
     }
   }
 
-  void note_skipped(Draft& draft, std::string_view kind, std::size_t first, std::size_t count) const {
-    draft.notes.push_back(fmt::format("skipped {} {}, {} line {}: {}", core::counted(count, "row"), kind,
-                                      count == 1 ? "on" : "from", sheet_.row(first).line,
-                                      core::excerpt(sheet_.label(first))));
+  void note_skipped(RawTable& table, std::string_view kind, std::size_t first, std::size_t count) const {
+    table.notes.push_back(fmt::format("skipped {} {}, {} line {}: {}", core::counted(count, "row"), kind,
+                                      count == 1 ? "on" : "from", raw_.row(first).line,
+                                      core::excerpt(raw_.first_text(first))));
   }
 
-  const Sheet& sheet_;
+  const RawRows& raw_;
   std::size_t sample_;                // how many rows are looked at to tell the shape of the table
   std::vector<std::size_t> usual_;    // the columns that most rows fill; none if the table has only one
   std::vector<std::size_t> numeric_;  // the columns that hold mostly numbers
@@ -246,9 +246,9 @@ class TableFinder {
 
 }  // namespace
 
-Draft find_table(const Sheet& sheet) {
-  if (sheet.rows() == 0) throw InputError(sheet.source() + " is empty; it should hold a header and rows of data");
-  return TableFinder(sheet).find();
+RawTable find_table(const RawRows& raw) {
+  if (raw.rows() == 0) throw InputError(raw.source() + " is empty; it should hold a header and rows of data");
+  return TableFinder(raw).find();
 }
 
 }  // namespace lapwing::io

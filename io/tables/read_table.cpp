@@ -4,8 +4,8 @@
 
 #include "core/strings.hpp"
 #include "io/maps/layers.hpp"
-#include "io/tables/draft.hpp"
 #include "io/tables/fields.hpp"
+#include "io/tables/raw_table.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
 
@@ -38,22 +38,22 @@ void refuse_swallowed_rows(const TextFile& file, std::size_t line, const Fields&
   }
 }
 
-Draft read_delimited(const std::filesystem::path& path, const TableOptions& options) {
+RawTable read_delimited(const std::filesystem::path& path, const TableOptions& options) {
   TextFile file(path, options.encoding);
   refuse_markup(file);
   const char detected = detect_delimiter(file);
-  Sheet sheet(file.name(), options.delimiter != 0 ? options.delimiter : detected);
+  RawRows rows(file.name(), options.delimiter != 0 ? options.delimiter : detected);
   Fields fields;
   while (file.next()) {
     const std::size_t line = file.line_number();
     const bool quoted = file.line().starts_with('"');
-    read_fields(file, sheet.delimiter(), fields);
-    refuse_swallowed_rows(file, line, fields, sheet.delimiter());
-    sheet.add_row(fields, line, quoted);
+    read_fields(file, rows.delimiter(), fields);
+    refuse_swallowed_rows(file, line, fields, rows.delimiter());
+    rows.add_row(fields, line, quoted);
   }
-  Draft draft = find_table(sheet);
-  draft.notes.insert(draft.notes.begin(), file.notes().begin(), file.notes().end());
-  return draft;
+  RawTable table = find_table(rows);
+  table.notes.insert(table.notes.begin(), file.notes().begin(), file.notes().end());
+  return table;
 }
 
 }  // namespace
@@ -70,10 +70,10 @@ Table read_table(const std::filesystem::path& file, const TableOptions& options)
   io::refuse_table_option(!workbook && !map && !options.sheet.empty(), "sheet", file);
   if (map) return io::read_attributes(file, options);
 
-  io::Draft draft = workbook ? io::read_workbook(file, options.sheet) : io::read_delimited(file, options);
-  io::apply_agency_conventions(draft);
-  io::clean_cells(draft, options.decimal);
-  return io::finished(std::move(draft));
+  io::RawTable table = workbook ? io::read_workbook(file, options.sheet) : io::read_delimited(file, options);
+  io::apply_agency_conventions(table);
+  io::clean_cells(table, options.decimal);
+  return io::to_table(std::move(table));
 }
 
 }  // namespace lapwing

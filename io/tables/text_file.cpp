@@ -8,6 +8,7 @@
 #include <system_error>
 #include <utility>
 
+#include "core/strings.hpp"
 #include "io/tables/limits.hpp"
 #include "lapwing/error.hpp"
 
@@ -37,6 +38,8 @@ std::string_view binary_kind(std::string_view start) {
 void require_readable(const std::filesystem::path& file) {
   if (access(file.c_str(), R_OK) != 0) cannot_read(file.string(), errno);
 }
+
+std::string extension_of(const std::filesystem::path& file) { return core::lower_case(file.extension().string()); }
 
 TextFile::TextFile(const std::filesystem::path& file, std::string encoding)
     : name_(file.string()), encoding_(std::move(encoding)), stream_(std::fopen(file.c_str(), "rb"), std::fclose) {
@@ -96,7 +99,7 @@ bool TextFile::read_line(std::string& line) {
 
 void TextFile::make_utf8(std::string& line) {
   if (!is_utf8(line)) {
-    auto western = from_western(line);
+    auto western = from_windows_1252(line);
     if (!western) {
       fail_at(lines_read_,
               "the text is neither UTF-8 nor Windows-1252; name its encoding, as in `--encoding windows-1251`, or save "

@@ -15,6 +15,9 @@ namespace lapwing::io {
 /// Throws InputError, with the cause, unless the path names something that can be read.
 void require_readable(const std::filesystem::path& file);
 
+/// In lower case, with its point.
+std::string extension_of(const std::filesystem::path& file);
+
 /// A text file in any encoding and with any line ends, as lines of UTF-8. It is read once, from start to end, so it may
 /// be a pipe, and only a few lines are in memory at a time.
 class TextFile {

@@ -1,4 +1,4 @@
-#include "io/graphs/listing.hpp"
+#include "io/graphs/raw_graph.hpp"
 
 #include <fmt/core.h>
 
@@ -12,7 +12,7 @@
 namespace lapwing::io {
 namespace {
 
-bool is_aside(std::string_view line) {
+bool is_comment(std::string_view line) {
   line = core::trimmed(line);
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("```");
 }
@@ -25,10 +25,25 @@ bool drop_padding(Fields& fields) {
 
 }  // namespace
 
-void Listing::number_areas(std::size_t count, int first) {
+void RawGraph::number_areas(std::size_t count, int first) {
   first_number = first;
   ids.clear();
   for (std::size_t area = 1; area <= count; ++area) ids.push_back(std::to_string(area));
+}
+
+std::vector<int> RawGraph::positions(int first, std::size_t count) const {
+  std::vector<int> places;
+  for (const std::string& id : ids) {
+    const double place = core::parse_number(id).value_or(-1) - first;
+    if (place < 0 || place >= static_cast<double>(count)) return {};
+    places.push_back(static_cast<int>(place));
+    if (id != std::to_string(places.back() + first)) return {};
+  }
+  return places;
+}
+
+void RawGraph::move_areas(const std::vector<int>& positions) {
+  for (Link& link : links) link = {positions[link.from], positions[link.to], link.weight};
 }
 
 int IdRegister::position(const std::string& id) {
@@ -39,7 +54,7 @@ int IdRegister::position(const std::string& id) {
 
 bool next_record(TextFile& file, char delimiter, Fields& fields) {
   while (file.next()) {
-    if (is_aside(file.line())) continue;
+    if (is_comment(file.line())) continue;
     read_fields(file, delimiter, fields);
     if (drop_padding(fields)) return true;
   }
@@ -51,7 +66,7 @@ std::vector<Fields> preview_records(TextFile& file, char delimiter) {
   Fields fields;
   for (const std::string& line : file.preview()) {
     split_fields(line, delimiter, fields);
-    if (!is_aside(line) && drop_padding(fields)) records.push_back(fields);
+    if (!is_comment(line) && drop_padding(fields)) records.push_back(fields);
   }
   return records;
 }

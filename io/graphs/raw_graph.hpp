@@ -11,7 +11,7 @@
 namespace lapwing::io {
 
 /// Areas and links as a file lists them.
-struct Listing {
+struct RawGraph {
   std::vector<std::string> ids;
   std::vector<Link> links;
   int first_number = -1;    ///< For a file that numbers its areas instead of naming them: 0 or 1.
@@ -19,6 +19,10 @@ struct Listing {
 
   /// Gives `count` areas the ids 1, 2, …
   void number_areas(std::size_t count, int first);
+  /// If the ids are among the `count` numbers from `first` on, the place of each in that sequence. Otherwise nothing.
+  std::vector<int> positions(int first, std::size_t count) const;
+  /// Renumbers the ends of the links: area k becomes area positions[k].
+  void move_areas(const std::vector<int>& positions);
 };
 
 /// Gives each id a position, in the order of first mention.
@@ -46,13 +50,13 @@ double link_weight(const TextFile& file, const std::string& text);
 /// Refuses a header whose number of areas is far beyond what the file's links could mention, before any are made.
 void require_plausible_count(const TextFile& file, std::size_t areas, std::size_t links);
 
-Listing read_gal(TextFile& file);
-Listing read_gwt(TextFile& file);
-Listing read_inla(TextFile& file);
-Listing read_winbugs(TextFile& file);
-Listing read_matrix_market(TextFile& file);
-Listing read_edge_list(TextFile& file, char delimiter);
-Listing read_dense_matrix(TextFile& file, char delimiter);
+RawGraph read_gal(TextFile& file);
+RawGraph read_gwt(TextFile& file);
+RawGraph read_inla(TextFile& file);
+RawGraph read_winbugs(TextFile& file);
+RawGraph read_matrix_market(TextFile& file);
+RawGraph read_edge_list(TextFile& file, char delimiter);
+RawGraph read_dense_matrix(TextFile& file, char delimiter);
 
 /// Whether the fields are names that the columns of an edge list commonly have.
 bool is_edge_header(const Fields& fields);

@@ -1,4 +1,4 @@
-#include "io/tables/draft.hpp"
+#include "io/tables/raw_table.hpp"
 
 #include <fmt/core.h>
 
@@ -9,16 +9,16 @@
 
 namespace lapwing::io {
 
-Table finished(Draft draft) {
+Table to_table(RawTable table) {
   std::map<std::string, int> uses;
-  for (Draft::Column& column : draft.columns) {
+  for (RawTable::Column& column : table.columns) {
     std::ranges::replace(column.name, '\n', ' ');
     ++uses[column.name];
   }
   std::vector<Column> columns;
   std::vector<std::string> coined;
-  for (std::size_t k = 0; k < draft.columns.size(); ++k) {
-    auto& [name, cells] = draft.columns[k];
+  for (std::size_t k = 0; k < table.columns.size(); ++k) {
+    auto& [name, cells] = table.columns[k];
     if (name.empty() && std::ranges::all_of(cells, &std::string::empty)) continue;
     // No column keeps a repeated name, so that a formula cannot pick the wrong one.
     if (name.empty() || uses[name] > 1) {
@@ -29,12 +29,12 @@ Table finished(Draft draft) {
     columns.emplace_back(std::move(name), std::move(cells));
   }
   if (!coined.empty()) {
-    draft.notes.push_back("columns without a name of their own go by their positions: " + core::listed(coined, 5));
+    table.notes.push_back("columns without a name of their own go by their positions: " + core::listed(coined, 5));
   }
-  Table table(std::move(columns));
-  for (const std::string& note : draft.notes) table.add_note(draft.source + ": " + note);
-  table.set_source(std::move(draft.source), std::move(draft.lines));
-  return table;
+  Table result(std::move(columns));
+  for (const std::string& note : table.notes) result.add_note(table.source + ": " + note);
+  result.set_source(std::move(table.source), std::move(table.lines));
+  return result;
 }
 
 }  // namespace lapwing::io

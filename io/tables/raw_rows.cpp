@@ -1,4 +1,4 @@
-#include "io/tables/sheet.hpp"
+#include "io/tables/raw_rows.hpp"
 
 #include <fmt/core.h>
 
@@ -10,7 +10,7 @@
 
 namespace lapwing::io {
 
-void Sheet::add_row(std::span<const std::string> cells, std::size_t line, bool quoted) {
+void RawRows::add_row(std::span<const std::string> cells, std::size_t line, bool quoted) {
   const std::size_t filled = std::ranges::count_if(cells, [](const std::string& cell) { return !cell.empty(); });
   const bool after_gap = std::exchange(after_gap_, filled == 0);
   if (filled == 0) return;
@@ -26,13 +26,13 @@ void Sheet::add_row(std::span<const std::string> cells, std::size_t line, bool q
   }
 }
 
-std::size_t Sheet::lead(std::size_t row) const {
+std::size_t RawRows::first_filled(std::size_t row) const {
   std::size_t column = 0;
   while (cell(row, column).empty()) ++column;
   return column;
 }
 
-void Sheet::fail(std::size_t row, const std::string& cause) const {
+void RawRows::fail(std::size_t row, const std::string& cause) const {
   throw InputError(fmt::format("{}, line {}: {}", source_, rows_[row].line, cause));
 }
 

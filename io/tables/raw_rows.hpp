@@ -8,10 +8,10 @@
 namespace lapwing::io {
 
 /// The rows of a text file or a worksheet that are not empty, before it is known which of them are the table.
-class Sheet {
+class RawRows {
  public:
   struct Row {
-    std::size_t first = 0;   ///< Its first cell, among all the sheet's.
+    std::size_t first = 0;   ///< Its first cell, among those of all the rows.
     std::size_t cells = 0;   ///< Empty ones too.
     std::size_t filled = 0;  ///< Those that are not empty.
     std::size_t line = 0;
@@ -20,7 +20,7 @@ class Sheet {
   };
 
   /// The delimiter is 0 for a worksheet, whose rows may stop short.
-  Sheet(std::string source, char delimiter) : source_(std::move(source)), delimiter_(delimiter) {}
+  RawRows(std::string source, char delimiter) : source_(std::move(source)), delimiter_(delimiter) {}
 
   /// Throws InputError beyond the limits on size.
   void add_row(std::span<const std::string> cells, std::size_t line, bool quoted = false);
@@ -36,8 +36,8 @@ class Sheet {
     return {text_.data() + bounds_[at], bounds_[at + 1] - bounds_[at]};
   }
   /// The first column in which the row is not empty.
-  std::size_t lead(std::size_t row) const;
-  std::string_view label(std::size_t row) const { return cell(row, lead(row)); }
+  std::size_t first_filled(std::size_t row) const;
+  std::string_view first_text(std::size_t row) const { return cell(row, first_filled(row)); }
 
   const std::string& source() const { return source_; }
   char delimiter() const { return delimiter_; }

@@ -3,13 +3,13 @@
 #include <string>
 #include <vector>
 
-#include "io/tables/sheet.hpp"
+#include "io/tables/raw_rows.hpp"
 #include "lapwing/table.hpp"
 
 namespace lapwing::io {
 
 /// A table whose cells are still being cleaned.
-struct Draft {
+struct RawTable {
   struct Column {
     std::string name;  ///< May be empty, or repeated.
     std::vector<std::string> cells;
@@ -24,16 +24,16 @@ struct Draft {
 };
 
 /// Finds the header and the rows of data among titles, units, totals and footnotes, and notes what it leaves out.
-Draft find_table(const Sheet& sheet);
+RawTable find_table(const RawRows& raw);
 
 /// Translates the signs of CDC WONDER, Eurostat and Destatis, in a table that shows itself to be theirs.
-void apply_agency_conventions(Draft& draft);
+void apply_agency_conventions(RawTable& table);
 
 /// Empties the cells that stand for missing values, and gives numbers a decimal point and no thousands marks.
 /// `decimal` is 0 to detect it; throws InputError if that is impossible.
-void clean_cells(Draft& draft, char decimal);
+void clean_cells(RawTable& table, char decimal);
 
 /// Gives every column a name of its own, and drops those with neither name nor content.
-Table finished(Draft draft);
+Table to_table(RawTable table);
 
 }  // namespace lapwing::io
