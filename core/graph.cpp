@@ -234,8 +234,12 @@ std::optional<int> Graph::find(std::string_view id) const {
 Graph Graph::with_note(std::string note) const {
   GraphData noted = *data_;
   noted.notes.push_back(std::move(note));
+  return from_data(std::move(noted));
+}
+
+Graph Graph::from_data(GraphData data) {
   Graph graph;
-  graph.data_ = std::make_shared<const GraphData>(std::move(noted));
+  graph.data_ = std::make_shared<const GraphData>(std::move(data));
   return graph;
 }
 

@@ -19,6 +19,8 @@ struct GraphData {
   std::string source;
   std::vector<std::string> notes;
   std::shared_ptr<Memo> memo = std::make_shared<Memo>();
+  std::string key;        ///< The column that the ids came from, if the file names it.
+  bool numbered = false;  ///< Whether the file had no ids, so that these are positions.
 };
 
 }  // namespace lapwing::core

@@ -132,6 +132,7 @@ Table Table::select(std::span<const std::size_t> rows) const {
   table.lines_ = picked(lines_, rows);
   table.original_rows_ = original_rows_.empty() ? std::vector(rows.begin(), rows.end()) : picked(original_rows_, rows);
   table.notes_ = notes_;
+  table.warnings_ = warnings_;
   return table;
 }
 
@@ -148,5 +149,6 @@ std::string Table::where(std::size_t row) const {
 }
 
 void Table::add_note(std::string note) { notes_.push_back(std::move(note)); }
+void Table::add_warning(std::string warning) { warnings_.push_back(std::move(warning)); }
 
 }  // namespace lapwing

@@ -11,7 +11,8 @@ namespace lapwing::formula {
 struct Levels {
   std::vector<std::string> labels;
   std::vector<Index> of_row;
-  Vector positions;  ///< Of times only: each level's place on the axis.
+  Vector positions;     ///< Of times only: each level's place on the axis.
+  std::string reading;  ///< Of times only: a note on their order, step and gaps; empty if there is nothing to say.
 };
 
 /// A column's distinct cells, in the order that a factor was given, or else that of core::label_less. A missing cell

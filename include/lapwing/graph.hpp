@@ -59,6 +59,7 @@ class Graph {
 
   /// Internal; not part of the promised interface.
   const core::GraphData& data() const { return *data_; }
+  static Graph from_data(core::GraphData data);
 
  private:
   std::shared_ptr<const core::GraphData> data_;

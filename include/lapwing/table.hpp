@@ -73,6 +73,9 @@ class Table {
   /// What the reader did that the user should know, such as skipping a title.
   const std::vector<std::string>& notes() const { return notes_; }
   void add_note(std::string note);
+  /// Why an analysis of the table may mislead, such as rows that its publisher left out.
+  const std::vector<std::string>& warnings() const { return warnings_; }
+  void add_warning(std::string warning);
 
  private:
   std::vector<Column> columns_;
@@ -80,6 +83,7 @@ class Table {
   std::vector<std::size_t> lines_;
   std::vector<std::size_t> original_rows_;  // empty until rows are selected
   std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace lapwing
