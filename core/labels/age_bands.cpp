@@ -1,0 +1,97 @@
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "core/labels/label_parts.hpp"
+#include "core/strings.hpp"
+#include "core/text.hpp"
+#include "core/types.hpp"
+
+namespace lapwing::core {
+namespace {
+
+/// An age as its label gives it, before the other labels show whether its last year is included.
+struct WrittenAge {
+  AgeBand band;
+  double last_unit = 0;  ///< What was added to the upper number, since ages are in completed years, months or days.
+};
+
+/// How many of the label's units make a year.
+double units_a_year(const LabelParts& parts) {
+  if (parts.has_word({"year", "years", "yr", "yrs", "ans", "anos", "anni", "jahre"})) return 1;
+  if (parts.has_word({"month", "months", "mo", "mois", "meses", "mesi", "monate"})) return 12;
+  if (parts.has_word({"week", "weeks"})) return 365.25 / 7;
+  return parts.has_word({"day", "days", "jours", "dias", "giorni", "tage"}) ? 365.25 : 1;
+}
+
+std::optional<WrittenAge> written_age(const std::string& label) {
+  if (const auto number = parse_number(label); number && *number >= 0) return WrittenAge{{*number, *number + 1}, 1};
+  const LabelParts parts = parts_of(label);
+  const auto& numbers = parts.numbers;
+  if (numbers.empty() || numbers.size() > 2 || !parts.months.empty() || parts.shape.find("#.#") != std::string::npos) {
+    return std::nullopt;
+  }
+  const double units = units_a_year(parts);
+  const auto band = [&](double low, double high, double last = 0) {
+    return WrittenAge{{low / units, (high + last) / units}, last / units};
+  };
+  const bool below = parts.has_sign("<") || parts.has_word({"under", "less", "below", "younger", "lt", "unter", "moins",
+                                                            "menos", "menor", "menores", "meno"});
+  const bool including = parts.has_sign("=") || parts.has_word({"and", "or", "et", "ou", "y", "e", "o", "und", "oder"});
+  const double first = numbers[0].value;
+  if (numbers.size() == 2) {
+    const double second = numbers[1].value;
+    const bool exclusive = below || parts.shape.ends_with("#,#)") || parts.shape.ends_with("#,#]");
+    if (second < first + (exclusive ? 1 : 0)) return std::nullopt;
+    return band(first, second, exclusive ? 0 : 1);
+  }
+  if (parts.shape.starts_with("(-w,") || parts.shape.starts_with("[-w,")) return band(0, first);
+  // Eurostat's `Y_LT5` has the word `y`, which is not Spanish there.
+  if (below) return band(0, first, including && !parts.has_word({"lt"}) ? 1 : 0);
+  if (parts.has_word({"le", "up", "fino", "hasta", "bis"}) && parts.shape.find('#') > parts.shape.find('w')) {
+    return band(0, first, 1);
+  }
+  if (parts.has_sign(">")) return band(first + (parts.has_sign("=") ? 0 : 1), infinity);
+  const bool open = parts.has_sign("+") || parts.shape.ends_with("#-") ||
+                    parts.has_word({"over", "older", "above", "more", "plus", "up", "p", "ge", "inf", "mas", "mais",
+                                    "oltre", "piu", "alter", "mehr", "uber", "ouder"});
+  return open ? band(first, infinity) : band(first, first, 1);
+}
+
+}  // namespace
+
+std::vector<AgeBand> age_bands(std::span<const std::string> labels) {
+  std::vector<WrittenAge> ages;
+  for (const std::string& label : labels) {
+    const auto age = written_age(label);
+    if (!age) {
+      const LabelParts parts = parts_of(label);
+      const bool dated = (!parts.months.empty() && !parts.numbers.empty()) || parts.numbers.size() == 3;
+      throw UnorderedLabel(ages.size(), fmt::format("{} is no age; {}", excerpt(label),
+                                                    dated ? "a spreadsheet may have made a date of a band such as `5-9`"
+                                                          : "write bands as `0`, `1-4`, `5-9` and `85+`"));
+    }
+    ages.push_back(*age);
+  }
+  std::vector<std::size_t> order(ages.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return ages[k].band.low; });
+  const bool bare = std::ranges::all_of(labels, [](const auto& label) { return parse_number(label).has_value(); });
+
+  std::vector<AgeBand> bands(ages.size());
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    auto [band, last_unit] = ages[order[k]];
+    const double next = k + 1 < order.size() ? ages[order[k + 1]].band.low : infinity;
+    // In `0-5`, `5-10` the upper number is the next band's. Days and months need not add up to a year exactly.
+    const bool meets = band.high - last_unit == next || (next > band.high - 0.005 && next < band.high + 0.005);
+    if (next > band.low && (bare || meets)) band.high = next;
+    if (band.high > next) {
+      throw UnorderedLabel(order[k], fmt::format("the ages {} and {} overlap; keep the rows of only one of them",
+                                                 excerpt(labels[order[k]]), excerpt(labels[order[k + 1]])));
+    }
+    bands[order[k]] = band;
+  }
+  return bands;
+}
+
+}  // namespace lapwing::core

@@ -1,0 +1,185 @@
+#include "core/ordered_labels.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <map>
+
+#include "core/labels/label_parts.hpp"
+#include "core/strings.hpp"
+#include "core/text.hpp"
+#include "core/types.hpp"
+
+namespace lapwing::core {
+namespace {
+
+using Labels = std::span<const LabelParts>;
+
+/// `Jan 2020 - Mar 2020` and `2020-01-06/2020-01-12` lie where they begin.
+void keep_start_of_range(LabelParts& label) {
+  const std::size_t half = label.numbers.size() / 2;
+  if (label.numbers.size() % 2 == 1 || label.months.size() % 2 == 1 || half + label.months.size() < 2) return;
+  if (std::ranges::count_if(label.numbers, &LabelParts::Number::is_year) != 2) return;
+  label.numbers.resize(half);
+  label.months.resize(label.months.size() / 2);
+}
+
+/// Spans lie at their middles.
+LabelOrder order_spans(std::vector<AgeBand> spans, std::string kind) {
+  LabelOrder order{.kind = std::move(kind), .unit = "year", .adjoining = true};
+  for (const AgeBand& span : spans) order.places.push_back((span.low + span.high) / 2);
+  std::ranges::sort(spans, {}, &AgeBand::low);
+  for (std::size_t k = 1; k < spans.size(); ++k) order.adjoining = order.adjoining && spans[k].low <= spans[k - 1].high;
+  return order;
+}
+
+/// `2019/20`, `FY98/99` and `1990-1994`.
+std::optional<LabelOrder> order_spans_of_years(Labels labels) {
+  Vector starts;
+  Vector lengths;
+  bool written_in_full = true;
+  for (const LabelParts& label : labels) {
+    const auto& n = label.numbers;
+    if (n.size() != 2 || !label.months.empty() || (n[1].digits != 2 && !n[1].is_year())) return std::nullopt;
+    if (!n[0].is_year() && !(n[0].digits == 2 && n[1].digits == 2 && label.has_sign("/"))) return std::nullopt;
+    if (label.shape.find("w#", label.shape.find('#')) != std::string::npos && !n[1].is_year()) return std::nullopt;
+    starts.push_back(n[0].value);
+    lengths.push_back(n[1].is_year() ? n[1].value - n[0].value : std::fmod(n[1].value - n[0].value + 10000, 100));
+    written_in_full = written_in_full && n[1].is_year();
+  }
+  const auto [shortest, longest] = std::ranges::minmax(lengths);
+  // Months and weeks of one year, such as `2001-02` and `2001-03`, begin alike.
+  Vector sorted = starts;
+  std::ranges::sort(sorted);
+  const bool distinct = std::ranges::adjacent_find(sorted) == sorted.end();
+  if (shortest < 0 || (shortest != longest && !(distinct && (written_in_full || longest < 10)))) return std::nullopt;
+  if (sorted.back() < 100) unwrap(starts, 100);
+  if (shortest == longest) return LabelOrder{starts, longest == 1 ? "financial years" : "spans of years", "year"};
+  std::vector<AgeBand> spans;
+  for (std::size_t k = 0; k < starts.size(); ++k) spans.push_back({starts[k], starts[k] + lengths[k] + 1});
+  return order_spans(spans, "spans of years, each at its middle");
+}
+
+/// `week 7`, `t3`, and years with a flag, as in `2021*` and `2021 (provisional)`.
+std::optional<LabelOrder> order_counted(Labels labels) {
+  LabelOrder order{.kind = "numbered steps"};
+  for (const LabelParts& label : labels) {
+    if (label.numbers.size() != 1 || !label.months.empty()) return std::nullopt;
+    const auto is_flag = [](const auto& word) { return is_one_of(word, {"p", "r", "e", "provisional", "revised"}); };
+    const bool year = label.numbers[0].is_year() && std::ranges::all_of(label.words, is_flag);
+    const bool negative = label.shape.find("-#") != std::string::npos;
+    const bool alike = label.words == labels[0].words && label.shape == labels[0].shape;
+    if (year ? !labels[0].numbers[0].is_year() || negative : !alike) return std::nullopt;
+    order.places.push_back(label.numbers[0].value);
+  }
+  return order;
+}
+
+/// Months and days of the week, without a year.
+std::optional<LabelOrder> order_names(Labels labels) {
+  constexpr std::array<std::string_view, 7> days = {"monday", "tuesday",  "wednesday", "thursday",
+                                                    "friday", "saturday", "sunday"};
+  const bool monthly = !labels[0].months.empty();
+  LabelOrder order{.kind = monthly ? "months" : "days of the week", .unit = monthly ? "month" : "day", .cyclic = true};
+  for (const LabelParts& label : labels) {
+    if (!label.numbers.empty() || (monthly ? label.months.empty() : label.words.size() != 1)) return std::nullopt;
+    const auto is_named = [&](auto day) { return label.words[0].size() > 1 && day.starts_with(label.words[0]); };
+    const auto place = monthly ? label.months[0] : std::ranges::find_if(days, is_named) - days.begin();
+    if (!monthly && place == std::ssize(days)) return std::nullopt;
+    order.places.push_back(static_cast<double>(place));
+  }
+  unwrap(order.places, monthly ? 12 : 7);
+  return order;
+}
+
+/// An open band is taken to be as wide as its neighbour.
+LabelOrder order_ages(std::span<const std::string> labels) {
+  std::vector<AgeBand> bands = age_bands(labels);
+  std::vector<AgeBand*> sorted;
+  for (AgeBand& band : bands) sorted.push_back(&band);
+  std::ranges::sort(sorted, {}, &AgeBand::low);
+  const auto width = [](const AgeBand* band) { return band->high - band->low; };
+  AgeBand& first = *sorted.front();
+  const LabelParts youngest = parts_of(labels[&first - bands.data()]);
+  if (bands.size() > 1 && youngest.numbers.size() == 1 && width(sorted[1]) < width(&first)) {
+    first.low = first.high - width(sorted[1]);
+  }
+  if (AgeBand& last = *sorted.back(); last.high == infinity) {
+    last.high = last.low + (bands.size() > 1 ? width(sorted[bands.size() - 2]) : 1);
+  }
+  return order_spans(bands, "age bands, each at its middle");
+}
+
+std::optional<LabelOrder> order_times(Labels labels, std::string_view name) {
+  if (auto order = order_spans_of_years(labels)) return order;
+  if (auto order = order_dates(labels)) return order;
+  return order_parts_of_years(labels, name);
+}
+
+/// A number that packs a year with more: 20200331, 202013, 201920, 20201, or 2020.1 and 2020.03.
+std::optional<LabelParts> unpacked(double number, bool hundredths) {
+  const std::size_t extra = number < 1e4 ? (hundredths ? 2 : 1) : number < 1e5 ? 1 : number < 1e6 ? 2 : 4;
+  const double scale = std::pow(10, extra);
+  const double packed = number < 1e4 ? number * scale : number;
+  const double year = std::floor(std::round(packed) / scale);
+  const double rest = std::round(packed) - year * scale;
+  if (std::abs(packed - std::round(packed)) > 1e-6 || year < 1800 || year >= 2200) return std::nullopt;
+  if (extra == 4) return LabelParts{{{year, 4}, {std::floor(rest / 100), 2}, {std::fmod(rest, 100), 2}}};
+  const bool financial = number >= 1e5 && rest == std::fmod(year + 1, 100);
+  if (!financial && (rest < 1 || rest > (extra == 1 ? 4 : number < 1e4 ? 12 : 53))) return std::nullopt;
+  return LabelParts{{{year, 4}, {rest, extra}}};
+}
+
+LabelOrder order_numbers(const Vector& numbers, std::string_view name) {
+  // Unpacking changes only the step from one year or month to the next, and evenly spaced numbers have none to mend.
+  if (is_evenly_spaced(numbers)) return {numbers};
+  for (const bool hundredths : {false, true}) {
+    std::vector<LabelParts> labels;
+    for (const double number : numbers) {
+      const auto label = unpacked(number, hundredths);
+      if (!label || std::floor(std::log10(number)) != std::floor(std::log10(numbers[0]))) break;
+      labels.push_back(*label);
+    }
+    if (labels.size() < numbers.size()) continue;
+    if (auto order = order_times(labels, name)) return *order;
+  }
+  return {numbers};
+}
+
+/// The first label whose pattern is not the commonest.
+std::size_t odd_label(Labels labels) {
+  std::map<std::string, int> tally;
+  for (const LabelParts& label : labels) ++tally[label.shape];
+  const auto commonest = std::ranges::max_element(tally, {}, [](const auto& entry) { return entry.second; });
+  const auto odd = std::ranges::find_if(labels, [&](const auto& label) { return label.shape != commonest->first; });
+  return odd == labels.end() ? 0 : odd - labels.begin();
+}
+
+}  // namespace
+
+LabelOrder order_labels(std::span<const std::string> labels, std::string_view name) {
+  Vector numbers;
+  for (const std::string& label : labels) {
+    if (const auto number = parse_number(label)) numbers.push_back(*number);
+  }
+  if (numbers.size() == labels.size()) return order_numbers(numbers, name);
+
+  std::vector<LabelParts> parts;
+  for (const std::string& label : labels) keep_start_of_range(parts.emplace_back(parts_of(label)));
+  if (auto order = order_times(parts, name)) return *order;
+  if (auto order = order_counted(parts)) return *order;
+  if (auto order = order_names(parts)) return *order;
+  const auto is_band = [](const LabelParts& label) {
+    const bool aged = !label.numbers.empty() && label.numbers[0].value <= 130 && label.months.empty();
+    return aged && (label.numbers.size() == 2 || label.has_sign("+<>") || label.has_word({"over", "older", "under"}));
+  };
+  const auto is_small = [](const LabelParts& label) { return !label.numbers.empty() && label.numbers[0].digits < 4; };
+  if (std::ranges::any_of(parts, is_band) && 2 * std::ranges::count_if(parts, is_small) > std::ssize(parts)) {
+    return order_ages(labels);
+  }
+  throw UnorderedLabel(odd_label(parts),
+                       "write every time as a number, or all alike, as 2020-03, 2020Q1, 2020-W09 or 2020-03-31");
+}
+
+}  // namespace lapwing::core
