@@ -42,13 +42,15 @@ Estimate estimate_by(Method method, const CarModel& model, View counts, core::Fa
 Bootstrap parametric_bootstrap(const CarModel& model, const Estimate& estimate, const Prediction& prediction,
                                const FitOptions& options) {
   Estimate truth = estimate;
-  if (truth.gamma_on_boundary() && !model.fixed_gamma) truth.gamma = std::copysign(bootstrap_gamma, truth.gamma);
+  if (truth.gamma_on_boundary() && !model.fixed_gamma)
+    truth.gamma = std::copysign(model.tuning.bootstrap_gamma, truth.gamma);
   const int workers = core::worker_count(options.threads);
   std::vector<std::optional<core::Factor>> factors(workers);
   Bootstrap bootstrap{.risk_changes = Vector(model.areas()), .effect_changes = Vector(model.areas())};
+  const int per_round = model.tuning.replicates_per_worker * workers;
   // A round at a time, so that memory is bounded and the sums are taken in order.
-  for (Index first = 0; first < options.bootstrap; first += 16 * workers) {
-    std::vector<Refit> round(std::min(16 * workers, options.bootstrap - first));
+  for (Index first = 0; first < options.bootstrap; first += per_round) {
+    std::vector<Refit> round(std::min(per_round, options.bootstrap - first));
     core::parallel_for(count(round), options.threads, [&](Index k, int worker) {
       if (worker == 0) core::checkpoint(options.monitor, "bootstrap", first + k, options.bootstrap);
       std::optional<core::Factor>& factor = factors[worker];

@@ -4,9 +4,6 @@
 
 namespace lapwing::classical {
 
-/// A boundary has no proper field to draw, so the bootstrap draws from this far along instead.
-inline constexpr double bootstrap_gamma = 0.99;
-
 /// The method's estimator, applied to some counts.
 Estimate estimate_by(Method method, const CarModel& model, View counts, core::Factor& factor,
                      const Monitor& monitor = {});

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "classical/tuning.hpp"
 #include "core/problem.hpp"
 #include "core/random.hpp"
 #include "core/sparse/factor.hpp"
@@ -29,6 +30,7 @@ struct CarModel {
   std::vector<Index> area_of_site;
   std::optional<double> fixed_variance;
   std::optional<double> fixed_gamma;
+  Tuning tuning;
 
   Index areas() const { return count(degrees); }
   /// Hβ.

@@ -12,9 +12,6 @@
 namespace lapwing::classical {
 namespace {
 
-constexpr int most_em_steps = 1000;
-constexpr double em_tolerance = 1e-6;
-
 struct Point {
   double log_variance = 0;
   double stretched_gamma = 0;  ///< atanh γ.
@@ -38,7 +35,7 @@ class Em {
   /// Where the field varies as much as the counts' own noise.
   Point start() const { return allowed({unit_log_variance_, std::atanh(0.5)}); }
   /// Below this the field is lost in that noise, and is taken to be zero.
-  double least_log_variance() const { return unit_log_variance_ + std::log(1e-5); }
+  double least_log_variance() const { return unit_log_variance_ + std::log(model_.tuning.least_signal); }
   int steps() const { return steps_; }
 
   Point allowed(Point point) const {
@@ -156,7 +153,7 @@ class Em {
   const CarModel& model_;
   Quadratic quadratic_;
   core::Factor& factor_;
-  double reach_ = std::atanh(1 - (1 - greatest_gamma) / 2);
+  double reach_ = std::atanh(1 - (1 - Tuning::greatest_gamma) / 2);
   double unit_log_variance_ = 0;
   int steps_ = 0;
 };
@@ -187,11 +184,11 @@ Estimate clayton_kaldor(const CarModel& model, View counts, core::Factor& factor
   Em em(model, counts, factor);
   Point point = em.start();
   bool converged = false;
-  while (!converged && em.steps() < most_em_steps) {
+  while (!converged && em.steps() < model.tuning.most_em_steps) {
     core::checkpoint(monitor, "EM", em.steps(), 0);
     const Point next = squared_step(em, point);
-    converged =
-        std::hypot(next.log_variance - point.log_variance, next.stretched_gamma - point.stretched_gamma) < em_tolerance;
+    converged = std::hypot(next.log_variance - point.log_variance, next.stretched_gamma - point.stretched_gamma) <
+                model.tuning.em_tolerance;
     point = next;
     if (!model.fixed_variance && point.log_variance <= em.least_log_variance()) {
       return {em.weighted_least_squares(), 0, model.fixed_gamma.value_or(0), em.steps(), true};

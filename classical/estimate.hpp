@@ -5,9 +5,6 @@
 
 namespace lapwing::classical {
 
-/// γ is on its boundary this close to ±1.
-inline constexpr double greatest_gamma = 1 - 1e-6;
-
 struct Estimate {
   Vector beta;
   double variance = 0;
@@ -15,7 +12,7 @@ struct Estimate {
   int iterations = 0;
   bool converged = false;
 
-  bool gamma_on_boundary() const { return gamma >= greatest_gamma || gamma <= -greatest_gamma; }
+  bool gamma_on_boundary() const { return gamma >= Tuning::greatest_gamma || gamma <= -Tuning::greatest_gamma; }
   bool on_boundary() const { return variance == 0 || gamma_on_boundary(); }
   bool is_finite() const;
 };

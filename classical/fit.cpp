@@ -8,6 +8,7 @@
 #include "classical/bootstrap.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
+#include "core/sample.hpp"
 #include "core/stopwatch.hpp"
 #include "lapwing/error.hpp"
 
@@ -39,25 +40,14 @@ Vector replicated(const Bootstrap& bootstrap, const Statistic& statistic) {
   return values;
 }
 
-double sample_sd(View values) {
-  if (values.size() < 2) return not_a_number;
-  double mean = 0;
-  double squares = 0;
-  for (const double value : values) mean += value / count(values);
-  for (const double value : values) squares += core::square(value - mean);
-  return std::isfinite(squares) ? std::sqrt(squares / (count(values) - 1)) : not_a_number;
-}
+double sample_sd(View values) { return std::sqrt(core::sample_variance(values)); }
 
 /// Replicates on a boundary are infinitely far out on the link's scale, so the spread there is taken from the
 /// quartiles, or from the one of them that is inside.
 double spread_on_link(Vector values, MarginalLink link) {
   if (values.size() < 2) return not_a_number;
   std::ranges::sort(values);
-  const auto quantile = [&](double p) {
-    const double place = p * (count(values) - 1);
-    const auto below = static_cast<std::size_t>(place);
-    return core::unapply(link, std::lerp(values[below], values[below + 1], place - std::floor(place)));
-  };
+  const auto quantile = [&](double p) { return core::unapply(link, core::sorted_quantile(values, p)); };
   const double lower = quantile(0.5) - quantile(0.25);
   const double upper = quantile(0.75) - quantile(0.5);
   return (std::isfinite(lower + upper) ? (lower + upper) / 2 : std::fmin(lower, upper)) / core::probit(0.75);
@@ -126,7 +116,7 @@ void add_areas(const CarModel& model, const Prediction& prediction, View varianc
   }
 }
 
-void diagnose_estimate(const Problem& problem, const Estimate& estimate, Inference& inference) {
+void diagnose_estimate(const Problem& problem, const Estimate& estimate, const Tuning& tuning, Inference& inference) {
   const std::string& sd = problem.hyperparameters[0].name;
   const core::Hyperparameter& gamma = problem.hyperparameters[1];
   const bool gamma_on_boundary = estimate.gamma_on_boundary() && !gamma.fixed && estimate.variance > 0;
@@ -147,16 +137,16 @@ void diagnose_estimate(const Problem& problem, const Estimate& estimate, Inferen
     inference.warnings.push_back(
         fmt::format("the estimate of `{}` is on its boundary, {}{}; any standard errors are those at {}", gamma.name,
                     reported_gamma(estimate), estimate.gamma > 0 ? ", where an intercept is not identified" : "",
-                    std::copysign(bootstrap_gamma, estimate.gamma)));
+                    std::copysign(tuning.bootstrap_gamma, estimate.gamma)));
   }
 }
 
-void diagnose_bootstrap(const Bootstrap& bootstrap, int replicates, Inference& inference) {
+void diagnose_bootstrap(const Bootstrap& bootstrap, int replicates, const Tuning& tuning, Inference& inference) {
   const int failures = replicates - count(bootstrap.estimates);
   inference.diagnostics.set("bootstrap_failures", failures);
   inference.diagnostics.set("bootstrap_on_boundary",
                             std::ranges::count_if(bootstrap.estimates, &Estimate::on_boundary));
-  if (failures > replicates / 20) {
+  if (failures > replicates / tuning.replicates_per_failure) {
     inference.warnings.push_back(fmt::format(
         "{} of {} bootstrap replicates did not converge and were left out, so the standard errors may be too small",
         failures, replicates));
@@ -165,10 +155,11 @@ void diagnose_bootstrap(const Bootstrap& bootstrap, int replicates, Inference& i
 
 }  // namespace
 
-Inference fit_classical(const Problem& problem, const FitOptions& options) {
+Inference fit_classical(const Problem& problem, const FitOptions& options, const Tuning& tuning) {
   if (options.bootstrap == 1) throw InputError("`bootstrap` is 1; a standard error needs at least 2, and 0 gives none");
   core::Stopwatch watch;
-  const CarModel model = car_model_of(problem, options.method);
+  CarModel model = car_model_of(problem, options.method);
+  model.tuning = tuning;
   core::Factor factor(model.analysis, 1);
   const Estimate estimate = estimate_by(options.method, model, model.counts, factor, options.monitor);
   if (!estimate.is_finite() || estimate.beta.size() != model.design.size()) {
@@ -187,8 +178,8 @@ Inference fit_classical(const Problem& problem, const FitOptions& options) {
 
   add_parameters(problem, estimate, bootstrap, inference);
   add_areas(model, prediction, variances, bootstrap, inference);
-  diagnose_estimate(problem, estimate, inference);
-  diagnose_bootstrap(bootstrap, resampling.bootstrap, inference);
+  diagnose_estimate(problem, estimate, tuning, inference);
+  diagnose_bootstrap(bootstrap, resampling.bootstrap, tuning, inference);
   inference.method.set("bootstrap", options.bootstrap).set("seed", options.seed);
   inference.notes.emplace_back(
       "this method uses no priors: `mean` is its estimate, and `sd` the bootstrap standard error");

@@ -58,7 +58,7 @@ class Equations {
   /// At γ = 1 the intercept drops out of Kr, and the weighted equations outnumber their unknowns. Without the weights
   /// they stay consistent, and their limit as γ nears 1 puts the D-weighted mean of r at zero.
   Vector beta_on_boundary(double gamma) const {
-    return solved_through_structure(model_.design, gamma * greatest_gamma);
+    return solved_through_structure(model_.design, gamma * Tuning::greatest_gamma);
   }
 
  private:
@@ -88,13 +88,12 @@ class Equations {
 }  // namespace
 
 Estimate yasui_lele(const CarModel& model, View counts) {
-  constexpr int most_iterations = 500;
+  const Tuning& tuning = model.tuning;
   const Equations equations(model, counts);
   Estimate estimate{.beta = equations.least_squares()};
-  while (!estimate.converged && estimate.iterations++ < most_iterations) {
+  while (!estimate.converged && estimate.iterations++ < tuning.most_iterations) {
     estimate.gamma = equations.gamma(estimate.beta);
-    // Nearer to 1 than this, the intercept runs off and takes γ with it.
-    if (!model.fixed_gamma && std::abs(estimate.gamma) > 1 - 1e-4) {
+    if (!model.fixed_gamma && std::abs(estimate.gamma) > tuning.runaway_gamma) {
       estimate.gamma = std::copysign(1.0, estimate.gamma);
       estimate.beta = equations.beta_on_boundary(estimate.gamma);
       estimate.variance = equations.variance(estimate.beta, estimate.gamma);
@@ -104,11 +103,11 @@ Estimate yasui_lele(const CarModel& model, View counts) {
     estimate.variance = equations.variance(estimate.beta, estimate.gamma);
     const Vector beta = equations.beta(estimate);
     if (!std::isfinite(inner(beta, beta))) break;
-    estimate.converged =
-        std::ranges::equal(beta, estimate.beta, [](double a, double b) { return std::abs(a - b) < 1e-9; });
+    estimate.converged = std::ranges::equal(
+        beta, estimate.beta, [&](double a, double b) { return std::abs(a - b) < tuning.beta_tolerance; });
     estimate.beta = beta;
   }
-  estimate.iterations = std::min(estimate.iterations, most_iterations);
+  estimate.iterations = std::min(estimate.iterations, tuning.most_iterations);
   return estimate;
 }
 

@@ -12,13 +12,9 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr double start_dispersion = 2;
-/// The threads meet about this often, so that the monitor can be asked whether to stop.
-constexpr double seconds_per_slice = 0.05;
-
-int usual_warmup(const core::Problem& problem, Sampler sampler) {
-  if (sampler == Sampler::single_site) return 5000;
-  return sampler == Sampler::block && !problem.clusters ? 150 : 1000;
+int usual_warmup(const core::Problem& problem, Sampler sampler, const Tuning& tuning) {
+  if (sampler == Sampler::single_site) return tuning.single_site_warmup;
+  return sampler == Sampler::block && !problem.clusters ? tuning.block_warmup : tuning.gibbs_warmup;
 }
 
 Parts parts_for(const core::Problem& problem, const McmcOptions& options) {
@@ -29,18 +25,18 @@ Parts parts_for(const core::Problem& problem, const McmcOptions& options) {
 }  // namespace
 
 struct Chains::Run {
-  Run(const core::Problem& problem, const FitOptions& options, std::vector<GivenStart> given)
+  Run(const core::Problem& problem, const FitOptions& options, const Tuning& tuning, std::vector<GivenStart> given)
       : problem(problem),
         options(options),
-        warmup(options.mcmc.warmup.value_or(usual_warmup(problem, options.mcmc.sampler))),
+        warmup(options.mcmc.warmup.value_or(usual_warmup(problem, options.mcmc.sampler, tuning))),
         parts(parts_for(problem, options.mcmc)),
-        survey(mcmc::survey(problem, options)) {
-    if (options.mcmc.sampler == Sampler::block) tuning = tune_block(problem, survey, options);
+        adaptation(adapt(problem, options, tuning)) {
+    if (options.mcmc.sampler == Sampler::block) schedule = tune_block(problem, adaptation, options);
     // Chains share a kernel's lanes only when there are too few threads to give each its own.
     const Index chains = options.mcmc.chains;
-    const int lanes = survey.plan.analysis().best_lanes();
+    const int lanes = adaptation.lanes();
     kernels.resize(std::max((chains + lanes - 1) / lanes, std::min(chains, core::worker_count(options.threads))));
-    const Starts starts{problem, survey, std::move(given), start_dispersion};
+    const Starts starts{problem, adaptation, std::move(given), tuning.start_dispersion};
     core::parallel_for(count(kernels), options.threads, [&](Index group, int) {
       std::vector<Chain> members;
       for (Index k = first_chain(group); k < first_chain(group + 1); ++k) {
@@ -56,9 +52,11 @@ struct Chains::Run {
 
   std::unique_ptr<Kernel> make_kernel(std::vector<Chain> members) const {
     const Sampler sampler = options.mcmc.sampler;
-    if (sampler == Sampler::block) return std::make_unique<BlockKernel>(problem, survey, tuning, std::move(members));
-    if (sampler == Sampler::single_site) return std::make_unique<SingleSiteKernel>(problem, survey, std::move(members));
-    return std::make_unique<TaylorKernel>(problem, survey, parts, std::move(members));
+    if (sampler == Sampler::block)
+      return std::make_unique<BlockKernel>(problem, adaptation, schedule, std::move(members));
+    if (sampler == Sampler::single_site)
+      return std::make_unique<SingleSiteKernel>(problem, adaptation, std::move(members));
+    return std::make_unique<TaylorKernel>(problem, adaptation, parts, std::move(members));
   }
 
   /// Runs up to `most` iterations, as many as fit in a slice of time, and returns how many. With an observer, every
@@ -74,7 +72,7 @@ struct Chains::Run {
         for (Index k = 0; k < kernel.size(); ++k) (*observer)(first_chain(group) + k, kernel.chains()[k].state);
       }
     });
-    if (iterations == slice && stopwatch.seconds() < seconds_per_slice) slice *= 2;
+    if (iterations == slice && stopwatch.seconds() < adaptation.tuning.seconds_per_slice) slice *= 2;
     if (observer != nullptr) sampled += iterations;
     return iterations;
   }
@@ -83,20 +81,20 @@ struct Chains::Run {
   FitOptions options;
   int warmup;
   Parts parts;
-  Survey survey;
-  BlockTuning tuning;
+  Adaptation adaptation;
+  BlockSchedule schedule;
   std::vector<std::unique_ptr<Kernel>> kernels;
   std::int64_t slice = 1;
   std::int64_t sampled = 0;  // iterations since the warm-up
 };
 
-Chains::Chains(const core::Problem& problem, const FitOptions& options)
-    : run_(std::make_unique<Run>(problem, options, given_starts(problem, options.mcmc))) {
+Chains::Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning)
+    : run_(std::make_unique<Run>(problem, options, tuning, given_starts(problem, options.mcmc))) {
   for (std::int64_t done = 0; done < run_->warmup; done += run_->run_slice(run_->warmup - done, nullptr)) {
     core::checkpoint(options.monitor, "warm-up", static_cast<double>(done), run_->warmup);
   }
   for (const auto& kernel : run_->kernels) {
-    for (Chain& chain : kernel->chains()) chain.tallies = {};
+    for (Chain& chain : kernel->chains()) chain.acceptances = {};
   }
 }
 
@@ -121,20 +119,20 @@ Value Chains::settings() const {
   settings.set("warmup", run_->warmup).set("thin", options.thin);
   if (options.sampler == Sampler::gibbs_block) settings.set("blocks", options.blocks);
   if (options.sampler == Sampler::block) {
-    const BlockTuning& tuning = run_->tuning;
+    const BlockSchedule& schedule = run_->schedule;
     Value tuned = Value::object();
-    tuned.set("hyperparameter_moves", tuning.moves).set("random_walk_share", tuning.walk_share);
-    tuned.set("hamiltonian_steps", tuning.steps);
-    tuned.set("hamiltonian_steps_in_tails", Vector(tuning.outer_steps.begin(), tuning.outer_steps.end()));
+    tuned.set("hyperparameter_moves", schedule.moves).set("random_walk_share", schedule.walk_share);
+    tuned.set("hamiltonian_steps", schedule.steps);
+    tuned.set("hamiltonian_steps_in_tails", Vector(schedule.outer_steps.begin(), schedule.outer_steps.end()));
     settings.set("tuning", std::move(tuned));
   }
   return settings;
 }
 
 Value Chains::acceptance() const {
-  Tallies sum;
+  Acceptances sum;
   for (const auto& kernel : run_->kernels) {
-    for (const Chain& chain : kernel->chains()) sum += chain.tallies;
+    for (const Chain& chain : kernel->chains()) sum += chain.acceptances;
   }
   Value rates = Value::object();
   for (std::size_t move = 0; move < move_names.size(); ++move) {

@@ -19,7 +19,7 @@ class Chains {
  public:
   /// Tunes the sampler, starts the chains and warms them up. It ignores McmcOptions::draws and keep_field. Throws
   /// Interrupted if the monitor asks to stop. The problem must outlive it.
-  Chains(const core::Problem& problem, const FitOptions& options);
+  Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning = {});
   Chains(Chains&& other) noexcept;
   ~Chains();
 

@@ -5,14 +5,11 @@
 #include "core/stopwatch.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
+#include "mcmc/summary/convergence.hpp"
 #include "mcmc/summary/field_summary.hpp"
-#include "mcmc/summary/review.hpp"
 
 namespace lapwing::mcmc {
 namespace {
-
-/// A field that moves more rarely than this may hide behind hyperparameters that seem to mix.
-constexpr double least_field_acceptance = 0.02;
 
 /// Returns the number of draws in each chain, which is short of what was asked only after an interruption.
 Index sample(Chains& chains, const FitOptions& options, Draws& draws, FieldSummary& field) {
@@ -36,11 +33,11 @@ Index sample(Chains& chains, const FitOptions& options, Draws& draws, FieldSumma
 
 }  // namespace
 
-core::Inference fit_mcmc(const core::Problem& problem, const FitOptions& options) {
+core::Inference fit_mcmc(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   core::Stopwatch stopwatch;
   Draws draws(problem, options.mcmc.chains, options.mcmc.draws, options.mcmc.keep_field);
-  FieldSummary field(problem, options.mcmc.chains);
-  Chains chains(problem, options);
+  FieldSummary field(problem, options.mcmc.chains, tuning);
+  Chains chains(problem, options, tuning);
   const double warming = stopwatch.lap();
   const Index done = sample(chains, options, draws, field);
   const double sampling = stopwatch.lap();
@@ -53,14 +50,14 @@ core::Inference fit_mcmc(const core::Problem& problem, const FitOptions& options
         fmt::format("the sampler was stopped after {} of {} draws in each chain", done, options.mcmc.draws));
   }
   const Value acceptance = chains.acceptance();
-  if (const double rate = acceptance["field"].number(); rate < least_field_acceptance) {
+  if (const double rate = acceptance["field"].number(); rate < tuning.least_field_acceptance) {
     inference.warnings.push_back(fmt::format(
         "only {:.1f}% of the field's proposals were accepted, so it has hardly moved; {}", 100 * rate,
         options.mcmc.sampler == Sampler::block ? "raise `warmup` and `thin`"
                                                : "use the sampler `block`, or `gibbs-block` with more `blocks`"));
   }
   inference.diagnostics.set("acceptance", acceptance).set("interrupted", done < options.mcmc.draws);
-  review_chains(draws, warming + sampling, options.threads, inference);
+  diagnose_chains(draws, warming + sampling, options.threads, tuning, inference);
   draws.report(inference, options.threads);
   field.report(inference, options.threads);
   inference.tables.emplace_back("draws", draws.into_table());

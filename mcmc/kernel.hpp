@@ -6,6 +6,7 @@
 
 #include "core/random.hpp"
 #include "core/types.hpp"
+#include "mcmc/tuning.hpp"
 
 namespace lapwing::mcmc {
 
@@ -32,23 +33,23 @@ enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels
 inline constexpr std::array move_names = {"hyperparameters", "random_walk", "coordinate", "field",
                                           "gibbs",           "labels",      "levels",     "groups"};
 
-struct Tally {
+struct Acceptance {
   double tried = 0;
   double accepted = 0;
 
   double rate() const { return accepted / tried; }
-  Tally& operator+=(const Tally& other) {
+  Acceptance& operator+=(const Acceptance& other) {
     tried += other.tried;
     accepted += other.accepted;
     return *this;
   }
 };
 
-struct Tallies {
-  std::array<Tally, move_names.size()> by_move{};
+struct Acceptances {
+  std::array<Acceptance, move_names.size()> by_move{};
 
-  Tally& operator[](Move move) { return by_move[static_cast<std::size_t>(move)]; }
-  Tallies& operator+=(const Tallies& other) {
+  Acceptance& operator[](Move move) { return by_move[static_cast<std::size_t>(move)]; }
+  Acceptances& operator+=(const Acceptances& other) {
     for (std::size_t move = 0; move < by_move.size(); ++move) by_move[move] += other.by_move[move];
     return *this;
   }
@@ -57,12 +58,12 @@ struct Tallies {
 struct Chain {
   State state;
   core::Random random;
-  Tallies tallies{};
+  Acceptances acceptances{};
 
   /// The Metropolis-Hastings decision. A ratio that is NaN is refused.
   bool accepts(Move move, double log_ratio) {
     const bool accepted = std::log(random.uniform()) < log_ratio;
-    tallies[move] += {1, accepted ? 1.0 : 0.0};
+    acceptances[move] += {1, accepted ? 1.0 : 0.0};
     return accepted;
   }
 };

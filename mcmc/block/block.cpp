@@ -4,34 +4,34 @@
 
 namespace lapwing::mcmc {
 
-BlockKernel::BlockKernel(const core::Problem& problem, const Survey& survey, BlockTuning tuning,
+BlockKernel::BlockKernel(const core::Problem& problem, const Adaptation& adaptation, BlockSchedule schedule,
                          std::vector<Chain> chains)
     : Kernel(std::move(chains)),
       problem_(problem),
-      survey_(survey),
-      tuning_(std::move(tuning)),
-      work_(survey.plan, problem.starting_theta(), survey.plan.analysis().best_lanes()),
+      adaptation_(adaptation),
+      schedule_(std::move(schedule)),
+      work_(adaptation.plan, problem.starting_theta(), adaptation.lanes()),
       prior_(problem),
-      centre_(survey.sites.centre()),
+      centre_(adaptation.sites.centre()),
       origin_predictor_(problem.sites()),
       lanes_(size()),
       value_(centre_.size()),
       slope_(problem.sites()),
       curvature_(centre_.size()) {
-  for (double& each : centre_) each += survey.level;
-  core::multiply(problem.design, survey.origin, origin_predictor_);
-  if (problem.clusters) clusters_.emplace(problem, survey);
+  for (double& each : centre_) each += adaptation.level;
+  core::multiply(problem.design, adaptation.origin, origin_predictor_);
+  if (problem.clusters) clusters_.emplace(problem, adaptation);
   for (Index k = 0; k < size(); ++k) {
     Chain& chain = this->chains()[k];
     Lane& lane = lanes_[k];
-    lane.point.u = survey.coordinates.at(chain.state.theta);
-    lane.point.log_prior = survey.coordinates.log_prior(lane.point.u);
-    survey.sites.at(lane.point.u, chain.state.theta, lane.point.sites);
+    lane.point.u = adaptation.coordinates.at(chain.state.theta);
+    lane.point.log_prior = adaptation.coordinates.log_prior(lane.point.u);
+    adaptation.sites.at(lane.point.u, chain.state.theta, lane.point.sites);
     lane.point.mean = chain.state.x;
     lane.point.mean_predictor = chain.state.predictor;
     lane.candidate = lane.point;
     lane.candidate_state = chain.state;
-    lane.z = lane.momentum = Vector(survey.plan.noise_size());
+    lane.z = lane.momentum = Vector(adaptation.plan.noise_size());
     chain.random.normals(lane.z);
   }
   refactor();
@@ -40,9 +40,9 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Survey& survey, Blo
 }
 
 void BlockKernel::step(bool warming) {
-  for (int move = 0; move < tuning_.moves; ++move) move_hyperparameters();
+  for (int move = 0; move < schedule_.moves; ++move) move_hyperparameters();
   refactor();
-  if (tuning_.steps == 0) {
+  if (schedule_.steps == 0) {
     redraw_field();
   } else {
     move_field(warming);
@@ -105,7 +105,7 @@ void BlockKernel::find_means(const Points& points, core::LaneSet failed) {
   for (Index k = 0; k < size(); ++k) {
     const auto [point, state] = points[k];
     const auto& [precision, slope] = point->sites;
-    work_.latent.get_sum(k, survey_.origin, point->mean);
+    work_.latent.get_sum(k, adaptation_.origin, point->mean);
     work_.sites.get_sum(k, point->mean_predictor, point->mean_predictor);
     for (Index i = 0; i < observed; ++i) {
       const double d = point->mean_predictor[i] - centre_[i];
@@ -131,8 +131,8 @@ void BlockKernel::find_fields(const Points& points) {
   }
 }
 
-double BlockKernel::log_ratio(const Parabolas& sites, const State& state) {
-  const Index first = survey_.sites.exact_sites();
+double BlockKernel::log_ratio(const CentredSites& sites, const State& state) {
+  const Index first = adaptation_.sites.exact_sites();
   const Span values = Span(value_).subspan(first);
   problem_.likelihood.log_kernel(first, View(state.predictor).subspan(first, values.size()), state.theta, values);
   for (Index i = first; i < count(centre_); ++i) {
@@ -146,22 +146,22 @@ double BlockKernel::log_ratio(const Parabolas& sites, const State& state) {
 Move BlockKernel::propose_hyperparameters(Index k) {
   core::Random& random = chains()[k].random;
   Lane& lane = lanes_[k];
-  if (random.uniform() >= tuning_.walk_share) {
-    lane.candidate.u = survey_.proposal.draw(random);
+  if (random.uniform() >= schedule_.walk_share) {
+    lane.candidate.u = adaptation_.proposal.draw(random);
     return Move::hyperparameters;
   }
   if (random.uniform() < 0.5) {
     // One coordinate alone, by a step of any length up to its prior's: the way along a plateau.
     const Index axis = random.below(count(lane.point.u));
-    const double sd = std::sqrt(survey_.spread.covariance(axis, axis));
+    const double sd = std::sqrt(adaptation_.spread.covariance(axis, axis));
     lane.candidate.u = lane.point.u;
     lane.candidate.u[axis] += std::pow(sd, random.uniform()) * random.normal();
     return Move::coordinate;
   }
-  const double scale = tuning_.walk_scale * std::exp(0.5 * random.normal());
-  Vector t = survey_.spread.standardised(lane.point.u);
+  const double scale = schedule_.walk_scale * std::exp(0.5 * random.normal());
+  Vector t = adaptation_.spread.standardised(lane.point.u);
   for (double& each : t) each += scale * random.normal();
-  lane.candidate.u = survey_.spread.at(t);
+  lane.candidate.u = adaptation_.spread.at(t);
   return Move::random_walk;
 }
 
@@ -172,13 +172,13 @@ void BlockKernel::move_hyperparameters() {
     Point& candidate = lanes_[k].candidate;
     State& proposed = lanes_[k].candidate_state;
     moves[k] = propose_hyperparameters(k);
-    candidate.log_prior = survey_.coordinates.log_prior(candidate.u);
+    candidate.log_prior = adaptation_.coordinates.log_prior(candidate.u);
     if (!(candidate.log_prior > -infinity)) candidate.u = lanes_[k].point.u;  // it will be refused; keep the lane sane
-    proposed.theta = survey_.coordinates.theta(candidate.u);
+    proposed.theta = adaptation_.coordinates.theta(candidate.u);
     if (problem_.clusters) proposed.theta[problem_.clusters->delta] = state.theta[problem_.clusters->delta];
     proposed.levels = state.levels;
     proposed.labels = state.labels;
-    survey_.sites.at(candidate.u, proposed.theta, candidate.sites);
+    adaptation_.sites.at(candidate.u, proposed.theta, candidate.sites);
     load(k, candidate, proposed);
   }
   find_means(candidates(), work_.factor());
@@ -187,7 +187,7 @@ void BlockKernel::move_hyperparameters() {
     Lane& lane = lanes_[k];
     double log_ratio = lane.candidate.log_density() - lane.point.log_density();
     if (moves[k] == Move::hyperparameters) {
-      log_ratio += survey_.proposal.log_density(lane.point.u) - survey_.proposal.log_density(lane.candidate.u);
+      log_ratio += adaptation_.proposal.log_density(lane.point.u) - adaptation_.proposal.log_density(lane.candidate.u);
     }
     lane.factored = chains()[k].accepts(moves[k], log_ratio);
     if (lane.factored) accept_candidate(k);

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "laplace/field_prior.hpp"
-#include "mcmc/block/block_tuning.hpp"
+#include "mcmc/block/schedule.hpp"
 #include "mcmc/clusters/clusters.hpp"
 #include "mcmc/workspace.hpp"
 
@@ -20,9 +20,10 @@ namespace lapwing::mcmc {
 /// held, and then z by Hamiltonian steps in which the Gaussian part is a rotation (Beskos and others 2011).
 class BlockKernel final : public Kernel {
  public:
-  BlockKernel(const core::Problem& problem, const Survey& survey, BlockTuning tuning, std::vector<Chain> chains);
+  BlockKernel(const core::Problem& problem, const Adaptation& adaptation, BlockSchedule schedule,
+              std::vector<Chain> chains);
 
-  void retune(const BlockTuning& tuning) { tuning_ = tuning; }
+  void reschedule(const BlockSchedule& schedule) { schedule_ = schedule; }
   void step(bool warming) override;
   /// The log of the density above at a chain's state, without N(z) and up to a constant.
   double log_density(Index k) const { return lanes_[k].point.log_density(); }
@@ -31,7 +32,7 @@ class BlockKernel final : public Kernel {
   /// All that follows from θ, the clusters and z.
   struct Point {
     Vector u;  // the coordinates of θ
-    Parabolas sites;
+    CentredSites sites;
     Vector mean;              // μ
     Vector mean_predictor;    // Aμ, and the clusters' levels
     double log_prior = 0;     // of u
@@ -58,7 +59,7 @@ class BlockKernel final : public Kernel {
   void refactor();
   void find_means(const Points& points, core::LaneSet failed);
   void find_fields(const Points& points);
-  double log_ratio(const Parabolas& sites, const State& state);
+  double log_ratio(const CentredSites& sites, const State& state);
   void accept_candidate(Index k);
 
   Move propose_hyperparameters(Index k);
@@ -72,12 +73,12 @@ class BlockKernel final : public Kernel {
   void adopt_fields();
 
   const core::Problem& problem_;
-  const Survey& survey_;
-  BlockTuning tuning_;
+  const Adaptation& adaptation_;
+  BlockSchedule schedule_;
   Workspace work_;
   laplace::FieldPrior prior_;
-  Vector centre_;            // of the stand-ins, with the survey's level
-  Vector origin_predictor_;  // A · Survey::origin
+  Vector centre_;            // of the stand-ins, with the adaptation's level
+  Vector origin_predictor_;  // A · Adaptation::origin
   std::vector<Lane> lanes_;
   std::optional<ClusterMoves> clusters_;
   std::optional<PriorPrecision> precision_;

@@ -9,12 +9,8 @@
 namespace lapwing::mcmc {
 namespace {
 
-/// One path in so many takes short steps, which carry a chain out of a tail that is too stiff for the usual ones.
-constexpr double short_step_share = 0.05;
 /// A path of this length makes a Gaussian z independent of where it began.
 constexpr double quarter_turn = std::numbers::pi / 2;
-constexpr double divergent_energy = 20;
-constexpr int longest_path = 48;  // in steps; one that needs more stops short of a quarter turn
 
 double half_squared_norm(View v) { return 0.5 * std::transform_reduce(v.begin(), v.end(), v.begin(), 0.0); }
 
@@ -70,9 +66,10 @@ void BlockKernel::move_field(bool warming) {
 void BlockKernel::begin_path(Index k) {
   core::Random& random = chains()[k].random;
   Lane& lane = lanes_[k];
-  const int steps = tuning_.steps_at(survey_.spread.standardised(lane.point.u));
-  const double jitter = random.uniform() < short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
-  lane.steps = std::min(steps, longest_path);
+  const int steps = schedule_.steps_at(adaptation_.spread.standardised(lane.point.u), adaptation_.tuning.finest_steps);
+  const double jitter =
+      random.uniform() < adaptation_.tuning.short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
+  lane.steps = std::min(steps, adaptation_.tuning.longest_path);
   lane.angle = quarter_turn / steps * jitter;
   random.normals(lane.momentum);
   lane.candidate_z = lane.z;
@@ -89,7 +86,7 @@ bool BlockKernel::end_path(Index k) {
   const double ratio = log_ratio(lane.point.sites, proposed);
   const double log_odds =
       lane.energy - (half_squared_norm(lane.candidate_z) + half_squared_norm(lane.momentum) - ratio);
-  if (!chain.accepts(Move::field, log_odds)) return log_odds > -divergent_energy;
+  if (!chain.accepts(Move::field, log_odds)) return log_odds > -adaptation_.tuning.divergent_energy;
   std::swap(lane.z, lane.candidate_z);
   std::swap(chain.state.predictor, proposed.predictor);
   work_.latent.get_sum(k, lane.point.mean, chain.state.x);

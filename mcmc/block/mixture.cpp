@@ -5,87 +5,72 @@
 #include <numbers>
 #include <numeric>
 
+#include "core/inner.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::mcmc {
 namespace {
 
-constexpr Index most_components = 8;
-constexpr double points_per_parameter = 8;
-constexpr int em_iterations = 15;
-// Heavy tails let a chain find mass that the cloud missed, and leave it again. One such component covers the whole
-// cloud. Others cover its ends along each axis, where a plateau may run on far beyond the bulk.
-constexpr double heavy_degrees = 3;
-constexpr double heavy_spread = 1.4;
-constexpr double cover_weight = 0.04;
-constexpr double end_mass = 0.06;
-constexpr double weight_of_ends = 0.16;
-
-double squared_radius(const Ellipse& shape, View u) {
-  const Vector t = shape.standardised(u);
-  return std::inner_product(t.begin(), t.end(), t.begin(), 0.0);
-}
-
 /// One step of EM for a Gaussian mixture. Components that hold next to nothing are dropped.
-void improve(std::vector<Mixture::Component>& components, const Cloud& cloud, const Ellipse& overall) {
-  std::vector<Vector> shares(components.size(), cloud.weights);
-  for (Index i = 0; i < count(cloud.points); ++i) {
+void improve(std::vector<Mixture::Component>& components, const WeightedSample& sample, const LocationScale& overall) {
+  std::vector<Vector> shares(components.size(), sample.weights);
+  for (Index i = 0; i < count(sample.points); ++i) {
     double sum = std::numeric_limits<double>::min();
     for (Index k = 0; k < count(components); ++k) {
-      const Ellipse& shape = components[k].shape;
+      const LocationScale& shape = components[k].shape;
       const double log_density =
-          overall.log_volume() - shape.log_volume() - 0.5 * squared_radius(shape, cloud.points[i]);
+          overall.log_volume() - shape.log_volume() - 0.5 * shape.squared_distance(sample.points[i]);
       sum += shares[k][i] = components[k].weight * std::exp(log_density);
     }
-    for (Vector& share : shares) share[i] = share[i] / sum * cloud.weights[i];
+    for (Vector& share : shares) share[i] = share[i] / sum * sample.weights[i];
   }
-  const double total = std::reduce(cloud.weights.begin(), cloud.weights.end());
-  Cloud own = cloud;
+  const double total = std::reduce(sample.weights.begin(), sample.weights.end());
+  WeightedSample own = sample;
   for (Index k = 0; k < count(components); ++k) {
     own.weights = shares[k];
     components[k].weight = std::reduce(own.weights.begin(), own.weights.end()) / total;
-    if (components[k].weight > 1e-3) components[k].shape = own.ellipse(overall, overall.size(), 0.5);
+    if (components[k].weight > 1e-3) components[k].shape = own.moments(overall, overall.size(), 0.5);
   }
   std::erase_if(components, [](const Mixture::Component& each) { return !(each.weight > 1e-3); });
 }
 
 /// The points that lie farthest along an axis, in one direction.
-Cloud end_of(const Cloud& cloud, Index axis, double direction) {
+WeightedSample end_of(const WeightedSample& sample, Index axis, double direction, double end_mass) {
   std::vector<std::pair<double, Index>> order;
-  for (Index p = 0; p < count(cloud.points); ++p) order.emplace_back(-direction * cloud.points[p][axis], p);
+  for (Index p = 0; p < count(sample.points); ++p) order.emplace_back(-direction * sample.points[p][axis], p);
   std::sort(order.begin(), order.end());
-  double wanted = end_mass * std::reduce(cloud.weights.begin(), cloud.weights.end());
-  Cloud end;
+  double wanted = end_mass * std::reduce(sample.weights.begin(), sample.weights.end());
+  WeightedSample end;
   for (auto next = order.begin(); wanted > 0; ++next) {
-    end.points.push_back(cloud.points[next->second]);
-    wanted -= end.weights.emplace_back(cloud.weights[next->second]);
+    end.points.push_back(sample.points[next->second]);
+    wanted -= end.weights.emplace_back(sample.weights[next->second]);
   }
   return end;
 }
 
 }  // namespace
 
-Ellipse::Ellipse(Vector centre, View covariance) : centre_(std::move(centre)), factor_(covariance.size()) {
+LocationScale::LocationScale(Vector centre, View covariance) : centre_(std::move(centre)), factor_(covariance.size()) {
   const Eigen::LLT<Eigen::MatrixXd> cholesky(Eigen::Map<const Eigen::MatrixXd>(covariance.data(), size(), size()));
   if (cholesky.info() != Eigen::Success) throw ComputationError("a covariance in the sampler is singular");
   Eigen::Map<Eigen::MatrixXd>(factor_.data(), size(), size()) = cholesky.matrixL();
   for (Index i = 0; i < size(); ++i) log_volume_ += std::log(factor(i, i));
 }
 
-Ellipse Ellipse::unit(Vector centre) {
+LocationScale LocationScale::unit(Vector centre) {
   const Index size = count(centre);
   Vector identity(centre.size() * centre.size());
   for (Index i = 0; i < size; ++i) identity[i * size + i] = 1;
   return {std::move(centre), identity};
 }
 
-double Ellipse::covariance(Index i, Index j) const {
+double LocationScale::covariance(Index i, Index j) const {
   double sum = 0;
   for (Index k = 0; k <= std::min(i, j); ++k) sum += factor(i, k) * factor(j, k);
   return sum;
 }
 
-Vector Ellipse::at(View t) const {
+Vector LocationScale::at(View t) const {
   Vector u = centre_;
   for (Index i = 0; i < size(); ++i) {
     for (Index k = 0; k <= i; ++k) u[i] += factor(i, k) * t[k];
@@ -93,7 +78,7 @@ Vector Ellipse::at(View t) const {
   return u;
 }
 
-Vector Ellipse::standardised(View u) const {
+Vector LocationScale::standardised(View u) const {
   Vector t(size());
   for (Index i = 0; i < size(); ++i) {
     double rest = u[i] - centre_[i];
@@ -103,7 +88,12 @@ Vector Ellipse::standardised(View u) const {
   return t;
 }
 
-Vector Ellipse::solve(View u) const {
+double LocationScale::squared_distance(View u) const {
+  const Vector t = standardised(u);
+  return core::inner(t, t);
+}
+
+Vector LocationScale::solve(View u) const {
   Vector t = standardised(u);
   for (Index i = size() - 1; i >= 0; --i) {
     for (Index k = i + 1; k < size(); ++k) t[i] -= factor(k, i) * t[k];
@@ -112,12 +102,11 @@ Vector Ellipse::solve(View u) const {
   return t;
 }
 
-double Cloud::effective_size() const {
-  return square(std::reduce(weights.begin(), weights.end())) /
-         std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+double WeightedSample::effective_size() const {
+  return square(std::reduce(weights.begin(), weights.end())) / core::inner(weights, weights);
 }
 
-Ellipse Cloud::ellipse(const Ellipse& guide, double strength, double shrink) const {
+LocationScale WeightedSample::moments(const LocationScale& guide, double strength, double shrink) const {
   const Index size = guide.size();
   const double total = std::reduce(weights.begin(), weights.end());
   const double own = effective_size() / (effective_size() + strength);
@@ -148,27 +137,29 @@ Mixture::Mixture(std::vector<Component> components) : components_(std::move(comp
   }
 }
 
-Mixture Mixture::fitted(const Cloud& cloud, const Ellipse& overall, core::Random& random) {
+Mixture Mixture::fitted(const WeightedSample& sample, const LocationScale& overall, const Tuning& tuning,
+                        core::Random& random) {
   const Index size = overall.size();
   const double parameters = 0.5 * (size + 1) * (size + 2);
-  const auto supported = static_cast<Index>(cloud.effective_size() / (points_per_parameter * parameters));
+  const auto supported = static_cast<Index>(sample.effective_size() / (tuning.points_per_parameter * parameters));
   const double degrees = std::min(10 + 3 * size, 60);
-  std::vector<Component> components(std::clamp(supported, 1, most_components), {1, overall, degrees});
+  std::vector<Component> components(std::clamp(supported, 1, tuning.most_components), {1, overall, degrees});
   if (components.size() > 1) {
     Vector covariance;
     for (Index e = 0; e < size * size; ++e) covariance.push_back(overall.covariance(e / size, e % size));
     Vector t(size);
     for (Component& each : components) {
       random.normals(t);
-      each.shape = Ellipse(overall.at(t), covariance);
+      each.shape = LocationScale(overall.at(t), covariance);
     }
-    for (int iteration = 0; iteration < em_iterations; ++iteration) improve(components, cloud, overall);
+    for (int iteration = 0; iteration < tuning.em_iterations; ++iteration) improve(components, sample, overall);
   }
   for (Index end = 0; end < 2 * size; ++end) {
-    const Ellipse shape = end_of(cloud, end / 2, end % 2 == 0 ? -1 : 1).ellipse(overall, 2, 0.5);
-    components.push_back({weight_of_ends / (2 * size), shape, heavy_degrees, heavy_spread});
+    const LocationScale shape =
+        end_of(sample, end / 2, end % 2 == 0 ? -1 : 1, tuning.end_mass).moments(overall, 2, 0.5);
+    components.push_back({tuning.weight_of_ends / (2 * size), shape, tuning.heavy_degrees, tuning.heavy_spread});
   }
-  components.push_back({cover_weight, overall, heavy_degrees, heavy_spread});
+  components.push_back({tuning.cover_weight, overall, tuning.heavy_degrees, tuning.heavy_spread});
   return Mixture(std::move(components));
 }
 
@@ -188,7 +179,7 @@ double Mixture::log_density(View u) const {
   double density = 0;
   for (Index k = 0; k < count(components_); ++k) {
     const Component& each = components_[k];
-    const double ratio = squared_radius(each.shape, u) / (square(each.spread) * each.degrees);
+    const double ratio = each.shape.squared_distance(u) / (square(each.spread) * each.degrees);
     density += std::exp(log_constants_[k] - 0.5 * (each.degrees + count(u)) * std::log1p(ratio));
   }
   return std::log(density);

@@ -5,12 +5,12 @@
 namespace lapwing::mcmc {
 
 /// The location and shape of a distribution in a few dimensions: u = centre + Lt, with LLᵀ its covariance.
-class Ellipse {
+class LocationScale {
  public:
-  Ellipse() = default;
+  LocationScale() = default;
   /// `covariance` is square and positive definite.
-  Ellipse(Vector centre, View covariance);
-  static Ellipse unit(Vector centre);
+  LocationScale(Vector centre, View covariance);
+  static LocationScale unit(Vector centre);
 
   Index size() const { return count(centre_); }
   const Vector& centre() const { return centre_; }
@@ -21,6 +21,8 @@ class Ellipse {
   Vector at(View t) const;
   /// The inverse of at().
   Vector standardised(View u) const;
+  /// Mahalanobis's, from the centre.
+  double squared_distance(View u) const;
   /// The covariance's inverse times (u − centre).
   Vector solve(View u) const;
 
@@ -33,7 +35,7 @@ class Ellipse {
 };
 
 /// Points with weights that are not negative.
-struct Cloud {
+struct WeightedSample {
   std::vector<Vector> points;
   Vector weights;
 
@@ -41,7 +43,7 @@ struct Cloud {
   double effective_size() const;
   /// Its mean and covariance; the covariance is drawn towards `shrink` · `guide`'s, with the weight of `strength`
   /// points.
-  Ellipse ellipse(const Ellipse& guide, double strength, double shrink = 1) const;
+  LocationScale moments(const LocationScale& guide, double strength, double shrink = 1) const;
 };
 
 /// A mixture of multivariate Student distributions, as a proposal.
@@ -49,15 +51,16 @@ class Mixture {
  public:
   struct Component {
     double weight = 1;
-    Ellipse shape;
+    LocationScale shape;
     double degrees = 0;  ///< Of freedom.
-    double spread = 1;   ///< Multiplies the ellipse.
+    double spread = 1;   ///< Multiplies the scale.
   };
 
   Mixture() = default;
   explicit Mixture(std::vector<Component> components);
-  /// Fits as many components as the cloud supports, by EM, and adds some with heavy tails.
-  static Mixture fitted(const Cloud& cloud, const Ellipse& overall, core::Random& random);
+  /// Fits as many components as the sample supports, by EM, and adds some with heavy tails.
+  static Mixture fitted(const WeightedSample& sample, const LocationScale& overall, const Tuning& tuning,
+                        core::Random& random);
 
   /// Their weights sum to 1.
   const std::vector<Component>& components() const { return components_; }

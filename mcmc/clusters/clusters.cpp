@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/inner.hpp"
 #include "core/normal.hpp"
 #include "mcmc/gibbs/slice.hpp"
 
 namespace lapwing::mcmc {
 namespace {
-
-/// A joint move may touch every site, so a large map makes only so many in an iteration.
-constexpr Index most_joint_moves = 1024;
 
 Index draw_category(View probabilities, core::Random& random) {
   Index k = 0;
@@ -40,7 +38,7 @@ bool is_null_vector(const PriorPrecision& precision, View v) {
 
 double log_prior_of_levels(const core::Clusters& clusters, View levels) {
   if (!std::is_sorted(levels.begin(), levels.end())) return -infinity;
-  return -0.5 * std::inner_product(levels.begin(), levels.end(), levels.begin(), 0.0) / square(clusters.level_sd);
+  return -0.5 * core::inner(levels, levels) / square(clusters.level_sd);
 }
 
 Vector log_prior_of_labels(const core::Clusters& clusters, double penalty) {
@@ -56,14 +54,15 @@ void add_levels(const core::Clusters& clusters, const State& state, Span predict
   for (Index i = 0; i < count(predictor); ++i) predictor[i] += state.levels[state.labels[clusters.area_of_site[i]]];
 }
 
-ClusterMoves::ClusterMoves(const core::Problem& problem, const Survey& survey)
+ClusterMoves::ClusterMoves(const core::Problem& problem, const Adaptation& adaptation)
     : problem_(&problem),
       clusters_(&problem.clusters.value()),
+      most_joint_moves_(adaptation.tuning.most_joint_moves),
       areas_(clusters_->areas.size()),
       trial_(problem.sites()),
       values_(problem.likelihood.observed) {
-  Parabolas central;
-  survey.sites.at(survey.spread.centre(), problem.starting_theta(), central);
+  CentredSites central;
+  adaptation.sites.at(adaptation.spread.centre(), problem.starting_theta(), central);
   std::vector<core::Entry> memberships;
   for (Index i = 0; i < problem.sites(); ++i) {
     memberships.push_back({clusters_->area_of_site[i], i, 1});
@@ -124,7 +123,7 @@ void ClusterMoves::update(Chain& chain, const PriorPrecision& precision) {
   draw_labels(chain);
   const Vector log_prior = log_prior_of_labels(*clusters_, chain.state.theta[clusters_->delta]);
   const Index first = chain.random.below(count(areas_));
-  for (Index move = 0; move < std::min(count(areas_), most_joint_moves); ++move) {
+  for (Index move = 0; move < std::min(count(areas_), most_joint_moves_); ++move) {
     swap_label((first + move) % count(areas_), chain, precision, log_prior);
   }
   for (Index group = 0; group < clusters_->groups; ++group) draw_level(group, chain);

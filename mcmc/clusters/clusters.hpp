@@ -4,7 +4,7 @@
 
 #include "core/coordinates.hpp"
 #include "mcmc/prior_precision.hpp"
-#include "mcmc/start/survey.hpp"
+#include "mcmc/start/adaptation.hpp"
 
 namespace lapwing::mcmc {
 
@@ -20,7 +20,7 @@ void add_levels(const core::Clusters& clusters, const State& state, Span predict
 /// Updates the discrete part of a localised() model (Lee and Sarran 2015): labels, levels and their penalty δ.
 class ClusterMoves {
  public:
-  ClusterMoves(const core::Problem& problem, const Survey& survey);
+  ClusterMoves(const core::Problem& problem, const Adaptation& adaptation);
 
   /// `precision` is at the chain's θ.
   void update(Chain& chain, const PriorPrecision& precision);
@@ -49,6 +49,7 @@ class ClusterMoves {
 
   const core::Problem* problem_;
   const core::Clusters* clusters_;
+  Index most_joint_moves_;
   core::SparseMatrix sites_of_area_;  // all of them, as the columns of each area's row
   std::vector<Area> areas_;
   std::vector<Piece> pieces_;

@@ -13,12 +13,6 @@ namespace lapwing::mcmc {
 namespace {
 
 constexpr int kmeans_iterations = 20;
-constexpr Index most_groupings = 10;
-constexpr int pilot_draws = 100;  // after as many of warm-up
-/// The estimates of log mass are rough. Modes this near the best, and a little more for each area, are all tried, so
-/// that any real doubt shows in R-hat.
-constexpr double mass_margin = 8;
-constexpr double mass_margin_per_area = 0.02;
 
 Index nearest(View centres, double value) {
   const auto closer = [&](double a, double b) { return std::abs(a - value) < std::abs(b - value); };
@@ -59,13 +53,13 @@ Vector field_by_area(const core::Problem& problem, Vector x) {
 
 /// The log mass of the mode that a chain is in, up to a constant: the mean of its log density, with the field
 /// integrated out, plus the entropy of its labels and levels, each taken alone.
-double log_mass(BlockKernel& kernel, const core::Clusters& clusters, const Monitor& monitor) {
+double log_mass(BlockKernel& kernel, const core::Clusters& clusters, int pilot_draws, const Monitor& monitor) {
   Vector shares(clusters.areas.size() * clusters.groups);
   Vector means(clusters.groups);
   Vector squares(clusters.groups);
   double sum = 0;
   for (int draw = -pilot_draws; draw < pilot_draws; ++draw) {
-    core::checkpoint(monitor, "survey", 0, 0);
+    core::checkpoint(monitor, "adaptation", 0, 0);
     kernel.step(draw < 0);
     if (draw < 0) continue;
     const State& state = kernel.chains()[0].state;
@@ -117,21 +111,24 @@ void split_into_groups(const core::Problem& problem, double level, Index used, C
   for (int sweep = 0; sweep < 5; ++sweep) conditionals.update(chain);
 }
 
-std::vector<Index> promising_groupings(const core::Problem& problem, const Survey& survey, const FitOptions& options) {
+std::vector<Index> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
+                                       const FitOptions& options) {
   const core::Clusters& clusters = problem.clusters.value();
-  const Index candidates = std::min(clusters.groups, most_groupings);
-  const BlockTuning tuning{
-      .moves = survey.coordinates.size() > 0 ? 2 : 0, .walk_share = 1, .walk_scale = 2, .steps = 4};
+  const Index candidates = std::min(clusters.groups, adaptation.tuning.most_groupings);
+  const BlockSchedule schedule{
+      .moves = adaptation.coordinates.size() > 0 ? 2 : 0, .walk_share = 1, .walk_scale = 2, .steps = 4};
   std::vector<std::pair<double, Index>> masses(candidates);
   core::parallel_for(candidates, options.threads, [&](Index k, int worker) {
     const Index used = k + 1 == candidates ? clusters.groups : k + 1;
-    const Starts starts{.problem = problem, .survey = survey, .dispersion = 0, .groups = used};
-    BlockKernel kernel(problem, survey, tuning,
+    const Starts starts{.problem = problem, .adaptation = adaptation, .dispersion = 0, .groups = used};
+    BlockKernel kernel(problem, adaptation, schedule,
                        {starts.chain(0, core::Random(options.seed, 2 * first_spare_stream + k))});
-    masses[k] = {log_mass(kernel, clusters, worker == 0 ? options.monitor : Monitor{}), used};
+    masses[k] = {
+        log_mass(kernel, clusters, adaptation.tuning.grouping_draws, worker == 0 ? options.monitor : Monitor{}), used};
   });
   std::sort(masses.rbegin(), masses.rend());
-  const double least = masses[0].first - mass_margin - mass_margin_per_area * count(clusters.areas);
+  const double least =
+      masses[0].first - adaptation.tuning.mass_margin - adaptation.tuning.mass_margin_per_area * count(clusters.areas);
   std::vector<Index> promising;
   for (const auto& [mass, used] : masses) {
     if (mass >= least) promising.push_back(used);

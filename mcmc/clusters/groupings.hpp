@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mcmc/start/survey.hpp"
+#include "mcmc/start/adaptation.hpp"
 
 // The posterior of localised() can have a mode for each number of groups in use: a step between areas may be put down
 // to their levels or to a rough field, and no local move passes from one to the other. So chains must start well.
@@ -12,6 +12,7 @@ namespace lapwing::mcmc {
 void split_into_groups(const core::Problem& problem, double level, Index used, Chain& chain);
 
 /// The numbers of groups whose modes may hold the posterior's mass, by a pilot chain from each; the best comes first.
-std::vector<Index> promising_groupings(const core::Problem& problem, const Survey& survey, const FitOptions& options);
+std::vector<Index> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
+                                       const FitOptions& options);
 
 }  // namespace lapwing::mcmc

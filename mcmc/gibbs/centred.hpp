@@ -11,12 +11,12 @@ namespace lapwing::mcmc {
 /// clusters.
 class CentredKernel : public Kernel {
  public:
-  CentredKernel(const core::Problem& problem, const Survey& survey, std::vector<Chain> chains)
+  CentredKernel(const core::Problem& problem, const Adaptation& adaptation, std::vector<Chain> chains)
       : Kernel(std::move(chains)),
         problem_(problem),
         conditionals_(problem),
         precisions_(size(), PriorPrecision(problem)) {
-    if (problem.clusters) clusters_.emplace(problem, survey);
+    if (problem.clusters) clusters_.emplace(problem, adaptation);
   }
 
   void step(bool warming) final {

@@ -11,8 +11,9 @@ constexpr double best_acceptance = 0.44;
 
 }  // namespace
 
-SingleSiteKernel::SingleSiteKernel(const core::Problem& problem, const Survey& survey, std::vector<Chain> chains)
-    : CentredKernel(problem, survey, std::move(chains)),
+SingleSiteKernel::SingleSiteKernel(const core::Problem& problem, const Adaptation& adaptation,
+                                   std::vector<Chain> chains)
+    : CentredKernel(problem, adaptation, std::move(chains)),
       directions_(subspace_of(problem).directions),
       scales_(size(), Vector(directions_.rows(), best_scale)),
       log_likelihood_(problem.likelihood.observed),
@@ -31,8 +32,8 @@ SingleSiteKernel::SingleSiteKernel(const core::Problem& problem, const Survey& s
   }
   loads_ = core::SparseMatrix::from_entries(directions_.rows(), problem.likelihood.observed, entries);
 
-  Parabolas central;
-  survey.sites.at(survey.spread.centre(), survey.coordinates.theta(survey.spread.centre()), central);
+  CentredSites central;
+  adaptation.sites.at(adaptation.spread.centre(), adaptation.coordinates.theta(adaptation.spread.centre()), central);
   information_.resize(loads_.rows());
   for (Index d = 0; d < loads_.rows(); ++d) {
     for (Index e = loads_.start[d]; e < loads_.start[d + 1]; ++e) {

@@ -8,7 +8,7 @@ namespace lapwing::mcmc {
 /// constraint needs one. After its start it uses no factorisation and no approximation.
 class SingleSiteKernel final : public CentredKernel {
  public:
-  SingleSiteKernel(const core::Problem& problem, const Survey& survey, std::vector<Chain> chains);
+  SingleSiteKernel(const core::Problem& problem, const Adaptation& adaptation, std::vector<Chain> chains);
 
  private:
   void update_fields(bool warming) override;

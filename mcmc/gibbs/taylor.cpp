@@ -133,12 +133,11 @@ double TaylorMove::log_proposal_density(Index k, const Step& step) {
   return 0.5 * (work_.system.log_determinant(k) - energy);
 }
 
-TaylorKernel::TaylorKernel(const core::Problem& problem, const Survey& survey, const Parts& parts,
+TaylorKernel::TaylorKernel(const core::Problem& problem, const Adaptation& adaptation, const Parts& parts,
                            std::vector<Chain> chains)
-    : CentredKernel(problem, survey, std::move(chains)), parts_(parts) {
+    : CentredKernel(problem, adaptation, std::move(chains)), parts_(parts) {
   moves_.reserve(parts.size());
-  for (const auto& part : parts)
-    moves_.emplace_back(*part, precisions()[0], size(), survey.plan.analysis().best_lanes());
+  for (const auto& part : parts) moves_.emplace_back(*part, precisions()[0], size(), adaptation.lanes());
 }
 
 void TaylorKernel::update_fields(bool /*warming*/) {

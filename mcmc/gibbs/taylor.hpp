@@ -54,7 +54,8 @@ class TaylorMove {
 /// `gibbs-block` and `gibbs`: a TaylorMove for each part in turn.
 class TaylorKernel final : public CentredKernel {
  public:
-  TaylorKernel(const core::Problem& problem, const Survey& survey, const Parts& parts, std::vector<Chain> chains);
+  TaylorKernel(const core::Problem& problem, const Adaptation& adaptation, const Parts& parts,
+               std::vector<Chain> chains);
 
  private:
   void update_fields(bool warming) override;

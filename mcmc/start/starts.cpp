@@ -75,15 +75,15 @@ void condition_on_coefficients(const Starts& starts, Index number, core::System&
   for (const Vector& column : columns) {
     for (const Index row : rows) covariance.push_back(map.row_times(row, column));
   }
-  const Vector weights = Ellipse(Vector(rows.size()), covariance).solve(gaps);
+  const Vector weights = LocationScale(Vector(rows.size()), covariance).solve(gaps);
   for (Index k = 0; k < count(rows); ++k) {
     for (Index j = 0; j < count(x); ++j) x[j] += weights[k] * columns[k][j];
   }
 }
 
 void add_clusters(const Starts& starts, Index number, Chain& chain) {
-  const std::vector<Index>& advised = starts.survey.groupings;
-  split_into_groups(starts.problem, starts.survey.level,
+  const std::vector<Index>& advised = starts.adaptation.groupings;
+  split_into_groups(starts.problem, starts.adaptation.level,
                     starts.groups > 0 ? starts.groups : advised[number % count(advised)], chain);
   State& state = chain.state;
   for (const auto& [parameter, values] : starts.given) {
@@ -94,30 +94,30 @@ void add_clusters(const Starts& starts, Index number, Chain& chain) {
   add_levels(starts.problem.clusters.value(), state, state.predictor);
 }
 
-/// `boldness` is 1 at first, and less after each failure.
-bool attempt(const Starts& starts, Index number, double boldness, Chain& chain) {
+/// `shrinkage` is 1 at first, and less after each failure.
+bool attempt(const Starts& starts, Index number, double shrinkage, Chain& chain) {
   core::Random& random = chain.random;
-  const Survey& survey = starts.survey;
+  const Adaptation& adaptation = starts.adaptation;
   Vector t = starts.about;
-  t.resize(survey.coordinates.size());
-  for (double& each : t) each = boldness * (each + starts.dispersion * std::clamp(random.normal(), -2.0, 2.0));
-  laplace::Approximation gaussian{survey.coordinates.theta(survey.spread.at(t))};
+  t.resize(adaptation.coordinates.size());
+  for (double& each : t) each = shrinkage * (each + starts.dispersion * std::clamp(random.normal(), -2.0, 2.0));
+  laplace::Approximation gaussian{adaptation.coordinates.theta(adaptation.spread.at(t))};
   for (const auto& [parameter, values] : starts.given) {
     if (parameter.kind == Kind::hyperparameter) gaussian.theta[parameter.index] = values[number];
   }
-  const Vector u = survey.coordinates.at(gaussian.theta);
-  if (!std::isfinite(survey.coordinates.log_prior(u))) return false;
-  gaussian.sites = survey.sites.sites_at(u, gaussian.theta);
-  laplace::Approximator approximator(survey.plan, 1, Correction::none);
+  const Vector u = adaptation.coordinates.at(gaussian.theta);
+  if (!std::isfinite(adaptation.coordinates.log_prior(u))) return false;
+  gaussian.sites = adaptation.sites.sites_at(u, gaussian.theta);
+  laplace::Approximator approximator(adaptation.plan, 1, Correction::none);
   approximator.run({&gaussian, 1});
   if (gaussian.failed()) return false;
 
   State& state = chain.state;
   state = {gaussian.theta, Vector(gaussian.mean.size()), Vector(starts.problem.sites())};
-  Vector noise(survey.plan.noise_size());
+  Vector noise(adaptation.plan.noise_size());
   random.normals(noise);
   approximator.system().colour(noise, state.x);
-  for (Index j = 0; j < count(state.x); ++j) state.x[j] = gaussian.mean[j] + boldness * state.x[j];
+  for (Index j = 0; j < count(state.x); ++j) state.x[j] = gaussian.mean[j] + shrinkage * state.x[j];
   condition_on_coefficients(starts, number, approximator.system(), state.x);
   core::multiply(starts.problem.design, state.x, state.predictor);
   if (starts.problem.clusters) add_clusters(starts, number, chain);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mcmc/parameters.hpp"
-#include "mcmc/start/survey.hpp"
+#include "mcmc/start/adaptation.hpp"
 
 namespace lapwing::mcmc {
 
@@ -17,11 +17,11 @@ std::vector<GivenStart> given_starts(const core::Problem& problem, const McmcOpt
 /// Where chains begin: at the values that were given, and otherwise at random.
 struct Starts {
   const core::Problem& problem;
-  const Survey& survey;
+  const Adaptation& adaptation;
   std::vector<GivenStart> given;
   double dispersion = 1;  ///< How many times as widely as the posterior the hyperparameters are spread.
-  Vector about;           ///< The point that they are spread about, standardised; if empty, the centre of the survey.
-  Index groups = 0;       ///< The clusters to fill; if 0, as the survey advises.
+  Vector about;      ///< The point that they are spread about, standardised; if empty, the centre of the adaptation.
+  Index groups = 0;  ///< The clusters to fill; if 0, as the adaptation advises.
 
   /// The field is drawn from its Gaussian approximation, conditioned on any coefficients that were given.
   Chain chain(Index number, core::Random random) const;

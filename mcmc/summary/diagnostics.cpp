@@ -8,6 +8,7 @@
 #include <unsupported/Eigen/FFT>
 
 #include "core/normal.hpp"
+#include "core/sample.hpp"
 
 namespace lapwing::mcmc {
 namespace {
@@ -22,15 +23,6 @@ using core::View;
 /// Beyond so many lags, a Fourier transform finds them all sooner than sums do.
 constexpr Index most_direct_lags = 128;
 
-double mean_of(View x) { return std::reduce(x.begin(), x.end()) / count(x); }
-
-double variance_of(View x) {
-  const double mean = mean_of(x);
-  double sum = 0;
-  for (const double each : x) sum += square(each - mean);
-  return sum / (count(x) - 1);
-}
-
 bool varies(View x) {
   return std::all_of(x.begin(), x.end(), [](double each) { return std::isfinite(each); }) &&
          std::any_of(x.begin(), x.end(), [&](double each) { return each != x[0]; });
@@ -40,7 +32,7 @@ bool varies(View x) {
 class Autocovariance {
  public:
   explicit Autocovariance(View chain) : centred_(chain.begin(), chain.end()) {
-    const double mean = mean_of(chain);
+    const double mean = core::sample_mean(chain);
     for (double& each : centred_) each -= mean;
   }
 
@@ -81,16 +73,16 @@ Vector halves_of(Series series) {
 
 Vector chain_means(Series series) {
   Vector means;
-  for (Index k = 0; k < series.chains; ++k) means.push_back(mean_of(series.chain(k)));
+  for (Index k = 0; k < series.chains; ++k) means.push_back(core::sample_mean(series.chain(k)));
   return means;
 }
 
 double unsplit_rhat(Series series) {
   if (!varies(series.draws)) return not_a_number;
   double within = 0;
-  for (Index k = 0; k < series.chains; ++k) within += variance_of(series.chain(k)) / series.chains;
+  for (Index k = 0; k < series.chains; ++k) within += core::sample_variance(series.chain(k)) / series.chains;
   const double n = series.length();
-  return std::sqrt((n - 1) / n + variance_of(chain_means(series)) / within);
+  return std::sqrt((n - 1) / n + core::sample_variance(chain_means(series)) / within);
 }
 
 double unsplit_effective_size(Series series) {
@@ -104,7 +96,7 @@ double unsplit_effective_size(Series series) {
     return sum / series.chains;
   };
   const double within = covariance(0) * n / (n - 1);
-  const double total = covariance(0) + variance_of(chain_means(series));
+  const double total = covariance(0) + core::sample_variance(chain_means(series));
   const auto correlation = [&](Index lag) { return 1 - (within - covariance(lag)) / total; };
 
   // Sums of successive pairs of correlations are positive and falling, up to noise.
@@ -139,17 +131,7 @@ Vector normal_scores(View draws) {
   return scores;
 }
 
-/// R's default, type 7.
-double sample_quantile(View draws, double probability) {
-  Vector copy(draws.begin(), draws.end());
-  const double place = probability * (count(copy) - 1);
-  const auto below = copy.begin() + static_cast<Index>(place);
-  std::nth_element(copy.begin(), below, copy.end());
-  return std::lerp(*below, *std::min_element(below + 1, copy.end()), place - std::floor(place));
-}
-
-double quantile_effective_size(Series series, double probability) {
-  const double quantile = sample_quantile(series.draws, probability);
+double quantile_effective_size(Series series, double quantile) {
   Vector below = halves_of(series);
   for (double& each : below) each = each <= quantile ? 1 : 0;
   return unsplit_effective_size({below, 2 * series.chains});
@@ -162,11 +144,13 @@ Mixing mixing(Series series) {
   const Index halves = 2 * series.chains;
   Vector split = halves_of(series);
   const Vector scores = normal_scores(split);
-  const double median = sample_quantile(series.draws, 0.5);
+  Vector sorted(series.draws.begin(), series.draws.end());
+  std::ranges::sort(sorted);
+  const double median = core::sorted_quantile(sorted, 0.5);
   for (double& each : split) each = std::abs(each - median);
   const Vector folded = normal_scores(split);
-  const double low = quantile_effective_size(series, 0.05);
-  const double high = quantile_effective_size(series, 0.95);
+  const double low = quantile_effective_size(series, core::sorted_quantile(sorted, 0.05));
+  const double high = quantile_effective_size(series, core::sorted_quantile(sorted, 0.95));
   return {.rhat = std::fmax(unsplit_rhat({scores, halves}), unsplit_rhat({folded, halves})),
           .ess_bulk = unsplit_effective_size({scores, halves}),
           .ess_tail = std::isnan(high) ? high : std::min(low, high)};
@@ -187,7 +171,7 @@ double autocorrelation(Series series) {
 double spectrum_at_zero(View chain) {
   const Index n = count(chain);
   if (n < 3) return not_a_number;
-  if (!varies(chain)) return std::isfinite(mean_of(chain)) ? 0 : not_a_number;
+  if (!varies(chain)) return std::isfinite(core::sample_mean(chain)) ? 0 : not_a_number;
   const Index highest = std::min(n - 2, static_cast<Index>(10 * std::log10(n)));
   Autocovariance lagged(chain);
   Vector covariance(highest + 1);
@@ -219,11 +203,11 @@ double geweke(View chain) {
   if (span < 1) return not_a_number;
   const View early = chain.first(static_cast<Index>(std::ceil(1 + 0.1 * span)));
   const View late = chain.subspan(static_cast<Index>(0.5 * span));
-  return (mean_of(early) - mean_of(late)) /
+  return (core::sample_mean(early) - core::sample_mean(late)) /
          std::sqrt(spectrum_at_zero(early) / count(early) + spectrum_at_zero(late) / count(late));
 }
 
-double naive_error(Series series) { return std::sqrt(variance_of(series.draws) / count(series.draws)); }
+double naive_error(Series series) { return std::sqrt(core::sample_variance(series.draws) / count(series.draws)); }
 
 double time_series_error(Series series) {
   double spectrum = 0;

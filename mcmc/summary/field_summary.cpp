@@ -12,8 +12,7 @@
 namespace lapwing::mcmc {
 namespace {
 
-constexpr Index values_per_round = 1 << 21;  // of each chain
-constexpr Index tile_width = 32;             // quantities that are folded together
+constexpr Index tile_width = 32;  // quantities that are folded together
 
 Index quantities_of(const core::Problem& problem) {
   Index quantities = problem.sites();
@@ -52,8 +51,10 @@ Table cluster_table(const core::Clusters& clusters, View probabilities) {
 
 }  // namespace
 
-FieldSummary::FieldSummary(const core::Problem& problem, Index chains)
-    : problem_(problem), round_length_(std::clamp(values_per_round / quantities_of(problem), 4, 64)) {
+FieldSummary::FieldSummary(const core::Problem& problem, Index chains, const Tuning& tuning)
+    : problem_(problem),
+      tuning_(tuning),
+      round_length_(std::clamp(tuning.values_per_round / quantities_of(problem), 4, 64)) {
   const double bytes_each = sizeof(Histogram) + sizeof(double) * round_length_ * static_cast<double>(chains);
   core::require_memory(
       bytes_each * quantities_of(problem) + sizeof(SiteCriteria) * static_cast<double>(problem.sites()),
@@ -178,14 +179,13 @@ void FieldSummary::report_criteria(core::Inference& inference) const {
   Index doubtful = 0;
   for (Index site = 0; site < count(criteria_); ++site) {
     criteria_[site].report(problem_.likelihood, site, inference.pointwise);
-    doubtful += criteria_[site].can_leave_out() ? 0 : 1;
+    doubtful += criteria_[site].can_leave_out(tuning_) ? 0 : 1;
   }
   inference.diagnostics.set("unreliable_cpo", doubtful);
   if (doubtful == 0) return;
   inference.notes.push_back(
       fmt::format("`log_cpo`, `pit` and `lmpl` reweight the draws, which is unreliable for {} of {} responses, and "
-                  "makes `lmpl` too "
-                  "high; prefer {}",
+                  "makes `lmpl` too high; prefer {}",
                   doubtful, criteria_.size(), problem_.clusters ? "`waic`" : "those of the method `nested`"));
 }
 

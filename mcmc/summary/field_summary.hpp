@@ -10,7 +10,7 @@ namespace lapwing::mcmc {
 /// draws. They are held for one round, and then folded in chain by chain, so the result is the same on any threads.
 class FieldSummary {
  public:
-  FieldSummary(const core::Problem& problem, Index chains);
+  FieldSummary(const core::Problem& problem, Index chains, const Tuning& tuning);
 
   /// The most draws of each chain that a round can hold.
   Index round_length() const { return round_length_; }
@@ -40,6 +40,7 @@ class FieldSummary {
   void report_counts(core::Inference& inference) const;
 
   const core::Problem& problem_;
+  Tuning tuning_;
   std::vector<Histogram> histograms_;
   std::vector<Moments> fitted_;
   std::vector<SiteCriteria> criteria_;

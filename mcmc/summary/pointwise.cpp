@@ -7,9 +7,6 @@ namespace lapwing::mcmc {
 namespace {
 
 constexpr double bin_width = 0.75;  // in sds of the predictor
-/// Weights of finite variance keep a steady share of the draws' worth; heavy-tailed ones keep ever less.
-constexpr double least_weight_share = 0.02;
-constexpr double least_weight_count = 25;
 
 /// P(Y < y) + ½ P(Y = y), where y may be an interval.
 double mid_probability(const core::Likelihood& likelihood, Index site, double predictor, core::Theta theta) {
@@ -63,8 +60,9 @@ void SiteCriteria::report(const core::Likelihood& likelihood, Index site, core::
   pointwise.pit.push_back(below / total_weight());
 }
 
-bool SiteCriteria::can_leave_out() const {
-  return square(total_weight()) / squared_weights_ >= std::max(least_weight_count, least_weight_share * total_);
+bool SiteCriteria::can_leave_out(const Tuning& tuning) const {
+  return square(total_weight()) / squared_weights_ >=
+         std::max(tuning.least_weight_count, tuning.least_weight_share * total_);
 }
 
 }  // namespace lapwing::mcmc

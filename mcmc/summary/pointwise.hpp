@@ -18,7 +18,7 @@ class SiteCriteria {
   /// Appends this site's figures.
   void report(const core::Likelihood& likelihood, Index site, core::Pointwise& pointwise) const;
   /// Whether enough draws share the weight for log_cpo and pit to be trusted.
-  bool can_leave_out() const;
+  bool can_leave_out(const Tuning& tuning) const;
 
  private:
   /// The draws whose predictors are close. The distribution function is costly, so it is found once for them all.

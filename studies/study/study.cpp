@@ -47,19 +47,19 @@ Result study(const Study& plan, const StudyOptions& options) {
   check_plan(plan);
   const bool stored = !options.folder.empty();
   if (stored) check_study_folder(options.folder);
-  const studies::Trials trials(plan);
+  const studies::ReplicateFits fits(plan);
   const std::vector<Value> outcomes =
       studies::run_jobs(core::count(plan.arms) * plan.replicates,
-                        {"fits", options.threads, options.ranks, options.monitor, options.folder, trials.fingerprint()},
+                        {"fits", options.threads, options.ranks, options.monitor, options.folder, fits.fingerprint()},
                         [&](core::Index job, const Monitor& monitor) {
-                          return trials.run(job / plan.replicates, job % plan.replicates + 1, monitor);
+                          return fits.run(job / plan.replicates, job % plan.replicates + 1, monitor);
                         });
   const bool writes = stored && options.ranks.rank() == 0;
   if (std::ranges::none_of(outcomes, [](const Value& outcome) { return outcome["failure"].is_null(); })) {
     if (writes) studies::forget_jobs(options.folder);
     throw ComputationError("every fit failed; the first said: " + outcomes.front()["failure"].text());
   }
-  Result result = studies::collect_study(trials, outcomes);
+  Result result = studies::collect_study(fits, outcomes);
   result.record.set("seconds", Value().set("study", watch.seconds()));
   result.summary = studies::describe_study(result);
   if (writes) {

@@ -4,6 +4,7 @@
 #include <Eigen/LU>
 #include <catch2/catch.hpp>
 
+#include "classical/fit.hpp"
 #include "core/random.hpp"
 #include "lapwing/lapwing.hpp"
 #include "support/files.hpp"
@@ -285,6 +286,18 @@ TEST_CASE("on Scotland the nested fit gives the published MCMC figures, but for 
   check("intercept", -0.31, -1.079, 0.489);  // The interval of a long run of Stan.
   const Marginal& intercept = posterior.parameter("intercept");
   CHECK(intercept.cdf(0.33) - intercept.cdf(-0.92) < 0.87);
+}
+
+TEST_CASE("an estimator that runs out of steps says so, and the bootstrap's rounds change nothing") {
+  const Counts counts = Counts(Graph::lattice(6, 6)).draw(0.5, 1);
+  const Model model(car_formula, counts.table(), counts.graph);
+  const FitOptions options{.method = GENERATE(Method::clayton_kaldor, Method::yasui_lele), .bootstrap = 20};
+  const auto fitted = [&](const classical::Tuning& tuning) {
+    return classical::fit_classical(model.problem(), options, tuning);
+  };
+  CHECK(fitted({}).diagnostics["converged"].flag());
+  CHECK_THAT(fitted({.most_em_steps = 1, .most_iterations = 1}).warnings.at(0), Contains("had not converged"));
+  CHECK(fitted({.replicates_per_worker = 1}).fitted[0].sd() == fitted({}).fitted[0].sd());
 }
 
 }  // namespace lapwing

@@ -12,13 +12,13 @@ namespace lapwing::testing {
 inline void run_broken_sampler(const core::Problem& problem, const FitOptions& given, const mcmc::Observer& observer) {
   FitOptions options = given;
   options.mcmc.sampler = Sampler::gibbs_block;
-  const mcmc::Survey survey = mcmc::survey(problem, options);
+  const mcmc::Adaptation adaptation = mcmc::adapt(problem, options);
   const mcmc::Parts parts = mcmc::split_field(problem, 1);
   mcmc::Conditionals conditionals(problem);
   mcmc::PriorPrecision precision(problem);
   mcmc::TaylorMove move(*parts[0], precision, 1, 1);
   for (int number = 0; number < options.mcmc.chains; ++number) {
-    mcmc::Chain chain = mcmc::Starts{problem, survey}.chain(number, core::Random(options.seed, number));
+    mcmc::Chain chain = mcmc::Starts{problem, adaptation}.chain(number, core::Random(options.seed, number));
     for (int step = 1 - options.mcmc.warmup.value_or(200); step <= options.mcmc.draws * options.mcmc.thin; ++step) {
       conditionals.update(chain);
       precision.set(chain.state.theta);

@@ -115,8 +115,8 @@ TEST_CASE("a histogram keeps the far quantiles of its draws") {
 }
 
 TEST_CASE("a mixture's density is that of its draws") {
-  const Ellipse narrow({1, -1}, Vector{0.5, 0.3, 0.3, 0.4});
-  const Mixture mixture({{3, narrow, 12}, {1, Ellipse::unit({-1, 0}), 3, 1.5}});
+  const LocationScale narrow({1, -1}, Vector{0.5, 0.3, 0.3, 0.4});
+  const Mixture mixture({{3, narrow, 12}, {1, LocationScale::unit({-1, 0}), 3, 1.5}});
   // Weighted by its density, the draws integrate a standard normal density to 1.
   core::Random random(2);
   constexpr int draws = 100000;

@@ -165,6 +165,23 @@ TEST_CASE("a chain depends on neither the threads nor the other chains") {
   }
 }
 
+TEST_CASE("the paths that a large problem takes give the posterior of a small one") {
+  const auto [formula, tuning] = GENERATE(table<std::string, Tuning>({
+      {"y ~ x + bym2(id)", {.lanes = 1}},
+      {"y ~ x + bym2(id)", {.central_acceptance = 0.97, .longest_path = 1}},
+      {"y ~ x + bym2(id)", {.most_search_rounds = 1, .most_refining_rounds = 1, .most_components = 1}},
+      {"y ~ x + bym2(id)", {.values_per_round = 1}},
+      {"y ~ localised(id, groups=3)", {.most_joint_moves = 2, .most_groupings = 2}},
+  }));
+  const Model model = panel_model(formula);
+  const core::Inference usual = fit_mcmc(model.problem(), {.threads = 1});
+  const core::Inference forced = fit_mcmc(model.problem(), {.threads = 1, .seed = 2}, tuning);
+  for (const double p : {0.1, 0.5, 0.9}) {
+    CHECK(usual.hyperparameters[0].cdf(forced.hyperparameters[0].quantile(p)) == Approx(p).margin(0.05));
+    CHECK(usual.fitted[3].cdf(forced.fitted[3].quantile(p)) == Approx(p).margin(0.05));
+  }
+}
+
 TEST_CASE("chains can be advanced in any rounds") {
   const Model model = panel_model("y ~ bym2(id)");
   const auto path = [&](std::initializer_list<Index> rounds) {

@@ -5,7 +5,7 @@
 #include "lapwing/learn.hpp"
 #include "small_map.hpp"
 #include "validate/learn/alternatives.hpp"
-#include "validate/learn/law.hpp"
+#include "validate/learn/overlap.hpp"
 
 namespace lapwing::testing::learning {
 namespace {
@@ -29,7 +29,9 @@ double figure_in(const Table& row, const std::string& column) { return row[colum
 
 TEST_CASE("the overlap of two normals is the closed form, on any scale") {
   for (const core::MarginalLink link : {core::MarginalLink{}, core::link_onto(0, core::infinity)}) {
-    const auto normal = [&](double mean, double sd) { return validate::Law(core::gaussian_marginal(mean, sd, link)); };
+    const auto normal = [&](double mean, double sd) {
+      return validate::Univariate(core::gaussian_marginal(mean, sd, link));
+    };
     CHECK(overlap(normal(1, 2), normal(1, 2)) == Approx(1));
     CHECK(overlap(normal(0, 1), normal(1.3, 1)) == Approx(2 * core::normal_cdf(-0.65)).margin(1e-3));
     const double crossing = std::sqrt(2 * std::log(10) / 0.99);
@@ -45,14 +47,14 @@ TEST_CASE("learn tells what the data identify from what they do not") {
   const Model model("y ~ x + faint + offset(log(e)) + iid(id)", data.set({"faint", faint}), {},
                     {.priors = {"faint ~ normal(2, 3)", "iid.sd ~ flat"}});
   const Result result = learn(model, {.alternatives = {{"moved", {"faint ~ normal(5, 3)"}}}, .starts = 0});
-  const Table& lessons = result.table("learn");
-  CHECK(row_about(lessons, "x")["identified"].text(0) == "yes");
-  CHECK(row_about(lessons, "faint")["identified"].text(0) == "no");
-  CHECK(figure_in(row_about(lessons, "faint"), "overlap") > 0.99);
-  CHECK(figure_in(row_about(lessons, "faint"), "prior_high") == Approx(2 + 3 * 1.959964));
-  CHECK(figure_in(row_about(lessons, "faint", "moved"), "shift") == Approx(1).margin(0.01));
+  const Table& pairs = result.table("learn");
+  CHECK(row_about(pairs, "x")["identified"].text(0) == "yes");
+  CHECK(row_about(pairs, "faint")["identified"].text(0) == "no");
+  CHECK(figure_in(row_about(pairs, "faint"), "overlap") > 0.99);
+  CHECK(figure_in(row_about(pairs, "faint"), "prior_high") == Approx(2 + 3 * 1.959964));
+  CHECK(figure_in(row_about(pairs, "faint", "moved"), "shift") == Approx(1).margin(0.01));
   CHECK_THAT(result.record["finding"].text(), Contains("the median of `faint` by"));
-  CHECK(row_about(lessons, "iid.sd")["overlap"].is_missing(0));
+  CHECK(row_about(pairs, "iid.sd")["overlap"].is_missing(0));
   CHECK_THAT(result.summary, Contains("improper: `intercept` and `iid.sd`"));
 }
 

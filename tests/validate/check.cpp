@@ -6,8 +6,9 @@
 #include "core/normal.hpp"
 #include "examples.hpp"
 #include "mcmc/chains.hpp"
-#include "validate/check/mass.hpp"
+#include "validate/check/proportion.hpp"
 #include "validate/check/scorer.hpp"
+#include "validate/check/tuning.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -67,7 +68,8 @@ TEST_CASE("bands cover, for rare events and correlated draws too") {
   int too_high = 0;
   for (int run = 0; run < 300; ++run) {
     const BatchMeans means = autoregression_below(probability, 0.6, random);
-    const Interval band = Mass(means.moments(0), means.draws()).band(critical_value(0.01, means.degrees_of_freedom()));
+    const Interval band =
+        Proportion(means.moments(0), means.draws()).band(critical_value(0.01, means.degrees_of_freedom()));
     too_low += static_cast<int>(band.high < probability);
     too_high += static_cast<int>(band.low > probability);
   }
@@ -78,12 +80,12 @@ TEST_CASE("bands cover, for rare events and correlated draws too") {
 
 TEST_CASE("a band holds the exact binomial interval, and little more") {
   // Clopper and Pearson's 95% limits for 10 events in 1,000, and for one event more or fewer.
-  const Interval band = Mass({.mean = 0.01, .variance = 0.0099}, 1000).band(1.96);
+  const Interval band = Proportion({.mean = 0.01, .variance = 0.0099}, 1000).band(1.96);
   CHECK((0.004123 < band.low && band.low < 0.004806));
   CHECK((0.018313 < band.high && band.high < 0.019597));
-  const double after_none = Mass({}, 1000).band(1.96).high;
+  const double after_none = Proportion({}, 1000).band(1.96).high;
   CHECK((0.003682 < after_none && after_none < 0.005559));
-  CHECK(Mass({}, 1000).standard_error() == Approx(0.001));
+  CHECK(Proportion({}, 1000).standard_error() == Approx(0.001));
   CHECK(critical_value(0.0005, 60) == Approx(3.460).margin(0.02));  // from a table of t
 }
 
@@ -94,23 +96,23 @@ TEST_CASE("conditional scores have the means of counts, and less variance") {
                                            {"height ~ icar(id)", Family::gaussian}}));
   const Model model = testing::on_lattice(formula, {.family = family});
   const Posterior posterior = fit(model);
-  const Claims claims = claims_of(model.problem(), posterior);
-  Scorer scorer(model.problem(), claims, 1);
+  const Hypotheses hypotheses = hypotheses_of(model.problem(), posterior);
+  Scorer scorer(model.problem(), hypotheses, 1);
   REQUIRE(scorer.conditioned() == 16);
 
   // A count less its conditional mean is all but uncorrelated from draw to draw.
   constexpr int draws = 10'000;
-  const Index first = claims.quantities[claims.quantities.size() - 16].first;
-  Vector sums(claims.all.size());
+  const Index first = hypotheses.quantities[hypotheses.quantities.size() - 16].first;
+  Vector sums(hypotheses.all.size());
   Vector squares = sums;
   Vector counts = sums;
   mcmc::Chains(model.problem(), {.mcmc = {.chains = 1, .thin = 2}})
       .advance(draws, [&](Index, const mcmc::State& state) {
         scorer.score(0, state, sums, squares);
-        for (const Quantity& quantity : claims.quantities) {
+        for (const Quantity& quantity : hypotheses.quantities) {
           for (Index k = quantity.first; k < quantity.end && quantity.site >= 0; ++k) {
             const double value = state.predictor[quantity.site];
-            counts[k] += static_cast<double>(claims.all[k].low < value && value <= claims.all[k].high);
+            counts[k] += static_cast<double>(hypotheses.all[k].low < value && value <= hypotheses.all[k].high);
           }
         }
       });
@@ -192,6 +194,16 @@ TEST_CASE("a check depends on its seed, and not on threads, and stores a bounded
     CHECK(inside == Approx(0.8).margin(0.015));
 }
 
+TEST_CASE("thinning the stored draws leaves the verdict and its bound as they are") {
+  const Model model = exact_model();
+  const Posterior posterior = fit(model);
+  const Check thinned = validate::check(model, posterior, {}, {.kept_per_chain = 500});
+  CHECK(thinned.result.table("draws").rows() <= 4 * 500);
+  CHECK(thinned.result.record["sampler"]["stored_every"].number() >= 4);
+  CHECK(thinned.verdict == Verdict::agree);
+  CHECK(thinned.bound == check(model, posterior).bound);
+}
+
 TEST_CASE("a sampled fit is checked by other chains") {
   const Model model = exact_model();
   const Check found = check(model, fit(model, {.method = Method::mcmc, .mcmc = {.draws = 10}}));
@@ -199,7 +211,7 @@ TEST_CASE("a sampled fit is checked by other chains") {
   CHECK_THAT(found.result.record["notes"].items().at(0).text(), Contains("Monte Carlo error"));
 }
 
-TEST_CASE("an interrupted check keeps its last look") {
+TEST_CASE("an interrupted check keeps its last analysis") {
   const Model model = exact_model();
   const Posterior posterior = fit(model);
   double draws = 0;

@@ -4,10 +4,10 @@
 
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
-#include "mcmc/summary/review.hpp"
+#include "mcmc/summary/convergence.hpp"
 #include "posterior/check_options.hpp"
+#include "validate/check/describe.hpp"
 #include "validate/check/tables.hpp"
-#include "validate/check/wording.hpp"
 
 namespace lapwing {
 namespace validate {
@@ -32,54 +32,68 @@ bool was_sampled(const Posterior& posterior) {
   return posterior.result().record["method"]["name"].text() == name_of(Method::mcmc);
 }
 
-std::vector<std::string> notes_on_check(const Posterior& posterior, const Claims& claims) {
+std::vector<std::string> notes_on_check(const Posterior& posterior, const Hypotheses& hypotheses) {
   std::vector<std::string> notes;
   if (was_sampled(posterior)) {
     notes.emplace_back(
         "the fit is itself a sample, so this check, by other chains, measures its Monte Carlo error; more `draws` "
         "reduce that");
   }
-  if (!claims.unchecked.empty()) {
-    notes.push_back(fmt::format("not checked, as the fit gives no distribution: {}", core::listed(claims.unchecked)));
+  if (!hypotheses.unchecked.empty()) {
+    notes.push_back(
+        fmt::format("not checked, as the fit gives no distribution: {}", core::listed(hypotheses.unchecked)));
   }
   return notes;
 }
 
 /// Adds the tables "chains" and "draws", and returns the sampler's diagnostics.
-Value add_chains(Trial& trial, int threads, Result& result) {
-  if (!trial.draws) return Value::object();
+Value add_chains(SequentialTest& test, int threads, const Tuning& tuning, Result& result) {
+  if (!test.draws) return Value::object();
   core::Inference review;
-  mcmc::review_chains(*trial.draws, trial.seconds, threads, review);
+  mcmc::diagnose_chains(*test.draws, test.seconds, threads, tuning.sampler, review);
   for (auto& table : review.tables) result.tables.push_back(std::move(table));
-  result.tables.emplace_back("draws", trial.draws->into_table());
-  return review.diagnostics.set("acceptance", trial.acceptance).set("independent_draws", trial.look.independent);
+  result.tables.emplace_back("draws", test.draws->into_table());
+  return review.diagnostics.set("acceptance", test.acceptance).set("independent_draws", test.interim.independent);
 }
 
-Result result_of(const Posterior& posterior, const Claims& claims, Trial& trial, const CheckOptions& options) {
+Result result_of(const Posterior& posterior, const Hypotheses& hypotheses, SequentialTest& test,
+                 const CheckOptions& options, const Tuning& tuning) {
   const Result& fit = posterior.result();
-  const Look& look = trial.look;
+  const InterimAnalysis& interim = test.interim;
   Result result{.kind = "check"};
-  result.tables.emplace_back("check", claims_table(claims, look));
-  result.tables.emplace_back("densities", claimed_densities(claims));
-  const Value diagnostics = add_chains(trial, options.threads, result);
+  result.tables.emplace_back("check", tests_table(hypotheses, interim));
+  result.tables.emplace_back("densities", stated_densities(hypotheses));
+  const Value diagnostics = add_chains(test, options.threads, tuning, result);
   for (const char* name : {"parameters", "fitted", "effects"}) result.tables.emplace_back(name, fit.table(name));
 
-  std::vector<std::string> warnings = reservations_about(claims, trial);
+  std::vector<std::string> warnings = reservations_about(hypotheses, test);
   for (const std::string& warning : fit.warnings()) warnings.push_back(warning);
   Value& record = result.record;
-  record.set("verdict", std::string(name_of(look.verdict))).set("reason", reason_for(claims, trial, options.tolerance));
-  record.set("tolerance", options.tolerance).set("bound", look.bound).set("tail_bound", look.tail_bound);
-  record.set("risk", check_risk).set("comparisons", claims.all.size()).set("looks", look.number);
-  record.set("draws", look.draws).set("conditioned", trial.conditioned).set("budget", options.budget);
-  record.set("seed", options.seed).set("sampler", trial.sampler).set("diagnostics", diagnostics);
+  record.set("verdict", std::string(name_of(interim.verdict)))
+      .set("reason", reason_for(hypotheses, test, options.tolerance));
+  record.set("tolerance", options.tolerance).set("bound", interim.bound).set("tail_bound", interim.tail_bound);
+  record.set("risk", tuning.risk).set("comparisons", hypotheses.all.size()).set("looks", interim.number);
+  record.set("draws", interim.draws).set("conditioned", test.conditioned).set("budget", options.budget);
+  record.set("seed", options.seed).set("sampler", test.sampler).set("diagnostics", diagnostics);
   for (const char* key : {"model", "priors", "method", "criteria"}) record.set(key, fit.record[key]);
-  record.set("warnings", warnings).set("notes", notes_on_check(posterior, claims));
-  record.set("seconds", Value().set("read", 0).set("fit", fit.record["seconds"]["fit"]).set("check", trial.seconds));
-  result.summary = describe_check(claims, trial, record);
+  record.set("warnings", warnings).set("notes", notes_on_check(posterior, hypotheses));
+  record.set("seconds", Value().set("read", 0).set("fit", fit.record["seconds"]["fit"]).set("check", test.seconds));
+  result.summary = describe_check(hypotheses, test, record);
   return result;
 }
 
 }  // namespace
+
+Check check(const Model& model, const Posterior& posterior, const CheckOptions& options, const Tuning& tuning) {
+  require_sound(options, model.problem());
+  const Hypotheses hypotheses = hypotheses_of(model.problem(), posterior);
+  CheckOptions sampling = options;
+  // With the seed of a sampled fit, the chains would repeat the very draws that they are to judge.
+  if (was_sampled(posterior)) sampling.seed = ~options.seed;
+  SequentialTest test = run_sequential_test(model.problem(), hypotheses, sampling, tuning);
+  return {test.interim.verdict, test.interim.bound, result_of(posterior, hypotheses, test, options, tuning)};
+}
+
 }  // namespace validate
 
 std::string_view name_of(Verdict verdict) {
@@ -88,13 +102,7 @@ std::string_view name_of(Verdict verdict) {
 }
 
 Check check(const Model& model, const Posterior& posterior, const CheckOptions& options) {
-  validate::require_sound(options, model.problem());
-  const validate::Claims claims = validate::claims_of(model.problem(), posterior);
-  CheckOptions sampling = options;
-  // With the seed of a sampled fit, the chains would repeat the very draws that they are to judge.
-  if (validate::was_sampled(posterior)) sampling.seed = ~options.seed;
-  validate::Trial trial = validate::run_trial(model.problem(), claims, sampling);
-  return {trial.look.verdict, trial.look.bound, validate::result_of(posterior, claims, trial, options)};
+  return validate::check(model, posterior, options, {});
 }
 
 }  // namespace lapwing

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mcmc/prior_precision.hpp"
-#include "validate/check/claims.hpp"
+#include "validate/check/hypotheses.hpp"
 
 namespace lapwing::validate {
 

@@ -19,9 +19,9 @@ constexpr double greatest_node_share = 0.3;
 
 }  // namespace
 
-Scorer::Scorer(const core::Problem& problem, const Claims& claims, Index chains)
-    : problem_(problem), claims_(claims), scratch_(chains, Scratch{ConditionalPrior(problem)}) {
-  for (const Quantity& quantity : claims.quantities) {
+Scorer::Scorer(const core::Problem& problem, const Hypotheses& hypotheses, Index chains)
+    : problem_(problem), hypotheses_(hypotheses), scratch_(chains, Scratch{ConditionalPrior(problem)}) {
+  for (const Quantity& quantity : hypotheses.quantities) {
     const bool conditioned = quantity.site >= 0 && scratch_[0].prior.covers(quantity.site);
     panels_.push_back(conditioned ? panels_for(quantity) : Panels{});
   }
@@ -30,10 +30,11 @@ Scorer::Scorer(const core::Problem& problem, const Claims& claims, Index chains)
 Scorer::Panels Scorer::panels_for(const Quantity& quantity) const {
   Panels panels{core::argument_at(*quantity.marginal, -panel_reach),
                 core::argument_at(*quantity.marginal, panel_reach)};
-  const auto claims = std::span(claims_.all).subspan(quantity.first, quantity.end - quantity.first);
+  const auto hypotheses = std::span(hypotheses_.all).subspan(quantity.first, quantity.end - quantity.first);
   const auto inside = [&](double end) { return std::clamp(end, panels.low, panels.high); };
   Vector edges = {panels.low, panels.high};
-  for (const Claim& claim : claims) edges.insert(edges.end(), {inside(claim.low), inside(claim.high)});
+  for (const Hypothesis& hypothesis : hypotheses)
+    edges.insert(edges.end(), {inside(hypothesis.low), inside(hypothesis.high)});
   std::sort(edges.begin(), edges.end());
   edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
 
@@ -53,7 +54,8 @@ Scorer::Panels Scorer::panels_for(const Quantity& quantity) const {
   const auto edge_of = [&](double end) {
     return static_cast<Index>(std::lower_bound(edges.begin(), edges.end(), inside(end)) - edges.begin());
   };
-  for (const Claim& claim : claims) panels.spans.emplace_back(edge_of(claim.low), edge_of(claim.high));
+  for (const Hypothesis& hypothesis : hypotheses)
+    panels.spans.emplace_back(edge_of(hypothesis.low), edge_of(hypothesis.high));
   return panels;
 }
 
@@ -85,21 +87,23 @@ bool Scorer::integrate(Index site, const Panels& panels, const mcmc::State& stat
 void Scorer::score(Index chain, const mcmc::State& state, Span sums, Span squares) {
   Scratch& scratch = scratch_[chain];
   scratch.prior.set(state);
-  const auto add = [&](Index claim, double score) {
-    sums[claim] += score;
-    squares[claim] += score * score;
+  const auto add = [&](Index hypothesis, double score) {
+    sums[hypothesis] += score;
+    squares[hypothesis] += score * score;
   };
   for (Index k = 0; k < count(panels_); ++k) {
-    const Quantity& quantity = claims_.quantities[k];
+    const Quantity& quantity = hypotheses_.quantities[k];
     if (integrate(quantity.site, panels_[k], state, scratch)) {
       const double scale = 1 / scratch.below.back();
-      Index claim = quantity.first;
-      for (const auto& [from, to] : panels_[k].spans) add(claim++, scale * (scratch.below[to] - scratch.below[from]));
+      Index hypothesis = quantity.first;
+      for (const auto& [from, to] : panels_[k].spans)
+        add(hypothesis++, scale * (scratch.below[to] - scratch.below[from]));
       continue;
     }
     const double value = quantity.site >= 0 ? state.predictor[quantity.site] : quantity.parameter.of(problem_, state);
-    for (Index claim = quantity.first; claim < quantity.end; ++claim) {
-      add(claim, static_cast<double>((claims_.all[claim].low < value) & (value <= claims_.all[claim].high)));
+    for (Index hypothesis = quantity.first; hypothesis < quantity.end; ++hypothesis) {
+      add(hypothesis,
+          static_cast<double>((hypotheses_.all[hypothesis].low < value) & (value <= hypotheses_.all[hypothesis].high)));
     }
   }
 }

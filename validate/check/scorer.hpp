@@ -4,28 +4,28 @@
 
 namespace lapwing::validate {
 
-/// Gives each claim a score for each draw, whose posterior mean is the exact mass of the claim's interval.
+/// Gives each hypothesis a score for each draw, whose posterior mean is the exact mass of the hypothesis's interval.
 ///
 /// The plain score is 1 if the draw lies in the interval. For a fitted value it is, where possible, the probability of
 /// that given the rest of the field, which has the same mean and a smaller variance (Gelfand and Smith 1990). The
 /// choice between the two depends only on what is conditioned on, so it adds no bias.
 class Scorer {
  public:
-  Scorer(const core::Problem& problem, const Claims& claims, Index chains);
+  Scorer(const core::Problem& problem, const Hypotheses& hypotheses, Index chains);
 
-  /// Adds one score for each claim to `sums`, and its square to `squares`. Chains may call this at once.
+  /// Adds one score for each hypothesis to `sums`, and its square to `squares`. Chains may call this at once.
   void score(Index chain, const mcmc::State& state, Span sums, Span squares);
   /// How many quantities can be scored by conditional probabilities.
   Index conditioned() const;
 
  private:
-  /// Gauss-Legendre panels between the ends of one quantity's claims, and beyond them. Empty if it is only counted.
+  /// Gauss-Legendre panels between the ends of one quantity's hypotheses, and beyond them. Empty if it is only counted.
   struct Panels {
     double low = 0;
     double high = 0;
     Vector nodes, weights;
     Vector log_likelihood;                       // at the nodes; empty if it depends on θ
-    std::vector<std::pair<Index, Index>> spans;  // of each claim, in panels
+    std::vector<std::pair<Index, Index>> spans;  // of each hypothesis, in panels
   };
   struct Scratch {
     ConditionalPrior prior;
@@ -37,7 +37,7 @@ class Scorer {
   bool integrate(Index site, const Panels& panels, const mcmc::State& state, Scratch& scratch) const;
 
   const core::Problem& problem_;
-  const Claims& claims_;
+  const Hypotheses& hypotheses_;
   std::vector<Panels> panels_;
   std::vector<Scratch> scratch_;
 };

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "validate/check/look.hpp"
+#include "validate/check/interim.hpp"
 
 namespace lapwing::validate {
 
-/// A row for each claim, with the band that the verdict used.
-Table claims_table(const Claims& claims, const Look& look);
+/// A row for each hypothesis, with the band that the verdict used.
+Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim);
 
 /// The density that the fit gives to each parameter.
-Table claimed_densities(const Claims& claims);
+Table stated_densities(const Hypotheses& hypotheses);
 
 }  // namespace lapwing::validate

@@ -15,27 +15,27 @@ namespace lapwing {
 namespace validate {
 namespace {
 
-void compare_fields(const std::vector<Party>& parties, Comparison& into) {
-  const Party& first = parties[0];
+void compare_fields(const std::vector<Sample>& samples, Comparison& into) {
+  const Sample& first = samples[0];
   const auto reference = first.field();
-  for (auto party = parties.begin() + 1; party != parties.end(); ++party) {
-    if (first.fit != nullptr && party->fit != nullptr &&
-        first.fit->result().table("fitted").rows() != party->fit->result().table("fitted").rows()) {
+  for (auto sample = samples.begin() + 1; sample != samples.end(); ++sample) {
+    if (first.fit != nullptr && sample->fit != nullptr &&
+        first.fit->result().table("fitted").rows() != sample->fit->result().table("fitted").rows()) {
       into.notes.push_back(
-          fmt::format("the field of `{}` is not compared, as it has another number of rows", party->label));
+          fmt::format("the field of `{}` is not compared, as it has another number of rows", sample->label));
       continue;
     }
     double deviation = 0;
     double rows = 0;
-    for (const auto& [row, mean] : party->field()) {
+    for (const auto& [row, mean] : sample->field()) {
       const auto match = std::lower_bound(reference.begin(), reference.end(), std::pair(row, -core::infinity));
       if (match == reference.end() || match->first != row) continue;
-      into.fields.add({party->label}, {row, match->second, mean});
+      into.fields.add({sample->label, row, match->second, mean});
       deviation += std::abs(mean - match->second);
       ++rows;
     }
     if (rows > 0)
-      into.distances.add({"fitted", party->label}, {deviation / rows, core::not_a_number, core::not_a_number});
+      into.distances.add({"fitted", sample->label, deviation / rows, core::not_a_number, core::not_a_number});
   }
 }
 
@@ -67,10 +67,10 @@ std::string describe_comparison(const Result& result, const Comparison& found, c
   return text + core::paragraph("Notes", found.notes);
 }
 
-Result result_of(const Comparison& found, const std::vector<Party>& parties) {
+Result result_of(const Comparison& found, const std::vector<Sample>& samples) {
   Result result{.kind = "compare"};
-  const auto add = [&](const char* name, const Ledger& ledger) {
-    if (!ledger.empty()) result.tables.emplace_back(name, ledger.table());
+  const auto add = [&](const char* name, const core::TableBuilder& rows) {
+    if (!rows.empty()) result.tables.emplace_back(name, rows.table());
   };
   add("distances", found.distances);
   add("ecdf", found.ecdf);
@@ -82,7 +82,7 @@ Result result_of(const Comparison& found, const std::vector<Party>& parties) {
   add("ranking", found.ranking);
 
   std::vector<std::string> labels;
-  for (const Party& party : parties) labels.push_back(party.label);
+  for (const Sample& sample : samples) labels.push_back(sample.label);
   std::string finding;
   for (const std::string& sentence : found.findings) finding += (finding.empty() ? "" : "; ") + sentence;
   result.record.set("sources", labels).set("finding", finding).set("outliers", found.outliers);
@@ -95,23 +95,23 @@ Result result_of(const Comparison& found, const std::vector<Party>& parties) {
 }  // namespace validate
 
 Result compare(const std::vector<Source>& sources, const CompareOptions& options) {
-  const std::vector<validate::Party> parties = validate::parties_of(sources, options);
+  const std::vector<validate::Sample> samples = validate::samples_of(sources, options);
   validate::Comparison found;
   for (const Source& source : sources) {
     found.notes.insert(found.notes.end(), source.draws.notes().begin(), source.draws.notes().end());
   }
   validate::rank_fits(sources, found);
-  validate::compare_parameters(parties, options.parameters, found);
-  validate::compare_fields(parties, found);
+  validate::compare_parameters(samples, options.parameters, found);
+  validate::compare_fields(samples, found);
   if (found.distances.empty() && found.ranking.empty()) {
     throw InputError(
         fmt::format("`{}` shares no parameter with the other sources; it has {}, so match them with `rename`",
-                    parties[0].label, core::listed(parties[0].parameters())));
+                    samples[0].label, core::listed(samples[0].parameters())));
   }
   if (!found.outliers.empty()) {
     found.findings.push_back(fmt::format("the functional boxplots single out {}", core::listed(found.outliers)));
   }
-  return validate::result_of(found, parties);
+  return validate::result_of(found, samples);
 }
 
 }  // namespace lapwing

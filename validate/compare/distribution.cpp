@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/sample.hpp"
 #include "mcmc/summary/diagnostics.hpp"
 
 namespace lapwing::validate {
 namespace {
 
 /// Taken over as many draws as every chain has. Chains that are too short to tell are worth one draw.
-double worth_of(const std::vector<core::Vector>& chains, double total) {
+double effective_draws_of(const std::vector<core::Vector>& chains, double total) {
   std::size_t length = chains[0].size();
   for (const core::Vector& chain : chains) length = std::min(length, chain.size());
   core::Vector draws;
@@ -29,7 +30,7 @@ Distribution::Distribution(Marginal marginal) : marginal_(std::move(marginal)) {
 Distribution::Distribution(const std::vector<core::Vector>& chains) {
   for (const core::Vector& chain : chains) points_.insert(points_.end(), chain.begin(), chain.end());
   std::sort(points_.begin(), points_.end());
-  effective_draws_ = worth_of(chains, core::count(points_));
+  effective_draws_ = effective_draws_of(chains, core::count(points_));
 }
 
 double Distribution::cdf(double x) const {
@@ -39,10 +40,7 @@ double Distribution::cdf(double x) const {
 }
 
 double Distribution::quantile(double probability) const {
-  if (std::isinf(effective_draws_)) return marginal_.quantile(probability);
-  const double place = probability * (core::count(points_) - 1);
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(points_[below], points_[std::min(below + 1, points_.size() - 1)], place - std::floor(place));
+  return std::isinf(effective_draws_) ? marginal_.quantile(probability) : core::sorted_quantile(points_, probability);
 }
 
 double Distribution::distance_to(const Distribution& other) const {

@@ -21,10 +21,10 @@ using core::Vector;
 /// The chance that any distance is put down to more than Monte Carlo error, when none is.
 constexpr double comparison_risk = 0.01;
 constexpr Index least_for_boxplot = 4;
-constexpr double least_telling_draws = 100;
+constexpr double least_effective_draws = 100;
 
-/// A parameter, and the parties that have it. The first is the reference.
-struct Topic {
+/// A parameter, and the samples that have it. The first is the reference.
+struct SharedParameter {
   std::string name;
   std::vector<Index> holders;
 };
@@ -47,22 +47,23 @@ bool is_restatement(const std::string& name, const Holders& holders) {
   return false;
 }
 
-std::vector<Topic> topics_of(const std::vector<Party>& parties, const std::vector<std::string>& wanted,
-                             Comparison& into) {
+std::vector<SharedParameter> shared_parameters(const std::vector<Sample>& samples,
+                                               const std::vector<std::string>& wanted, Comparison& into) {
   Holders holders;
-  for (Index k = 0; k < count(parties); ++k) {
-    for (const std::string& name : parties[k].parameters()) holders[name].push_back(k);
+  for (Index k = 0; k < count(samples); ++k) {
+    for (const std::string& name : samples[k].parameters()) holders[name].push_back(k);
   }
   const auto is_shared = [&](const std::string& name) {
     return holders.contains(name) && holders[name].size() > 1 && holders[name][0] == 0;
   };
-  std::vector<Topic> topics;
-  for (const std::string& name : wanted.empty() ? parties[0].parameters() : wanted) {
+  std::vector<SharedParameter> parameters;
+  for (const std::string& name : wanted.empty() ? samples[0].parameters() : wanted) {
     if (!wanted.empty() && !is_shared(name)) {
       throw InputError(fmt::format("`{}` is not a parameter of both `{}` and another source; the first has {}", name,
-                                   parties[0].label, core::listed(parties[0].parameters(), 20)));
+                                   samples[0].label, core::listed(samples[0].parameters(), 20)));
     }
-    if (is_shared(name) && !(wanted.empty() && is_restatement(name, holders))) topics.push_back({name, holders[name]});
+    if (is_shared(name) && !(wanted.empty() && is_restatement(name, holders)))
+      parameters.push_back({name, holders[name]});
   }
   std::vector<std::string> unshared;
   for (const auto& [name, own] : holders) {
@@ -70,9 +71,9 @@ std::vector<Topic> topics_of(const std::vector<Party>& parties, const std::vecto
   }
   if (!unshared.empty()) {
     into.notes.push_back(fmt::format("not compared, as `{}` and another source do not both have them: {}",
-                                     parties[0].label, core::listed(unshared)));
+                                     samples[0].label, core::listed(unshared)));
   }
-  return topics;
+  return parameters;
 }
 
 /// Evenly spaced quantiles of the mixture of the distributions.
@@ -90,8 +91,8 @@ Vector points_spanning(const std::vector<Distribution>& distributions) {
   return points;
 }
 
-/// The distance of a party from the reference on one parameter.
-struct Gap {
+/// The distance of a sample from the reference on one parameter.
+struct EcdfDistance {
   std::string name;
   std::string source;
   double distance = 0;
@@ -101,13 +102,14 @@ struct Gap {
 };
 
 /// One parameter's distributions, side by side.
-class Lineup {
+class EcdfComparison {
  public:
   /// `chance` is the risk that each test may spend.
-  Lineup(const std::vector<Party>& parties, const Topic& topic, double chance) : topic_(topic), chance_(chance) {
-    for (const Index holder : topic.holders) {
-      labels_.push_back(parties[holder].label);
-      distributions_.push_back(parties[holder].distribution(topic.name));
+  EcdfComparison(const std::vector<Sample>& samples, const SharedParameter& parameter, double chance)
+      : parameter_(parameter), chance_(chance) {
+    for (const Index holder : parameter.holders) {
+      labels_.push_back(samples[holder].label);
+      distributions_.push_back(samples[holder].distribution(parameter.name));
     }
     points_ = points_spanning(distributions_);
     for (const Distribution& distribution : distributions_) {
@@ -116,16 +118,16 @@ class Lineup {
     }
   }
 
-  void add_differences(Comparison& into, std::vector<Gap>& gaps) const {
+  void add_differences(Comparison& into, std::vector<EcdfDistance>& gaps) const {
     for (Index k = 0; k < count(curves_); ++k) {
       const double noise = distributions_[k].noise_with(distributions_[0], chance_);
       const double band = k > 0 && noise > 0 ? noise : core::not_a_number;
       for (Index j = 0; j < count(points_); ++j) {
-        into.ecdf.add({topic_.name, labels_[k]}, {points_[j], curves_[k][j], curves_[k][j] - curves_[0][j], band});
+        into.ecdf.add({parameter_.name, labels_[k], points_[j], curves_[k][j], curves_[k][j] - curves_[0][j], band});
       }
       if (k == 0) continue;
-      const Gap gap{topic_.name, labels_[k], distributions_[k].distance_to(distributions_[0]), band};
-      into.distances.add({gap.name, gap.source}, {gap.distance, band, noise > 0 ? gap.is_beyond_noise() : band});
+      const EcdfDistance gap{parameter_.name, labels_[k], distributions_[k].distance_to(distributions_[0]), band};
+      into.distances.add({gap.name, gap.source, gap.distance, band, noise > 0 ? gap.is_beyond_noise() : band});
       gaps.push_back(gap);
     }
   }
@@ -134,7 +136,7 @@ class Lineup {
     for (Index k = 1; k < count(curves_); ++k) {
       for (int step = -24; step <= 24; ++step) {
         const double p = core::normal_cdf(step / 8.0);
-        into.qq.add({topic_.name, labels_[k]}, {p, distributions_[0].quantile(p), distributions_[k].quantile(p)});
+        into.qq.add({parameter_.name, labels_[k], p, distributions_[0].quantile(p), distributions_[k].quantile(p)});
       }
     }
   }
@@ -148,35 +150,35 @@ class Lineup {
     for (Index k = 0; k < count(curves_); ++k) {
       const bool outlier =
           plot.strays[k] && median.distance_to(distributions_[k]) > median.noise_with(distributions_[k], chance_);
-      into.depths.add({topic_.name, labels_[k]}, {plot.depths[k], static_cast<double>(outlier)});
+      into.depths.add({parameter_.name, labels_[k], plot.depths[k], static_cast<double>(outlier)});
       if (outlier) add_once(into.outliers, labels_[k]);
       if (!outlier) ordinary.push_back(k);
     }
     const Envelope whiskers = envelope_of(curves_, ordinary);
     for (Index j = 0; j < count(points_); ++j) {
-      into.boxplot.add({topic_.name}, {points_[j], curves_[plot.median][j], plot.box.low[j], plot.box.high[j],
-                                       whiskers.low[j], whiskers.high[j]});
+      into.boxplot.add({parameter_.name, points_[j], curves_[plot.median][j], plot.box.low[j], plot.box.high[j],
+                        whiskers.low[j], whiskers.high[j]});
     }
   }
 
   void add_dendrogram(Comparison& into) const {
     const auto among_all = [&](Index branch) -> double {
-      return branch > 0 ? branch : -topic_.holders[-branch - 1] - 1;
+      return branch > 0 ? branch : -parameter_.holders[-branch - 1] - 1;
     };
     double step = 0;
     for (const Merge& merge : dendrogram_of(curves_)) {
-      into.dendrogram.add({topic_.name}, {++step, among_all(merge.left), among_all(merge.right), merge.height});
+      into.dendrogram.add({parameter_.name, ++step, among_all(merge.left), among_all(merge.right), merge.height});
     }
   }
 
   void list_short_ones(std::vector<std::string>& labels) const {
     for (Index k = 0; k < count(curves_); ++k) {
-      if (distributions_[k].effective_draws() < least_telling_draws) add_once(labels, labels_[k]);
+      if (distributions_[k].effective_draws() < least_effective_draws) add_once(labels, labels_[k]);
     }
   }
 
  private:
-  const Topic& topic_;
+  const SharedParameter& parameter_;
   double chance_;
   std::vector<std::string> labels_;
   std::vector<Distribution> distributions_;
@@ -184,16 +186,17 @@ class Lineup {
   Curves curves_;
 };
 
-std::string finding_about(const std::vector<Gap>& gaps, const std::string& reference) {
-  const Gap& widest = *std::max_element(gaps.begin(), gaps.end(), [](const Gap& a, const Gap& b) {
-    return std::pair(a.is_beyond_noise(), a.distance) < std::pair(b.is_beyond_noise(), b.distance);
-  });
+std::string finding_about(const std::vector<EcdfDistance>& gaps, const std::string& reference) {
+  const EcdfDistance& widest =
+      *std::max_element(gaps.begin(), gaps.end(), [](const EcdfDistance& a, const EcdfDistance& b) {
+        return std::pair(a.is_beyond_noise(), a.distance) < std::pair(b.is_beyond_noise(), b.distance);
+      });
   std::string most = fmt::format("the largest ECDF difference from `{}` is {:.3f}, for `{}` in `{}`", reference,
                                  widest.distance, widest.name, widest.source);
   if (std::isnan(widest.band)) return most;
   if (!widest.is_beyond_noise()) return most + ", and Monte Carlo error can explain every difference";
   std::vector<std::string> differing;
-  for (const Gap& gap : gaps) {
+  for (const EcdfDistance& gap : gaps) {
     if (gap.is_beyond_noise()) add_once(differing, gap.source);
   }
   return fmt::format(
@@ -204,26 +207,26 @@ std::string finding_about(const std::vector<Gap>& gaps, const std::string& refer
 
 }  // namespace
 
-void compare_parameters(const std::vector<Party>& parties, const std::vector<std::string>& wanted, Comparison& into) {
-  const std::vector<Topic> topics = topics_of(parties, wanted, into);
+void compare_parameters(const std::vector<Sample>& samples, const std::vector<std::string>& wanted, Comparison& into) {
+  const std::vector<SharedParameter> parameters = shared_parameters(samples, wanted, into);
   double tests = 0;
-  for (const Topic& topic : topics) tests += count(topic.holders) - 1;
-  std::vector<Gap> gaps;
+  for (const SharedParameter& parameter : parameters) tests += count(parameter.holders) - 1;
+  std::vector<EcdfDistance> gaps;
   std::vector<std::string> short_ones;
-  for (const Topic& topic : topics) {
-    const Lineup lineup(parties, topic, comparison_risk / tests);
-    lineup.add_differences(into, gaps);
-    lineup.add_quantiles(into);
-    lineup.add_boxplot(into);
-    lineup.add_dendrogram(into);
-    lineup.list_short_ones(short_ones);
+  for (const SharedParameter& parameter : parameters) {
+    const EcdfComparison ecdfs(samples, parameter, comparison_risk / tests);
+    ecdfs.add_differences(into, gaps);
+    ecdfs.add_quantiles(into);
+    ecdfs.add_boxplot(into);
+    ecdfs.add_dendrogram(into);
+    ecdfs.list_short_ones(short_ones);
   }
-  if (!gaps.empty()) into.findings.push_back(finding_about(gaps, parties[0].label));
+  if (!gaps.empty()) into.findings.push_back(finding_about(gaps, samples[0].label));
   if (short_ones.empty()) return;
   into.warnings.push_back(fmt::format(
       "some parameter has under {} effective draws in {}, so a real difference may pass for Monte Carlo error; use "
       "longer chains",
-      least_telling_draws, core::listed(short_ones, 4)));
+      least_effective_draws, core::listed(short_ones, 4)));
 }
 
 }  // namespace lapwing::validate

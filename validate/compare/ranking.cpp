@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
+#include "core/sample.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -59,12 +59,7 @@ double error_of_difference(core::View one, core::View other) {
   for (std::size_t row = 0; row < std::min(one.size(), other.size()); ++row) {
     if (!std::isnan(one[row] - other[row])) differences.push_back(one[row] - other[row]);
   }
-  const double size = core::count(differences);
-  if (size < 2) return core::not_a_number;
-  const double mean = std::accumulate(differences.begin(), differences.end(), 0.0) / size;
-  double scatter = 0;
-  for (const double difference : differences) scatter += core::square(difference - mean);
-  return std::sqrt(size * scatter / (size - 1));
+  return std::sqrt(core::count(differences) * core::sample_variance(differences));
 }
 
 /// Returns a sentence on the best two, or nothing if two fits do not have the criterion.
@@ -81,7 +76,7 @@ std::string rank_by(const Criterion& criterion, std::vector<const Source*> fits,
     return error_of_difference(pointwise(*fit, criterion.column), pointwise(*best, criterion.column));
   };
   for (const Source* fit : fits) {
-    into.ranking.add({fit->label, criterion.name}, {value_of(fit), value_of(fit) - value_of(best), error_of(fit)});
+    into.ranking.add({fit->label, criterion.name, value_of(fit), value_of(fit) - value_of(best), error_of(fit)});
   }
   const double lead = std::abs(value_of(fits[1]) - value_of(best));
   const double error = error_of(fits[1]);

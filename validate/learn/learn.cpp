@@ -5,11 +5,12 @@
 #include <algorithm>
 
 #include "core/stopwatch.hpp"
+#include "core/table_builder.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "validate/learn/alternatives.hpp"
-#include "validate/learn/findings.hpp"
-#include "validate/learn/lesson.hpp"
+#include "validate/learn/describe.hpp"
+#include "validate/learn/prior_posterior.hpp"
 #include "validate/learn/starts.hpp"
 
 namespace lapwing {
@@ -45,10 +46,10 @@ void check_learning(const Model& model, const LearnOptions& options) {
   }
 }
 
-/// Gathers the courses, and what else goes into the result.
-class Learner {
+/// Gathers the analyses, and what else goes into the result.
+class SensitivityAnalysis {
  public:
-  Learner(const Model& model, const LearnOptions& options) : model_(model), options_(options) {
+  SensitivityAnalysis(const Model& model, const LearnOptions& options) : model_(model), options_(options) {
     for (const posterior::Convolution& term : posterior::convolutions_in(model.problem())) {
       if (auto prior = SharePrior::of(model, term, options.draws, options.fit.seed)) shares_.emplace(term.name, *prior);
     }
@@ -65,15 +66,15 @@ class Learner {
     if (others.empty()) take_usual_alternatives();
 
     Result result{.kind = "learn"};
-    result.tables.emplace_back("learn", lessons_table(courses_, options_.fit.summary.level));
-    result.tables.emplace_back("densities", lesson_densities(courses_));
+    result.tables.emplace_back("learn", overlap_table(analyses_, options_.fit.summary.level));
+    result.tables.emplace_back("densities", density_table(analyses_));
     if (fair.rows() > 0) result.tables.emplace_back("fair", fair);
     if (options_.starts > 0) {
-      StartsStudy study = study_starts(model_, courses_[0].fit, options_);
+      StartsStudy study = study_starts(model_, analyses_[0].fit, options_);
       result.tables.emplace_back("starts", std::move(study.traces));
       result.tables.emplace_back("mixing", std::move(study.mixing));
     }
-    for (const char* key : {"model", "priors", "method"}) result.record.set(key, courses_[0].fit.result().record[key]);
+    for (const char* key : {"model", "priors", "method"}) result.record.set(key, analyses_[0].fit.result().record[key]);
     result.record.set("level", options_.fit.summary.level).set("seed", options_.fit.seed);
     result.record.set("alternatives", settings_).set("finding", sensitivity_finding(result.table("learn")));
     result.record.set("warnings", warnings()).set("notes", notes_).set("seconds", Value().set("fit", watch.seconds()));
@@ -83,15 +84,15 @@ class Learner {
 
  private:
   void take(const Alternative& alternative, const Model& model) {
-    courses_.push_back(take_course(alternative.label, model, shares_, options_));
+    analyses_.push_back(analyse_under(alternative.label, model, shares_, options_));
     settings_.set(alternative.label, settings_text(alternative));
   }
 
   void note_skipped() {
     std::vector<std::string> improper;
     std::vector<std::string> unknown;
-    for (const Lesson& lesson : courses_[0].lessons) {
-      if (!lesson.prior) (lesson.is_improper ? improper : unknown).push_back(lesson.name);
+    for (const PriorPosterior& pair : analyses_[0].pairs) {
+      if (!pair.prior) (pair.is_improper ? improper : unknown).push_back(pair.name);
     }
     notes_ = model_.data().notes();
     for (const auto* more : {&model_.graph().notes(), &model_.problem().notes}) {
@@ -114,28 +115,21 @@ class Learner {
   }
 
   Table find_fair_priors() {
-    std::vector<std::string> names;
-    std::vector<std::string> rules;
-    std::vector<std::string> settings;
-    core::Vector ratios;
-    core::Vector medians;
+    core::TableBuilder table{core::text_column("name"), core::text_column("rule"), core::text_column("setting"),
+                             "sd_ratio", "prior_median"};
     for (const posterior::Convolution& term : posterior::convolutions_in(model_.problem())) {
       const auto found = shares_.find(term.name);
       if (found == shares_.end()) continue;
       for (const bool is_exact : {false, true}) {
-        ratios.push_back(is_exact ? found->second.exact_ratio() : found->second.thumb_ratio());
-        const Alternative fair = fair_alternative(model_.problem(), term, ratios.back());
-        names.push_back(term.name);
-        rules.emplace_back(is_exact ? "exact" : "thumb");
-        settings.push_back(settings_text(fair));
-        medians.push_back(share_median(fair, term.name));
+        const double ratio = is_exact ? found->second.exact_ratio() : found->second.rule_of_thumb_ratio();
+        const Alternative fair = fair_alternative(model_.problem(), term, ratio);
+        table.add({term.name, is_exact ? "exact" : "thumb", settings_text(fair), ratio, share_median(fair, term.name)});
         if (!is_exact) continue;
         fair_.priors.insert(fair_.priors.end(), fair.priors.begin(), fair.priors.end());
         fair_.fixed.insert(fair_.fixed.end(), fair.fixed.begin(), fair.fixed.end());
       }
     }
-    return Table({Column::factor("name", names), Column::factor("rule", rules), Column::factor("setting", settings),
-                  Column("sd_ratio", ratios), Column("prior_median", medians)});
+    return table.table();
   }
 
   Alternative rescaled_sds(const char* label, double factor) const {
@@ -164,12 +158,12 @@ class Learner {
   }
 
   std::vector<std::string> warnings() const {
-    const std::vector<std::string>& own = courses_[0].warnings;
+    const std::vector<std::string>& own = analyses_[0].warnings;
     std::vector<std::string> all = own;
-    for (const Course& course : courses_) {
-      for (const std::string& warning : course.warnings) {
+    for (const Analysis& analysis : analyses_) {
+      for (const std::string& warning : analysis.warnings) {
         if (std::find(own.begin(), own.end(), warning) != own.end()) continue;
-        all.push_back(fmt::format("under the priors `{}`, {}", course.label, warning));
+        all.push_back(fmt::format("under the priors `{}`, {}", analysis.label, warning));
       }
     }
     return all;
@@ -179,7 +173,7 @@ class Learner {
   const LearnOptions& options_;
   SharePriors shares_;
   Alternative fair_{"fair"};
-  std::vector<Course> courses_;
+  std::vector<Analysis> analyses_;
   Value settings_;  // by label
   std::vector<std::string> notes_;
 };
@@ -189,7 +183,7 @@ class Learner {
 
 Result learn(const Model& model, const LearnOptions& options) {
   validate::check_learning(model, options);
-  return validate::Learner(model, options).run();
+  return validate::SensitivityAnalysis(model, options).run();
 }
 
 }  // namespace lapwing

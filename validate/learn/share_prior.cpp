@@ -107,7 +107,7 @@ std::optional<SharePrior> SharePrior::of(const Model& model, const posterior::Co
   const core::Vector entries = precision_entries(spatial, theta);
   double diagonal = 0;
   for (core::Index i = 0; i < spatial.size(); ++i) diagonal += entries[spatial.pattern.start[i + 1] - 1];
-  prior.thumb_ratio_ = 0.7 * std::sqrt(diagonal / spatial.size()) * std::exp(spatial_scale);
+  prior.rule_of_thumb_ratio_ = 0.7 * std::sqrt(diagonal / spatial.size()) * std::exp(spatial_scale);
   return prior;
 }
 

@@ -24,13 +24,13 @@ class SharePrior {
   double exact_ratio() const;
   /// The same from SD(u) ≈ σ / (0.7 √n̄), with n̄ the mean number of neighbours (Bernardinelli, Clayton and Montomoli
   /// 1995).
-  double thumb_ratio() const { return thumb_ratio_; }
+  double rule_of_thumb_ratio() const { return rule_of_thumb_ratio_; }
 
  private:
   SharePrior() = default;
 
   core::Vector logits_;  // of ψ, with both parts at unit scale
-  double thumb_ratio_ = 0;
+  double rule_of_thumb_ratio_ = 0;
   int draws_ = 0;
   std::uint64_t seed_ = 0;
 };

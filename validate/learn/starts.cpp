@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/parallel.hpp"
+#include "core/table_builder.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
 #include "mcmc/parameters.hpp"
@@ -87,38 +88,25 @@ FitOptions single_site_options(const core::Problem& problem, const Posterior& fi
 
 Table long_traces(std::span<const StartTrace> traces, core::Index chains, core::Index sweeps) {
   const core::Index stride = (sweeps + most_stored_sweeps - 1) / most_stored_sweeps;
-  std::vector<std::string> names;
-  core::Vector chain_numbers;
-  core::Vector sweep_numbers;
-  core::Vector values;
+  core::TableBuilder table{core::text_column("name"), "chain", "draw", "value"};
   for (const StartTrace& trace : traces) {
     for (core::Index chain = 0; chain < chains; ++chain) {
       for (core::Index sweep = 0; sweep < sweeps; sweep += stride) {
-        names.push_back(trace.name);
-        chain_numbers.push_back(chain + 1);
-        sweep_numbers.push_back(sweep + 1);
-        values.push_back(mcmc::Series{trace.values, chains}.chain(chain)[sweep]);
+        table.add({trace.name, chain + 1.0, sweep + 1.0, mcmc::Series{trace.values, chains}.chain(chain)[sweep]});
       }
     }
   }
-  return Table({Column::factor("name", std::move(names)), Column("chain", std::move(chain_numbers)),
-                Column("draw", std::move(sweep_numbers)), Column("value", std::move(values))});
+  return table.table();
 }
 
 Table trace_mixing(std::span<const StartTrace> traces, core::Index chains) {
-  std::vector<std::string> names;
-  std::vector<std::string> remembers;
-  core::Vector rhats;
-  core::Vector correlations;
+  core::TableBuilder table{core::text_column("name"), core::text_column("remembers_start"), "rhat", "autocorrelation"};
   for (const StartTrace& trace : traces) {
     const mcmc::Series series{trace.values, chains};
-    names.push_back(trace.name);
-    rhats.push_back(mcmc::mixing(series).rhat);
-    remembers.emplace_back(rhats.back() <= remembering_rhat ? "no" : "yes");
-    correlations.push_back(mcmc::autocorrelation(series));
+    const double rhat = mcmc::mixing(series).rhat;
+    table.add({trace.name, rhat <= remembering_rhat ? "no" : "yes", rhat, mcmc::autocorrelation(series)});
   }
-  return Table({Column::factor("name", std::move(names)), Column::factor("remembers_start", std::move(remembers)),
-                Column("rhat", std::move(rhats)), Column("autocorrelation", std::move(correlations))});
+  return table.table();
 }
 
 }  // namespace

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "core/types.hpp"
+
+namespace lapwing::mcmc {
+
+/// The sampler's thresholds and budgets. None changes the distribution that the chains converge to.
+struct Tuning {
+  // Adaptation: importance sampling of the hyperparameters.
+  int most_search_rounds = 40;       ///< Enough to shrink a unit scale by many orders of magnitude.
+  int most_mode_rounds = 8;          ///< A search for another mode starts close to it.
+  int most_refining_rounds = 10;     ///< Later rounds add too little to those that are pooled.
+  int refining_points = 96;          ///< In a round, for each hyperparameter; twice that if there may be other modes.
+  double evidence_tolerance = 0.1;   ///< In the log evidence: small beside the spread of the importance weights.
+  double site_tolerance = 1e-3;      ///< The same where the sites are kept, since every iteration uses them.
+  double search_degrees = 8;         ///< Of the Student proposal, whose tails let the search travel.
+  double mode_search_sd = 0.35;      ///< About the sd of log sd under a gamma prior of shape 2 on the precision.
+  double least_mode_log_mass = -12;  ///< Against the greatest: far below the 0.1% tails.
+  double mode_radius = 2.5;          ///< In sds. A search that ends this near a known mode has found it again.
+
+  // The independence proposal.
+  core::Index most_components = 8;  ///< Its density is evaluated at every move.
+  double points_per_parameter = 8;  ///< Fewer effective points would overfit a component.
+  int em_iterations = 15;           ///< A rough fit serves a proposal.
+  double heavy_degrees = 3;         ///< Of the defensive components, which find mass that the sample missed.
+  double heavy_spread = 1.4;        ///< Their scale, against that of what they cover.
+  double cover_weight = 0.04;       ///< Of the one that covers the whole sample.
+  double end_mass = 0.06;           ///< The part of the sample, at each end of each axis, that has one of its own,
+  double weight_of_ends = 0.16;     ///< and their joint weight: a plateau may run on far beyond the bulk.
+
+  // The block sampler.
+  int lanes = 0;                    ///< Chains that share a factorisation; 0 chooses by its size.
+  int pilot_batch = 32;             ///< Draws that show an acceptance rate to about 0.07.
+  int walk_batches = 8;             ///< Of the pilot that scales the random walk.
+  double central_acceptance = 0.8;  ///< Of a Hamiltonian path at the centre; a refusal wastes the whole path.
+  double outer_acceptance = 0.6;    ///< In the tails, where steps are dearer and visits rare.
+  double walk_acceptance = 0.3;     ///< Between the optima for one dimension and for many.
+  int finest_steps = 1000;          ///< In a quarter turn; it ends the search for a hopeless model.
+  int longest_path = 48;            ///< In steps. One that needs more stops short of a quarter turn.
+  double short_step_share = 0.05;   ///< Of paths with short steps, which leave a tail too stiff for the usual ones.
+  double divergent_energy = 20;     ///< A path that errs by this much has broken down.
+
+  // Clusters.
+  core::Index most_joint_moves = 1024;  ///< In an iteration, since each may touch every site.
+  core::Index most_groupings = 10;      ///< Numbers of groups that get a pilot chain.
+  int grouping_draws = 100;             ///< Of each, after as many of warm-up.
+  double mass_margin = 8;               ///< Their log masses are rough, so modes this near the best are all tried,
+  double mass_margin_per_area = 0.02;   ///< with more room on a large map.
+
+  // Running the chains.
+  int block_warmup = 150;           ///< Its chains start near the posterior, and forget within a few iterations.
+  int gibbs_warmup = 1000;          ///< Also for any model with clusters.
+  int single_site_warmup = 5000;    ///< Its step lengths adapt meanwhile.
+  double start_dispersion = 2;      ///< Starts are overdispersed, so that R-hat means something.
+  double seconds_per_slice = 0.05;  ///< Threads meet about this often, to ask the monitor whether to stop.
+
+  // Summaries.
+  core::Index values_per_round = 1 << 21;  ///< Held for each chain before they are folded in: 16 MB.
+  double greatest_rhat = 1.01;             ///< The advice of Vehtari and others (2021),
+  double least_effective_size = 400;       ///< as this is.
+  double least_field_acceptance = 0.02;    ///< A field that moves less may hide behind hyperparameters that mix.
+  double least_weight_share = 0.02;  ///< Leave-one-out weights of finite variance keep a share of the draws' worth,
+  double least_weight_count = 25;    ///< and at least this many, for an error of 0.2 in log CPO.
+};
+
+}  // namespace lapwing::mcmc
