@@ -5,6 +5,7 @@
 #include "core/inference.hpp"
 #include "core/problem.hpp"
 #include "grid/surface.hpp"
+#include "grid/tuning.hpp"
 #include "lapwing/options.hpp"
 
 namespace lapwing::grid {
@@ -31,7 +32,8 @@ struct Integral {
 
 /// Finds the mode, lays a design about it that tunes itself unless `options` set it, and integrates. With no free
 /// hyperparameter there is one point. It reads only the problem's hyperparameters, priors, derived values and borders.
-Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor);
+Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor,
+                   const Tuning& tuning = {});
 
 /// The cheap stand-in for integrate(): one point, at the mode on the log or logit scale, and marginals that are
 /// Gaussian on that scale.
@@ -41,6 +43,6 @@ struct Peak {
   /// carrying its uncertainty to the latent field. `weight` holds the step's length, in sds.
   std::vector<WeightedPoint> steps;
 };
-Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& monitor);
+Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& monitor, const Tuning& tuning = {});
 
 }  // namespace lapwing::grid

@@ -96,16 +96,16 @@ void judge(const Evidence& evidence, std::span<const WeightedPoint> points, cons
 
 }  // namespace
 
-core::Inference fit_nested(const core::Problem& problem, const FitOptions& options) {
+core::Inference fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   core::Stopwatch stopwatch;
   Value stages;
   const int usual_points = 1 + 10 * core::count(problem.free_hyperparameters());
-  Evidence evidence(problem, options.correction, options.threads, usual_points);
-  const bool is_vast = evidence.readout().outputs() > 200000;
+  Evidence evidence(problem, options.correction, options.threads, usual_points, tuning);
+  const bool is_vast = evidence.readout().outputs() > tuning.most_outputs_unshared;
   if (is_vast) evidence.share_records();
   stages.set("analysis", stopwatch.lap());
 
-  Integral integral = integrate(problem, evidence, options.grid, options.monitor);
+  Integral integral = integrate(problem, evidence, options.grid, options.monitor, tuning);
   if (is_vast) integral.points = without_twins(evidence, integral.points);
   stages.set("grid", stopwatch.lap());
 

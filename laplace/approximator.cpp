@@ -10,12 +10,12 @@ namespace lapwing::laplace {
 using Phase = Search::Phase;
 
 struct Approximator::State {
-  State(const core::SystemPlan& plan, int lanes, Correction correction)
+  State(const core::SystemPlan& plan, int lanes, Correction correction, const Tuning& tuning)
       : problem(plan.problem()),
         lanes(lanes),
         propagates(correction == Correction::ep && !problem.likelihood.is_quadratic()),
         system(plan, lanes),
-        searches(lanes, Search(problem, propagates)),
+        searches(lanes, Search(problem, propagates, tuning)),
         at_sites(static_cast<std::size_t>(problem.sites()) * lanes),
         at_field(static_cast<std::size_t>(problem.latent_size()) * lanes),
         field_move(problem.latent_size()),
@@ -111,8 +111,8 @@ struct Approximator::State {
   Vector predictor_move;
 };
 
-Approximator::Approximator(const core::SystemPlan& plan, int lanes, Correction correction)
-    : state_(std::make_unique<State>(plan, lanes, correction)) {}
+Approximator::Approximator(const core::SystemPlan& plan, int lanes, Correction correction, const Tuning& tuning)
+    : state_(std::make_unique<State>(plan, lanes, correction, tuning)) {}
 Approximator::Approximator(Approximator&&) noexcept = default;
 Approximator::~Approximator() = default;
 

@@ -4,6 +4,7 @@
 
 #include "core/sparse/system.hpp"
 #include "laplace/approximation.hpp"
+#include "laplace/tuning.hpp"
 #include "lapwing/options.hpp"
 
 namespace lapwing::laplace {
@@ -11,7 +12,7 @@ namespace lapwing::laplace {
 /// Approximates the latent field at up to lanes() values of θ at once. One Approximator serves one thread.
 class Approximator {
  public:
-  Approximator(const core::SystemPlan& plan, int lanes, Correction correction);
+  Approximator(const core::SystemPlan& plan, int lanes, Correction correction, const Tuning& tuning = {});
   Approximator(Approximator&& other) noexcept;
   ~Approximator();
 

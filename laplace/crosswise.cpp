@@ -71,12 +71,11 @@ class ThirdCumulants {
 }  // namespace
 
 Vector add_crosswise_skew(const Readout& readout, core::System& system, std::span<const Approximation> batch,
-                          std::span<std::vector<CumulantSums>> sums) {
+                          std::span<std::vector<CumulantSums>> sums, const Tuning& tuning) {
   const core::Problem& problem = readout.problem();
   const Index size = problem.blocks.back().size();
   Vector norms(batch.size());
-  constexpr double most_operations = 2e8;
-  if (size == 0 || std::pow(size, 3) * readout.outputs() > most_operations) return norms;
+  if (size == 0 || std::pow(size, 3) * readout.outputs() > tuning.most_joint_skew_operations) return norms;
   const std::vector<Vector> covariances = whitened_covariances(readout, system, batch);
   Readout::Reading reading;
   readout.read(system, batch, reading);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "laplace/readout.hpp"
+#include "laplace/tuning.hpp"
 
 namespace lapwing::laplace {
 
@@ -13,6 +14,6 @@ namespace lapwing::laplace {
 ///
 /// `sums` is by lane, then by output. Returns the largest |K(u,·,·)| in each lane.
 Vector add_crosswise_skew(const Readout& readout, core::System& system, std::span<const Approximation> batch,
-                          std::span<std::vector<CumulantSums>> sums);
+                          std::span<std::vector<CumulantSums>> sums, const Tuning& tuning);
 
 }  // namespace lapwing::laplace

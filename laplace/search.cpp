@@ -6,8 +6,6 @@
 namespace lapwing::laplace {
 namespace {
 
-constexpr int most_sweeps = 200;
-
 /// How much the sites' precisions would change, each relative to its size.
 struct PrecisionChange {
   double largest = 0;
@@ -34,8 +32,9 @@ void move_towards(Span values, View target, double fraction) {
 
 }  // namespace
 
-Search::Search(const core::Problem& problem, bool propagates)
+Search::Search(const core::Problem& problem, bool propagates, const Tuning& tuning)
     : problem_(&problem),
+      tuning_(tuning),
       propagates_(propagates),
       is_quadratic_(problem.likelihood.is_quadratic()),
       prior_(problem),
@@ -64,7 +63,7 @@ void Search::begin(Approximation& approximation) {
   }
   at_mode_ = is_cold_ = has_tried_newton_ = false;
   may_curve_up_ = !likelihood.is_log_concave();
-  current_->convexity = may_curve_up_ ? 0.6 : 0;
+  current_->convexity = may_curve_up_ ? tuning_.convexity : 0;
   damping_ = 1;
   last_residual_ = core::infinity;
   if (a.sites.empty() || is_quadratic_) {
@@ -167,18 +166,18 @@ void Search::newton_step() {
   if (rose && std::isfinite(objective)) {
     const bool has_curvature = !may_curve_up_ || is_near_mode_;
     a.converged = is_quadratic_ || (has_curvature && change.largest < a.tolerance && change.squares < 2 * a.tolerance);
-    if (propagates_ && (change.largest < 0.3 || a.sweeps > most_sweeps / 4)) {
+    if (propagates_ && (change.largest < 0.3 || a.sweeps > tuning_.most_sweeps / 4)) {
       phase_ = Phase::propagation;
       return;
     }
-    if (a.converged || a.sweeps >= most_sweeps) {
+    if (a.converged || a.sweeps >= tuning_.most_sweeps) {
       phase_ = Phase::finished;
       at_mode_ = true;
       return;
     }
     last_objective_ = objective;
     is_near_mode_ = is_near_mode_ || change.largest < 0.5;
-  } else if (!has_last_point_ || a.sweeps >= most_sweeps) {
+  } else if (!has_last_point_ || a.sweeps >= tuning_.most_sweeps) {
     return give_up();
   } else {
     is_near_mode_ = false;
@@ -251,7 +250,7 @@ void Search::propagate(View field_move, View predictor_move, double log_determin
   const double variance_error = std::max(mismatch_.precision_change, reach / 4);
   a.converged = error < a.tolerance && variance_error < 2 * a.tolerance;
 
-  if (a.converged || a.sweeps >= most_sweeps) {
+  if (a.converged || a.sweeps >= tuning_.most_sweeps) {
     a.log_evidence = log_evidence(mismatch_.log_ratio + pairs, log_determinant);
     for (Index j = 0; j < core::count(a.mean); ++j) a.mean[j] += field_move[j];
     for (Index i = 0; i < problem_->sites(); ++i) a.predictor.mean[i] += predictor_move[i];

@@ -3,6 +3,7 @@
 #include "laplace/approximation.hpp"
 #include "laplace/field_prior.hpp"
 #include "laplace/tilt.hpp"
+#include "laplace/tuning.hpp"
 
 namespace lapwing::laplace {
 
@@ -13,7 +14,7 @@ class Search {
  public:
   enum class Phase { newton, propagation, finished };
 
-  Search(const core::Problem& problem, bool propagates);
+  Search(const core::Problem& problem, bool propagates, const Tuning& tuning);
 
   void begin(Approximation& approximation);
   Phase phase() const { return phase_; }
@@ -45,6 +46,7 @@ class Search {
   double log_evidence(double log_ratios, double log_determinant);
 
   const core::Problem* problem_;
+  Tuning tuning_;
   bool propagates_;
   bool is_quadratic_;
   double dimensions_ = 0;  // of the constrained subspace

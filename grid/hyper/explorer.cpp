@@ -59,8 +59,12 @@ Vector taylor_weights(const Dense& offsets, double nearest_squared) {
 }  // namespace
 
 Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor& monitor,
-                   core::Coordinate::Scale scale)
-    : problem_(problem), surface_(surface), monitor_(monitor), starting_theta_(problem.starting_theta()) {
+                   core::Coordinate::Scale scale, const Tuning& tuning)
+    : problem_(problem),
+      surface_(surface),
+      monitor_(monitor),
+      tuning_(tuning),
+      starting_theta_(problem.starting_theta()) {
   Stratum first;
   for (const Index k : problem.free_hyperparameters()) {
     const core::Hyperparameter& each = problem.hyperparameters[k];

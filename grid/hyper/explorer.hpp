@@ -5,6 +5,7 @@
 
 #include "core/coordinates.hpp"
 #include "grid/surface.hpp"
+#include "grid/tuning.hpp"
 #include "lapwing/monitor.hpp"
 
 namespace lapwing::grid {
@@ -50,8 +51,10 @@ struct Point {
 /// from a blend of those about it.
 class Explorer {
  public:
-  Explorer(const core::Problem& problem, Surface& surface, const Monitor& monitor, core::Coordinate::Scale scale);
+  Explorer(const core::Problem& problem, Surface& surface, const Monitor& monitor, core::Coordinate::Scale scale,
+           const Tuning& tuning);
 
+  const Tuning& tuning() const { return tuning_; }
   const core::Problem& problem() const { return problem_; }
   /// The number of smooth free hyperparameters.
   Index dimension() const { return count(smooth_); }
@@ -91,6 +94,7 @@ class Explorer {
   const core::Problem& problem_;
   Surface& surface_;
   const Monitor& monitor_;
+  Tuning tuning_;
   Vector starting_theta_;
   std::vector<Index> smooth_, rough_;
   std::vector<core::Coordinate> axes_;

@@ -16,7 +16,6 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double mode_precision = 0.7;    // posterior sds: the designs need only a rough centre
 constexpr double troubling_error = 0.05;  // probit units
 constexpr double troubling_mass = 1e-3;
 
@@ -47,7 +46,7 @@ Quadrature integrate_on_best_design(Explorer& explorer, const Mode& mode) {
   const Index d = explorer.dimension();
   const auto lattice = [&] { return integrate_on_lattice(explorer, mode, std::vector<Seed>{{mode.u}}, {}); };
   const auto can_afford = [&](double growth) {
-    return growth * expected_nodes(mode) < explorer.affordable(2, 0, 20000);
+    return growth * expected_nodes(mode, explorer.tuning()) < explorer.affordable(2, 0, 20000);
   };
   // Skew and refinement multiply a lattice by about 4, or by 8 in four dimensions.
   if (d <= 2 || (d <= 4 && can_afford(d == 3 ? 4 : 8))) return lattice();
@@ -124,12 +123,13 @@ void add_rough_marginals(const Explorer& explorer, const Partition& partition, V
 
 }  // namespace
 
-Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor) {
-  Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::light_tailed);
+Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor,
+                   const Tuning& tuning) {
+  Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::light_tailed, tuning);
   check(options, explorer);
   std::optional<Partition> partition;
-  if (!explorer.rough().empty()) partition.emplace(explorer, mode_precision);
-  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(), 0, mode_precision);
+  if (!explorer.rough().empty()) partition.emplace(explorer, tuning.mode_precision);
+  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(), 0, tuning.mode_precision);
   const Index search = explorer.probes();
 
   const std::vector<Seed> seeds = partition ? partition->seeds() : std::vector<Seed>{{mode.u}};

@@ -14,16 +14,10 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double wanted_left_out = 4e-5;  // 4% of a 0.1% tail, were it all on one side
-constexpr double widest_step = 0.55;      // on a plateau, whose edge is sharper than the curvature at the mode suggests
-constexpr double deepest_drop = 20;
-constexpr int most_refinements = 4;  // of each axis
-constexpr Index most_nodes_by_hand = 200000;
-
-/// In probit units. The estimate can be half the truth on a curved ridge, so it keeps a margin wherever that is cheap.
+/// The margin is wider where that is cheap.
 double wanted_step_error(const Explorer& explorer) {
   const bool small_model = explorer.affordable(0.01, 0, 200) == 200;
-  return small_model && explorer.dimension() <= 2 ? 0.008 : 0.01;
+  return (small_model && explorer.dimension() <= 2 ? 0.8 : 1) * explorer.tuning().step_error;
 }
 
 /// The drop within which a Gaussian has all but about 3e-5 of its mass.
@@ -31,12 +25,12 @@ double first_drop(Index dimension) { return 8 + 1.25 * dimension; }
 
 /// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 3e-4 at 1.5, and 1% at 1.9,
 /// which is enough for the witnesses' tails. A wide posterior is a skewed one, and needs less for its interpolation.
-Vector first_steps(const Mode& mode) {
+Vector first_steps(const Mode& mode, const Tuning& tuning) {
   Vector steps(mode.u.size());
   for (Index k = 0; k < count(steps); ++k) {
     const double for_witnesses = 1.9 / std::sqrt(mode.curvature(k, k) + mode.witness_curvature[k]);
     const double sd = mode.conditional_sd(k);
-    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, widest_step});
+    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, tuning.widest_step});
   }
   return steps;
 }
@@ -88,7 +82,7 @@ class Tuner {
   /// False if the budget ran out.
   bool extend() {
     while (lattice_.flood(drop_, 2 * budget_)) {
-      if (options_.drop || drop_ >= deepest_drop || lattice_.mass_left_out() < wanted_left_out) return true;
+      if (options_.drop || drop_ >= tuning().deepest_drop || lattice_.mass_left_out() < tuning().left_out) return true;
       drop_ += 0.5;
     }
     return false;
@@ -102,7 +96,7 @@ class Tuner {
     for (Index k = 0; k < lattice_.dimension(); ++k) {
       const double error = grid::step_error(lattice_, k);
       step_error_ = std::max(step_error_, error);
-      if (error < worst_error || refinements_[k] == most_refinements) continue;
+      if (error < worst_error || refinements_[k] == tuning().most_refinements) continue;
       worst = k;
       worst_error = error;
     }
@@ -113,6 +107,8 @@ class Tuner {
   }
 
  private:
+  const Tuning& tuning() const { return lattice_.explorer().tuning(); }
+
   Lattice& lattice_;
   const GridOptions& options_;
   Index budget_;
@@ -154,23 +150,25 @@ void sum_up(const Lattice& lattice, Quadrature& result) {
 
 }  // namespace
 
-double expected_nodes(const Mode& mode) {
+double expected_nodes(const Mode& mode, const Tuning& tuning) {
   const Index d = count(mode.u);
   double nodes = std::pow(2 * std::numbers::pi * first_drop(d), d / 2.0) / std::tgamma(d / 2.0 + 1);
   for (const double value : Spectrum(mode.curvature).values) nodes /= std::sqrt(value);
-  for (const double step : first_steps(mode)) nodes /= step;
+  for (const double step : first_steps(mode, tuning)) nodes /= step;
   return nodes;
 }
 
 Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,
                                 const GridOptions& options) {
+  const Tuning& tuning = explorer.tuning();
   const bool by_hand = options.drop || !options.step.empty();
-  Vector steps = options.step.empty() ? first_steps(mode) : steps_by_hand(mode, options.step);
+  Vector steps = options.step.empty() ? first_steps(mode, tuning) : steps_by_hand(mode, options.step);
   if (options.step.empty() && seeds.size() > 1) {  // a sum over strata is lumpier than any of them
     for (double& step : steps) step *= 0.75;
   }
   const auto lattice = std::make_shared<Lattice>(explorer, mode, std::move(steps));
-  explorer.announce("integrating", static_cast<Index>(std::min(1.2 * expected_nodes(mode) * count(seeds), 1e9)));
+  explorer.announce("integrating",
+                    static_cast<Index>(std::min(1.2 * expected_nodes(mode, tuning) * count(seeds), 1e9)));
   std::vector<Place> places;
   for (const Seed& seed : seeds) places.push_back(lattice->nearest(seed.u, seed.stratum));
   if (places.size() == 1) places = first_wave(places[0], explorer.dimension(), explorer.lanes());
@@ -178,7 +176,9 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   if (lattice->peak() == -infinity) throw no_fit_at_the_mode();
 
   const Index least_budget = !explorer.rough().empty() ? 3000 : 400 * explorer.dimension();
-  Tuner tuner(*lattice, options, by_hand ? most_nodes_by_hand / 2 : explorer.affordable(2, least_budget, 40000));
+  Tuner tuner(
+      *lattice, options,
+      by_hand ? tuning.most_nodes_by_hand / 2 : explorer.affordable(tuning.lattice_seconds, least_budget, 40000));
   bool complete = tuner.extend();
   if (complete && !options.drop) {
     places.clear();
@@ -194,7 +194,7 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   if (by_hand && !complete) {
     throw InputError(
         fmt::format("the grid would have over {} points; raise `--eta-z`, lower `--eta-pi`, or leave both out",
-                    most_nodes_by_hand));
+                    tuning.most_nodes_by_hand));
   }
 
   Quadrature result{.left_out = lattice->mass_left_out(), .cut_off = lattice->mass_cut_off()};

@@ -13,7 +13,7 @@ struct Seed {
 };
 
 /// About how many nodes the first lattice would have on one stratum, were the posterior Gaussian.
-double expected_nodes(const Mode& mode);
+double expected_nodes(const Mode& mode, const Tuning& tuning);
 
 /// Integrates on a lattice, extending and refining it until its estimated error is small, unless `options` set it.
 Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,

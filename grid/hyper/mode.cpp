@@ -10,7 +10,6 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr int most_newton_steps = 40;
 constexpr double least_curvature = 0.05;
 constexpr double widest_difference = 0.15;
 constexpr double longest_newton_step = 3;
@@ -103,7 +102,7 @@ Mode climb(Explorer& explorer, Vector start, Index stratum, double precision) {
   if (!here.centre->usable()) return mode;
 
   double radius = 1.5;
-  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+  for (int iteration = 0; iteration < explorer.tuning().most_newton_steps; ++iteration) {
     const Point& centre = *here.centre;
     const Spectrum spectrum = made_positive(here.curvature);
     mode = {centre.u, stratum, centre.log_density, spectrum.power(1), spectrum.power(-1), here.witness_curvature};

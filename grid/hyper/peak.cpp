@@ -45,8 +45,8 @@ Quadrature gaussian_about(const Explorer& explorer, const Mode& mode, const Dens
 
 }  // namespace
 
-Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& monitor) {
-  Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::plain);
+Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& monitor, const Tuning& tuning) {
+  Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::plain, tuning);
   std::optional<Partition> partition;
   if (!explorer.rough().empty()) partition.emplace(explorer, peak_precision);
   const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(), 0, peak_precision);

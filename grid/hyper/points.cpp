@@ -6,12 +6,9 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr double negligible_mass = 1e-5;
-constexpr Index most_mixed = 4000;
-
 /// Keeps a point with probability ∝ √weight, which serves the tails too, and divides its weight by that (Horvitz and
 /// Thompson 1952). The sample is systematic in the order of θ, so it is spread evenly.
-void thin(std::vector<WeightedPoint>& points) {
+void thin(std::vector<WeightedPoint>& points, Index most_mixed) {
   std::sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.theta < b.theta; });
   double roots = 0;
   for (const WeightedPoint& point : points) roots += std::sqrt(point.weight);
@@ -31,10 +28,10 @@ std::vector<WeightedPoint> points_to_mix(const Explorer& explorer, View weights)
   for (Index i = 0; i < count(weights); ++i) {
     if (weights[i] > 0) points.push_back({explorer[i].id, explorer[i].theta, weights[i]});
   }
-  if (count(points) > most_mixed) thin(points);
+  if (count(points) > explorer.tuning().most_mixed) thin(points, explorer.tuning().most_mixed);
   std::stable_sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.weight > b.weight; });
   double dropped = 0;
-  while (dropped + points.back().weight < negligible_mass) {
+  while (dropped + points.back().weight < explorer.tuning().negligible_mass) {
     dropped += points.back().weight;
     points.pop_back();
   }

@@ -9,13 +9,9 @@
 namespace lapwing::grid {
 namespace {
 
-constexpr Index unlisted_cuts = 4096;
 constexpr Index splits_in_a_round = 64;
-constexpr double seed_drop = 15;
-/// A box is judged by its middle, so those far lower than matters are split too.
-constexpr double split_drop = 30;
 
-Vector prior_cuts(const core::Hyperparameter& hyperparameter) {
+Vector prior_cuts(const core::Hyperparameter& hyperparameter, Index unlisted_cuts) {
   const core::Prior& prior = *hyperparameter.prior;
   Vector cuts{0};
   for (const double step : hyperparameter.steps) {
@@ -35,7 +31,7 @@ Partition::Partition(Explorer& explorer, double precision)
     : explorer_(explorer), mode_(find_mode(explorer, explorer.start(), 0, 1)) {
   Box whole{.u = mode_.u};
   for (const Index k : explorer.rough()) {
-    cuts_.push_back(prior_cuts(explorer.problem().hyperparameters[k]));
+    cuts_.push_back(prior_cuts(explorer.problem().hyperparameters[k], explorer.tuning().unlisted_cuts));
     whole.ranges.push_back({0, count(cuts_.back()) - 1});
   }
   boxes_.push_back(std::move(whole));
@@ -82,7 +78,7 @@ Index Partition::widest_axis(const Box& box) const {
 }
 
 std::vector<bool> Partition::worth_splitting(Index most) const {
-  const double floor = best().height - split_drop;
+  const double floor = best().height - explorer_.tuning().split_drop;
   std::vector<std::pair<double, Index>> candidates;
   for (Index i = 0; i < count(boxes_); ++i) {
     const Box& box = boxes_[i];
@@ -142,7 +138,8 @@ void Partition::measure(std::span<Box> boxes) {
 }
 
 std::vector<Seed> Partition::seeds() const {
-  const double floor = std::min(best().height, explorer_.dimension() > 0 ? mode_.log_density : infinity) - seed_drop;
+  const double floor =
+      std::min(best().height, explorer_.dimension() > 0 ? mode_.log_density : infinity) - explorer_.tuning().seed_drop;
   std::vector<Seed> seeds;
   for (const Box& box : boxes_) {
     if (box.height > floor) seeds.push_back({box.u, box.stratum});

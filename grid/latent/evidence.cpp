@@ -43,14 +43,15 @@ int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int
 
 }  // namespace
 
-Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction correction)
-    : approximator(plan, lanes, correction), batch(lanes) {}
+Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction correction, const laplace::Tuning& tuning)
+    : approximator(plan, lanes, correction, tuning), batch(lanes) {}
 
-Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points)
-    : plan_(problem),
+Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points, const Tuning& tuning)
+    : tuning_(tuning),
+      plan_(problem, tuning.sparse),
       correction_(correction),
       has_skew_(correction == Correction::ep && !problem.likelihood.is_quadratic()),
-      lanes_(problem.free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes()),
+      lanes_(problem.free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes(tuning.sparse)),
       threads_(affordable_threads(plan_, lanes_, threads, points)),
       readout_(plan_, has_skew_),
       workers_(threads_) {}
@@ -61,14 +62,14 @@ double Evidence::cost() const {
 }
 
 Evidence::Worker& Evidence::worker(int index) {
-  if (!workers_[index]) workers_[index] = std::make_unique<Worker>(plan_, lanes_, correction_);
+  if (!workers_[index]) workers_[index] = std::make_unique<Worker>(plan_, lanes_, correction_, tuning_.field);
   return *workers_[index];
 }
 
 Index Evidence::twin_of(core::Theta theta) const {
   const std::vector<Index> free = problem().free_hyperparameters();
   Index twin = -1;
-  double least = 0.01;
+  double least = tuning_.twin_distance;
   for (const Index id : kept_) {
     double distance = 0;
     for (const Index k : free) {

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "grid/surface.hpp"
+#include "grid/tuning.hpp"
 #include "laplace/approximator.hpp"
 #include "laplace/gradient.hpp"
 #include "laplace/readout.hpp"
@@ -42,10 +43,9 @@ struct Conditional {
 class Evidence final : public Surface {
  public:
   /// Throws ComputationError if `points` records would not fit in memory.
-  Evidence(const core::Problem& problem, Correction correction, int threads, int points);
+  Evidence(const core::Problem& problem, Correction correction, int threads, int points, const Tuning& tuning = {});
 
-  /// From now on, a probe whose θ is within 1% of a kept one's is not kept, and has that one as its twin. On a very
-  /// large map most of the grid is that close, and the latent field differs by under 0.01 sd.
+  /// From now on, a probe whose θ is close to a kept one's is not kept, and has that one as its twin.
   void share_records() { shares_records_ = true; }
 
   std::vector<Evaluation> evaluate(std::span<const Probe> probes) override;
@@ -53,6 +53,7 @@ class Evidence final : public Surface {
   double cost() const override;
 
   const core::Problem& problem() const { return plan_.problem(); }
+  const Tuning& tuning() const { return tuning_; }
   const core::SystemPlan& plan() const { return plan_; }
   const laplace::Readout& readout() const { return readout_; }
   bool has_skew() const { return has_skew_; }
@@ -77,7 +78,7 @@ class Evidence final : public Surface {
 
  private:
   struct Worker {
-    Worker(const core::SystemPlan& plan, int lanes, Correction correction);
+    Worker(const core::SystemPlan& plan, int lanes, Correction correction, const laplace::Tuning& tuning);
 
     laplace::Approximator approximator;
     std::vector<laplace::Approximation> batch;
@@ -93,6 +94,7 @@ class Evidence final : public Surface {
   void set_origins(const Worker& worker, int lane);
   void record(const Worker& worker, int lane, bool keep, Evaluation& evaluation);
 
+  Tuning tuning_;
   core::SystemPlan plan_;
   Correction correction_;
   bool has_skew_;

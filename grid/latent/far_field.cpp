@@ -11,9 +11,6 @@ namespace {
 
 using Sums = std::vector<std::vector<laplace::CumulantSums>>;
 
-/// A skewness of this size moves a 0.1% quantile by 0.014 probit units.
-constexpr double negligible_skew = 0.01;
-
 /// Outputs spread evenly over a range.
 void add_spread(Index first, Index last, Index most, std::vector<Index>& outputs) {
   const Index size = std::min(last - first, most);
@@ -131,13 +128,13 @@ struct Recipe {
 };
 
 /// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
-Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index observed, double solves, Sums& sums) {
-  constexpr Index few_sites = 200;
+Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index observed, double solves, Sums& sums,
+                     const Tuning& tuning) {
   // Noise falls no faster than the colours rise, so each try can aim at the target.
-  for (Index colours = 8; observed > few_sites && 4 * colours < observed;) {
+  for (Index colours = 8; observed > tuning.most_exact_sites && 4 * colours < observed;) {
     sums = distant.probed(colours);
     const Recipe recipe{colours, gauge.shrinkage_of(sums)};
-    const double excess = gauge.error_of(sums, recipe.shrinkage) / (0.5 * negligible_skew);
+    const double excess = gauge.error_of(sums, recipe.shrinkage) / (0.5 * tuning.negligible_skew);
     const double next = std::min(colours * std::clamp(1.3 * excess, 2.0, 6.0), solves / 2);
     if (excess < 1 || next < 1.5 * colours) {
       recipe.shrink(sums);
@@ -154,6 +151,7 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index ob
 FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   if (!evidence.has_skew()) return;
   const Index observed = evidence.problem().likelihood.observed;
+  const Tuning& tuning = evidence.tuning();
   const int lanes = evidence.lanes();
   Gauge gauge{.outputs = sample_of_outputs(evidence)};
   Anchors anchors(evidence, points, gauge.outputs);
@@ -171,28 +169,28 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     for (Index lane = 0; lane < core::count(batch); ++lane) gauge.importance.push_back(anchors.importance(lane));
     size = gauge.error_of({});
     error_ = 2 * size;  // the sample's mean square understates the worst output
-    if (error_ < negligible_skew) return;
-    solves = fit_seconds * std::min(size / negligible_skew, 10.0) / solve_seconds;
-    recipe = choose_recipe(distant, gauge, observed, solves, sums_);
+    if (error_ < tuning.negligible_skew) return;
+    solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
+    recipe = choose_recipe(distant, gauge, observed, solves, sums_, tuning);
     error_ = 2 * gauge.error_of(sums_);
     method_ = recipe.colours == 0 ? "exact" : "probed";
-    joint_skewness_ = laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums_)[0];
+    joint_skewness_ =
+        laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums_, tuning.field)[0];
   };
   evidence.revisit(anchors.extend(lanes), gauge_and_find);
   if (sums_.empty()) return;
 
   // The error of borrowing is a fraction of the skew, so a larger skew needs more anchors.
-  constexpr double most_sums = 2e7;  // about 500 MB
   const double affordable = std::min(solves / (recipe.colours == 0 ? observed : 2 * recipe.colours),
-                                     most_sums / evidence.readout().first_coefficient() / lanes);
-  const double worthwhile = 4 * (size - negligible_skew) / negligible_skew / lanes;
+                                     tuning.most_distant_sums / evidence.readout().first_coefficient() / lanes);
+  const double worthwhile = 4 * (size - tuning.negligible_skew) / tuning.negligible_skew / lanes;
   const std::vector<Index> more = anchors.extend(lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
   const Index found = core::count(sums_);
   sums_.resize(found + more.size());
   evidence.revisit(more, [&](Index first, laplace::Approximator& approximator, auto batch) {
     laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
     Sums sums = recipe.apply(distant);
-    laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums);
+    laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums, tuning.field);
     std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
   });
   anchor_of_ = anchors.nearest();

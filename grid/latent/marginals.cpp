@@ -12,16 +12,13 @@
 namespace lapwing::grid {
 namespace {
 
-/// Beyond this skewness, four moments miss a 0.1% quantile by more than 0.01 probit units.
-constexpr double tabulated_skew = 0.35;
-
 /// Tabulates a site's conditional distribution at each point where it is too bent for a skew curve.
 void tabulate(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field, Index site,
               Mixture::Tables& tables) {
   for (Index g = 0; g < core::count(points); ++g) {
     const Conditional& point = evidence.at(points[g].id);
     const laplace::Shape own = evidence.shape(point, site);
-    if (std::max(std::abs(own.skewness), std::abs(own.kurtosis)) <= tabulated_skew) continue;
+    if (std::max(std::abs(own.skewness), std::abs(own.kurtosis)) <= evidence.tuning().tabulated_skew) continue;
     const laplace::CumulantSums* distant = far_field.at(g, site);
     tables.emplace_back(g, SiteTable(evidence.problem().likelihood, site, point.theta, own, point.sites[site].precision,
                                      point.sites[site].pull, distant != nullptr ? *distant : laplace::CumulantSums{}));
@@ -88,7 +85,8 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
       const bool is_site = output < problem.sites();
       const bool is_observed = output < problem.likelihood.observed;
       tables.clear();
-      if (is_observed && overview.largest_bend > tabulated_skew) tabulate(evidence, points, far_field, output, tables);
+      if (is_observed && overview.largest_bend > evidence.tuning().tabulated_skew)
+        tabulate(evidence, points, far_field, output, tables);
       places[output] =
           mixture.marginal(components, overview, tables,
                            is_site ? core::link_of(problem.likelihood.response(output)) : core::MarginalLink{});
