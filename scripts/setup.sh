@@ -1,8 +1,9 @@
 # shellcheck shell=bash
-# What ./run, ./test and .ci/run share. Everything here writes to standard error only.
+# What the scripts share. Installing and building write to standard error only.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 build=$root/build
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 # Checkouts share compiled objects. Not one with a blank in its path, which ccache would leave in the others' lists of
 # dependencies, so that they would miss their own edits.
 [[ $root == *[[:space:]]* ]] || export CCACHE_BASEDIR=${CCACHE_BASEDIR:-$root}
@@ -27,6 +28,9 @@ install_packages() {
 
 is_configured() { grep -q -s -x -F "$1" "$build/CMakeCache.txt"; }
 
+# setting NAME: its value in the configuration of build/.
+setting() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
+
 # configure ON|OFF: makes build/ ready, with the tests, benchmarks and language packages if ON. Once on, they stay on.
 configure() {
   local options=(-S "$root" -B "$build" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON "-DLAPWING_TESTS=$1" "-DLAPWING_BENCHMARKS=$1")
@@ -46,7 +50,7 @@ build_targets() {
   (
     flock 9
     configure "$1"
-    cmake --build "$build" --parallel "$(nproc)" --target "${@:2}" |
+    cmake --build "$build" --parallel "$jobs" --target "${@:2}" |
       sed -u -e '/^ninja: no work to do/d' -e '/Re-checking globbed directories/d'
   ) 9<"$root/CMakeLists.txt"
 } >&2 </dev/null

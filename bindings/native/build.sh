@@ -14,7 +14,9 @@ if [ -z "$build" ]; then
   build=$(mktemp -d "$source/build-XXXXXX" 2>/dev/null || mktemp -d)
   trap 'rm -rf "$build"' EXIT
   if command -v ninja >/dev/null; then export CMAKE_GENERATOR=Ninja; fi
-  if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR="$source"; fi
+  if command -v ccache >/dev/null; then
+    export CMAKE_CXX_COMPILER_LAUNCHER="${CMAKE_CXX_COMPILER_LAUNCHER:-ccache}" CCACHE_BASEDIR="$source"
+  fi
   # shellcheck disable=SC2086 # CMAKE_ARGS is a list of words.
   cmake -S "$source" -B "$build" --log-level=WARNING -DLAPWING_UNITY=ON -DLAPWING_PROGRAM=OFF -DLAPWING_TESTS=OFF \
     -DLAPWING_BENCHMARKS=OFF -DLAPWING_MPI=OFF "-DLAPWING_$(echo "$1" | tr '[:lower:]' '[:upper:]')=$2" ${CMAKE_ARGS:-}

@@ -25,8 +25,6 @@ Requires-Python: >=3.9
 Requires-Dist: numpy>=1.21
 Requires-Dist: pandas>=1.3
 """.encode()
-SOURCES = ("CMakeLists.txt LICENSE pyproject.toml api bindings/native bindings/python classical cmake core grid "
-           "include io laplace mcmc report validate").split()
 
 
 def wheel_contents(tag: str) -> dict[str, bytes]:
@@ -67,8 +65,9 @@ def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: A
 
 
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
+    sources = subprocess.check_output(["sh", ROOT / "bindings" / "native" / "sources.sh"], text=True).split()
     with tarfile.open(Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz") as archive:
-        for name in SOURCES:
+        for name in [*sources, "pyproject.toml", "bindings/python"]:
             archive.add(ROOT / name, f"{NAME}/{name}", filter=lambda file: None if "__pycache__" in file.name else file)
         entry = tarfile.TarInfo(f"{NAME}/PKG-INFO")
         entry.size = len(METADATA)
