@@ -8,6 +8,8 @@
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <thread>
+#include <vector>
 
 #include "lapwing/error.hpp"
 
@@ -43,6 +45,13 @@ void parallel_for(Index tasks, int threads, const std::function<void(Index, int)
       }
     }
   };
+#ifdef __SANITIZE_THREAD__
+  // The sanitizer cannot see how an uninstrumented TBB orders its threads, and would report every hand-over as a race.
+  std::vector<std::jthread> helpers;
+  for (int worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
+  work(0);
+  helpers.clear();
+#else
   // Isolation keeps a waiting thread from taking up the tasks of an enclosing loop.
   tbb::this_task_arena::isolate([&] {
     tbb::task_group group;
@@ -50,6 +59,7 @@ void parallel_for(Index tasks, int threads, const std::function<void(Index, int)
     work(0);
     group.wait();
   });
+#endif
   if (failure) std::rethrow_exception(failure);
 }
 
