@@ -135,7 +135,7 @@ def test_bad_input_is_an_exception(options: dict[str, Any], message: str) -> Non
 def test_a_marginals_functions_agree() -> None:
     slope = FIT.marginal("nonwhite")
     points = np.linspace(slope.quantile(0.1), slope.quantile(0.9), 2001)
-    assert np.trapz(slope.density(points), points) == pytest.approx(0.8, abs=1e-4)
+    assert slope.density((points[1:] + points[:-1]) / 2) @ np.diff(points) == pytest.approx(0.8, abs=1e-4)
     assert_allclose(slope.cdf(slope.quantile([0.001, 0.5])), [0.001, 0.5], rtol=1e-6)
     assert_allclose(slope.hpd(), FIT.parameters.loc["nonwhite", ["hpd_low", "hpd_high"]])
     assert FIT.marginal(row=3).exceedance(1) == FIT.fitted["p_exceed"][3]

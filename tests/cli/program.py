@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, Iterable, Mapping, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAM = ROOT / "build" / "lapwing"
+BUILD = ROOT / "build"
+PROGRAM = BUILD / "lapwing"
 SIDS = ROOT / "examples" / "nc_sids"
 SIDS_MODEL = ["deaths ~ nonwhite + offset(log(expected)) + bym2(id)", "--data", str(SIDS / "data.csv")]
 SIDS_FIT = [*SIDS_MODEL, "--graph", str(SIDS / "graph.gal")]
@@ -24,6 +25,14 @@ def refusal(*words: object) -> str:
     done = lapwing(*words, status=2)
     assert done.stdout == ""
     return done.stderr
+
+
+def compiled(source: Path, folder: Path) -> Path:
+    """Builds a user's C++ program against the public headers and the shared library."""
+    done = subprocess.run(["c++", "-std=c++20", f"-I{ROOT / 'include'}", "-x", "c++", source, f"-L{BUILD}", "-llapwing",
+                           f"-Wl,-rpath,{BUILD}", "-o", folder / "program"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder / "program"
 
 
 def read_rows(file: Path) -> Rows:
