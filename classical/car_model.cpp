@@ -15,11 +15,11 @@ using core::Problem;
 
 /// Why the problem is not a plain Poisson car() model; empty if it is one.
 std::string model_obstacle(const Problem& problem) {
-  const std::vector<Value>& terms = problem.description["terms"].items();
+  const std::vector<core::Term>& terms = problem.terms;
   if (!problem.likelihood.is("poisson")) return fmt::format("the {} family", problem.description["family"].text());
   if (terms.empty()) return "no latent term";
-  for (const Value& term : terms) {
-    if (!term.text().starts_with("car(")) return fmt::format("the term `{}`", term.text());
+  for (const core::Term& term : terms) {
+    if (term.structure != core::Term::Structure::proper_car) return fmt::format("the term `{}`", term.text);
   }
   if (terms.size() > 1) return "several latent terms";
   if (problem.prior_only) return "no responses";

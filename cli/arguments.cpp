@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <limits>
 
 #include "cli/command.hpp"
 #include "lapwing/error.hpp"
@@ -27,7 +26,7 @@ std::optional<Number> spelled_number(std::string_view text) {
 }
 
 InputError wrong_value(std::string_view option, std::string_view wanted, std::string_view found) {
-  return InputError{fmt::format("`{}` takes {}, not `{}`", option, wanted, found)};
+  return InputError{fmt::format("the option `{}` takes {}, not `{}`", option, wanted, found)};
 }
 
 std::vector<double> number_list(std::string_view option, std::string_view text) {
@@ -76,41 +75,21 @@ std::string Arguments::required(std::string_view option) const {
   throw InputError(fmt::format("this command needs `{}`; `--help` describes it", option));
 }
 
-std::optional<double> Arguments::number(std::string_view option) const {
-  const auto value = text(option);
-  if (!value) return std::nullopt;
-  if (const auto number = spelled_number<double>(*value)) return number;
-  throw wrong_value(option, "a number", *value);
-}
-
-std::vector<double> Arguments::numbers(std::string_view option) const {
-  const auto value = text(option);
-  return value ? number_list(option, *value) : std::vector<double>();
-}
-
 std::optional<int> Arguments::integer(std::string_view option, int least) const {
-  const auto value = text(option);
-  if (!value) return std::nullopt;
-  constexpr int most = std::numeric_limits<int>::max();
-  const auto number = spelled_number<double>(*value);  // R writes 100000 as 1e+05.
-  if (number && *number == std::floor(*number) && *number >= least && *number <= most) return static_cast<int>(*number);
-  throw wrong_value(option, fmt::format("a whole number from {} to {}", least, most), *value);
+  std::optional<int> number;
+  Typed typed(*this);
+  options::read(typed, options::Group{"", {{option.substr(2), &number, "", "", {1.0 * least}}}});
+  return number;
 }
 
 std::optional<std::uint64_t> Arguments::natural(std::string_view option) const {
-  const auto value = text(option);
-  if (!value) return std::nullopt;
-  if (const auto number = spelled_number<std::uint64_t>(*value)) return number;
-  throw wrong_value(option, "a whole number that is not negative", *value);
+  return has(option) ? std::optional(Typed(*this).natural(option.substr(2))) : std::nullopt;
 }
 
-std::vector<std::pair<std::string, std::vector<double>>> Arguments::assignments(std::string_view option) const {
-  std::vector<std::pair<std::string, std::vector<double>>> pairs;
-  for (const std::string& value : texts(option)) {
-    const std::size_t equals = value.rfind('=');
-    if (equals == std::string::npos || equals == 0) throw wrong_value(option, "NAME=VALUE", value);
-    pairs.emplace_back(without_blanks(value.substr(0, equals)), number_list(option, value.substr(equals + 1)));
-  }
+options::Assignments Arguments::assignments(std::string_view option) const {
+  options::Assignments pairs;
+  Typed typed(*this);
+  options::read(typed, options::Group{"", {{option.substr(2), &pairs}}});
   return pairs;
 }
 
@@ -127,6 +106,38 @@ void Arguments::forbid(std::initializer_list<std::string_view> options, std::str
 
 void Arguments::forbid(const OptionGroup& group, std::string_view reason) const {
   for (const Option& option : group.options) forbid({option.name}, reason);
+}
+
+double Typed::number(std::string_view name) {
+  if (const auto number = spelled_number<double>(text(name))) return *number;
+  throw wrong_value(name, "a number", text(name));
+}
+
+std::uint64_t Typed::natural(std::string_view name) {
+  if (const auto number = spelled_number<std::uint64_t>(text(name))) return *number;
+  throw wrong_value(name, "a whole number that is not negative", text(name));
+}
+
+options::Numbers Typed::numbers(std::string_view name) { return number_list(name, text(name)); }
+
+options::NamedNumbers Typed::named_numbers(std::string_view name) {
+  options::NamedNumbers pairs;
+  for (const std::string& value : texts(name)) {
+    const std::size_t equals = value.rfind('=');
+    if (equals == std::string::npos || equals == 0) throw wrong_value(name, "NAME=VALUE", value);
+    pairs.emplace_back(without_blanks(value.substr(0, equals)), number_list(name, value.substr(equals + 1)));
+  }
+  return pairs;
+}
+
+OptionGroup shown(const options::Group& group, std::vector<Option> own) {
+  for (const options::Option& option : group.options) {
+    const std::string usual = option.text();
+    own.push_back({fmt::format("--{}", option.name), option.shown_value(),
+                   std::string(option.help) + (usual.empty() ? "" : " (default: " + usual + ")"),
+                   option.is_repeatable()});
+  }
+  return {group.title, std::move(own)};
 }
 
 }  // namespace lapwing::cli

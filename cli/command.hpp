@@ -7,16 +7,18 @@
 #include <utility>
 #include <vector>
 
+#include "options/table.hpp"
+
 namespace lapwing::cli {
 
 /// The exit status of the program.
 enum class Status { done = 0, failed = 1, bad_input = 2, disagree = 3, undecided = 4, interrupted = 130 };
 
 struct Option {
-  std::string_view name;  ///< With its dashes: "--data".
+  std::string name;  ///< With its dashes: "--data".
   /// What it takes, such as "FILE", "DIR", "N" or the choices "queen|rook"; empty for a flag.
-  std::string_view value;
-  std::string_view help;
+  std::string value;
+  std::string help;
   bool repeatable = false;
 };
 
@@ -50,13 +52,10 @@ class Arguments {
   std::vector<std::string> texts(std::string_view option) const;
   std::optional<std::string> text(std::string_view option) const;
   std::string required(std::string_view option) const;
-  std::optional<double> number(std::string_view option) const;
-  /// A list with commas; empty if the option is absent.
-  std::vector<double> numbers(std::string_view option) const;
   std::optional<int> integer(std::string_view option, int least) const;
   std::optional<std::uint64_t> natural(std::string_view option) const;
-  /// Each NAME=VALUE[,VALUE…] of a repeatable option.
-  std::vector<std::pair<std::string, std::vector<double>>> assignments(std::string_view option) const;
+  /// Each NAME=VALUE of a repeatable option.
+  options::Assignments assignments(std::string_view option) const;
 
   /// With no values, removes the option.
   void replace(std::string_view option, const std::vector<std::string>& values);
@@ -71,6 +70,41 @@ class Arguments {
   Given options_;
   std::string command_line_;
 };
+
+/// The arguments, as the table of options reads them.
+class Typed final : public options::Source {
+ public:
+  explicit Typed(const Arguments& arguments) : arguments_(arguments) {}
+
+  bool has(std::string_view name) const override { return arguments_.has(dashed(name)); }
+  bool flag(std::string_view /*name*/) override { return true; }
+  double number(std::string_view name) override;
+  std::uint64_t natural(std::string_view name) override;
+  options::Numbers numbers(std::string_view name) override;
+  std::string text(std::string_view name) override { return arguments_.required(dashed(name)); }
+  options::Texts texts(std::string_view name) override { return arguments_.texts(dashed(name)); }
+  options::NamedNumbers named_numbers(std::string_view name) override;
+  Table table(std::string_view name) override { return read_table(text(name)); }
+
+ private:
+  static std::string dashed(std::string_view name) { return "--" + std::string(name); }
+  const Arguments& arguments_;
+};
+
+/// A struct of options, with what was typed.
+template <class Struct>
+Struct settings(const Arguments& arguments, Struct start = {}) {
+  Typed typed(arguments);
+  return options::read(typed, std::move(start));
+}
+
+/// A group of the table of options, as help shows it, after the command line's `own`.
+OptionGroup shown(const options::Group& group, std::vector<Option> own = {});
+template <class Struct>
+OptionGroup shown(std::vector<Option> own = {}) {
+  Struct usual;
+  return shown(options::table(usual), std::move(own));
+}
 
 /// The parts between separators, without the blanks around them.
 std::vector<std::string> split_list(std::string_view text, char separator);

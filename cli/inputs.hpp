@@ -12,8 +12,6 @@ namespace lapwing::cli {
 OptionGroup data_options();
 /// --graph and --map, and how to get neighbours from them.
 OptionGroup neighbour_options();
-/// --family, --prior, --fix and the like.
-OptionGroup model_options();
 
 struct Inputs {
   Table data;   ///< From --data, or else the attributes of --map; without either it has no columns.
@@ -27,10 +25,6 @@ struct Inputs {
 Inputs read_inputs(const Arguments& arguments, const std::vector<std::string>& graph_ids = {});
 /// The same, but throws InputError if there are no data.
 Inputs read_inputs_with_data(const Arguments& arguments);
-
-TableOptions table_settings(const Arguments& arguments);
-GraphOptions graph_settings(const Arguments& arguments);
-ModelOptions model_settings(const Arguments& arguments);
 
 /// The formula, which is the first operand, bound to the inputs.
 Model model_from(const Arguments& arguments, const Inputs& inputs);

@@ -18,11 +18,11 @@ namespace fs = std::filesystem;
 std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
   std::vector<Option> allowed = {{"--graph", "FILE"}, {"--seed", "N"}};
   for (const OptionGroup& group :
-       {data_options(), model_options(), method_options(), sampler_options(), summary_options()}) {
+       {data_options(), shown<ModelOptions>(), shown<FitOptions>(), shown<McmcOptions>(), shown<SummaryOptions>()}) {
     allowed.insert(allowed.end(), group.options.begin(), group.options.end());
   }
   std::vector<std::string_view> names = {"name", "formula"};
-  for (const Option& option : allowed) names.push_back(option.name.substr(2));
+  for (const Option& option : allowed) names.push_back(std::string_view(option.name).substr(2));
 
   std::vector<std::pair<Column, Option>> columns;
   for (const Column& column : manifest.columns()) {
@@ -89,7 +89,7 @@ class ManifestReader {
   // Jobs that name one file share one Graph.
   const Graph& graph_for(const Arguments& merged) {
     const std::string file = merged.required("--graph");
-    if (!graphs_.contains(file)) graphs_.emplace(file, read_graph(file, graph_settings(merged)));
+    if (!graphs_.contains(file)) graphs_.emplace(file, read_graph(file, settings<GraphOptions>(merged)));
     return graphs_.at(file);
   }
 
@@ -97,14 +97,14 @@ class ManifestReader {
     const Arguments merged = arguments_in(row);
     Job job{.name = cell("name", row), .options = fit_settings(merged)};
     if (job.name.empty()) job.name = std::to_string(row + 1);
-    forbid_idle_options(merged, job.options.method);
+    forbid_idle_options(merged, job.options);
     const bool has_own_data = !cell("data", row).empty() || data_->columns().empty();
     try {
       job.model = [merged, has_own_data, data = data_,
                    graph = cell("graph", row).empty() ? graph_ : graph_for(merged)] {
         return Model(merged.operands().front(),
-                     has_own_data ? read_table(merged.required("--data"), table_settings(merged)) : *data, graph,
-                     model_settings(merged));
+                     has_own_data ? read_table(merged.required("--data"), settings<TableOptions>(merged)) : *data,
+                     graph, settings<ModelOptions>(merged));
       };
     } catch (const InputError& error) {
       job.model = [error]() -> Model { throw InputError(error); };

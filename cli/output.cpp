@@ -39,7 +39,7 @@ WriteOptions write_settings(const Arguments& arguments, const Inputs& inputs) {
 }
 
 void announce(const Arguments& arguments, const Result& result) {
-  if (!arguments.has("--quiet")) print(result.summary);
+  if (!arguments.has("--quiet")) print(options::spelt(result.summary, options::Spelling::flags));
   for (const std::string& warning : result.warnings()) tell("warning", warning);
 }
 

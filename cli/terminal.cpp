@@ -86,7 +86,8 @@ void print(std::string_view text) {
 
 void tell(std::string_view label, std::string_view message) {
   erase_progress();
-  std::fputs(fmt::format("{}: {}\n", label, message).c_str(), stderr);
+  std::fputs(fmt::format("{}: {}\n", label, options::spelt(std::string(message), options::Spelling::flags)).c_str(),
+             stderr);
 }
 
 Monitor terminal_monitor(const Arguments& arguments) {

@@ -135,13 +135,14 @@ std::string asymmetry(const GraphData& graph, const SparseMatrix& out, Link link
                     : fmt::format("`{0}` gives `{1}` the weight {2:.6g}, but `{1}` gives `{0}` {3:.6g}", from, to,
                                   link.weight, backward);
   if (!binary && is_row_standardised(out)) {
-    return cause + "; the rows sum to 1, so undo their standardisation with `--symmetrise binary`";
+    return cause + "; the rows sum to 1, so undo their standardisation with the option `symmetrise binary`";
   }
   if (backward == 0) {
-    return cause + "; `--symmetrise either` links such pairs, and `--symmetrise both` drops them" +
-           (binary ? "" : " (`--symmetrise binary` links them and sets every weight to 1)");
+    return cause + "; the option `symmetrise either` links such pairs, and the option `symmetrise both` drops them" +
+           (binary ? "" : " (the option `symmetrise binary` links them and sets every weight to 1)");
   }
-  return cause + "; `--symmetrise either` takes the mean, and `--symmetrise binary` sets every weight to 1";
+  return cause +
+         "; the option `symmetrise either` takes the mean, and the option `symmetrise binary` sets every weight to 1";
 }
 
 double joint_weight(double forward, double backward, Symmetrise rule) {

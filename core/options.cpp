@@ -24,13 +24,18 @@ Choice chosen(std::string_view what, std::string_view name, std::span<const char
   throw InputError(fmt::format("there is no {} `{}`; the choices are {}", what, name, core::listed(known)));
 }
 
+template <class Choice>
+std::string_view name_among(Choice choice, std::span<const char* const> names) {
+  return static_cast<std::size_t>(choice) < names.size() ? names[static_cast<std::size_t>(choice)] : "";
+}
+
 }  // namespace
 
 Method method_named(std::string_view name) { return chosen<Method>("method", name, methods); }
 Correction correction_named(std::string_view name) { return chosen<Correction>("correction", name, corrections); }
 Sampler sampler_named(std::string_view name) { return chosen<Sampler>("sampler", name, samplers); }
-std::string_view name_of(Method method) { return methods.at(static_cast<std::size_t>(method)); }
-std::string_view name_of(Correction correction) { return corrections.at(static_cast<std::size_t>(correction)); }
-std::string_view name_of(Sampler sampler) { return samplers.at(static_cast<std::size_t>(sampler)); }
+std::string_view name_of(Method method) { return name_among(method, methods); }
+std::string_view name_of(Correction correction) { return name_among(correction, corrections); }
+std::string_view name_of(Sampler sampler) { return name_among(sampler, samplers); }
 
 }  // namespace lapwing

@@ -1,6 +1,12 @@
 #include "core/problem.hpp"
 
+#include <algorithm>
+
 namespace lapwing::core {
+
+std::string Hyperparameter::name_of(int power) const {
+  return power == 1 ? name : name.substr(0, name.size() - 2) + (power > 0 ? "variance" : "precision");
+}
 
 std::vector<Index> Problem::free_hyperparameters() const {
   std::vector<Index> free;
@@ -22,6 +28,21 @@ double Problem::log_prior(Theta theta) const {
     if (!hyperparameters[k].fixed) sum += hyperparameters[k].prior->log_density(theta[k]);
   }
   return sum;
+}
+
+std::string_view Problem::reason_to_sample() const {
+  if (clusters) return "the labels of `localised` are discrete";
+  const bool jumps = std::ranges::any_of(hyperparameters, &Hyperparameter::jumps);
+  return jumps ? "binary `dissimilarity` with several metrics has jumps" : "";
+}
+
+std::string parameter_key(std::string_view name) {
+  std::string key(name);
+  std::erase_if(key, [](char c) { return c == ' ' || c == '`'; });
+  for (const std::string_view ending : {".variance", ".precision"}) {
+    if (key.ends_with(ending)) return key.substr(0, key.size() - ending.size()) + ".sd";
+  }
+  return key == "(Intercept)" ? "intercept" : key;
 }
 
 }  // namespace lapwing::core

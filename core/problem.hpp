@@ -26,6 +26,12 @@ struct Hyperparameter {
   Vector steps;
   /// The posterior density's powers at 0 and ∞, as in Prior::Tails.
   Prior::Tails tails;
+  /// The model jumps as it changes, at places that depend on other hyperparameters, so that `steps` cannot list them.
+  bool jumps = false;
+
+  bool is_smooth() const { return steps.empty() && !jumps; }
+  /// The name of its `power`: 1, or for an sd 2 (its variance) or -2 (its precision).
+  std::string name_of(int power) const;
 };
 
 /// A function of the hyperparameters that is reported beside them, such as a correlation.
@@ -67,6 +73,31 @@ struct Effect {
   /// If set, the effect is (map + weight(θ) · weighted_map) x.
   std::function<double(Theta)> weight;
   SparseMatrix weighted_map;
+};
+
+/// A latent term of the formula.
+struct Term {
+  /// What methods that suit only some terms need to know.
+  enum class Structure {
+    other,
+    independent,    ///< One block, with an element for each level.
+    intrinsic_car,  ///< Likewise.
+    proper_car,     ///< Likewise, with the hyperparameters σ and γ.
+    convolution,    ///< An intrinsic_car block and an independent one. Its effects are their sum, and then each.
+  };
+
+  std::string name;  ///< What its hyperparameters and effects are named after.
+  std::string text;  ///< As the formula wrote it.
+  Structure structure = Structure::other;
+  Index first_block = 0;  ///< Its blocks run from this up to `end_block`.
+  Index end_block = 0;
+  Index first_effect = 0;  ///< The one that it adds to the predictor; its parts follow.
+};
+
+/// A normal prior, or a flat one if `sd` is infinite.
+struct CoefficientPrior {
+  double mean = 0;
+  double sd = infinity;
 };
 
 /// The borders whose weights a dissimilarity() term estimates.
@@ -122,7 +153,12 @@ struct Problem {
 
   std::vector<Index> site_of_row;  ///< For each row of the data; -1 if it was dropped.
   Table index_columns;             ///< The columns that terms index by, in the data's order.
-  /// For the record: `formula`, `family`, `response`, `terms` and the like.
+  std::vector<Term> terms;
+  std::vector<CoefficientPrior> coefficient_priors;
+  std::string area_column;  ///< The first index column of each kind; empty if there is none.
+  std::string time_column;
+  std::string outcome_column;
+  /// For the record only: `formula`, `family`, `response`, `terms` and the like.
   Value description;
   /// Every prior in use, as an object from each name to its distribution.
   Value priors;
@@ -140,6 +176,11 @@ struct Problem {
   Vector starting_theta() const;
   /// The log prior density of the free hyperparameters, on their natural scales.
   double log_prior(Theta theta) const;
+  /// Why only a sampler can fit it, or nothing.
+  std::string_view reason_to_sample() const;
 };
+
+/// One spelling for each parameter: without blanks or backticks, and with `X.sd` for `X.variance` and `X.precision`.
+std::string parameter_key(std::string_view name);
 
 }  // namespace lapwing::core

@@ -23,9 +23,9 @@ std::vector<Parameter> parameters_of(const core::Problem& problem) {
     const std::string& name = problem.hyperparameters[k].name;
     parameters.push_back({name, Kind::hyperparameter, k});
     if (!problem.hyperparameters[k].is_sd) continue;
-    const std::size_t at = name.rfind(".sd") + 1;
-    parameters.push_back({std::string(name).replace(at, 2, "variance"), Kind::hyperparameter, k, 2});
-    parameters.push_back({std::string(name).replace(at, 2, "precision"), Kind::hyperparameter, k, -2});
+    for (const int power : {2, -2}) {
+      parameters.push_back({problem.hyperparameters[k].name_of(power), Kind::hyperparameter, k, 1.0 * power});
+    }
   }
   for (Index k = 0; k < count(problem.derived); ++k) parameters.push_back({problem.derived[k].name, Kind::derived, k});
   for (Index k = 0; problem.clusters && k < problem.clusters->groups; ++k) {

@@ -92,8 +92,7 @@ void check_names(const Problem& problem) {
   for (const Hyperparameter& parameter : problem.hyperparameters) {
     names.push_back(parameter.name);
     if (!parameter.is_sd) continue;
-    for (const char* form : {"variance", "precision"})
-      names.push_back(parameter.name.substr(0, parameter.name.size() - 2) + form);
+    for (const int power : {2, -2}) names.push_back(parameter.name_of(power));
   }
   std::unordered_set<std::string_view> seen;
   for (const std::string& name : names) {
@@ -103,7 +102,7 @@ void check_names(const Problem& problem) {
 }
 
 Value describe(const std::string& text, const Formula& formula, const Graph& graph, const ModelOptions& options,
-               const LatentPart& latent, const Problem& problem) {
+               const Problem& problem) {
   Value description = Value::object();
   description.set("formula", text)
       .set("family", std::string(name_of(options.family)))
@@ -118,11 +117,11 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
     description.set("areas", graph.size()).set("pieces", std::ranges::max(graph.pieces()) + 1).set("islands", islands);
   }
   std::vector<std::string> terms;
-  for (const Expression& term : formula.latent) terms.push_back(source_of(term));
+  for (const Term& term : problem.terms) terms.push_back(term.text);
   description.set("terms", terms);
-  if (!latent.area_column.empty()) description.set("area_column", latent.area_column);
-  if (!latent.time_column.empty()) description.set("time_column", latent.time_column);
-  if (latent.outcomes) description.set("outcome_column", latent.outcomes->column);
+  if (!problem.area_column.empty()) description.set("area_column", problem.area_column);
+  if (!problem.time_column.empty()) description.set("time_column", problem.time_column);
+  if (!problem.outcome_column.empty()) description.set("outcome_column", problem.outcome_column);
   if (!options.constraints.empty()) description.set("constraints", options.constraints);
   if (options.prior_only) description.set("prior_only", true);
   for (const std::string& key : problem.description.keys()) description.set(key, problem.description[key]);
@@ -171,7 +170,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   check_names(problem);
   check_collinearity(problem);
   set_starts(problem, latent.open_starts, scale);
-  problem.description = describe(formula, parsed, graph, options, latent, problem);
+  problem.description = describe(formula, parsed, graph, options, problem);
   problem.seconds = stopwatch.seconds();
   return problem;
 } catch (const UnknownFunction& unknown) {

@@ -160,7 +160,7 @@ void add_coefficients(const Design& design, const SparseMatrix& loadings, PriorB
   const std::vector<Standard> standards = standards_of(design);
   problem.design = whole_design(design, standards, loadings);
 
-  std::vector<CoefficientPrior> chosen;
+  std::vector<CoefficientPrior>& chosen = problem.coefficient_priors;
   for (Index j = 0; j < count(standards); ++j) {
     problem.coefficient_names.push_back(design.coefficients[j].name);
     chosen.push_back(priors.coefficient(design.coefficients[j], standards[j].sd));

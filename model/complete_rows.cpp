@@ -68,7 +68,8 @@ CompleteRows complete_rows(const Formula& formula, const Table& data, const Mode
   if (rows.kept.empty())
     throw InputError(first_fault + ", and no row is complete; fill the column in, or drop it from the formula");
   if (!options.drop_incomplete) {
-    throw InputError(fmt::format("{}{}; fill it in, or leave such rows out with `--drop-incomplete`", first_fault,
+    throw InputError(fmt::format("{}{}; fill it in, or leave such rows out with the option `drop-incomplete`",
+                                 first_fault,
                                  dropped > 1 ? fmt::format(", and {} rows in all are incomplete", dropped) : ""));
   }
   rows.data = data.select(rows.kept);

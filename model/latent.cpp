@@ -31,13 +31,18 @@ class TermServer final : public TermContext {
     asked_.clear();
     prefix_ = option("name").value_or(call_.function);
     if (prefix_.empty()) throw refusal("`name=` is empty");
+    problem_.terms.push_back({.name = prefix_,
+                              .text = source_of(term),
+                              .first_block = count(problem_.blocks),
+                              .first_effect = count(problem_.effects)});
     find_term(call_.function)(*this);
+    problem_.terms.back().end_block = count(problem_.blocks);
     for (const auto& [name, value] : call_.options) {
       if (std::ranges::find(asked_, name) != asked_.end()) continue;
       // `scale=false` rightly describes any term that cannot be scaled.
       if (name == "scale" && !as_flag(value)) continue;
       throw refusal(
-          fmt::format("the option `{}` is unknown, or has no effect here; it takes {}", name, listed(asked_)));
+          fmt::format("`{}` is not an option of it, or has no effect here; it takes {}", name, listed(asked_)));
     }
     if (const auto column = outcome_column(call_)) set_outcomes(index_by(*column).name());
   }
@@ -47,12 +52,13 @@ class TermServer final : public TermContext {
       throw InputError(
           "the values on borders have no effect on this model; name one of their columns in dissimilarity()");
     }
-    if (inputs_.graph.size() > 0 && part_.area_column.empty()) note("no term of the formula uses the graph");
+    if (inputs_.graph.size() > 0 && problem_.area_column.empty()) note("no term of the formula uses the graph");
     part_.loadings = SparseMatrix::from_entries(static_cast<Index>(data().rows()), size_, loads_);
     return std::move(part_);
   }
 
   const TermCall& call() const override { return call_; }
+  void declare(Term::Structure structure) override { problem_.terms.back().structure = structure; }
   std::string prefix() const override { return prefix_; }
   void note(std::string text) override { add_once(problem_.notes, std::move(text)); }
   const Distribution& family() const override { return inputs_.family; }
@@ -84,14 +90,15 @@ class TermServer final : public TermContext {
   }
 
   const Graph& graph() const override {
-    if (inputs_.graph.size() == 0) throw refusal("it needs neighbours; give them with `--graph` or `--map`");
+    if (inputs_.graph.size() == 0)
+      throw refusal("it needs neighbours; give them with the option `graph` or the option `map`");
     return inputs_.graph;
   }
 
   Levels areas(const std::string& argument) override {
     const GraphData& neighbours = graph().data();
     const std::string& column = index_by(argument).name();
-    if (part_.area_column.empty()) part_.area_column = column;
+    if (problem_.area_column.empty()) problem_.area_column = column;
     Levels areas;
     areas.labels.reserve(neighbours.ids.size());
     for (const Index area : neighbours.by_id) areas.labels.push_back(neighbours.ids[area]);
@@ -110,7 +117,7 @@ class TermServer final : public TermContext {
 
   Levels times(const std::string& argument) override {
     const std::string& column = index_by(argument).name();
-    if (part_.time_column.empty()) part_.time_column = column;
+    if (problem_.time_column.empty()) problem_.time_column = column;
     Levels times = times_of(data(), column);
     if (auto text = gap_note(column, times)) note(std::move(*text));
     return times;
@@ -187,6 +194,7 @@ class TermServer final : public TermContext {
       throw refusal(
           fmt::format("an earlier term takes the outcomes from `{}`; use one column", part_.outcomes->column));
     }
+    problem_.outcome_column = column;
     part_.outcomes = OutcomeLevels{column, groups(column)};
   }
 

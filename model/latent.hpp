@@ -19,8 +19,6 @@ struct TermInputs {
 struct LatentPart {
   SparseMatrix loadings;  ///< Rows of the data by the elements of x so far.
   std::vector<std::string> index_columns;
-  std::string area_column;  ///< The first of each kind; empty if there is none.
-  std::string time_column;
   std::optional<OutcomeLevels> outcomes;
   std::vector<Index> open_starts;  ///< The sds whose starting values were left to the builder.
 };

@@ -66,10 +66,11 @@ class ResponseReader {
 
   void read_trials() {
     if (!is_binomial()) {
-      throw InputError(fmt::format("`--trials` has no effect on the {} family; drop it, or use `--family binomial`",
-                                   family_.name()));
+      throw InputError(fmt::format(
+          "the option `trials` has no effect on the {} family; drop it, or use the family `binomial`", family_.name()));
     }
-    if (formula_.response.is_call("cbind")) throw InputError("both cbind() and `--trials` give the trials; drop one");
+    if (formula_.response.is_call("cbind"))
+      throw InputError("both cbind() and the option `trials` give the trials; drop one");
     found_.trials = known_counts({Expression::Kind::name, options_.trials});
   }
 
@@ -85,7 +86,7 @@ class ResponseReader {
   }
 
   void read_successes_and_failures() {
-    if (!is_binomial()) throw InputError("cbind() gives successes and failures; use it with `--family binomial`");
+    if (!is_binomial()) throw InputError("cbind() gives successes and failures; use it with the family `binomial`");
     const auto arguments = match_arguments(formula_.response, {"successes", "failures"}, 2);
     const Vector successes = known_counts(*arguments[0]);
     const Vector failures = known_counts(*arguments[1]);
@@ -163,12 +164,13 @@ class ResponseReader {
     if (!settle_count(low) || (high != infinity && !settle_count(high))) {
       const bool share = is_binomial() && low > 0 && low < 1;
       throw fault(row, response_is(row) + ", but a count must be a whole number, 0 or more" +
-                           (share ? "; give the successes, and name the trials with `--trials`" : ""));
+                           (share ? "; give the successes, and name the trials with the option `trials`" : ""));
     }
     if (low > most && options_.trials.empty()) {
-      throw fault(row,
-                  response_is(row) +
-                      ", but a binomial response without trials must be 0 or 1; name their column with `--trials`");
+      throw fault(
+          row,
+          response_is(row) +
+              ", but a binomial response without trials must be 0 or 1; name their column with the option `trials`");
     }
     if (low > most) {
       throw fault(row,

@@ -6,7 +6,7 @@
 namespace lapwing::posterior {
 
 std::string area_column_of(const Model& model) {
-  const std::string& column = model.problem().description["area_column"].text();
+  const std::string& column = model.problem().area_column;
   return column.empty() ? "id" : column;
 }
 

@@ -10,6 +10,7 @@
 #include "posterior/criteria.hpp"
 #include "posterior/describe.hpp"
 #include "posterior/fitted_table.hpp"
+#include "posterior/origin.hpp"
 #include "posterior/parameters.hpp"
 #include "posterior/summaries.hpp"
 
@@ -155,7 +156,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   const SummaryOptions& summary = options.summary;
   Value& record = fit.result.record;
   record.set("format_version", format_version);
-  record.set("model", model_record(problem, fit.result.table("fitted")));
+  record.set("model", model_record(problem, fit.result.table("fitted")).set("fingerprint", fingerprint_of(model)));
   record.set("priors", problem.priors).set("method", method_record(inference, options));
   record.set("summary",
              Value().set("level", summary.level).set("quantiles", summary.quantiles).set("exceed", summary.exceed));
@@ -165,7 +166,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
                                        &parameters.notes}));
   record.set("seconds", seconds_record(problem, inference, engine_seconds, watch.seconds()));
   record.set("prior_curves", std::move(parameters.prior_curves));
-  fit.result.summary = describe_fit(fit.result, problem.likelihood.response(0));
+  fit.result.summary = describe_fit(fit.result, problem.likelihood.response(0), parameters.restatements);
   return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
 }
 

@@ -25,18 +25,12 @@ std::string heading_of(const Value& record) {
                             core::brief_time(record["seconds"]["fit"].number()));
 }
 
-// A variance or precision repeats its sd, so it is shown only if the prior was given on it.
-bool is_worth_printing(const std::string& name, const Value& priors) {
-  if (name.find(".variance") == std::string::npos && name.find(".precision") == std::string::npos) return true;
-  return !priors[name].is_null();
-}
-
-std::string parameter_lines(const Result& result) {
+std::string parameter_lines(const Result& result, std::span<const std::size_t> left_out) {
   const Table& table = result.table("parameters");
   std::vector<std::vector<std::string>> rows(1);
   for (const Column& column : table.columns()) rows[0].push_back(column.name() == "name" ? "" : column.name());
   for (std::size_t row = 0; row < table.rows(); ++row) {
-    if (!is_worth_printing(table["name"].text(row), result.record["priors"])) continue;
+    if (std::ranges::count(left_out, row) > 0) continue;
     auto& cells = rows.emplace_back();
     for (const Column& column : table.columns()) {
       cells.push_back(column.has_text() ? column.text(row) : core::brief(column.numbers()[row]));
@@ -116,10 +110,10 @@ std::string diagnostic_lines(const Value& diagnostics) {
 
 }  // namespace
 
-std::string describe_fit(const Result& result, core::Response response) {
+std::string describe_fit(const Result& result, core::Response response, std::span<const std::size_t> restatements) {
   const Value& record = result.record;
-  return heading_of(record) + parameter_lines(result) + fitted_lines(result, response) + prior_lines(record["priors"]) +
-         criteria_lines(record["criteria"]) + diagnostic_lines(record["diagnostics"]) +
+  return heading_of(record) + parameter_lines(result, restatements) + fitted_lines(result, response) +
+         prior_lines(record["priors"]) + criteria_lines(record["criteria"]) + diagnostic_lines(record["diagnostics"]) +
          core::paragraph("Notes", record["notes"]);
 }
 

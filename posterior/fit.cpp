@@ -5,8 +5,8 @@
 #include "grid/nested.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/fit.hpp"
+#include "options/table.hpp"
 #include "posterior/assemble.hpp"
-#include "posterior/check_options.hpp"
 
 namespace lapwing {
 namespace {
@@ -29,20 +29,18 @@ core::Inference infer(const core::Problem& problem, const FitOptions& options) {
 }  // namespace
 
 Method method_used(const Model& model, Method requested) {
-  return requested == Method::nested && !posterior::reason_to_sample(model.problem()).empty() ? Method::mcmc
-                                                                                              : requested;
+  return requested == Method::nested && !model.problem().reason_to_sample().empty() ? Method::mcmc : requested;
 }
 
 Posterior fit(const Model& model, const FitOptions& options) {
   const core::Stopwatch watch;
   const core::Problem& problem = model.problem();
-  posterior::check_options(options, problem);
+  options::validate(options, &problem);
   FitOptions used = options;
   used.method = method_used(model, options.method);
   core::Inference inference = infer(problem, used);
   if (used.method != options.method) {
-    inference.notes.push_back(
-        fmt::format("{}, so this model was fitted by MCMC", posterior::reason_to_sample(problem)));
+    inference.notes.push_back(fmt::format("{}, so this model was fitted by MCMC", problem.reason_to_sample()));
   }
   return posterior::assemble(model, std::move(inference), used, watch.seconds());
 }

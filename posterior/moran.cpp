@@ -12,7 +12,7 @@
 #include "lapwing/error.hpp"
 #include "posterior/areas.hpp"
 #include "posterior/autocorrelation.hpp"
-#include "posterior/joint/extend.hpp"
+#include "posterior/origin.hpp"
 
 namespace lapwing {
 namespace {

@@ -8,7 +8,6 @@
 #include <cmath>
 
 #include "core/marginal.hpp"
-#include "core/text.hpp"
 
 namespace lapwing::posterior {
 namespace {
@@ -43,17 +42,6 @@ Value prior_curve(const Marginal& posterior, const Density& density, Interval su
   return Value().set("x", at).set("density", heights);
 }
 
-// The density of a coefficient's prior, from its text; empty unless that is normal(mean, sd).
-Density normal_prior_density(std::string_view text) {
-  const std::size_t open = text.rfind("normal(");
-  const std::size_t comma = text.rfind(", ");
-  if (open == std::string_view::npos || comma == std::string_view::npos || comma < open) return {};
-  const auto mean = core::parse_number(text.substr(open + 7, comma - open - 7));
-  const auto sd = core::parse_number(text.substr(comma + 2, text.find(')', comma) - comma - 2));
-  if (!mean || !sd) return {};
-  return [=](double x) { return std::exp(-(core::square((x - *mean) / *sd) + core::log_two_pi) / 2) / *sd; };
-}
-
 // The order from which the moments of θ^power are infinite, if θ has density θ^a near 0 and θ^-b far out.
 double first_infinite_moment(const core::Prior::Tails& tails, double power) {
   return power > 0 ? (tails.at_infinity - 1) / power : (tails.at_zero + 1) / -power;
@@ -63,20 +51,22 @@ class ParameterList {
  public:
   explicit ParameterList(bool integrated) : integrated_(integrated) {}
 
-  void add_coefficient(const std::string& name, const Marginal& marginal, double order, const Value& prior) {
+  void add_coefficient(const std::string& name, const Marginal& marginal, double order, core::CoefficientPrior prior) {
     add(name, marginal, order, parameters_.warnings);
-    if (const Density density = normal_prior_density(prior.text())) {
-      parameters_.prior_curves.set(name, prior_curve(marginal, density, {-core::infinity, core::infinity}));
-    }
+    if (std::isinf(prior.sd)) return;
+    const auto density = [&](double x) {
+      return std::exp(-(core::square((x - prior.mean) / prior.sd) + core::log_two_pi) / 2) / prior.sd;
+    };
+    parameters_.prior_curves.set(name, prior_curve(marginal, density, {-core::infinity, core::infinity}));
   }
 
-  void add_hyperparameter(const core::Hyperparameter& each, const Marginal& marginal) {
+  void add_hyperparameter(const core::Hyperparameter& each, const Marginal& marginal, const Value& priors) {
     add_power(each, each.name, marginal, 1);
     if (!each.is_sd) return;
-    const std::string prefix = each.name.substr(0, each.name.rfind(".sd"));
-    const std::string suffix = each.name.substr(std::min(prefix.size() + 3, each.name.size()));
-    add_power(each, prefix + ".variance" + suffix, marginal, 2);
-    add_power(each, prefix + ".precision" + suffix, marginal, -2);
+    for (const int power : {2, -2}) {
+      if (priors[each.name_of(power)].is_null()) parameters_.restatements.push_back(parameters_.names.size());
+      add_power(each, each.name_of(power), marginal, power);
+    }
   }
 
   // An engine's own marginal of a variance or precision replaces the one that follows from the sd.
@@ -132,10 +122,10 @@ Parameters list_parameters(const core::Problem& problem, const core::Inference& 
   for (std::size_t k = 0; k < problem.coefficient_names.size(); ++k) {
     const std::string& name = problem.coefficient_names[k];
     const double order = k < problem.coefficient_moments.size() ? problem.coefficient_moments[k] : core::infinity;
-    list.add_coefficient(name, marginal_at(inference.coefficients, k), order, problem.priors[name]);
+    list.add_coefficient(name, marginal_at(inference.coefficients, k), order, problem.coefficient_priors[k]);
   }
   for (std::size_t k = 0; k < problem.hyperparameters.size(); ++k) {
-    list.add_hyperparameter(problem.hyperparameters[k], marginal_at(inference.hyperparameters, k));
+    list.add_hyperparameter(problem.hyperparameters[k], marginal_at(inference.hyperparameters, k), problem.priors);
   }
   for (const core::NamedMarginal& other : inference.others) list.add_other(other);
   return list.finished();

@@ -9,6 +9,8 @@ namespace lapwing::posterior {
 struct Parameters {
   std::vector<std::string> names;
   std::vector<Marginal> marginals;
+  /// The rows of variances and precisions that no prior was given on. They only repeat their sds.
+  std::vector<std::size_t> restatements;
   /// For each parameter with a prior: its density at points `x` that span the posterior.
   Value prior_curves = Value::object();
   std::vector<std::string> notes;

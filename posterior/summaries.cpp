@@ -1,7 +1,5 @@
 #include "posterior/summaries.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,24 +7,8 @@
 #include "core/normal.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::posterior {
-
-void check_summary_options(const SummaryOptions& options) {
-  if (!(options.level > 0 && options.level < 1)) {
-    throw InputError(fmt::format("`level` is {}; it must lie between 0 and 1, such as 0.95", options.level));
-  }
-  for (const double probability : options.quantiles) {
-    if (!(probability > 0 && probability < 1)) {
-      throw InputError(fmt::format("`quantiles` holds {}; each must lie between 0 and 1, such as 0.975", probability));
-    }
-    if (std::count(options.quantiles.begin(), options.quantiles.end(), probability) > 1) {
-      throw InputError(fmt::format("`quantiles` holds {} twice; drop one", probability));
-    }
-  }
-  if (!std::isfinite(options.exceed)) throw InputError("`exceed` must be a finite number");
-}
 
 void for_each_row(std::size_t rows, int threads, const std::function<void(std::size_t)>& task) {
   constexpr std::size_t run = 1024;

@@ -8,9 +8,6 @@
 
 namespace lapwing::posterior {
 
-/// Throws InputError for a level or probability outside (0, 1), and the like.
-void check_summary_options(const SummaryOptions& options);
-
 /// Appends `mean`, `sd`, `mode`, the quantiles, `hpd_low` and `hpd_high`, with one row for each marginal.
 void add_summaries(Table& table, std::span<const Marginal> marginals, const SummaryOptions& options, int threads);
 

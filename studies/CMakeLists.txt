@@ -1,6 +1,6 @@
 find_package(tomlplusplus REQUIRED)
 
-lapwing_room(studies USES core formula model classical posterior io report LEVEL 1 EXCLUDE "/batch/mpi/"
+lapwing_room(studies USES core formula model options classical posterior io report LEVEL 1 EXCLUDE "/batch/mpi/"
              LIBRARIES tomlplusplus::tomlplusplus)
 
 option(LAPWING_MPI "Run batches and studies over MPI ranks, if MPI is installed" ON)

@@ -1,7 +1,8 @@
-# The compiled parts of the R and Python packages. Like the program, they see the public headers and no room.
+# The compiled parts of the R and Python packages. Like the program, they see the public headers and the options.
 file(GLOB sources CONFIGURE_DEPENDS bridge/*.cpp)
 add_library(lapwing_bridge STATIC ${sources})
 target_link_libraries(lapwing_bridge PUBLIC lapwing_settings PRIVATE lapwing_validate lapwing_studies)
+target_include_directories(lapwing_bridge PRIVATE ${PROJECT_BINARY_DIR}/rooms/options)
 target_compile_options(lapwing_bridge PUBLIC $<$<CONFIG:Release>:-O1>)
 set_target_properties(lapwing_bridge PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON)
 

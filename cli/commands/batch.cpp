@@ -12,13 +12,14 @@ namespace {
 std::vector<Job> jobs_from_columns(const Arguments& arguments, const Inputs& inputs) {
   if (arguments.operands().empty()) throw InputError("`--by` needs a formula, as `fit` does");
   const FitOptions options = fit_settings(arguments);
-  forbid_idle_options(arguments, options.method);
+  forbid_idle_options(arguments, options);
   std::vector<std::string> by;
   for (const std::string& list : arguments.texts("--by")) {
     const auto names = inputs.data.find(list) != nullptr ? std::vector{list} : split_list(list, ',');
     by.insert(by.end(), names.begin(), names.end());
   }
-  return jobs_by(by, arguments.operands().front(), inputs.data, inputs.graph, model_settings(arguments), options);
+  return jobs_by(by, arguments.operands().front(), inputs.data, inputs.graph, settings<ModelOptions>(arguments),
+                 options);
 }
 
 // The reader's options may be meant for the files that the manifest names.

@@ -6,17 +6,11 @@
 namespace lapwing::cli {
 namespace {
 
-CheckOptions check_settings(const Arguments& arguments, const FitOptions& fitting) {
-  CheckOptions options{
-      .mcmc = fitting.mcmc, .threads = fitting.threads, .seed = fitting.seed, .monitor = fitting.monitor};
-  options.tolerance = arguments.number("--tolerance").value_or(options.tolerance);
-  options.budget = arguments.number("--budget").value_or(options.budget);
-  return options;
-}
-
 Status run_check(const Arguments& arguments) {
   FitOptions fitting = fit_settings(arguments);
-  CheckOptions options = check_settings(arguments, fitting);
+  CheckOptions options = settings(
+      arguments,
+      CheckOptions{.mcmc = fitting.mcmc, .threads = fitting.threads, .seed = fitting.seed, .monitor = fitting.monitor});
   check_output(arguments, "check");
 
   const Inputs inputs = read_inputs_with_data(arguments);
@@ -24,11 +18,11 @@ Status run_check(const Arguments& arguments) {
   const Method method = method_used(model, fitting.method);
   Arguments for_fit = arguments;
   if (method != Method::mcmc) {  // then the sampler's options are the check's alone
-    for (const Option& option : sampler_options().options) for_fit.replace(option.name, {});
+    for (const Option& option : shown<McmcOptions>().options) for_fit.replace(option.name, {});
     fitting.mcmc = {};
     options.most_draws = arguments.integer("--draws", 1);
   }
-  forbid_idle_options(for_fit, method);
+  forbid_idle_options(for_fit, fitting, &model);
 
   const Check found = check(model, fit(model, fitting), options);
   deliver(arguments, found.result, inputs);
@@ -45,10 +39,7 @@ Command check_command() {
       if (option.name == "--draws") option.help = "the most draws in each chain (default: as many as it takes)";
     }
   }
-  groups.insert(groups.begin(),
-                {"Check",
-                 {{"--budget", "SECONDS", "ends the sampling, decided or not (default: 60)"},
-                  {"--tolerance", "X", "the error allowed in a quantile, in probit units (default: 0.15)"}}});
+  groups.insert(groups.begin(), shown<CheckOptions>());
   groups.push_back(output_options());
   return {.name = "check",
           .summary = "tests a fit against exact sampling",

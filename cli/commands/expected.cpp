@@ -37,7 +37,7 @@ double known_total(const Column& column) {
 
 Status run_expected(const Arguments& arguments) {
   const std::string out = arguments.required("--out");
-  const Table rows = noted(read_table(arguments.required("--data"), table_settings(arguments)));
+  const Table rows = noted(read_table(arguments.required("--data"), settings<TableOptions>(arguments)));
   Standardisation standardisation;
   if (arguments.has("--by")) standardisation.by = column_names(arguments, "--by", rows);
   standardisation.strata = column_names(arguments, "--strata", rows);

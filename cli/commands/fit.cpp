@@ -42,9 +42,8 @@ Status run_fit(const Arguments& arguments) {
 
   const Inputs inputs = read_inputs_with_data(arguments);
   const Model model = model_from(arguments, inputs);
-  const Method method = method_used(model, options.method);
-  forbid_idle_options(of_method, method);
-  check_extras(arguments, method);
+  forbid_idle_options(of_method, options, &model);
+  check_extras(arguments, method_used(model, options.method));
   const Posterior posterior = with_extras(arguments, model, fit(model, options), options);
   deliver(arguments, posterior, inputs);
   if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);

@@ -4,7 +4,6 @@
 
 #include "cli/fitting.hpp"
 #include "cli/output.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::cli {
 namespace {
@@ -22,21 +21,16 @@ Alternative parse_alternative(const std::string& text, std::size_t number) {
       values.emplace_back("--alternative", setting);
     }
   }
-  for (const auto& [name, numbers] : Arguments({}, values, "").assignments("--alternative")) {
-    if (numbers.size() > 1) throw InputError(fmt::format("`--alternative` takes one value for `{}`", name));
-    alternative.fixed.emplace_back(name, numbers.front());
-  }
+  alternative.fixed = Arguments({}, values, "").assignments("--alternative");
   return alternative;
 }
 
 Status run_learn(const Arguments& arguments) {
-  LearnOptions options{.fit = fit_settings(arguments)};
+  LearnOptions options = settings(arguments, LearnOptions{.fit = fit_settings(arguments)});
   for (const std::string& text : arguments.texts("--alternative")) {
     options.alternatives.push_back(parse_alternative(text, options.alternatives.size() + 1));
   }
   options.draws = arguments.integer("--joint-draws", 100).value_or(options.draws);
-  options.starts = arguments.integer("--starts", 0).value_or(options.starts);
-  options.sweeps = arguments.integer("--sweeps", 10).value_or(options.sweeps);
   if (options.starts == 0) arguments.forbid({"--sweeps"}, "with `--starts 0`");
   arguments.forbid({"--quantiles", "--exceed", "--keep-field"}, "on `learn`");
   check_output(arguments, "learn");
@@ -45,7 +39,7 @@ Status run_learn(const Arguments& arguments) {
   const Model model = model_from(arguments, inputs);
   Arguments of_fits = arguments;
   of_fits.replace("--init", {});
-  forbid_idle_options(of_fits, method_used(model, options.fit.method));
+  forbid_idle_options(of_fits, options.fit, &model);
   deliver(arguments, learn(model, options), inputs);
   return Status::done;
 }
@@ -55,12 +49,9 @@ Status run_learn(const Arguments& arguments) {
 Command learn_command() {
   std::vector<OptionGroup> groups = fit_option_groups();
   groups.push_back(
-      {"Learning",
-       {{"--alternative", "\"LABEL: NAME ~ DIST; NAME=VALUE\"",
-         "other priors to compare (default: narrower and wider sds, and the fair prior)", true},
-        {"--joint-draws", "N", "behind the prior and posterior of psi (default: 4000)"},
-        {"--starts", "N", "single-site chains from different starts, which --init may give; 0 runs none (default: 4)"},
-        {"--sweeps", "N", "the length of each of those chains (default: 1000)"}}});
+      shown<LearnOptions>({{"--alternative", "\"LABEL: NAME ~ DIST; NAME=VALUE\"",
+                            "other priors to compare (default: narrower and wider sds, and the fair prior)", true},
+                           {"--joint-draws", "N", "behind the prior and posterior of psi (default: 4000)"}}));
   groups.push_back(output_options());
   return {
       .name = "learn",

@@ -8,19 +8,15 @@ namespace {
 
 Status run_moran(const Arguments& arguments) {
   const FitOptions fitting = fit_settings(arguments);
-  MoranOptions options{.id = arguments.text("--id").value_or(""),
-                       .row_standardise = arguments.has("--row-standardise"),
-                       .threads = fitting.threads,
-                       .seed = fitting.seed,
-                       .monitor = fitting.monitor};
-  options.permutations = arguments.integer("--permutations", 0).value_or(options.permutations);
+  auto options =
+      settings(arguments, MoranOptions{.threads = fitting.threads, .seed = fitting.seed, .monitor = fitting.monitor});
   check_output(arguments, "moran");
 
   const Inputs inputs = read_inputs_with_data(arguments);
   if (options.id.empty() && !arguments.has("--data")) options.id = arguments.text("--map-id").value_or("");
   const std::string& subject = arguments.operands().front();
   if (subject.find('~') == std::string::npos || inputs.data.find(subject) != nullptr) {
-    arguments.forbid(model_options(), "on a column; give a formula to test its residuals");
+    arguments.forbid(shown<ModelOptions>(), "on a column; give a formula to test its residuals");
     deliver(arguments, moran(inputs.data, subject, inputs.graph, options), inputs);
   } else {
     const Model model = model_from(arguments, inputs);
@@ -39,14 +35,7 @@ Command moran_command() {
               "Given a formula, it fits the model and tests its Pearson residuals.",
           .example = "lapwing moran 'observed ~ x + offset(log(expected))' --data d.csv --graph g.gal",
           .operands = {"COLUMN|FORMULA", "a column of the data, or a formula in quotes"},
-          .groups = {data_options(),
-                     neighbour_options(),
-                     {"Test",
-                      {{"--id", "COLUMN", "the areas' ids in the data (default: the spatial term's, or id)"},
-                       {"--row-standardise", "", "scales each area's weights to sum to 1"},
-                       {"--permutations", "N", "0 uses the normal approximation (default: 9999)"}}},
-                     model_options(),
-                     run_options(),
+          .groups = {data_options(), neighbour_options(), shown<MoranOptions>(), shown<ModelOptions>(), run_options(),
                      output_options()},
           .run = run_moran};
 }

@@ -11,8 +11,7 @@ namespace {
 Status run_report(const Arguments& arguments) {
   std::optional<Map> map;
   if (const auto file = arguments.text("--map")) {
-    map = read_map(*file,
-                   {.id = arguments.text("--map-id").value_or(""), .layer = arguments.text("--layer").value_or("")});
+    map = read_map(*file, settings<MapOptions>(arguments));
   } else {
     arguments.forbid({"--map-id", "--layer"}, "without `--map`");
   }
@@ -29,11 +28,10 @@ Command report_command() {
           .description = "Draws report.html for a stored result of any kind, and prints its path.",
           .example = "lapwing report results --map areas.shp --map-id id",
           .operands = {"DIR", "the folder of the result"},
-          .groups = {{"Options",
-                      {{"--map", "FILE", "polygons, in place of any that were stored with the result"},
-                       {"--map-id", "COLUMN", "the map's attribute that holds the ids (default: id)"},
-                       {"--layer", "NAME", "of a map file that has several"},
-                       {"--quiet", "", "prints only errors"}}}},
+          .groups = {{"Options", shown<MapOptions>(
+                                     {{"--quiet", "", "prints only errors"},
+                                      {"--map", "FILE", "polygons, in place of any that were stored with the result"}})
+                                     .options}},
           .run = run_report};
 }
 

@@ -46,13 +46,9 @@ Status run_simulate(const Arguments& arguments) {
   Scenario scenario{.formula = arguments.operands().front(),
                     .data = inputs.data,
                     .graph = lattice ? lattice_of_size(*lattice) : inputs.graph,
-                    .model = model_settings(arguments),
-                    .columns = arguments.texts("--column")};
-  for (const auto& [name, values] : arguments.assignments("--truth")) {
-    if (values.size() > 1)
-      throw InputError(fmt::format("`--truth` takes one value for `{}`, with a decimal point", name));
-    scenario.truth.emplace_back(name, values.front());
-  }
+                    .model = settings<ModelOptions>(arguments),
+                    .columns = arguments.texts("--column"),
+                    .truth = arguments.assignments("--truth")};
   Result result =
       simulate(scenario, arguments.natural("--seed").value_or(1), arguments.integer("--replicate", 1).value_or(1));
   if (lattice) result.tables.emplace_back("graph", neighbouring_pairs(scenario.graph));
@@ -64,7 +60,7 @@ Status run_simulate(const Arguments& arguments) {
 }  // namespace
 
 Command simulate_command() {
-  OptionGroup model = model_options();
+  OptionGroup model = shown<ModelOptions>();
   std::erase_if(model.options, [](const Option& option) { return option.name == "--prior-only"; });
   const OptionGroup own = {
       "Simulation",

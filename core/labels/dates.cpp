@@ -98,9 +98,10 @@ std::optional<LabelOrder> order_dates(std::span<const LabelParts> labels) {
   if (readings.empty()) return std::nullopt;
   if (readings.size() > 1) std::erase_if(readings, [](const auto& found) { return !is_evenly_spaced(found.places); });
   if (readings.size() == 1) return readings[0];
-  throw UnorderedLabel(0,
-                       "the dates do not show whether the day, the month or the year comes first; give `--dates dmy`, "
-                       "`--dates mdy` or `--dates ymd`, or write them as 2020-03-31");
+  throw UnorderedLabel(
+      0,
+      "the dates do not show whether the day, the month or the year comes first; give the option `dates dmy`, "
+      "the option `dates mdy` or the option `dates ymd`, or write them as 2020-03-31");
 }
 
 }  // namespace lapwing::core

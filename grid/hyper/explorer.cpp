@@ -16,26 +16,6 @@ namespace {
 constexpr double difference_step = 1e-4;
 constexpr Index probes_between_checkpoints = 256;
 
-/// Whether hyperparameter k switches borders on and off, though its steps are not listed. With several metrics in a
-/// binary dissimilarity() term, the steps of each depend on the others.
-bool switches_borders(const core::Problem& problem, Index k) {
-  if (!problem.borders) return false;
-  const core::Coordinate coordinate(problem.hyperparameters[k]);
-  Vector theta = problem.starting_theta();
-  Vector first;
-  bool changes = false;
-  for (const double u : {-4.0, 0.0, 4.0}) {
-    theta[k] = coordinate.value(u);
-    Vector weights(problem.borders->from.size());
-    problem.borders->weights(theta, weights);
-    const auto is_binary = [](double weight) { return weight == 0 || weight == 1; };
-    if (!std::all_of(weights.begin(), weights.end(), is_binary)) return false;
-    if (first.empty()) first = weights;
-    changes = changes || weights != first;
-  }
-  return changes;
-}
-
 /// Weights that sum to 1 and best carry a smooth function from points at these offsets to the origin. They minimise
 /// the expected squared error when its derivatives are of order 1 and the values are slightly noisy, so they
 /// extrapolate to second order over short distances and average the nearest points over long ones.
@@ -68,7 +48,7 @@ Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor
   Stratum first;
   for (const Index k : problem.free_hyperparameters()) {
     const core::Hyperparameter& each = problem.hyperparameters[k];
-    if (each.steps.empty() && (each.is_sd || !switches_borders(problem, k))) {
+    if (each.is_smooth()) {
       smooth_.push_back(k);
       axes_.emplace_back(each, scale);
       continue;

@@ -28,17 +28,6 @@ void check(const GridOptions& options, const Explorer& explorer) {
         fmt::format("a grid can span {} hyperparameters, and this model has {}; fix some, or use `--method mcmc`",
                     Place::most_axes, d));
   }
-  if (!is_by_hand(options)) return;
-  if (d == 0)
-    throw InputError("`--eta-z` and `--eta-pi` have no effect, as no smooth hyperparameter is free; leave them out");
-  if (options.step.size() > 1 && count(options.step) != d) {
-    throw InputError(fmt::format("`--eta-z` has {} steps, but the grid has {} {}; give one step, or one for each",
-                                 options.step.size(), d, d == 1 ? "axis" : "axes"));
-  }
-  const auto is_positive = [](double x) { return std::isfinite(x) && x > 0; };
-  if (!std::all_of(options.step.begin(), options.step.end(), is_positive) || !is_positive(options.drop.value_or(1))) {
-    throw InputError("`--eta-z` and `--eta-pi` must be positive");
-  }
 }
 
 /// A lattice is the more exact and can follow any shape, but its size is exponential in the dimension.

@@ -51,7 +51,8 @@ void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monito
       lost += points[k].weight;
     }
   }
-  if (lost > 1e-3) throw ComputationError("the latent field cannot be approximated on this grid; use `--method mcmc`");
+  if (lost > 1e-3)
+    throw ComputationError("the latent field cannot be approximated on this grid; use the method `mcmc`");
   std::erase_if(points, [](const WeightedPoint& point) { return point.id < 0; });
 }
 

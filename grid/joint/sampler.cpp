@@ -65,7 +65,7 @@ ThetaSample sample_thetas(Evidence& evidence, std::span<const WeightedPoint> poi
     top = std::max(top, sample.weights[sample.ids.size()] += height.log_evidence);
     sample.ids.push_back(height.id);
   }
-  if (!std::isfinite(top)) throw ComputationError("no hyperparameters could be drawn; use `--method mcmc`");
+  if (!std::isfinite(top)) throw ComputationError("no hyperparameters could be drawn; use the method `mcmc`");
   for (double& weight : sample.weights) weight = std::exp(weight - top);
   return sample;
 }
@@ -89,7 +89,7 @@ class FieldDrawer {
         bend_(field_.size()),
         at_sites_(static_cast<std::size_t>(design_.rows()) * lanes_) {
     for (Index lane = 0; lane < count(curves_); ++lane) {
-      if (batch[lane].failed()) throw ComputationError("the latent field could not be drawn; use `--method mcmc`");
+      if (batch[lane].failed()) throw ComputationError("the latent field could not be drawn; use the method `mcmc`");
       const laplace::Tilted& tilted = batch[lane].tilted;
       for (Index i = 0; i < evidence.problem().likelihood.observed; ++i) {
         curves_[lane].emplace_back(tilted.skewness[i], tilted.kurtosis[i]);

@@ -46,7 +46,8 @@ void Spread::lay_kernels() {
   }
   const Spectrum covariance(gram(deviations));
   if (count(points_) <= d || !(covariance.values[0] > 1e-13 * covariance.values.back())) {
-    throw InputError("the grid of this fit has too few points to draw from; leave out `--eta-z` and `--eta-pi`");
+    throw InputError(
+        "the grid of this fit has too few points to draw from; leave out the option `eta-z` and the option `eta-pi`");
   }
   root_ = covariance.power(0.5);
   const Dense whitening = covariance.power(-0.5);

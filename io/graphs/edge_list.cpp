@@ -68,8 +68,8 @@ EdgeColumns read_edge_header(TextFile& file, char delimiter) {
   const bool weight_first = has_weight_first(header);
   if (!weight_first && header.size() > (header[0].empty() ? 3 : 2) &&
       !core::lower_case(header.back()).starts_with('w')) {
-    file.note(
-        fmt::format("took {} as weights; if it is not, give `--symmetrise binary`", core::excerpt(header.back())));
+    file.note(fmt::format("took {} as weights; if it is not, give the option `symmetrise binary`",
+                          core::excerpt(header.back())));
   }
   const bool numbered = titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 &&
                         start[titles + 1][0] == "1" && file.line().starts_with('"');

@@ -87,7 +87,9 @@ RawGraph read_gwt(TextFile& file) {
   }
   raw.unnamed = count - raw.ids.size();
   if (std::ranges::any_of(raw.links, [](const Link& link) { return link.weight != 1 && link.from != link.to; })) {
-    file.note("took the third column as weights; if it holds distances, as GeoDa writes, give `--symmetrise binary`");
+    file.note(
+        "took the third column as weights; if it holds distances, as GeoDa writes, give the option `symmetrise "
+        "binary`");
   }
   return raw;
 }

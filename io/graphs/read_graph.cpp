@@ -129,7 +129,8 @@ void note_missing_ids(TextFile& file, const RawGraph& raw) {
 }  // namespace io
 
 Graph read_graph(const std::filesystem::path& path, const GraphOptions& options) {
-  if (io::is_map_file(path)) throw InputError(path.string() + " is a map; give it as `--map`, not as `--graph`");
+  if (io::is_map_file(path))
+    throw InputError(path.string() + " is a map; give it as the option `map`, not as the option `graph`");
   if (io::is_workbook(path)) throw InputError(path.string() + " is a workbook; save the neighbours as CSV");
   io::TextFile file(path, options.encoding);
   io::RawGraph raw = io::read_any_format(file, io::extension_of(path));

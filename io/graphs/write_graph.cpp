@@ -28,7 +28,7 @@ GraphFormat format_for(const std::filesystem::path& file) {
   if (core::is_one_of(extension, {".bugs", ".txt"})) return GraphFormat::winbugs;
   throw InputError(
       fmt::format("cannot tell which format to write from the name {}; end it in .gal, .gwt, .graph, .bugs, "
-                  ".mtx or .csv, or give `--format`",
+                  ".mtx or .csv, or give the option `format`",
                   file.string()));
 }
 
@@ -198,7 +198,7 @@ std::vector<std::string> write_graph(const std::filesystem::path& file, const Gr
   if ((chosen == gal || chosen == inla) && describe(graph).weighted) {
     throw InputError(
         fmt::format("the format of {} cannot hold this graph's weights; write .gwt or .csv, or drop them with "
-                    "`--symmetrise binary`",
+                    "the option `symmetrise binary`",
                     file.string()));
   }
   io::GraphWriter writer(file, graph);

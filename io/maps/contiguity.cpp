@@ -119,7 +119,7 @@ void link_enclosed(const Map& map, const std::vector<Box>& boxes, std::vector<Li
 
 Graph contiguity(const Map& map, const ContiguityOptions& options) {
   if (options.snap && (*options.snap < 0 || !std::isfinite(*options.snap))) {
-    throw InputError(fmt::format("`--snap` is a distance of 0 or more, not {}", *options.snap));
+    throw InputError(fmt::format("the option `snap` is a distance of 0 or more, not {}", *options.snap));
   }
   io::check_shapes(map);
   std::vector<io::Stretch> borders;
@@ -132,9 +132,9 @@ Graph contiguity(const Map& map, const ContiguityOptions& options) {
   }
   const double usual_snap = io::default_snap(boxes);
   if (const double width = usual_snap / io::hairline; width > 0 && options.snap > 2 * width) {
-    throw InputError(
-        fmt::format("`--snap {}` is more than twice the width of a typical area, {:.3g}; it is in the map's units{}",
-                    *options.snap, width, map.geographic ? ", which are degrees" : ""));
+    throw InputError(fmt::format(
+        "the option `snap {}` is more than twice the width of a typical area, {:.3g}; it is in the map's units{}",
+        *options.snap, width, map.geographic ? ", which are degrees" : ""));
   }
   std::vector<Link> links = io::border_links(borders, options.rule, options.snap.value_or(usual_snap));
   io::link_enclosed(map, boxes, links);
@@ -144,8 +144,8 @@ Graph contiguity(const Map& map, const ContiguityOptions& options) {
   const std::size_t islands = describe(graph).islands.size();
   if (2 * islands <= graph.size() || graph.size() < 2) return graph;
   return graph.with_note(
-      fmt::format("{} of the {} touch no other; if the map has gaps between areas, close them with `--snap`", islands,
-                  core::counted(graph.size(), "area")));
+      fmt::format("{} of the {} touch no other; if the map has gaps between areas, close them with the option `snap`",
+                  islands, core::counted(graph.size(), "area")));
 }
 
 }  // namespace lapwing

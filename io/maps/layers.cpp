@@ -86,8 +86,8 @@ RawTable only_table(LayerSource& book, const fs::path& file) {
     chosen = std::move(sheet);
   }
   if (names.size() > 1 && candidates.size() != 1) {
-    throw InputError(
-        fmt::format("{} has the sheets {}; choose one with `--sheet`", file.string(), core::listed(names, 20)));
+    throw InputError(fmt::format("{} has the sheets {}; choose one with the option `sheet`", file.string(),
+                                 core::listed(names, 20)));
   }
   RawTable table = find_table(chosen);
   if (names.size() > 1) table.notes.push_back(fmt::format("read `{}`, the only sheet with a table", candidates[0]));
@@ -111,7 +111,7 @@ Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shap
   if (!options.encoding.empty()) {
     const Decoder known(options.encoding);
     if (!core::is_one_of(extension_of(file), {".shp", ".dbf", ".shz", ".zip"})) {
-      throw InputError(fmt::format("`--encoding` has no effect on {}; leave it out", file.string()));
+      throw InputError(fmt::format("the option `encoding` has no effect on {}; leave it out", file.string()));
     }
   }
   if (core::is_one_of(extension_of(file), {".geojson", ".json"}) && options.layer.empty() &&
@@ -127,8 +127,8 @@ Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shap
     }
     if (names.empty()) throw InputError(file.string() + " holds no map");
     if (candidates.size() != 1) {
-      throw InputError(fmt::format("{} has the layers {}; choose one with `{}`", file.string(), core::listed(names, 20),
-                                   with_shapes ? "--layer" : "--sheet"));
+      throw InputError(fmt::format("{} has the layers {}; choose one with the option `{}`", file.string(),
+                                   core::listed(names, 20), with_shapes ? "layer" : "sheet"));
     }
     return source.read(candidates[0], with_shapes);
   });
@@ -141,7 +141,8 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source,
     if (!is_utf8(text)) {
       auto western = from_windows_1252(text);
       if (!western)
-        throw InputError(source + " does not say how its text is encoded; give `--encoding`, or add a .cpg file");
+        throw InputError(source +
+                         " does not say how its text is encoded; give the option `encoding`, or add a .cpg file");
       text = std::move(*western);
       assumed_western = true;
     }
@@ -153,7 +154,7 @@ Table attributes_of(std::vector<Layer::Field> fields, const std::string& source,
     table.columns.push_back({std::move(field.name), std::move(field.cells)});
   }
   if (assumed_western)
-    table.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give `--encoding`");
+    table.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give the option `encoding`");
   clean_cells(table, decimal);
   return to_table(std::move(table));
 }

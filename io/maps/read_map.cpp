@@ -33,7 +33,7 @@ bool could_be_ids(const Column& column) {
       "it has no attributes (a shapefile keeps them in its .dbf file), but `fid` takes its features' own numbers";
   if (!names.empty()) offer = "it has " + core::listed(names, 20);
   if (!unique.empty()) offer = "those that differ for every area are " + core::listed(unique, 12);
-  throw InputError(fmt::format("{} has no attribute `{}`; name the one that holds the ids with `--map-id`: {}",
+  throw InputError(fmt::format("{} has no attribute `{}`; name the one that holds the ids with the option `map-id`: {}",
                                map.source, wanted, offer));
 }
 
@@ -52,7 +52,8 @@ void set_ids(Map& map, const std::string& wanted, const std::vector<long long>& 
     map.ids.push_back(column == nullptr ? std::to_string(feature_ids[row]) : column->text(row));
     if (map.ids.back().empty()) {
       throw InputError(
-          fmt::format("{}: feature {} has no `{}`; fill it in, remove the feature, or choose another `--map-id`",
+          fmt::format("{}: feature {} has no `{}`; fill it in, remove the feature, or choose another attribute with "
+                      "the option `map-id`",
                       map.source, row + 1, wanted));
     }
   }
@@ -72,7 +73,7 @@ Table merged_attributes(const Map& map, const std::vector<std::size_t>& area_of,
       if (!column.is_numeric()) {
         throw InputError(
             fmt::format("{}: several features have the id `{}` but differ in `{}` ({} and {}); choose a "
-                        "`--map-id` that is unique, or dissolve them",
+                        "unique attribute with the option `map-id`, or dissolve them",
                         map.source, map.ids[row], column.name(), core::excerpt(cell), core::excerpt(column.text(row))));
       }
       cell.clear();

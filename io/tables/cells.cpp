@@ -85,15 +85,16 @@ char inferred_decimal(RawTable& table, const RawTable::Column& column, const Num
   const std::string& cell = column.cells[row];
   if (whole.commas == 0 && commas_delimit) return '.';
   if (whole.commas == 0 && table.delimiter != ';' && !own.doubtful_comma) {
-    table.notes.push_back(fmt::format(
-        "took the point of {} in `{}` as decimal; if it marks thousands, give `--decimal ,`", cell, column.name));
+    table.notes.push_back(
+        fmt::format("took the point of {} in `{}` as decimal; if it marks thousands, give the option `decimal ,`", cell,
+                    column.name));
     return '.';
   }
-  throw InputError(
-      fmt::format("{}, line {}: `{}` in column `{}` is {} with `--decimal .` and {} with `--decimal ,`, "
-                  "and the file does not show which is meant; give one of them",
-                  table.source, table.lines[row], cell, column.name, plain_number(cell, '.').value_or(""),
-                  plain_number(cell, ',').value_or("")));
+  throw InputError(fmt::format(
+      "{}, line {}: `{}` in column `{}` is {} with the option `decimal .` and {} with the option `decimal ,`, "
+      "and the file does not show which is meant; give one of them",
+      table.source, table.lines[row], cell, column.name, plain_number(cell, '.').value_or(""),
+      plain_number(cell, ',').value_or("")));
 }
 
 /// Takes off a currency or per cent sign that a spreadsheet has put on all the numbers of a column.

@@ -126,7 +126,7 @@ void carry_columns(const Table& rows, const RowGroups& areas, const Standardisat
 
 Table expected_counts(const Table& rows, const Standardisation& standardisation) {
   const Standardisation& names = standardisation;
-  if (names.by.empty()) throw InputError("name the column of area ids with `--by`");
+  if (names.by.empty()) throw InputError("name the column of area ids with the option `by`");
   const io::RowGroups areas(rows, names.by);
   const io::RowGroups strata(rows, names.strata);
   const core::View cases = io::amounts(rows, names.cases, true);

@@ -210,7 +210,7 @@ class TableFinder {
     std::size_t used = cells;
     while (raw_.cell(row, used - 1).empty()) --used;
     if (cells >= named && used <= width) return;
-    raw_.fail(row, fmt::format("the row has {}, but the header has {}; {}, or give the right `--delimiter`",
+    raw_.fail(row, fmt::format("the row has {}, but the header has {}; {}, or name it with the option `delimiter`",
                                core::counted(cells, "cell"), named,
                                cells < named ? "give each missing value an empty cell"
                                              : "put quotes around cells that hold the delimiter"));

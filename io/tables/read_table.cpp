@@ -61,7 +61,7 @@ RawTable read_delimited(const std::filesystem::path& path, const TableOptions& o
 
 Table read_table(const std::filesystem::path& file, const TableOptions& options) {
   if (options.decimal != 0 && options.decimal != '.' && options.decimal != ',') {
-    throw InputError(fmt::format("`--decimal` is `.` or `,`, not `{}`", options.decimal));
+    throw InputError(fmt::format("the option `decimal` is `.` or `,`, not `{}`", options.decimal));
   }
   const bool workbook = io::is_workbook(file);
   const bool map = io::is_map_file(file);

@@ -70,7 +70,7 @@ bool TextFile::decode(std::string_view block) {
     buffer_ = block;
   } else if (!decoder_->append(block, buffer_) || (block.empty() && decoder_->is_mid_character())) {
     fail_at(lines_read_ + 1 + std::ranges::count(buffer_, '\n'),
-            fmt::format("the text is not valid {}; name the right encoding with `--encoding`", encoding_));
+            fmt::format("the text is not valid {}; name the right encoding with the option `encoding`", encoding_));
   }
   return !block.empty();
 }
@@ -102,12 +102,14 @@ void TextFile::make_utf8(std::string& line) {
     auto western = from_windows_1252(line);
     if (!western) {
       fail_at(lines_read_,
-              "the text is neither UTF-8 nor Windows-1252; name its encoding, as in `--encoding windows-1251`, or save "
+              "the text is neither UTF-8 nor Windows-1252; name its encoding, as in the option `encoding "
+              "windows-1251`, or save "
               "it as UTF-8");
     }
     if (!std::exchange(assumed_western_, true)) {
-      note(fmt::format("line {} is not UTF-8, so it was read as Windows-1252; if letters look wrong, give `--encoding`",
-                       lines_read_));
+      note(fmt::format(
+          "line {} is not UTF-8, so it was read as Windows-1252; if letters look wrong, give the option `encoding`",
+          lines_read_));
     }
     line = std::move(*western);
   }

@@ -61,12 +61,6 @@ std::vector<Index> field_by_nearness(const core::Problem& problem) {
   return order;
 }
 
-const core::Block* block_ending_in(const core::Problem& problem, std::string_view suffix) {
-  const auto found = std::find_if(problem.blocks.begin(), problem.blocks.end(),
-                                  [&](const core::Block& block) { return block.name.ends_with(suffix); });
-  return found == problem.blocks.end() ? nullptr : &*found;
-}
-
 }  // namespace
 
 Part::Part(const core::Problem& whole, SparseMatrix directions)
@@ -177,9 +171,9 @@ Parts split_field(const core::Problem& problem, Index blocks) {
 }
 
 Parts split_bym(const core::Problem& problem) {
-  const core::Block* spatial = block_ending_in(problem, ".spatial");
-  const core::Block* independent =
-      spatial ? block_ending_in(problem, spatial->name.substr(0, spatial->name.rfind('.')) + ".iid") : nullptr;
+  const auto term = std::ranges::find(problem.terms, core::Term::Structure::convolution, &core::Term::structure);
+  const core::Block* spatial = term == problem.terms.end() ? nullptr : &problem.blocks[term->first_block];
+  const core::Block* independent = spatial ? spatial + 1 : nullptr;
   if (!independent || independent->size() != spatial->size() || independent->constraints.rows() > 0) {
     throw InputError(
         "the sampler `gibbs` needs a `bym` or `bym2` term with both its parts, and no constraint on the iid part; use "

@@ -9,18 +9,20 @@
 
 namespace lapwing::model {
 
-FamilyEntry poisson_family();
-FamilyEntry binomial_family();
-FamilyEntry gaussian_family();
-FamilyEntry negbin_family();
-FamilyEntry zip_family();
+// One line for each family, whose file defines `FamilyEntry NAME_family()`. The first are in the order of the
+// enumeration Family; family_named() reaches any that follow.
+#define LAPWING_FAMILIES(FAMILY) \
+  FAMILY(poisson)                \
+  FAMILY(binomial)               \
+  FAMILY(gaussian)               \
+  FAMILY(negbin)                 \
+  FAMILY(zip)
 
-namespace {
+#define LAPWING_DECLARE_FAMILY(name) FamilyEntry name##_family();
+LAPWING_FAMILIES(LAPWING_DECLARE_FAMILY)
 
-// In the order of the enumeration Family.
-constexpr std::array families = {poisson_family, binomial_family, gaussian_family, negbin_family, zip_family};
-
-}  // namespace
+#define LAPWING_REGISTER_FAMILY(name) name##_family,
+constexpr std::array families = {LAPWING_FAMILIES(LAPWING_REGISTER_FAMILY)};
 
 FamilyEntry family_entry(Family family) { return families.at(static_cast<std::size_t>(family))(); }
 
@@ -28,7 +30,10 @@ FamilyEntry family_entry(Family family) { return families.at(static_cast<std::si
 
 namespace lapwing {
 
-std::string_view name_of(Family family) { return model::family_entry(family).distribution->name(); }
+std::string_view name_of(Family family) {
+  return static_cast<std::size_t>(family) < model::families.size() ? model::family_entry(family).distribution->name()
+                                                                   : "";
+}
 
 Family family_named(std::string_view name) {
   std::vector<std::string> names;

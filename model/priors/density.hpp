@@ -28,6 +28,9 @@ struct Density {
   Function with_below;  ///< The inverse of `below`.
   Function with_above;  ///< The inverse of `above`.
   Prior::Tails tails;
+  int gamma_power = 0;  ///< If it is not 0, V to this power has the distribution `gamma`, which samplers can use.
+  Prior::Conjugate gamma;
+  int sd_power = 0;  ///< If it is not 0, the prior is defined only for an sd to this power, whatever it is given on.
 };
 
 /// The names of a distribution's parameters, in order. Throws InputError, listing the priors, if there is no such one.

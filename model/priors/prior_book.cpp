@@ -73,7 +73,7 @@ PriorCall coefficient_prior(const std::string& name, const std::string& distribu
 }  // namespace
 
 std::string PriorBook::Setting::text() const {
-  return distribution.empty() ? fmt::format("`--fix {}={}`", name, value)
+  return distribution.empty() ? fmt::format("the option `fix {}={}`", name, value)
                               : fmt::format("the prior `{} ~ {}`", name, distribution);
 }
 

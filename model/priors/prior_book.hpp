@@ -7,12 +7,6 @@
 
 namespace lapwing::model {
 
-/// A coefficient's prior: normal, or flat if its sd is infinite.
-struct CoefficientPrior {
-  double mean = 0;
-  double sd = infinity;
-};
-
 /// The priors and fixed values that the user gave. Each parameter looks up its own, and none may be left over.
 class PriorBook {
  public:

@@ -71,35 +71,27 @@ class RestatedPrior final : public Prior {
   Conjugate conjugate_;
 };
 
-Prior::Conjugate conjugate_form(const PriorCall& call, int power) {
-  const std::string& function = call.function;
-  if (function == "flat") return {-power / 2.0, 0};
-  if ((function == "gamma" && power == -2) || (function == "inverse_gamma" && power == 2)) {
-    return {call.arguments[0], call.arguments[1]};
-  }
-  if (function == "exponential" && power == -2) return {1, call.arguments[0]};
-  return {};
+Prior::Conjugate conjugate_form(const Density& density, int power) {
+  if (!density.below) return {-power / 2.0, 0};
+  return density.gamma_power * power == -2 ? density.gamma : Prior::Conjugate{};
 }
 
 }  // namespace
 
 std::shared_ptr<const Prior> make_prior(const PriorCall& call, const PriorTarget& target) {
-  int power = target.power;
-  if (call.function == "pc" || call.function == "shrinkage") {
-    if (!target.is_sd) {
-      throw InputError(fmt::format("`{}` is not defined for `{}`; choose another prior", call.function, target.name));
-    }
-    power = call.function == "pc" ? 1 : 2;
+  Density density = density_of(call);
+  if (density.sd_power != 0 && !target.is_sd) {
+    throw InputError(fmt::format("`{}` is not defined for `{}`; choose another prior", call.function, target.name));
   }
+  const int power = density.sd_power != 0 ? density.sd_power : target.power;
   const double low = std::pow(power > 0 ? target.low : target.high, power);
   const double high = std::pow(power > 0 ? target.high : target.low, power);
-  Density density = density_of(call);
   if (std::isfinite(density.high) && (density.low < low || density.high > high)) {
     throw InputError(fmt::format("it leaves the range of `{}`, which is {:g} to {:g}", target.name, low, high));
   }
   const bool whole_sd = target.is_sd && low == 0 && high == infinity;
-  return std::make_shared<RestatedPrior>(target.name + " ~ " + call.text(), truncated(std::move(density), low, high),
-                                         power, whole_sd ? conjugate_form(call, power) : Prior::Conjugate{});
+  return std::make_shared<RestatedPrior>(target.name + " ~ " + call.text(), truncated(density, low, high), power,
+                                         whole_sd ? conjugate_form(density, power) : Prior::Conjugate{});
 }
 
 }  // namespace lapwing::model

@@ -108,7 +108,7 @@ void examine_posterior(Problem& problem) {
   }
   if (problem.prior_only) return require_proper_priors(problem);
   if (problem.likelihood.observed == 0) {
-    throw InputError("no row has a response to learn from; to see the prior alone, use `--prior-only`");
+    throw InputError("no row has a response to learn from; to see the prior alone, use the option `prior-only`");
   }
   const std::vector<Restraint> restraints = restraints_of(problem.likelihood, problem.starting_theta());
   const SparseMatrix null = null_directions(problem);

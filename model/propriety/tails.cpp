@@ -150,7 +150,7 @@ void set_sd_tails(Problem& problem, Index sd, const Directions& flat, const std:
     if ((!saturated || can_collapse_together(problem)) && is_fitted_exactly(problem)) {
       throw improper(
           "the noise shrinks to nothing, since the coefficients fit the response exactly; check the response, or fix "
-          "the noise with `--fix`");
+          "the noise with the option `fix`");
     }
     if (!saturated) tails.at_zero = infinity;
   }

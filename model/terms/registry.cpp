@@ -4,26 +4,26 @@
 
 namespace lapwing::model {
 
-// One line for each term. Its file in catalogue/ defines `void build_NAME(TermContext&)`. The number is the place, from
-// 1, of the argument that names each row's outcome, or 0 if there is none.
+// One line for each term. Its file in catalogue/ defines `void build_NAME(TermContext&)`. The numbers are the places,
+// from 1, of the arguments that name each row's area and its outcome; 0 if there is none.
 #define LAPWING_TERMS(TERM) \
-  TERM(iid, 0)              \
-  TERM(icar, 0)             \
-  TERM(bym, 0)              \
-  TERM(bym2, 0)             \
-  TERM(leroux, 0)           \
-  TERM(car, 0)              \
-  TERM(rw1, 0)              \
-  TERM(rw2, 0)              \
-  TERM(ar1, 0)              \
-  TERM(dissimilarity, 0)    \
-  TERM(localised, 0)        \
-  TERM(mleroux, 2)          \
-  TERM(shared, 2)           \
-  TERM(interaction, 0)      \
-  TERM(leroux_ar1, 0)
+  TERM(iid, 0, 0)           \
+  TERM(icar, 1, 0)          \
+  TERM(bym, 1, 0)           \
+  TERM(bym2, 1, 0)          \
+  TERM(leroux, 1, 0)        \
+  TERM(car, 1, 0)           \
+  TERM(rw1, 0, 0)           \
+  TERM(rw2, 0, 0)           \
+  TERM(ar1, 0, 0)           \
+  TERM(dissimilarity, 1, 0) \
+  TERM(localised, 1, 0)     \
+  TERM(mleroux, 1, 2)       \
+  TERM(shared, 1, 2)        \
+  TERM(interaction, 1, 0)   \
+  TERM(leroux_ar1, 1, 0)
 
-#define LAPWING_DECLARE_TERM(name, outcome) void build_##name(TermContext& context);
+#define LAPWING_DECLARE_TERM(name, area, outcome) void build_##name(TermContext& context);
 LAPWING_TERMS(LAPWING_DECLARE_TERM)
 
 namespace {
@@ -31,10 +31,11 @@ namespace {
 struct RegisteredTerm {
   std::string_view name;
   TermBuilder build;
+  std::size_t area_argument;
   std::size_t outcome_argument;
 };
 
-#define LAPWING_REGISTER_TERM(name, outcome) RegisteredTerm{#name, build_##name, outcome},
+#define LAPWING_REGISTER_TERM(name, area, outcome) RegisteredTerm{#name, build_##name, area, outcome},
 constexpr std::array registered_terms{LAPWING_TERMS(LAPWING_REGISTER_TERM)};
 
 const RegisteredTerm* registered_term(std::string_view function) {
@@ -56,6 +57,16 @@ std::vector<std::string> term_names() {
   names.reserve(registered_terms.size());
   for (const RegisteredTerm& term : registered_terms) names.emplace_back(term.name);
   return names;
+}
+
+std::string area_column(const Expression& term) {
+  std::size_t place = registered_term(term.word)->area_argument;
+  for (const Expression& argument : term.arguments) {
+    if (!argument.keyword.empty() || place == 0 || --place > 0) continue;
+    const std::vector<std::string> names = names_in(argument);  // It may stand inside factor().
+    return names.empty() ? argument.word : names.front();
+  }
+  return {};
 }
 
 std::optional<std::string> outcome_column(const TermCall& call) {

@@ -35,6 +35,8 @@ class TermContext {
   virtual ~TermContext() = default;
 
   virtual const TermCall& call() const = 0;
+  /// Tells methods that suit only some terms what this one is.
+  virtual void declare(Term::Structure structure) = 0;
   /// The `name=` option, or else the function: what its hyperparameters and effects are named after.
   virtual std::string prefix() const = 0;
   /// Reads an option. One that no one reads is an error.
@@ -81,6 +83,8 @@ using TermBuilder = void (*)(TermContext&);
 TermBuilder find_term(std::string_view function);
 std::vector<std::string> term_names();
 
+/// The column by which a term indexes the areas of the graph, if it does.
+std::string area_column(const Expression& term);
 /// For a term with an `outcome=` column, or one like it: the column by whose levels every coefficient is repeated.
 std::optional<std::string> outcome_column(const TermCall& call);
 

@@ -91,7 +91,7 @@ class DrawTaker {
     for (const posterior::Combination& combination : combinations_) table.set(combination.evaluate(table));
     if (efficiency < least_efficiency) {
       table.add_note(fmt::format(
-          "the joint draws rest on few values of the hyperparameters ({:.0f}% of those tried); use `--method mcmc`",
+          "the joint draws rest on few values of the hyperparameters ({:.0f}% of those tried); use the method `mcmc`",
           100 * efficiency));
     }
     return table;

@@ -7,24 +7,8 @@
 #include "core/printing.hpp"
 #include "core/problem.hpp"
 #include "lapwing/error.hpp"
-#include "lapwing/store.hpp"
 
 namespace lapwing::posterior {
-
-void require_fit_of(const Model& model, const Posterior& posterior) {
-  const core::Problem& problem = model.problem();
-  const Value& record = posterior.result().record;
-  const auto require_same = [](std::string_view part, const Value& given, const Value& fitted) {
-    if (to_json(given) == to_json(fitted)) return;
-    throw InputError(fmt::format("the model and the fit differ in `{}`; give the model that was fitted", part));
-  };
-  for (const char* part : {"formula", "family", "observed_rows"}) {
-    require_same(part, problem.description[part], record["model"][part]);
-  }
-  require_same("rows", problem.site_of_row.size(), record["model"]["rows"]);
-  require_same("prior_only", problem.prior_only, record["model"]["prior_only"]);
-  require_same("priors", problem.priors, record["priors"]);
-}
 
 Table grid_of(const Model& model, const Posterior& posterior, std::string_view what) {
   require_fit_of(model, posterior);

@@ -1,14 +1,11 @@
 #pragma once
 
 #include "core/inference.hpp"
-#include "lapwing/posterior.hpp"
+#include "posterior/origin.hpp"
 
 // What is shared by the functions that add to a finished fit.
 
 namespace lapwing::posterior {
-
-/// Throws InputError unless the posterior came from the model.
-void require_fit_of(const Model& model, const Posterior& posterior);
 
 /// The table "grid". Throws InputError unless the posterior is a nested fit of the model: "<what> need a nested fit".
 Table grid_of(const Model& model, const Posterior& posterior, std::string_view what);

@@ -29,12 +29,16 @@ double Convolution::spatial_share(core::Theta theta, core::View x) const {
 
 std::vector<Convolution> convolutions_in(const core::Problem& problem) {
   std::vector<Convolution> found;
-  for (const core::Effect& spatial : problem.effects) {
-    if (spatial.name != "icar" && !spatial.name.ends_with(".spatial")) continue;
-    const std::string term = spatial.name.substr(0, spatial.name.rfind(".spatial"));
-    for (const core::Effect& other : problem.effects) {
-      const bool is_partner = other.name == (spatial.name == "icar" ? "iid" : term + ".iid");
-      if (is_partner && other.levels == spatial.levels) found.push_back({term + ".psi", &spatial, &other});
+  using Structure = core::Term::Structure;
+  for (const core::Term& term : problem.terms) {
+    const core::Effect* own = &problem.effects[term.first_effect];
+    if (term.structure == Structure::convolution) found.push_back({term.name + ".psi", own + 1, own + 2});
+    if (term.structure != Structure::intrinsic_car) continue;
+    for (const core::Term& other : problem.terms) {
+      const core::Effect& partner = problem.effects[other.first_effect];
+      if (other.structure != Structure::independent || partner.levels != own->levels) continue;
+      found.push_back({term.name + ".psi", own, &partner});
+      break;
     }
   }
   const auto& coefficients = problem.coefficient_names;

@@ -63,27 +63,26 @@ Table sample_summaries(const Result& fit, std::span<const View> rows, int thread
 }
 
 /// The rows that are ranked against each other.
-std::vector<std::vector<Index>> leagues_of(const Model& model, std::span<const View> fitted) {
-  const Value& description = model.problem().description;
-  const Column* times = model.data().find(description["time_column"].text());
-  const Column* outcomes = model.data().find(description["outcome_column"].text());
+std::vector<std::vector<Index>> strata_of(const Model& model, std::span<const View> fitted) {
+  const Column* times = model.data().find(model.problem().time_column);
+  const Column* outcomes = model.data().find(model.problem().outcome_column);
   std::map<std::pair<std::string, std::string>, std::size_t> places;
-  std::vector<std::vector<Index>> leagues;
+  std::vector<std::vector<Index>> strata;
   for (Index row = 0; row < count(fitted); ++row) {
     if (fitted[row].empty()) continue;
     const auto [place, is_new] = places.try_emplace(
-        {times != nullptr ? times->text(row) : "", outcomes != nullptr ? outcomes->text(row) : ""}, leagues.size());
-    if (is_new) leagues.emplace_back();
-    leagues[place->second].push_back(row);
+        {times != nullptr ? times->text(row) : "", outcomes != nullptr ? outcomes->text(row) : ""}, strata.size());
+    if (is_new) strata.emplace_back();
+    strata[place->second].push_back(row);
   }
-  return leagues;
+  return strata;
 }
 
 /// Ties share the mean of their ranks.
-void rank_draw(std::span<const Index> league, std::span<const View> fitted, Index draw, std::span<Vector> ranks) {
+void rank_draw(std::span<const Index> stratum, std::span<const View> fitted, Index draw, std::span<Vector> ranks) {
   std::vector<std::pair<double, Index>> order;
-  order.reserve(league.size());
-  for (const Index row : league) order.emplace_back(fitted[row][draw], row);
+  order.reserve(stratum.size());
+  for (const Index row : stratum) order.emplace_back(fitted[row][draw], row);
   std::sort(order.begin(), order.end());
   for (Index first = 0, end = 1; first < count(order); first = end++) {
     while (end < count(order) && order[end].first == order[first].first) ++end;
@@ -110,15 +109,15 @@ Table ranks_table(const Model& model, const Result& fit, const Table& draws, int
   std::vector<Vector> ranks(fitted.size());
   Vector lowest(fitted.size(), core::not_a_number);
   Vector highest = lowest;
-  for (const std::vector<Index>& league : leagues_of(model, fitted)) {
-    for (const Index row : league) ranks[row].resize(size);
+  for (const std::vector<Index>& stratum : strata_of(model, fitted)) {
+    for (const Index row : stratum) ranks[row].resize(size);
     constexpr Index run = 64;  // keeps the threads off each other's cache lines
     core::parallel_for((size + run - 1) / run, threads, [&](Index k, int) {
-      for (Index draw = k * run; draw < std::min(size, (k + 1) * run); ++draw) rank_draw(league, fitted, draw, ranks);
+      for (Index draw = k * run; draw < std::min(size, (k + 1) * run); ++draw) rank_draw(stratum, fitted, draw, ranks);
     });
-    for (const Index row : league) {
+    for (const Index row : stratum) {
       lowest[row] = static_cast<double>(std::count(ranks[row].begin(), ranks[row].end(), 1)) / size;
-      highest[row] = static_cast<double>(std::count(ranks[row].begin(), ranks[row].end(), count(league))) / size;
+      highest[row] = static_cast<double>(std::count(ranks[row].begin(), ranks[row].end(), count(stratum))) / size;
     }
   }
   Table table = sample_summaries(fit, std::vector<View>(ranks.begin(), ranks.end()), threads);

@@ -10,8 +10,8 @@
 #include "io/output/csv.hpp"
 #include "io/output/folder.hpp"
 #include "lapwing/error.hpp"
+#include "report/publish.hpp"
 #include "report/report.hpp"
-#include "report/store.hpp"
 #include "studies/batch/collect.hpp"
 #include "studies/batch/fingerprint.hpp"
 #include "studies/batch/jobs.hpp"
@@ -70,7 +70,10 @@ class JobRunner {
  private:
   Value fit_or_resume(const Job& job, const fs::path& folder, const Monitor& monitor) const {
     const Model model = job.model();
-    const std::string fingerprint = studies::Fingerprint(shared_).add(model).add(job.options).text();
+    core::Fingerprint key = shared_;
+    studies::add_model(key.add(model.data()).add(model.graph()), model.formula(), model.options());
+    studies::add_options(key, job.options);
+    const std::string fingerprint = key.text();
     if (const Value record = io::stored_record(folder); record["fingerprint"].text() == fingerprint) {
       const Table parameters = io::read_stored_csv(folder / "parameters.csv", record["text_columns"]["parameters"]);
       return studies::job_outcome(record, parameters, true);
@@ -88,7 +91,7 @@ class JobRunner {
   std::string outline_;
   WriteOptions writing_;
   int threads_;  // within a fit, when there are too few jobs to fill the cores
-  studies::Fingerprint shared_;
+  core::Fingerprint shared_ = studies::fingerprint_of_release();
 };
 
 }  // namespace

@@ -1,34 +1,16 @@
 #pragma once
 
-#include <cstdint>
-#include <string>
-#include <string_view>
-
+#include "core/fingerprint.hpp"
 #include "lapwing/model.hpp"
 #include "lapwing/options.hpp"
 
+// What stored work depends on, beside its data.
 namespace lapwing::studies {
 
-/// A 64-bit FNV-1a hash of the inputs of a computation and of Lapwing's version, to tell whether stored work still
-/// stands.
-class Fingerprint {
- public:
-  Fingerprint();
-
-  Fingerprint& add(std::string_view text);
-  Fingerprint& add(std::span<const double> numbers);
-  Fingerprint& add(double number) { return add(std::span(&number, 1)); }
-  Fingerprint& add(const Table& table);
-  Fingerprint& add(const Graph& graph);
-  Fingerprint& add(const Model& model);
-  /// All but the threads and the monitor, which do not change results.
-  Fingerprint& add(const FitOptions& options);
-
-  /// Sixteen hexadecimal digits.
-  std::string text() const;
-
- private:
-  std::uint64_t hash_ = 0xcbf29ce484222325;
-};
+/// Begins with Lapwing's version.
+core::Fingerprint fingerprint_of_release();
+void add_model(core::Fingerprint& key, const std::string& formula, ModelOptions options);
+/// All but the threads and the monitor, which do not change results.
+void add_options(core::Fingerprint& key, FitOptions options);
 
 }  // namespace lapwing::studies

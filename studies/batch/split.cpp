@@ -6,7 +6,7 @@
 #include "core/text.hpp"
 #include "lapwing/batch.hpp"
 #include "lapwing/error.hpp"
-#include "posterior/check_options.hpp"
+#include "options/table.hpp"
 
 namespace lapwing {
 namespace {
@@ -43,7 +43,7 @@ std::vector<Group> rows_by_labels(const std::vector<std::string>& by, const Tabl
 std::vector<Job> jobs_by(const std::vector<std::string>& by, const std::string& formula, const Table& data,
                          const Graph& graph, const ModelOptions& model, const FitOptions& options) {
   if (by.empty()) throw InputError("name at least one column by which to split the data");
-  posterior::check_options(options);
+  options::validate(options);
   const auto whole = std::make_shared<const Table>(data);  // A Table's own copy would repeat its line numbers.
   std::vector<Job> jobs;
   for (Group& group : rows_by_labels(by, data)) {

@@ -2,15 +2,6 @@
 
 namespace lapwing::studies {
 
-std::string parameter_key(std::string_view name) {
-  std::string key(name);
-  std::erase_if(key, [](char c) { return c == ' ' || c == '`'; });
-  for (const std::string_view ending : {".variance", ".precision"}) {
-    if (key.ends_with(ending)) return key.substr(0, key.size() - ending.size()) + ".sd";
-  }
-  return key == "(Intercept)" ? "intercept" : key;
-}
-
 std::string_view subject_of(std::string_view prior) { return prior.substr(0, prior.rfind('~')); }
 
 bool unset(ModelOptions& options, std::string_view name) {

@@ -3,14 +3,14 @@
 #include <string>
 #include <string_view>
 
+#include "core/problem.hpp"
 #include "lapwing/model.hpp"
 
 // Priors and fixed values, by the parameter that they set.
 
 namespace lapwing::studies {
 
-/// One spelling for each parameter: without blanks or backticks, and with `X.sd` for `X.variance` and `X.precision`.
-std::string parameter_key(std::string_view name);
+using core::parameter_key;
 
 /// Removes the prior or fixed value of a parameter, under any of its names. Returns whether it had one.
 bool unset(ModelOptions& options, std::string_view name);

@@ -9,6 +9,7 @@
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
 #include "lapwing/study.hpp"
+#include "options/table.hpp"
 
 namespace lapwing {
 namespace {
@@ -16,34 +17,30 @@ namespace {
 using NamedValues = std::vector<std::pair<std::string, double>>;
 
 /// A TOML table that knows which keys were asked for, so that any other is an error.
-class Section {
+class Section final : public options::Source {
  public:
   Section(const toml::table& table, const std::filesystem::path& file) : table_(table), file_(file) {}
 
   /// Each read() leaves its target alone if the key is absent.
-  void read(const char* key, std::string& text) {
+  void read(std::string_view key, std::string& text) {
     if (const toml::node* node = find(key)) text = text_of(key, *node);
   }
 
-  void read(const char* key, std::optional<double>& number) {
-    if (const toml::node* node = find(key)) number = number_of(key, *node);
-  }
-
   template <class Whole>
-  void read_whole(const char* key, Whole& whole) {
+  void read_whole(std::string_view key, Whole& whole) {
     if (const toml::node* node = find(key)) whole = whole_of(key, *node);
   }
 
-  void read(const char* key, std::vector<std::string>& texts) {
+  void read(std::string_view key, std::vector<std::string>& texts) {
     for (const toml::node* item : items(key)) texts.push_back(text_of(key, *item));
   }
 
-  void read(const char* key, std::vector<double>& numbers) {
+  void read(std::string_view key, std::vector<double>& numbers) {
     if (has(key)) numbers.clear();
     for (const toml::node* item : items(key)) numbers.push_back(number_of(key, *item));
   }
 
-  void read(const char* key, NamedValues& values) {
+  void read(std::string_view key, NamedValues& values) {
     const toml::node* node = find(key);
     if (node == nullptr) return;
     if (!node->is_table()) fail(*node, fmt::format("`{0}` must be a table, as in `{0} = {{ car.gamma = 0.9 }}`", key));
@@ -52,7 +49,7 @@ class Section {
 
   /// Reads text and passes it through `convert`, whose errors get the line.
   template <class Target, class Convert>
-  void read(const char* key, Target& target, const Convert& convert) {
+  void read(std::string_view key, Target& target, const Convert& convert) {
     const toml::node* node = find(key);
     if (node == nullptr) return;
     const std::string text = text_of(key, *node);
@@ -64,7 +61,7 @@ class Section {
   }
 
   /// The elements of an array, or a single value alone.
-  std::vector<const toml::node*> items(const char* key) {
+  std::vector<const toml::node*> items(std::string_view key) {
     const toml::node* node = find(key);
     if (node == nullptr) return {};
     if (!node->is_array()) return {node};
@@ -73,7 +70,7 @@ class Section {
     return elements;
   }
 
-  int whole_of(const char* key, const toml::node& node) const {
+  int whole_of(std::string_view key, const toml::node& node) const {
     const std::int64_t whole = node.is_integer() ? node.as_integer()->get() : -1;
     if (whole < 0 || whole > std::numeric_limits<int>::max()) {
       fail(node, fmt::format("`{}` must be a whole number, from 0 to two billion", key));
@@ -81,7 +78,36 @@ class Section {
     return static_cast<int>(whole);
   }
 
-  bool has(const char* key) const { return table_.contains(key); }
+  /// Reads the options of a group, but for those `left_out`.
+  void read(options::Group group, std::initializer_list<std::string_view> left_out = {}) {
+    std::erase_if(group.options, [&](const auto& option) { return std::ranges::count(left_out, option.name) > 0; });
+    for (const options::Option& option : group.options) known_.push_back(key_of(option.name));
+    options::read(*this, group);
+  }
+
+  bool has(std::string_view name) const override { return table_.contains(key_of(name)); }
+  bool flag(std::string_view name) override {
+    if (!at(name).is_boolean()) refuse(name, fmt::format("`{}` takes true or false", name));
+    return at(name).value_or(false);
+  }
+  double number(std::string_view name) override { return number_of(name, at(name)); }
+  std::uint64_t natural(std::string_view name) override { return whole_of(name, at(name)); }
+  std::string text(std::string_view name) override { return text_of(name, at(name)); }
+  options::Numbers numbers(std::string_view name) override { return read_anew<options::Numbers>(name); }
+  options::Texts texts(std::string_view name) override { return read_anew<options::Texts>(name); }
+  options::NamedNumbers named_numbers(std::string_view name) override {
+    options::NamedNumbers named;
+    for (const auto& [key, value] : read_anew<NamedValues>(name)) named.push_back({key, {value}});
+    return named;
+  }
+  Table table(std::string_view name) override {
+    Table found;
+    read(name, found, [&](const std::string& file) { return read_table(file_.parent_path() / file); });
+    return found;
+  }
+  [[noreturn]] void refuse(std::string_view name, const std::string& message) const override {
+    fail(at(name), message);
+  }
 
   void refuse_other_keys() const {
     for (const auto& [key, node] : table_) {
@@ -95,8 +121,21 @@ class Section {
   }
 
  private:
-  const toml::node* find(const char* key) {
-    known_.emplace_back(key);
+  /// A file gives all its priors and constraints at once, so those keys are plural.
+  static std::string key_of(std::string_view name) {
+    return std::string(name) + (name == "prior" || name == "constraint" ? "s" : "");
+  }
+  const toml::node& at(std::string_view name) const { return *table_.get(key_of(name)); }
+
+  template <class Target>
+  Target read_anew(std::string_view name) {
+    Target target;
+    read(key_of(name), target);
+    return target;
+  }
+
+  const toml::node* find(std::string_view key) {
+    if (std::ranges::count(known_, key) == 0) known_.emplace_back(key);
     return table_.get(key);
   }
 
@@ -129,24 +168,14 @@ class Section {
 
 Arm arm_from(Section section) {
   Arm arm;
-  FitOptions& options = arm.options;
-  section.read("method", options.method, method_named);
-  arm.name = name_of(options.method);
+  section.read(options::table(arm.options));
+  section.read(options::table(arm.options.mcmc), {"keep-field"});
+  arm.name = name_of(arm.options.method);
   section.read("name", arm.name);
   section.read("priors", arm.priors);
   section.read("fix", arm.fixed);
   section.read("formula", arm.formula);
   section.read("family", arm.family, family_named);
-  section.read("correction", options.correction, correction_named);
-  section.read("eta-z", options.grid.step);
-  section.read("eta-pi", options.grid.drop);
-  section.read("sampler", options.mcmc.sampler, sampler_named);
-  section.read_whole("chains", options.mcmc.chains);
-  section.read_whole("draws", options.mcmc.draws);
-  section.read_whole("warmup", options.mcmc.warmup);
-  section.read_whole("thin", options.mcmc.thin);
-  section.read_whole("blocks", options.mcmc.blocks);
-  section.read_whole("bootstrap", options.bootstrap);
   section.refuse_other_keys();
   return arm;
 }
@@ -160,20 +189,14 @@ void read_lattice(Section& section, Graph& graph) {
 }
 
 Scenario scenario_from(Section& section, const std::filesystem::path& folder) {
-  const auto table_in = [&](const std::string& name) { return read_table(folder / name); };
   Scenario scenario;
   section.read("formula", scenario.formula);
-  section.read("family", scenario.model.family, family_named);
-  section.read("trials", scenario.model.trials);
-  section.read("data", scenario.data, table_in);
+  section.read(options::table(scenario.model), {"prior-only"});
+  scenario.data = section.table("data");
   section.read("graph", scenario.graph, [&](const std::string& name) { return read_graph(folder / name); });
   read_lattice(section, scenario.graph);
-  section.read("borders", scenario.model.borders, table_in);
   section.read("columns", scenario.columns);
   section.read("truth", scenario.truth);
-  section.read("priors", scenario.model.priors);
-  section.read("fix", scenario.model.fixed);
-  section.read("constraints", scenario.model.constraints);
   return scenario;
 }
 

@@ -10,7 +10,7 @@
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "model/build.hpp"
-#include "posterior/check_options.hpp"
+#include "options/table.hpp"
 #include "studies/batch/fingerprint.hpp"
 #include "studies/simulate/settings.hpp"
 #include "studies/study/scores.hpp"
@@ -62,14 +62,6 @@ const Marginal* estimated_parameter(const Model& model, const Posterior& posteri
   return nullptr;
 }
 
-void add_model(studies::Fingerprint& key, const std::string& formula, const ModelOptions& options) {
-  key.add(formula).add(name_of(options.family)).add(options.trials).add(options.borders);
-  for (const std::string& prior : options.priors) key.add(prior);
-  for (const auto& [name, value] : options.fixed) key.add(name).add(value);
-  for (const std::string& constraint : options.constraints) key.add(constraint);
-  key.add(fmt::format("{} {}", options.prior_only, options.drop_incomplete));
-}
-
 }  // namespace
 
 ReplicateFits::ReplicateFits(const Study& plan) : plan_(plan), simulator_(plan.scenario, plan.seed) {
@@ -105,20 +97,23 @@ void ReplicateFits::check_arm(const Arm& arm, const Table& data) const {
   const Scenario& scenario = plan_.scenario;
   const core::Problem problem =
       model::assemble_problem(formula_of(arm, scenario), data, scenario.graph, model_of(arm, scenario));
-  posterior::check_options(arm.options, problem);
+  options::validate(arm.options, &problem);
   const Method method = arm.options.method;
   if (method == Method::clayton_kaldor || method == Method::yasui_lele) classical::car_model_of(problem, method);
 }
 
 std::string ReplicateFits::fingerprint() const {
   const Scenario& scenario = plan_.scenario;
-  studies::Fingerprint key;
+  core::Fingerprint key = fingerprint_of_release();
   key.add(fmt::format("{} {}", plan_.seed, plan_.replicates)).add(plan_.levels);
   key.add(simulator_.design()).add(scenario.graph);
   add_model(key, scenario.formula, scenario.model);
   for (const auto& [name, value] : scenario.truth) key.add(name).add(value);
   for (const std::string& name : quantities_) key.add(name);
-  for (const Arm& arm : plan_.arms) add_model(key.add(arm.options), formula_of(arm, scenario), model_of(arm, scenario));
+  for (const Arm& arm : plan_.arms) {
+    add_options(key, arm.options);
+    add_model(key, formula_of(arm, scenario), model_of(arm, scenario));
+  }
   return key.text();
 }
 

@@ -112,7 +112,7 @@ def test_columns_keep_their_meaning() -> None:
 
 @pytest.mark.parametrize("options, message", [
     ({"chians": 2}, "`chians` is not an option"),
-    ({"chains": 2}, "`chains` .* has no effect"),
+    ({"chains": 2}, "`chains` has no effect"),
     ({"method": "mcmc", "chains": 2.5}, "whole number"),
     ({"level": "high"}, "`level` must be one number"),
     ({"fix": [1]}, "`fix` must be"),

@@ -182,7 +182,7 @@ TEST_CASE("an impossible response is an error at its row") {
   CHECK_THAT(refusal(with_offset, counts({"1", "3", "3", "4"}, {1, missing, 1, 1})), Contains("row 2: `e` is missing"));
   CHECK_THAT(refusal("y ~ 1", data, {.family = Family::binomial, .trials = "e"}),
              Contains("row 2") && Contains("its 2 trials"));
-  CHECK_THAT(refusal("y ~ 1", data, {.family = Family::binomial}), Contains("row 2") && Contains("--trials"));
+  CHECK_THAT(refusal("y ~ 1", data, {.family = Family::binomial}), Contains("row 2") && Contains("option `trials"));
   CHECK_THAT(refusal("y ~ 1", data, {.trials = "e"}), Contains("no effect"));
   CHECK_THAT(refusal("log(y - 1) ~ 1", data, {.family = Family::gaussian}),
              Contains("row 1") && Contains("no finite value"));
@@ -210,7 +210,7 @@ TEST_CASE("a stray word never turns numbers into a factor") {
 
 TEST_CASE("incomplete rows are dropped only on request") {
   const Table data = counts({"1", "2", "3", "4"}).set(Column("x", Numbers{1, missing, 2, 5}));
-  CHECK_THAT(refusal("y ~ x", data), Contains("row 2: `x` is missing") && Contains("--drop-incomplete"));
+  CHECK_THAT(refusal("y ~ x", data), Contains("row 2: `x` is missing") && Contains("option `drop-incomplete"));
   const core::Problem dropped = model::build_problem("y ~ scale(x) + iid(id)", data, {}, {.drop_incomplete = true});
   const core::Problem clean =
       model::build_problem("y ~ scale(x) + iid(id)", data.select(std::vector<std::size_t>{0, 2, 3}), {}, {});

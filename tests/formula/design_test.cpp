@@ -194,7 +194,7 @@ TEST_CASE("a faulty formula is refused with its cause") {
       {"y ~ x:iid(a)", "cannot be part of an interaction"},
       {"y ~ iid(a, colour = 1)", "`colour` is unknown"},
       {"y ~ iid(a, constrain = maybe)", "`true` or `false`"},
-      {"y ~ icar(a)", "--graph"},
+      {"y ~ icar(a)", "option `graph"},
       {"y ~ bim2(a)", "no function `bim2`"},
       {"y ~ w", "no column `w`"},
       {"y ~ log(z)", "row 2: `log(z)` has no finite value, as `z` is -7"},

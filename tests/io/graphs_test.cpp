@@ -61,9 +61,9 @@ TEST_CASE("a graph knows its neighbours, pieces and ids") {
 TEST_CASE("asymmetry is refused with its cure, and each cure works") {
   const std::vector<std::string> ids = {"a", "b", "c"};
   const std::vector<Link> links = {{0, 1, 2}, {1, 0, 4}, {2, 1, 5}};
-  CHECK_THROWS_WITH(Graph(ids, {{1, 0}}), Contains("`b` lists `a`") && Contains("--symmetrise either"));
+  CHECK_THROWS_WITH(Graph(ids, {{1, 0}}), Contains("`b` lists `a`") && Contains("option `symmetrise either"));
   CHECK_THROWS_WITH(Graph(ids, {{0, 1, 1}, {1, 0, 0.5}, {1, 2, 0.5}, {2, 1, 1}}),
-                    Contains("`a` gives `b`") && Contains("rows sum to 1") && Contains("--symmetrise binary"));
+                    Contains("`a` gives `b`") && Contains("rows sum to 1") && Contains("option `symmetrise binary"));
   CHECK(pairs_of(Graph(ids, links, Symmetrise::either)) == Pairs{{{"a", "b"}, 3}, {{"b", "c"}, 5}});
   CHECK(pairs_of(Graph(ids, links, Symmetrise::both)) == Pairs{{{"a", "b"}, 3}});
   CHECK(pairs_of(Graph(ids, links, Symmetrise::binary)) == Pairs{{{"a", "b"}, 1}, {{"b", "c"}, 1}});
@@ -148,7 +148,7 @@ TEST_CASE("damaged files of neighbours are refused with the cause") {
       {"g.csv", "from,to,weight\na,b,near\n", "line 2: a weight"},
       {"g.csv", "0,1,0,0,0,0\n1,0,1,0,0,0\n", "must be square"},
       {"g.csv", ",a,b,x\na,0,1,0\nb,1,0,0\nc,0,0,0\n", "column `x` but no such row"},
-      {"g.shp", "", "--map"},
+      {"g.shp", "", "option `map"},
   }));
   CAPTURE(text);
   CHECK_THROWS_WITH(graph_from(name, text), Contains(cause));
@@ -215,7 +215,7 @@ TEST_CASE("real one-sided and zero-based files are read in full") {
   if (!testing::has_shared()) return;
   for (const std::string name : {"baltim_k4.gwt", "baltk4.GWT"}) {
     const auto file = testing::shared_path("data/formats/" + name);
-    CHECK_THROWS_WITH(read_graph(file), Contains("--symmetrise"));
+    CHECK_THROWS_WITH(read_graph(file), Contains("option `symmetrise"));
     // A mutual pair is counted by both rules, and a one-sided pair by one.
     CHECK(read_graph(file, {Symmetrise::either}).edges() + read_graph(file, {Symmetrise::both}).edges() == 844);
   }

@@ -86,7 +86,7 @@ TEST_CASE("borders meet without sharing vertices") {
   CHECK(rook(two_points).empty());
 
   const Map apart = map_of({unit, rectangle(1.01, 0, 2, 1)});
-  CHECK_THAT(contiguity(apart).notes().at(0), Contains("--snap"));
+  CHECK_THAT(contiguity(apart).notes().at(0), Contains("option `snap"));
   CHECK(edges_of(contiguity(apart, {Contiguity::rook, 0.02})) == Edges{"ab"});
   CHECK_THROWS_WITH(contiguity(apart, {.snap = 50}), Contains("map's units"));
 
@@ -156,7 +156,7 @@ TEST_CASE("a map's ids are found, checked and merged") {
   CHECK_THROWS_WITH(geojson_from(first + "," + square_feature(R"("ID":"01","name":"Bute")", 1)),
                     Contains("differ in `name`"));
   CHECK_THROWS_WITH(geojson_from(first + "," + second, {.id = "code"}),
-                    Contains("--map-id") && Contains("`ID` and `name`"));
+                    Contains("option `map-id") && Contains("`ID` and `name`"));
   CHECK_THROWS_WITH(geojson_from(first + "," + second, {.id = "size"}), Contains("feature 2 has no `size`"));
   CHECK(geojson_from(first).geographic);
   CHECK_FALSE(geojson_from(square_feature(R"("id":1)", 400'000)).geographic);
@@ -199,7 +199,7 @@ TEST_CASE("files that are not maps are refused") {
 TEST_CASE("workbooks and zipped shapefiles are read") {
   if (!has_gdal()) return;
   const auto book = testing::source_path("tests/io/files/counts.xlsx");
-  CHECK_THROWS_WITH(read_table(book), Contains("`Notes`, `Men` and `Women`") && Contains("--sheet"));
+  CHECK_THROWS_WITH(read_table(book), Contains("`Notes`, `Men` and `Women`") && Contains("option `sheet"));
   const Table table = read_table(book, {.sheet = "Women"});
   CHECK(table["id"].text(0) == "01001");
   CHECK(table["expected"].numbers()[1] == 1.234);
@@ -225,7 +225,7 @@ TEST_CASE("contiguity of real maps equals their published graphs") {
   CHECK(rook(read_map(file("formats/nc.gpkg"), {.id = "FIPS"})) == edges_of(read_graph(file("formats/sids2.gal"))));
   CHECK(queen(read_map(file("formats/columbus.shp"), {.id = "POLYID"})) ==
         edges_of(read_graph(file("formats/columbus.gal"))));
-  CHECK_THROWS_WITH(read_map(file("formats/us_states.topojson")), Contains("--layer"));
+  CHECK_THROWS_WITH(read_map(file("formats/us_states.topojson")), Contains("option `layer"));
   CHECK(read_map(file("formats/us_states.topojson"), {.layer = "states"}).ids.size() == 56);
 }
 

@@ -151,13 +151,13 @@ TEST_CASE("what was skipped is noted, and rows remember their lines") {
 
 TEST_CASE("an ambiguous table names the option that settles it") {
   const std::string doubtful = "id;y\na;1.234\nb;56\n";
-  CHECK_THROWS_WITH(table_from(doubtful), Contains("line 2") && Contains("1.234") && Contains("--decimal"));
+  CHECK_THROWS_WITH(table_from(doubtful), Contains("line 2") && Contains("1.234") && Contains("option `decimal"));
   CHECK(table_from(doubtful, {.decimal = ','})["y"].numbers()[0] == 1234);
   CHECK(table_from(doubtful, {.decimal = '.'})["y"].numbers()[0] == 1.234);
-  CHECK_THROWS_WITH(table_from("id\ty\na\t1,234\n"), Contains("--decimal"));
+  CHECK_THROWS_WITH(table_from("id\ty\na\t1,234\n"), Contains("option `decimal"));
 
   const std::string cyrillic = "id,y\n\xCC\xEE\xF1\xEA\xE2\xE0,1\n";
-  CHECK_THROWS_WITH(table_from(cyrillic), Contains("line 2") && Contains("--encoding"));
+  CHECK_THROWS_WITH(table_from(cyrillic), Contains("line 2") && Contains("option `encoding"));
   CHECK(table_from(cyrillic, {.encoding = "windows-1251"})["id"].text(0) == "Москва");
   CHECK_THROWS_WITH(table_from(cyrillic, {.encoding = "utf-8"}), Contains("line 2: the text is not valid"));
   CHECK_THROWS_WITH(table_from(plain, {.encoding = "klingon"}), Contains("unknown encoding"));

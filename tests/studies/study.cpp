@@ -161,7 +161,7 @@ TEST_CASE("a wrong study is refused before any fit") {
   CHECK_THROWS_WITH(attempt("parameters = ['phi']"), Contains("the true model has `intercept`"));
   CHECK_THROWS_WITH(attempt("[[arm]]\nmethod = 'best'"), Contains("line 5") && Contains("nested"));
   CHECK_THROWS_WITH(attempt("[[arm]]\n[[arm]]"), Contains("two arms are named `nested`"));
-  CHECK_THROWS_WITH(attempt("[[arm]]\nchains = 2"), Contains("the arm `nested`: `chains` has no effect"));
+  CHECK_THROWS_WITH(attempt("[[arm]]\nchains = 2"), Contains("the arm `nested`: the option `chains` has no effect"));
   CHECK_THROWS_WITH(attempt("[[arm]]\npriors = ['x ~ flat']"), Contains("names nothing in this model"));
   CHECK_THROWS_WITH(attempt("[[arm]]\nmethod = 'yasui-lele'"), Contains("a single `car(id)` term"));
 }

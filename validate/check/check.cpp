@@ -5,7 +5,8 @@
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/summary/convergence.hpp"
-#include "posterior/check_options.hpp"
+#include "options/table.hpp"
+#include "posterior/origin.hpp"
 #include "validate/check/describe.hpp"
 #include "validate/check/tables.hpp"
 
@@ -25,7 +26,7 @@ void require_sound(const CheckOptions& options, const core::Problem& problem) {
     throw InputError(
         fmt::format("`chains` is {}; a check needs at least 2, to see whether they mix", options.mcmc.chains));
   }
-  posterior::check_options({.method = Method::mcmc, .mcmc = options.mcmc, .threads = options.threads}, problem);
+  options::validate({.method = Method::mcmc, .mcmc = options.mcmc, .threads = options.threads}, &problem);
 }
 
 bool was_sampled(const Posterior& posterior) {
@@ -85,6 +86,7 @@ Result result_of(const Posterior& posterior, const Hypotheses& hypotheses, Seque
 }  // namespace
 
 Check check(const Model& model, const Posterior& posterior, const CheckOptions& options, const Tuning& tuning) {
+  posterior::require_fit_of(model, posterior);
   require_sound(options, model.problem());
   const Hypotheses hypotheses = hypotheses_of(model.problem(), posterior);
   CheckOptions sampling = options;

@@ -11,15 +11,6 @@
 namespace lapwing::validate {
 namespace {
 
-void require_same_model(const core::Problem& problem, const Value& fitted_model) {
-  for (const char* key : {"formula", "family", "rows"}) {
-    const Value& own = problem.description[key];
-    const Value& other = fitted_model[key];
-    if (own.text() == other.text() && !(std::abs(own.number() - other.number()) > 0)) continue;
-    throw InputError(fmt::format("the posterior and the model differ in `{}`; check a fit with its own model", key));
-  }
-}
-
 /// A fixed spread, and those that the fit reports.
 Vector probabilities_to_check(const Value& summary) {
   Vector probabilities = {0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975, 0.995, 0.999};
@@ -62,7 +53,6 @@ void add_quantity(Quantity quantity, View probabilities, double level, Hypothese
 
 Hypotheses hypotheses_of(const core::Problem& problem, const Posterior& posterior) {
   const Value& record = posterior.result().record;
-  require_same_model(problem, record["model"]);
   const Vector probabilities = probabilities_to_check(record["summary"]);
   const double level = record["summary"]["level"].number();
 

@@ -13,12 +13,7 @@ namespace {
 
 /// The parameter that a setting names, with a variance or precision taken for its sd.
 std::string parameter_set_by(std::string_view setting) {
-  std::string name(setting.substr(0, setting.rfind('~')));
-  std::erase_if(name, [](char c) { return c == ' ' || c == '`'; });
-  for (const std::string_view alias : {".variance", ".precision"}) {
-    if (name.ends_with(alias)) return name.substr(0, name.size() - alias.size()) + ".sd";
-  }
-  return name == "(Intercept)" ? "intercept" : name;
+  return core::parameter_key(setting.substr(0, setting.rfind('~')));
 }
 
 /// Makes it the distribution of `factor` times its variable. Returns false if that is not of the same family.

@@ -1,33 +1,15 @@
 #include "bridge.hpp"
 
-#include <algorithm>
-#include <cctype>
 #include <chrono>
 #include <new>
 
 #include "lapwing/error.hpp"
 #include "operations.hpp"
+#include "options/option.hpp"
 
 namespace lapwing::bridge {
 
-// `--eta-z` becomes `eta_z`, and `--method mode` becomes `method = "mode"`.
-std::string respelt(std::string message) {
-  for (std::size_t start = 0; (start = message.find("`--", start)) != std::string::npos; ++start) {
-    const std::size_t end = message.find('`', start + 1);
-    if (end == std::string::npos) break;
-    const std::string option = message.substr(start + 3, end - start - 3);
-    const std::size_t blank = option.find(' ');
-    std::string argument = option.substr(0, blank);
-    std::replace(argument.begin(), argument.end(), '-', '_');
-    if (blank != std::string::npos) {
-      const std::string value = option.substr(blank + 1);
-      const bool is_number = std::isdigit(static_cast<unsigned char>(value[0])) != 0;
-      argument += argument == "fix" ? ": " + value : is_number ? " = " + value : " = \"" + value + '"';
-    }
-    message.replace(start + 1, end - start - 1, argument);
-  }
-  return message;
-}
+std::string respelt(std::string message) { return options::spelt(std::move(message), options::Spelling::arguments); }
 
 Texts respelt(Texts messages) {
   for (std::string& message : messages) message = respelt(std::move(message));

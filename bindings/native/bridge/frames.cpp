@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cctype>
 #include <cmath>
 
 #include "lapwing/error.hpp"
+#include "options/table.hpp"
 
 namespace lapwing::bridge {
 namespace {
@@ -53,34 +53,6 @@ Column stacked(const Column& top, const Column& bottom) {
   return Column::factor(bottom.name(), std::move(cells), std::move(levels));
 }
 
-bool is_name_character(unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '.' || c >= 0x80; }
-
-/// Splits a formula into names, without their backticks, and single signs.
-std::vector<std::string_view> words_of(std::string_view formula) {
-  std::vector<std::string_view> words;
-  for (std::size_t start = 0, end = 0; start < formula.size(); start = end) {
-    end = start + 1;
-    if (formula[start] == '`') {
-      end = std::min(formula.find('`', end), formula.size());
-      words.push_back(formula.substr(start + 1, end++ - start - 1));
-    } else if (std::isspace(static_cast<unsigned char>(formula[start])) == 0) {
-      while (is_name_character(formula[start]) && end < formula.size() && is_name_character(formula[end])) ++end;
-      words.push_back(formula.substr(start, end - start));
-    }
-  }
-  return words;
-}
-
-/// The first column that the formula names. With it empty, so is the response.
-const Column* response_column(const Table& data, std::string_view formula) {
-  const auto words = words_of(formula);
-  for (std::size_t k = 0; k + 1 < words.size() && words[k] != "~"; ++k) {
-    if (words[k + 1] == "(") continue;
-    if (const Column* column = find_in_any_case(data, words[k])) return column;
-  }
-  return nullptr;
-}
-
 }  // namespace
 
 const Column* find_in_any_case(const Table& table, std::string_view name) {
@@ -123,9 +95,10 @@ Texts ids_from(const Datum& ids, std::string_view name) {
   return texts;
 }
 
-Table with_rows_to_predict(const Table& data, const Table& fresh, std::string_view formula) {
+Table with_rows_to_predict(const Table& data, const Table& fresh, const std::string& formula) {
   if (fresh.rows() == 0) throw InputError("`newdata` has no rows");
-  const Column* response = response_column(data, formula);
+  const Texts responses = options::columns_of(formula).response;
+  const Column* response = responses.empty() ? nullptr : find_in_any_case(data, responses.front());
   const Column empty("", Numbers(fresh.rows(), NAN));
   Table all;
   for (const Column& column : data.columns()) {
@@ -134,19 +107,6 @@ Table with_rows_to_predict(const Table& data, const Table& fresh, std::string_vi
   }
   all.set_source(fresh.source());  // The other rows have passed already, so a message can only be about the first.
   return all;
-}
-
-std::string area_column_of(std::string_view formula) {
-  constexpr std::array<std::string_view, 11> spatial = {"icar",          "bym",       "bym2",        "leroux",
-                                                        "car",           "localised", "interaction", "leroux_ar1",
-                                                        "dissimilarity", "mleroux",   "shared"};
-  const auto words = words_of(formula);
-  for (std::size_t k = 0; k + 2 < words.size(); ++k) {
-    if (words[k + 1] != "(" || std::find(spatial.begin(), spatial.end(), words[k]) == spatial.end()) continue;
-    const bool wrapped = k + 4 < words.size() && words[k + 3] == "(";  // as in icar(factor(id))
-    return std::string(words[k + (wrapped ? 4 : 2)]);
-  }
-  return {};
 }
 
 }  // namespace lapwing::bridge

@@ -16,9 +16,6 @@ const Column* find_in_any_case(const Table& table, std::string_view name);
 Texts ids_from(const Datum& ids, std::string_view name);
 
 /// The rows of `fresh`, without their responses, followed by those of `data`.
-Table with_rows_to_predict(const Table& data, const Table& fresh, std::string_view formula);
-
-/// The column by which the first spatial term indexes its areas; empty if there is no such term.
-std::string area_column_of(std::string_view formula);
+Table with_rows_to_predict(const Table& data, const Table& fresh, const std::string& formula);
 
 }  // namespace lapwing::bridge

@@ -10,6 +10,7 @@
 #include "lapwing/error.hpp"
 #include "lapwing/neighbours.hpp"
 #include "lapwing/read.hpp"
+#include "settings.hpp"
 
 namespace lapwing::bridge {
 namespace {
@@ -81,22 +82,6 @@ Map map_in_memory(Arguments parts, const std::string& id) {
   return map;
 }
 
-Symmetrise symmetrise_from(Arguments& arguments) {
-  const auto rule = arguments.text("symmetrise");
-  if (!rule) return Symmetrise::no;
-  if (rule == "either") return Symmetrise::either;
-  if (rule == "both") return Symmetrise::both;
-  if (rule == "binary") return Symmetrise::binary;
-  refuse_argument("symmetrise", R"("either", "both" or "binary")");
-}
-
-Graph graph_of_polygons(Arguments& arguments, const Map& map) {
-  const std::string rule = arguments.text("contiguity").value_or("queen");
-  if (rule != "queen" && rule != "rook") refuse_argument("contiguity", R"("queen" or "rook")");
-  return contiguity(map,
-                    {.rule = rule == "rook" ? Contiguity::rook : Contiguity::queen, .snap = arguments.number("snap")});
-}
-
 std::vector<Link> links_from(Arguments& parts) {
   const Numbers from = parts.numbers("from");
   const Numbers to = parts.numbers("to");
@@ -138,8 +123,7 @@ std::optional<Map> map_from(Arguments& arguments, const std::string& usual_id) {
   if (const auto* parts = map->as<List>()) {
     return map_in_memory(Arguments(*parts), id.value_or(usual_id.empty() ? "id" : usual_id));
   }
-  return read_map(arguments.required_text("map"),
-                  {.id = id.value_or(""), .layer = arguments.text("layer").value_or("")});
+  return read_map(arguments.required_text("map"), settings<MapOptions>(arguments));
 }
 
 Graph graph_from(Arguments& arguments, const Table& data, const std::string& area_column) {
@@ -147,9 +131,9 @@ Graph graph_from(Arguments& arguments, const Table& data, const std::string& are
   if (graph == nullptr) {
     const bool wanted = !area_column.empty() || arguments.has("map_id");
     if (arguments.find("map") == nullptr || !wanted) return {};
-    return graph_of_polygons(arguments, map_from(arguments, area_column).value_or(Map()));
+    return contiguity(map_from(arguments, area_column).value_or(Map()), settings<ContiguityOptions>(arguments));
   }
-  const Symmetrise rule = symmetrise_from(arguments);
+  const Symmetrise rule = settings<GraphOptions>(arguments).symmetrise;
   const Datum* given_ids = arguments.find("graph_ids");
   const Texts ids = given_ids == nullptr ? Texts() : ids_from(*given_ids, "graph_ids");
   if (!graph->as<List>()) return read_graph(arguments.required_text("graph"), {.symmetrise = rule, .ids = ids});

@@ -18,8 +18,8 @@ Model model_of_fit(Arguments& arguments) {
 template <class Options>
 Options running_options(Arguments& arguments, const Monitor& monitor) {
   Options options;
-  options.threads = arguments.integer("threads").value_or(options.threads);
-  options.seed = arguments.natural("seed").value_or(options.seed);
+  Passed passed(arguments);
+  options::read(passed, options::running(options.threads, options.seed));
   options.monitor = monitor;
   return options;
 }
@@ -48,11 +48,9 @@ std::vector<Alternative> alternatives_from(Arguments labelled) {
 }  // namespace
 
 Datum run_check(Arguments& arguments, const Monitor& monitor) {
-  auto options = running_options<CheckOptions>(arguments, monitor);
-  options.tolerance = arguments.number("tolerance").value_or(options.tolerance);
-  options.budget = arguments.number("budget").value_or(options.budget);
+  auto options = settings(arguments, running_options<CheckOptions>(arguments, monitor));
   options.most_draws = arguments.integer("draws");
-  options.mcmc = mcmc_options_from(arguments);
+  options.mcmc = settings<McmcOptions>(arguments);
   const Model model = model_of_fit(arguments);
   const Posterior& posterior = arguments.held("fit").posterior();
   arguments.refuse_unread();
@@ -90,23 +88,19 @@ Datum run_leave_out(Arguments& arguments, const Monitor& monitor) {
 Datum run_learn(Arguments& arguments, const Monitor& monitor) {
   Arguments inputs = arguments.group("inputs");
   const Model model = model_from(inputs);
-  LearnOptions options{.fit = fit_options_from(inputs, model, monitor)};
+  auto options = settings(arguments, LearnOptions{.fit = fit_options_from(inputs, model, monitor)});
   options.fit.seed = arguments.natural("seed").value_or(options.fit.seed);
   options.fit.threads = arguments.integer("threads").value_or(options.fit.threads);
   options.fit.mcmc.init = arguments.named_numbers("init");
   if (arguments.has("alternatives")) options.alternatives = alternatives_from(arguments.group("alternatives"));
   options.draws = arguments.integer("draws").value_or(options.draws);
-  options.starts = arguments.integer("starts").value_or(options.starts);
-  if (options.starts > 0) options.sweeps = arguments.integer("sweeps").value_or(options.sweeps);
+  if (options.starts == 0 && arguments.has("sweeps")) refuse_argument("sweeps", "left out if there are no `starts`");
   arguments.refuse_unread();
   return laid_out({learn(model, options)});
 }
 
 Datum run_moran(Arguments& arguments, const Monitor& monitor) {
-  auto options = running_options<MoranOptions>(arguments, monitor);
-  options.id = arguments.text("id").value_or("");
-  options.row_standardise = arguments.flag("row_standardise");
-  options.permutations = arguments.integer("permutations").value_or(options.permutations);
+  const auto options = settings(arguments, running_options<MoranOptions>(arguments, monitor));
   const std::string id = options.id.empty() ? "id" : options.id;
   Arguments inputs = arguments.group("inputs");
   if (arguments.has("fit")) {

@@ -5,7 +5,7 @@
 
 namespace lapwing::bridge {
 
-/// A message of the library's, with the command line's options spelt as arguments.
+/// A message of the library's, with its options spelt as arguments.
 std::string respelt(std::string message);
 Texts respelt(Texts messages);
 

@@ -79,12 +79,12 @@ Datum run_study(Arguments& arguments, const Monitor& monitor) {
 Datum run_simulate(Arguments& arguments, const Monitor& /*monitor*/) {
   Scenario scenario{.formula = arguments.required_text("formula"),
                     .data = arguments.has("data") ? data_from(arguments, "data") : Table(),
-                    .model = model_options_from(arguments),
+                    .model = settings<ModelOptions>(arguments),
                     .columns = arguments.texts("column"),
                     .truth = arguments.assignments("truth")};
   const bool on_lattice = arguments.has("lattice");
-  scenario.graph =
-      on_lattice ? lattice_from(arguments) : graph_from(arguments, scenario.data, area_column_of(scenario.formula));
+  scenario.graph = on_lattice ? lattice_from(arguments)
+                              : graph_from(arguments, scenario.data, options::columns_of(scenario.formula).area);
   const auto seed = arguments.natural("seed").value_or(1);
   const int replicate = arguments.integer("replicate").value_or(1);
   arguments.refuse_unread();

@@ -1,7 +1,7 @@
 """Fitting, and what can be done with a fit."""
 import os
 import warnings
-from typing import Any, Literal, Mapping, Optional, Sequence, Union
+from typing import Any, Mapping, Optional, Sequence, Union
 
 import pandas as pd
 
@@ -9,9 +9,6 @@ from ._bridge import InputError, LapwingWarning, call
 from ._inputs import Data, Encoded, File, encoded_column, encoded_frame, encoded_inputs
 from ._marginal import Marginal
 from ._results import Result, announced, frame_of
-
-Family = Literal["poisson", "binomial", "gaussian", "negbin", "zip"]
-Method = Literal["nested", "mode", "mcmc", "clayton-kaldor", "yasui-lele"]
 
 
 def _aligned(fitted: pd.DataFrame, data: Any, index_columns: list[str]) -> pd.DataFrame:
@@ -135,9 +132,9 @@ class Fit(Result):
         return announced(call("moran", {**options, **self._origin()}, self._result))
 
 
-def fit(formula: str, data: Data, graph: Any = None, *, family: Family = "poisson", trials: Optional[str] = None,
+def fit(formula: str, data: Data, graph: Any = None, *, family: str = "poisson", trials: Optional[str] = None,
         prior: Union[str, Sequence[str], None] = None, fix: Optional[Mapping[str, float]] = None,
-        method: Method = "nested", graph_ids: Any = None, map: Any = None, map_id: Optional[str] = None,
+        method: str = "nested", graph_ids: Any = None, map: Any = None, map_id: Optional[str] = None,
         seed: Optional[int] = None, threads: Optional[int] = None, **options: Any) -> Fit:
     """Fits a model.
 

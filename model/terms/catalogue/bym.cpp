@@ -11,6 +11,7 @@ void add_convolution(TermContext& context, const Layout& areas, std::optional<Bl
   const auto add_part = [&](const std::string& name, Block block) {
     parts.emplace_back(name, add_loaded(context, name, std::move(block), areas, SparseMatrix::identity(areas.size())));
   };
+  if (spatial && independent) context.declare(Term::Structure::convolution);
   if (spatial) add_part(context.prefix() + ".spatial", std::move(*spatial));
   if (independent) add_part(context.prefix() + ".iid", std::move(*independent));
 

@@ -30,6 +30,7 @@ void build_car(TermContext& context) {
   if (block.pins.empty() && context.flag("constrain", false)) {
     block = conditioned(std::move(block), overall_sum(areas.size()), context.problem().starting_theta());
   }
+  context.declare(Term::Structure::proper_car);
   add_field(context, with_sd(std::move(block), sd), areas);
 }
 

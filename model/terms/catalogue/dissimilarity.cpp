@@ -166,6 +166,7 @@ void build_dissimilarity(TermContext& context) {
       alpha.steps = std::move(cuts);
     }
   } else if (weights->binary) {
+    for (const Index alpha : weights->alphas) context.problem().hyperparameters[alpha].jumps = true;
     context.problem().description.set("discontinuous", true);
   }
   report_borders(context, areas, weights);

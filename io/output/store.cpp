@@ -1,4 +1,4 @@
-#include "report/store.hpp"
+#include "io/output/store.hpp"
 
 #include <fmt/core.h>
 
@@ -13,7 +13,6 @@
 #include "io/output/marginals.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/version.hpp"
-#include "report/report.hpp"
 
 namespace lapwing {
 namespace {
@@ -53,10 +52,10 @@ void set_seconds(Value& record, std::string_view stage, double time) {
   if (seconds.kind() != Value::Kind::number) record.set("seconds", seconds.set(stage, time));
 }
 
-std::string outline_of(const Map* map) { return map == nullptr ? std::string() : report::outline(*map); }
+}  // namespace
 
-void store(const Result& result, const core::Fitted* fitted, const fs::path& folder, const WriteOptions& options,
-           std::string_view outline, const core::Stopwatch& watch, const std::string& fingerprint = {}) {
+void io::store(const Result& result, const core::Fitted* fitted, const fs::path& folder, const WriteOptions& options,
+               const Drawing& drawing, const core::Stopwatch& watch, const std::string& fingerprint) {
   io::StagedFolder staged(folder);
   Value record = record_to_store(result, options);
   if (!fingerprint.empty()) record.set("fingerprint", fingerprint);
@@ -64,35 +63,13 @@ void store(const Result& result, const core::Fitted* fitted, const fs::path& fol
   for (const auto& [name, table] : result.tables) io::write_csv(table, staged.add(name + ".csv"), options.threads);
   io::replace_file(staged.add(summary_file), result.summary);
   if (fitted != nullptr) io::write_marginals(*fitted, staged.add(marginals_file));
-  if (!outline.empty()) io::replace_file(staged.add(outline_file), outline);
-  if (options.report) {
-    Result shown = result;
-    shown.record = record;
-    io::replace_file(staged.add(report_file),
-                     fitted != nullptr ? report::render(*fitted, record, outline) : report::render(shown, outline));
-  }
+  if (!drawing.outline.empty()) io::replace_file(staged.add(outline_file), drawing.outline);
+  if (options.report) io::replace_file(staged.add(report_file), drawing.page(result, fitted, record, drawing.outline));
   const fs::path record_file = staged.add(result.kind + ".json");
   record.set("files", staged.names());
   set_seconds(record, "write", watch.seconds());
   io::replace_file(record_file, to_json(record) + '\n');
   staged.commit();
-}
-
-}  // namespace
-
-void report::store_fit(const Posterior& posterior, const fs::path& folder, const WriteOptions& options,
-                       std::string_view outline, const std::string& fingerprint) {
-  store(posterior.result(), &posterior.data(), folder, options, outline, {}, fingerprint);
-}
-
-void write_result(const Result& result, const fs::path& folder, const WriteOptions& options) {
-  const core::Stopwatch watch;
-  store(result, nullptr, folder, options, outline_of(options.map), watch);
-}
-
-void write_result(const Posterior& posterior, const fs::path& folder, const WriteOptions& options) {
-  const core::Stopwatch watch;
-  store(posterior.result(), &posterior.data(), folder, options, outline_of(options.map), watch);
 }
 
 void check_destination(const fs::path& folder, std::string_view kind) {
@@ -141,22 +118,23 @@ Posterior read_posterior(const fs::path& folder) {
   return Posterior(std::make_shared<const core::Fitted>(std::move(fitted)));
 }
 
-fs::path redraw_report(const fs::path& folder, const Map* map) {
+fs::path io::redraw(const fs::path& folder, const Drawing& drawing) {
   Value record = io::stored_record(folder);
-  std::string outline = outline_of(map);
-  if (map == nullptr && lists_file(record, outline_file)) outline = io::file_bytes(folder / outline_file);
+  const bool is_new = !drawing.outline.empty();
+  std::string outline(drawing.outline);
+  if (!is_new && lists_file(record, outline_file)) outline = io::file_bytes(folder / outline_file);
   const std::string page = lists_file(record, marginals_file)
-                               ? report::render(read_posterior(folder).data(), record, outline)
-                               : report::render(read_result(folder), outline);
+                               ? drawing.page({}, &read_posterior(folder).data(), record, outline)
+                               : drawing.page(read_result(folder), nullptr, record, outline);
   std::vector<std::string> names = {report_file};
-  if (map != nullptr) names.emplace_back(outline_file);
+  if (is_new) names.emplace_back(outline_file);
   io::check_folder(folder, names);
 
   Value files = record["files"];
   for (const std::string& name : names) {
     if (!lists_file(record, name)) files.push(name);
   }
-  if (map != nullptr) io::replace_file(folder / outline_file, outline);
+  if (is_new) io::replace_file(folder / outline_file, outline);
   io::replace_file(folder / report_file, page);
   if (files.items().size() > record["files"].items().size()) {
     record.set("files", std::move(files));

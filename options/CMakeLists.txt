@@ -1,0 +1,1 @@
+lapwing_room(options USES core formula model LEVEL 1)
