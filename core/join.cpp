@@ -7,6 +7,8 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "core/likeness.hpp"
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 
@@ -51,7 +53,7 @@ std::string without_decimals(std::string_view text) {
 std::string as_number(std::string_view text) { return without_zeros(without_decimals(text)); }
 
 std::string letters_and_digits(std::string_view text) {
-  std::string kept = lower_case_latin(text);
+  std::string kept = unaccented(text);
   std::erase_if(kept, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); });
   return kept;
 }
@@ -83,25 +85,114 @@ Ids unmatched(std::span<const std::string> these, std::span<const std::string> o
   return alone;
 }
 
-/// The mishap that explains the most strays, with an example; empty if none explains any.
-std::string likely_cause(const Ids& strays, std::span<const std::string> ids) {
-  std::string best;
-  std::size_t most = 0;
-  for (const auto& [invariant, cause] : mishaps) {
-    std::unordered_map<std::string, std::string_view> known;
-    for (const std::string& id : ids) known.try_emplace(invariant(id), id);
-    known.erase("");
-    std::size_t explained = 0;
-    std::string example;
-    for (const std::string& stray : strays) {
-      const auto found = known.find(invariant(stray));
-      if (found == known.end()) continue;
-      if (explained++ == 0) example = fmt::format("`{}` looks like `{}`: {}", stray, found->second, cause);
-    }
-    if (explained > most) best = example;
-    most = std::max(most, explained);
+/// A cause, with an example and a cure, and how many of the ids without a partner it accounts for.
+struct Explanation {
+  std::size_t explained = 0;
+  std::string text;
+};
+
+Explanation by_mishap(const Ids& strays, std::span<const std::string> ids, const Mishap& mishap) {
+  std::unordered_map<std::string, std::string_view> known;
+  for (const std::string& id : ids) known.try_emplace(mishap.invariant(id), id);
+  known.erase("");
+  Explanation found;
+  for (const std::string& stray : strays) {
+    const auto twin = known.find(mishap.invariant(stray));
+    if (twin == known.end() || found.explained++ > 0) continue;
+    found.text = fmt::format("`{}` looks like `{}`: {}", stray, twin->second, mishap.cause);
   }
-  return best;
+  return found;
+}
+
+/// One side has something before or after its ids: `0500000US01001`, `Autauga County`, a check digit.
+Explanation by_affix(const Ids& longer, const Ids& shorter, bool before) {
+  const std::unordered_set<std::string_view> known(shorter.begin(), shorter.end());
+  std::unordered_set<std::string_view> matched;
+  Explanation found;
+  for (const std::string_view id : longer) {
+    for (std::size_t cut = 1; cut < id.size(); ++cut) {
+      const std::string_view rest = before ? id.substr(cut) : id.substr(0, id.size() - cut);
+      if (!known.contains(rest)) continue;
+      if (matched.insert(rest).second && found.explained++ == 0) {
+        found.text =
+            fmt::format("`{}` looks like `{}` with the {} `{}`; add it on one side, or take it off the other", id, rest,
+                        before ? "prefix" : "ending", before ? id.substr(0, cut) : id.substr(rest.size()));
+      }
+      break;
+    }
+  }
+  // Short codes end alike by chance.
+  return 2 * found.explained > std::min(longer.size(), shorter.size()) ? found : Explanation();
+}
+
+/// Only the first few strays are tried, each against every id without a partner.
+Explanation by_slip(const Ids& strays, const Ids& unused) {
+  constexpr std::size_t most_tried = 50;
+  Explanation found;
+  for (const std::string& stray : std::span(strays).first(std::min(strays.size(), most_tried))) {
+    const auto twin = std::ranges::find_if(
+        unused, [&](const std::string& id) { return id.size() > 3 && differ_by_a_slip(stray, id); });
+    if (twin == unused.end() || found.explained++ > 0) continue;
+    found.text = fmt::format("`{}` looks like `{}`: they differ in spelling; write them alike", stray, *twin);
+  }
+  return found;
+}
+
+/// The first and last, if the sorted ids are whole numbers that mostly run on from 0 or 1, as positions do.
+std::optional<std::pair<double, double>> counting_range(const Ids& ids) {
+  const auto is_whole = [](const std::string& id) {
+    return !id.empty() && std::ranges::all_of(id, is_digit) && (id[0] != '0' || id.size() == 1);
+  };
+  if (ids.size() < 2 || !std::ranges::all_of(ids, is_whole)) return std::nullopt;
+  const double first = parse_number(ids.front()).value_or(2);
+  const double last = parse_number(ids.back()).value_or(0);
+  if (first > 1 || last > 1.25 * static_cast<double>(ids.size())) return std::nullopt;
+  return std::pair(first, last);
+}
+
+/// `left` and `right` are the distinct ids of each side, in order.
+std::string likely_cause(const Ids& left, const Ids& right) {
+  const Ids strays = unmatched(left, right);
+  const Ids unused = unmatched(right, left);
+  if (const auto rounded = std::ranges::find_if(strays, has_lost_digits); rounded != strays.end()) {
+    return fmt::format(
+        "a spreadsheet has rounded ids such as `{}`, and their digits are lost; take them from the source again, as "
+        "text",
+        *rounded);
+  }
+  const auto own = counting_range(left);
+  const auto other = counting_range(right);
+  if (own && other && own->first != other->first && (own->second - other->second) * (own->first - other->first) > 0) {
+    return fmt::format(
+        "the first run from {} to {} and the second from {} to {}, so they are shifted by one, and the ids that do "
+        "match name the wrong areas; renumber one side",
+        own->first, own->second, other->first, other->second);
+  }
+  std::vector<Explanation> candidates;
+  for (const Mishap& mishap : mishaps) candidates.push_back(by_mishap(strays, right, mishap));
+  for (const bool before : {true, false}) {
+    // Any code ends in some position.
+    if (!other || std::ranges::none_of(strays, [](const auto& id) { return is_digit(id[0]); }))
+      candidates.push_back(by_affix(strays, unused, before));
+    if (!own || std::ranges::none_of(unused, [](const auto& id) { return is_digit(id[0]); }))
+      candidates.push_back(by_affix(unused, strays, before));
+  }
+  candidates.push_back(by_slip(strays, unused));
+  const Explanation& best = *std::ranges::max_element(candidates, {}, &Explanation::explained);
+  if (best.explained > 0) return best.text;
+  if (other && !own && 2 * strays.size() > left.size()) {
+    return "the second are positions, with no ids; a graph takes its ids from a table in the graph's order, with "
+           "`lapwing graph --ids`";
+  }
+  return "ids are matched as text, so both sides must use the same codes";
+}
+
+/// Whether a column counts the rows. It matches any graph that is numbered, whatever order the rows are in.
+bool counts_rows(const Column& column) {
+  const auto numbers = column.numbers();
+  const bool unnamed = is_one_of(column.name(), {"column_1", "X", "...1", "Unnamed: 0", "row.names"});
+  return unnamed || (numbers[0] <= 1 && std::ranges::adjacent_find(
+                                            numbers, [](double a, double b) { return b != a + 1; }) == numbers.end());
 }
 
 /// The name of another column whose cells are all among the ids, and are as varied as those of `column`.
@@ -115,7 +206,7 @@ std::string matching_column(const Table& data, const std::unordered_map<std::str
       if (found == places.end()) break;
       seen.insert(found->second);
     }
-    if (row == other.size() && seen.size() >= distinct) return other.name();
+    if (row == other.size() && seen.size() >= distinct && !counts_rows(other)) return other.name();
   }
   return {};
 }
@@ -135,8 +226,7 @@ std::string diagnose_join(std::span<const std::string> left, const std::string& 
     text += fmt::format("; {} of its {} ids {} no partner: {}", unused.size(), unmatched(right, {}).size(),
                         unused.size() == 1 ? "has" : "have", listed(unused, shown));
   }
-  const std::string cause = likely_cause(strays, right);
-  return text + "; " + (cause.empty() ? "ids are matched as text, so both sides must use the same codes" : cause);
+  return text + "; " + likely_cause(unmatched(left, {}), unmatched(right, {}));
 }
 
 std::vector<int> join_ids(const Table& data, const std::string& column, std::span<const std::string> ids,

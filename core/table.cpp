@@ -121,8 +121,14 @@ const Column& Table::operator[](std::string_view name) const {
   if (const Column* column = find(name)) return *column;
   std::vector<std::string> names;
   for (const Column& column : columns_) names.push_back(column.name());
-  throw InputError(fmt::format("{} has no column `{}`; its columns are {}", source_.empty() ? "the table" : source_,
-                               name, names.empty() ? "none" : core::listed(names, 20)));
+  const auto ends_in_year = [](const std::string& own) {
+    const double year = own.size() < 4 ? 0 : core::parse_number(own.substr(own.size() - 4)).value_or(0);
+    return year >= 1800 && year < 2200;
+  };
+  const bool wide = !source_.empty() && std::ranges::count_if(names, ends_in_year) > 2;
+  throw InputError(fmt::format("{} has no column `{}`; its columns are {}{}", source_.empty() ? "the table" : source_,
+                               name, names.empty() ? "none" : core::listed(names, 20),
+                               wide ? "; the option `wide year` makes a row for each year" : ""));
 }
 
 Table Table::select(std::span<const std::size_t> rows) const {

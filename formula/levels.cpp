@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "core/join.hpp"
+#include "core/likeness.hpp"
 #include "core/text.hpp"
 
 namespace lapwing::formula {
@@ -83,6 +84,12 @@ Levels reordered(const Levels& levels, const std::vector<std::string>& first) {
 }
 
 std::optional<std::string> look_alike_warning(const std::string& name, const Levels& levels) {
+  if (const auto rounded = std::ranges::find_if(levels.labels, core::has_lost_digits); rounded != levels.labels.end()) {
+    return fmt::format(
+        "a spreadsheet has rounded ids of `{}` such as `{}`, so that different ones may have become one; their digits "
+        "are lost, so take them from the source again, as text",
+        name, *rounded);
+  }
   const auto warning = [&](Index one, Index other) {
     return fmt::format(
         "`{}` has both `{}` and `{}`, which are taken as different levels; if they are one, write them alike", name,

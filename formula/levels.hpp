@@ -25,14 +25,12 @@ Levels levels_by_value(const Column& column);
 /// The same levels with the given labels first, in that order. Labels that no row has are passed over.
 Levels reordered(const Levels& levels, const std::vector<std::string>& first);
 
-/// A warning of two labels that spell one number, or differ only in letter case, blanks or a final stop.
+/// A warning of two labels that spell one number or differ only in letter case, blanks or a final stop, or of one that
+/// a spreadsheet has rounded.
 std::optional<std::string> look_alike_warning(const std::string& name, const Levels& levels);
 
-/// A column without missing cells as places in time: numbers, or labels such as `2020-03`, `2020Q1` and `week 7`.
+/// A column without missing cells as places in time: numbers, or the labels that core::order_labels() knows.
 /// Throws InputError at a cell that has no place.
 Levels times_of(const Table& data, const std::string& column);
-
-/// A note on the steps between times that are longer than the shortest, if there are such.
-std::optional<std::string> gap_note(const std::string& name, const Levels& times);
 
 }  // namespace lapwing::formula

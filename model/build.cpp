@@ -14,6 +14,7 @@
 #include "lapwing/error.hpp"
 #include "model/coefficients.hpp"
 #include "model/complete_rows.hpp"
+#include "model/data_checks.hpp"
 #include "model/families/registry.hpp"
 #include "model/latent.hpp"
 #include "model/propriety/collinearity.hpp"
@@ -137,6 +138,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   const Table data = with_names_as_in(formula, table, options);
   const FamilyEntry family = family_entry(options.family);
   Problem problem{.notes = data.notes(), .prior_only = options.prior_only};
+  problem.warnings = data.warnings();
   append(problem.notes, graph.notes());
   if (graph.size() > 0) problem.memo = graph.data().memo;
 
@@ -152,6 +154,10 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   PriorBook priors(options, scale, family.distribution->response() == Response::exp ? View(exact) : View());
   LatentPart latent = add_latent_terms(
       parsed, {rows.data, graph, options, *family.distribution, exact, scale, parsed.intercept}, priors, problem);
+  if (!options.prior_only) {
+    const bool counts = family.distribution->response() != Response::identity;
+    append(problem.warnings, data_warnings(parsed, rows.data, latent.index_columns, counts ? View(exact) : View()));
+  }
   add_dispersion(family, scale, priors, problem, latent.open_starts);
   Design design = build_design(parsed, rows.data, latent.outcomes, problem.clusters.has_value());
   append(problem.notes, design.notes);

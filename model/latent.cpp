@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/graph_data.hpp"
-#include "core/join.hpp"
+#include "core/graph_join.hpp"
 #include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/levels.hpp"
@@ -102,9 +102,10 @@ class TermServer final : public TermContext {
     Levels areas;
     areas.labels.reserve(neighbours.ids.size());
     for (const Index area : neighbours.by_id) areas.labels.push_back(neighbours.ids[area]);
-    areas.of_row = join_ids(data(), column, areas.labels,
-                            neighbours.source.empty() ? "the graph" : "the graph " + neighbours.source);
-    note_empty_areas(areas);
+    core::GraphJoin join = core::join_to_graph(data(), column, graph(), areas.labels);
+    areas.of_row = std::move(join.area_of_row);
+    for (std::string& text : join.notes) note(std::move(text));
+    for (std::string& text : join.warnings) add_once(problem_.warnings, std::move(text));
     return areas;
   }
 
@@ -119,7 +120,7 @@ class TermServer final : public TermContext {
     const std::string& column = index_by(argument).name();
     if (problem_.time_column.empty()) problem_.time_column = column;
     Levels times = times_of(data(), column);
-    if (auto text = gap_note(column, times)) note(std::move(*text));
+    if (!times.reading.empty()) note(times.reading);
     return times;
   }
 
@@ -174,19 +175,6 @@ class TermServer final : public TermContext {
     }
     add_once(part_.index_columns, name);
     return column;
-  }
-
-  void note_empty_areas(const Levels& areas) {
-    std::vector<bool> has_row(areas.labels.size());
-    for (const Index area : areas.of_row) has_row[area] = true;
-    std::vector<std::string> empty;
-    for (Index area = 0; area < count(has_row); ++area) {
-      if (!has_row[area]) empty.push_back(areas.labels[area]);
-    }
-    if (empty.empty()) return;
-    note(fmt::format("{} of the graph's {} areas {} no row in the data, and {} still estimated: {}", empty.size(),
-                     has_row.size(), empty.size() == 1 ? "has" : "have", empty.size() == 1 ? "is" : "are",
-                     listed(empty, 5)));
   }
 
   void set_outcomes(const std::string& column) {

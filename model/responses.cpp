@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/join.hpp"
 #include "core/text.hpp"
 #include "formula/cells.hpp"
 #include "formula/evaluate.hpp"
@@ -101,6 +102,7 @@ class ResponseReader {
   void read_cells(const Column& column) {
     const bool wordy = std::ranges::all_of(column.numbers(), [](double x) { return std::isnan(x); });
     if (wordy && is_binomial() && options_.trials.empty() && read_two_words(column)) return;
+    std::string from_zero;
     for (Index row = 0; row < rows_; ++row) {
       found_.high[row] = found_.low[row] = column.numbers()[row];
       if (column.is_missing(row) || !std::isnan(found_.low[row])) continue;
@@ -109,13 +111,29 @@ class ResponseReader {
         found_.high[row] = found_.low[row] = *truth;
       } else if (const auto interval = parse_interval(cell, is_count())) {
         std::tie(found_.low[row], found_.high[row]) = *interval;
+        if (interval->first == -infinity && interval->second >= 1 && from_zero.empty()) from_zero = cell;
       } else {
-        throw fault(row,
-                    fmt::format("`{}` in column `{}` is not a number; correct it, leave it empty if it is missing, or "
-                                "write a suppressed count as an interval, such as `<10` or `1-9`",
-                                cell, column.name()));
+        throw fault(row, unread_sign(column, cell));
       }
     }
+    if (!is_count() || from_zero.empty() || std::ranges::count(column.numbers(), 0.0) == 0) return;
+    found_.notes.push_back(fmt::format(
+        "`{0}` is taken to include 0, though `{1}` shows its zeros; if it does not, give the option `recode {0}=1-{2}`",
+        from_zero, column.name(), parse_interval(from_zero, true).value_or(std::pair(0, 0)).second));
+  }
+
+  /// Emptying a cell that stands for a small count would leave only the large ones, so the other meanings come first.
+  std::string unread_sign(const Column& column, const std::string& cell) const {
+    const std::string start = fmt::format("`{}` in column `{}` is not a number; ", cell, column.name());
+    if (!is_count()) return start + fmt::format("correct it, or give the option `recode {}=missing`", cell);
+    const bool shows_zeros = std::ranges::count(column.numbers(), 0.0) > 0;
+    const bool dash = cell == "-" || cell == "–" || cell == "—" || folded(cell) == "nil";
+    return start +
+           fmt::format(
+               "{0}correct it, or say what it means: the option `recode {1}=0` for none, the option `recode {1}={2}-9` "
+               "for a suppressed count in such an interval, or the option `recode {1}=missing`",
+               dash && !shows_zeros ? "the column never shows 0, and many publishers write this for zero; " : "", cell,
+               shows_zeros ? 1 : 0);
   }
 
   bool read_two_words(const Column& column) {

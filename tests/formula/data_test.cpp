@@ -105,7 +105,7 @@ TEST_CASE("rows meet their areas by id, and an area without a row stays") {
 
 TEST_CASE("a failed join says how many ids, which, and why") {
   const auto failure = [](const Words& in_data, const Words& in_graph) {
-    return refusal("y ~ icar(id)", Table({Column("id", in_data), Column("y", Numbers{1, 2})}), {}, path(in_graph));
+    return refusal("y ~ icar(id)", Table({Column("id", in_data), Column("y", Numbers{3, 2})}), {}, path(in_graph));
   };
   CHECK_THAT(failure({"a", "B"}, {"a", "b"}),
              Contains("row 2: 1 of the 2 ids") && Contains("`B` looks like `b`") && Contains("letter case"));
@@ -115,7 +115,7 @@ TEST_CASE("a failed join says how many ids, which, and why") {
   CHECK_THAT(failure({"1e+05", "7"}, {"100000", "7"}), Contains("decimal"));
   CHECK_THAT(failure({"S 1", "S2"}, {"S1", "S2"}), Contains("blanks"));
   CHECK_THAT(failure({"ÁVILA", "León"}, {"Ávila", "León"}), Contains("letter case"));
-  CHECK_THAT(failure({"p", "q"}, {"1", "2"}), Contains("same codes") && Contains("column `y` does match"));
+  CHECK_THAT(failure({"p", "q"}, {"3", "2"}), Contains("same codes") && Contains("column `y` does match"));
   CHECK_THAT(failure({"a", ""}, {"a", "b"}), Contains("row 2: `id` is missing"));
 }
 

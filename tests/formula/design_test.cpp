@@ -192,7 +192,7 @@ TEST_CASE("a faulty formula is refused with its cause") {
       {"y ~ 0", "nothing to estimate"},
       {"y ~ (1 | a)", "write `iid(a)`"},
       {"y ~ x:iid(a)", "cannot be part of an interaction"},
-      {"y ~ iid(a, colour = 1)", "`colour` is unknown"},
+      {"y ~ iid(a, colour = 1)", "`colour` is not an option"},
       {"y ~ iid(a, constrain = maybe)", "`true` or `false`"},
       {"y ~ icar(a)", "option `graph"},
       {"y ~ bim2(a)", "no function `bim2`"},
