@@ -9,7 +9,9 @@ namespace lapwing::cli {
 namespace {
 
 void forbid_idle_readers(const Arguments& arguments) {
-  if (!arguments.has("--data")) arguments.forbid({"--delimiter", "--decimal", "--sheet"}, "without `--data`");
+  if (!arguments.has("--data")) {
+    arguments.forbid({"--delimiter", "--decimal", "--sheet", "--recode", "--dates", "--wide"}, "without `--data`");
+  }
   if (!arguments.has("--map")) arguments.forbid({"--map-id", "--layer", "--contiguity", "--snap"}, "without `--map`");
   if (arguments.has("--graph")) {
     arguments.forbid({"--contiguity", "--snap"}, "when `--graph` gives the neighbours");

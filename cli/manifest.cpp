@@ -7,12 +7,30 @@
 
 #include "cli/fitting.hpp"
 #include "cli/parse.hpp"
+#include "cli/terminal.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::cli {
 namespace {
 
 namespace fs = std::filesystem;
+
+char lowered(char letter) { return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter; }
+
+// Headers may be in capitals, and spell `--prior-only` as `Prior only` or `prior_only`.
+Table with_plain_names(const Table& manifest) {
+  std::vector<Column> columns;
+  for (const Column& column : manifest.columns()) {
+    std::string name = column.name().substr(column.name().starts_with("--") ? 2 : 0);
+    for (char& letter : name) letter = letter == '_' || letter == ' ' ? '-' : lowered(letter);
+    const bool row_names = columns.empty() && name == "column-1";
+    if (!row_names) columns.push_back(column.renamed(name));
+  }
+  for (const std::string& note : manifest.notes()) tell("note", note);
+  Table renamed(std::move(columns));
+  renamed.set_source(manifest.source());
+  return renamed;
+}
 
 // The option that each column stands for, but for `name` and `formula`.
 std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
@@ -40,8 +58,10 @@ std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
 std::vector<std::string> values_in_cell(const Option& option, const std::string& cell, const fs::path& home) {
   if (option.value == "FILE") return {home / cell};
   if (option.value.empty()) {
-    if (cell == "yes" || cell == "TRUE" || cell == "true") return {"true"};
-    if (cell == "no" || cell == "FALSE" || cell == "false") return {};
+    std::string word = cell;
+    std::ranges::transform(word, word.begin(), lowered);
+    if (word == "yes" || word == "true" || word == "1") return {"true"};
+    if (word == "no" || word == "false" || word == "0") return {};
     throw InputError(fmt::format("`{}` takes `yes` or `no`, not `{}`", option.name.substr(2), cell));
   }
   return option.repeatable ? split_list(cell, ';') : std::vector{cell};
@@ -52,7 +72,8 @@ class ManifestReader {
   ManifestReader(const Arguments& arguments, const Inputs& shared)
       : arguments_(arguments),
         file_(arguments.required("--manifest")),
-        manifest_(read_table(file_)),
+        as_written_(read_table(file_)),
+        manifest_(with_plain_names(as_written_)),
         columns_(option_columns(manifest_)),
         data_(std::make_shared<const Table>(shared.data)),
         graph_(shared.graph) {}
@@ -63,7 +84,7 @@ class ManifestReader {
       try {
         jobs.push_back(job_in(row));
       } catch (const InputError& error) {
-        throw InputError(fmt::format("{}: {}", manifest_.where(row), error.what()));
+        throw InputError(fmt::format("{}: {}", as_written_.where(row), error.what()));
       }
     }
     return jobs;
@@ -114,6 +135,7 @@ class ManifestReader {
 
   const Arguments& arguments_;
   fs::path file_;
+  Table as_written_;
   Table manifest_;
   std::vector<std::pair<Column, Option>> columns_;
   std::shared_ptr<const Table> data_;

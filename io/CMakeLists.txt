@@ -1,7 +1,8 @@
 lapwing_find(utf8proc utf8proc.h utf8proc)
 find_package(Iconv REQUIRED)
-lapwing_room(io USES core EXCLUDE "/maps/gdal/"
-             LIBRARIES nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ${CMAKE_DL_LIBS})
+find_package(ZLIB REQUIRED)
+lapwing_room(io USES core EXCLUDE "/maps/gdal/" "/formats/modules/"
+             LIBRARIES nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # Maps and workbooks are read by a module that is loaded on demand: see maps/gdal_module.hpp.
 set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
@@ -12,5 +13,16 @@ if(LAPWING_GDAL)
 endif()
 if(LAPWING_GDAL AND GDAL_FOUND)
   lapwing_module(gdal FOR io LIBRARIES GDAL::GDAL
-                 SOURCES maps/gdal/encode.cpp maps/gdal/module.cpp maps/gdal/open.cpp maps/gdal/quiet.cpp)
+                 SOURCES maps/gdal/encode.cpp maps/gdal/files.cpp maps/gdal/module.cpp maps/gdal/open.cpp
+                         maps/gdal/quiet.cpp)
 endif()
+
+# So are the files of Stata, SPSS and SAS, and the rarer kinds of compression: see formats/modules/interfaces.hpp.
+foreach(name readstat archive)
+  find_path(${name}_INCLUDE_DIR ${name}.h)
+  find_library(${name}_LIBRARY ${name})
+  if(${name}_INCLUDE_DIR AND ${name}_LIBRARY)
+    lapwing_module(${name} FOR io LIBRARIES ${${name}_LIBRARY} SOURCES formats/modules/${name}.cpp)
+    target_include_directories(lapwing_${name} SYSTEM PRIVATE ${${name}_INCLUDE_DIR})
+  endif()
+endforeach()

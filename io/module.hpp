@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "lapwing/error.hpp"
+
 namespace lapwing::io {
 
 struct LoadedModule {
@@ -12,5 +14,17 @@ struct LoadedModule {
 /// Finds a symbol in one of Lapwing's own modules, which lie beside the program or where they were installed. The
 /// module is never closed: neither GDAL nor MPI survives that.
 LoadedModule load_module(const char* file_name, const char* symbol);
+
+/// Loads a module on first use. If it is not installed, throws InputError with the `purpose`, the Debian `package` that
+/// it is built from, and what to do `otherwise`.
+template <class Module>
+const Module& required_module(const std::string& purpose, const char* package, const char* otherwise) {
+  static const LoadedModule loaded = load_module(Module::file, Module::symbol);
+  if (loaded.symbol == nullptr) {
+    throw InputError(purpose + " needs the module " + Module::file + ", " + loaded.failure + "; install " + package +
+                     " and build Lapwing again, or " + otherwise);
+  }
+  return *static_cast<const Module*>(loaded.symbol);
+}
 
 }  // namespace lapwing::io

@@ -29,7 +29,12 @@ Group table(TableOptions& reader) {
       {"encoding", &reader.encoding, "NAME", "of the data, such as windows-1250 (default: detected)"},
       {"delimiter", &reader.delimiter, "CHAR", "between cells: one character, or tab (default: detected)"},
       {"decimal", &reader.decimal, "CHAR", "the decimal mark, . or , (default: detected)"},
-      {"sheet", &reader.sheet, "NAME", "of a workbook that has several"}}};
+      {"sheet", &reader.sheet, "NAME", "of a workbook that has several; or a data frame of R, or a file in an archive"},
+      {"recode", &reader.recodings, "\"SIGN=MEANING\"",
+       "what a sign among the numbers means: \"-=0\", \"*=1-4\", \"-999=missing\" or, in one column, \"age:99=missing\""},
+      {"dates", &reader.dates, "dmy|mdy|ymd", "the order in dates such as 01/02/03 (default: detected)"},
+      {"wide", &reader.wide, "TIME[,VALUE]",
+       "makes rows of columns named like 2019 or deaths_2019, and names the new columns, as in year,deaths"}}};
 }
 
 Group table(GraphOptions& graph) {

@@ -7,17 +7,19 @@ target_compile_options(lapwing_bridge PUBLIC $<$<CONFIG:Release>:-O1>)
 set_target_properties(lapwing_bridge PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON)
 
 # Makes the target lapwing_<language>: one shared object in `folder` that holds the whole library and exports none of
-# it, with the module for maps beside it.
+# it, with the modules for maps and other formats beside it.
 function(lapwing_extension language source folder name suffix)
   add_library(lapwing_${language} MODULE ${source})
   target_link_libraries(lapwing_${language} PRIVATE lapwing_bridge)
   target_link_options(lapwing_${language} PRIVATE LINKER:--exclude-libs,ALL)
   set_target_properties(lapwing_${language} PROPERTIES PREFIX "" OUTPUT_NAME ${name} SUFFIX ${suffix}
                         CXX_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
-  if(TARGET lapwing_gdal)
-    file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
-    file(CREATE_LINK ${PROJECT_BINARY_DIR}/lapwing_gdal.so ${PROJECT_BINARY_DIR}/${folder}/lapwing_gdal.so SYMBOLIC)
-  endif()
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${folder})
+  foreach(module lapwing_gdal lapwing_readstat lapwing_archive)
+    if(TARGET ${module})
+      file(CREATE_LINK ${PROJECT_BINARY_DIR}/${module}.so ${PROJECT_BINARY_DIR}/${folder}/${module}.so SYMBOLIC)
+    endif()
+  endforeach()
 endfunction()
 
 if(LAPWING_PYTHON)

@@ -26,6 +26,7 @@ std::vector<std::string> column_names(const Arguments& arguments, std::string_vi
 
 Table noted(Table table) {
   for (const std::string& note : table.notes()) tell("note", note);
+  for (const std::string& warning : table.warnings()) tell("warning", warning);
   return table;
 }
 

@@ -15,7 +15,13 @@ struct TableOptions {
   std::string encoding;  ///< Such as "windows-1250".
   char delimiter = 0;
   char decimal = 0;   ///< '.' or ','.
-  std::string sheet;  ///< Of a workbook, or the layer of a map file.
+  std::string sheet;  ///< Of a workbook; or a layer, an R data frame, or a file in a zip archive.
+  /// What signs among the numbers mean, such as "-=0", "-999=missing", "*=1-4" or, in one column, "age:99=missing".
+  std::vector<std::string> recodings;
+  std::string dates;  ///< "dmy", "mdy" or "ymd", for dates such as 01/02/03.
+  /// Makes a row for each of the columns named like `2019` or `deaths_2019`. It names the new column of times, and
+  /// perhaps that of the values: "year,deaths".
+  std::string wide;
 };
 
 struct GraphOptions {
@@ -32,11 +38,12 @@ struct MapOptions {
   std::string encoding;  ///< Of a shapefile that does not state its own.
 };
 
-/// Reads CSV, TSV, a workbook (xlsx, xls, ods) or the attributes of a map file. These functions throw InputError.
+/// Reads delimited text, a workbook, a file of Stata, SPSS, SAS or R, JSON rows, or the attributes of a map file.
+/// These functions know a format by its content, compressed or not, and throw InputError.
 Table read_table(const std::filesystem::path& file, const TableOptions& options = {});
 /// Reads GAL, GWT, an INLA graph, WinBUGS adjacency, MatrixMarket, an edge list or a dense matrix.
 Graph read_graph(const std::filesystem::path& file, const GraphOptions& options = {});
-/// Reads a shapefile (also zipped), GeoJSON, GeoPackage or TopoJSON.
+/// Reads a shapefile (also zipped), GeoJSON, GeoPackage, TopoJSON, KML, GML or a table with a column of WKT.
 Map read_map(const std::filesystem::path& file, const MapOptions& options = {});
 
 }  // namespace lapwing

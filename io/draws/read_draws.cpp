@@ -6,7 +6,6 @@
 namespace lapwing::io {
 
 Table read_draws(const std::filesystem::path& file) {
-  require_readable(file);
   if (auto draws = read_coda(file)) return *draws;
   // A pipe can be read only once.
   if (file.extension() == ".csv" && std::filesystem::is_regular_file(file)) {

@@ -5,6 +5,7 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "io/graphs/edge_columns.hpp"
 #include "io/graphs/raw_graph.hpp"
 #include "io/tables/numbers.hpp"
 
@@ -24,56 +25,45 @@ bool has_own_header(const std::vector<Fields>& records) {
          (std::ranges::none_of(first, has_digit) && all(has_digit));
 }
 
-/// Whether two names are those that edge lists give to the two ends of a link.
-bool name_the_ends(const std::string& from, const std::string& to) {
-  if (core::is_one_of(from + ' ' + to,
-                      {"i j", "row col", "row column", "node1 node2", "id1 id2", "id_1 id_2", "area1 area2",
-                       "id_a id_b", "area_a area_b", "id.x id.y", "id_x id_y", "src dst"})) {
-    return true;
-  }
-  const auto has_word = [](const std::string& name, std::string_view word) {
-    const std::size_t at = name.find(word);
-    return at != std::string::npos && (at == 0 || !core::is_letter(name[at - 1])) &&
-           !core::is_letter(name[at + word.size()]);
-  };
-  return (has_word(from, "from") && has_word(to, "to")) || (has_word(from, "source") && has_word(to, "target")) ||
-         (has_word(from, "origin") && has_word(to, "destination")) ||
-         (to.find("neighbo") != std::string::npos && to.find("hood") == std::string::npos) || has_word(to, "nbr");
-}
-
-/// Which cells of a row are which.
-struct EdgeColumns {
-  bool row_names = false;  // R's, before the rest
-  bool weight_first = false;
-};
-
-bool has_weight_first(const Fields& header) {
-  return header.size() >= 3 && core::is_one_of(core::lower_case(header[header.size() - 3]), {"w", "weight", "weights"});
-}
-
-/// Moves past the header, if there is one, and any title above it.
-EdgeColumns read_edge_header(TextFile& file, char delimiter) {
-  constexpr std::ptrdiff_t most_titles = 10;
+/// Moves past the header and any title above it. Makes one up for a file that has none.
+Fields read_edge_header(TextFile& file, char delimiter) {
   const std::vector<Fields> start = preview_records(file, delimiter);
-  const auto end = start.begin() + std::min(std::ssize(start), most_titles);
-  const auto known = std::find_if(start.begin(), end, is_edge_header);
-  if (known == end && !has_own_header(start)) return {};
-  const std::size_t titles = known == end ? 0 : known - start.begin();
-
+  if (is_county_adjacency(start)) return {"name", "from", "other name", "to"};
+  const auto known = find_edge_header(start);
+  if (!known && !has_own_header(start)) {
+    Fields header(std::ranges::find_if_not(start[0], &std::string::empty) - start[0].begin());
+    header.insert(header.end(), {"from", "to", "weight"});
+    return header;
+  }
+  const std::size_t titles = known.value_or(0);
   Fields header;
   for (std::size_t k = 0; k <= titles; ++k) next_record(file, delimiter, header);
-  if (known == end || titles > 0) {
+  if (!known || titles > 0) {
     file.note(fmt::format("took line {}, {}, for the header", file.line_number(), core::excerpt(file.line())));
   }
-  const bool weight_first = has_weight_first(header);
-  if (!weight_first && header.size() > (header[0].empty() ? 3 : 2) &&
-      !core::lower_case(header.back()).starts_with('w')) {
-    file.note(fmt::format("took {} as weights; if it is not, give the option `symmetrise binary`",
-                          core::excerpt(header.back())));
+  const bool row_names = titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 &&
+                         start[titles + 1][0] == "1" && file.line().starts_with('"');
+  if (row_names) header.insert(header.begin(), "");
+  return header;
+}
+
+/// The rest is for the reader of tables, which knows footnotes, totals and repeated headers. Rows may stop short.
+RawTable read_edge_table(TextFile& file, char delimiter) {
+  Fields fields = read_edge_header(file, delimiter);
+  const std::size_t width = fields.size();
+  RawRows rows(file.name(), 0);
+  rows.add_row(fields, file.line_number());
+  for (std::size_t last = file.line_number(); next_record(file, delimiter, fields); last = file.line_number()) {
+    if (fields.size() > width && !opens_note(fields[0])) {
+      file.fail(
+          "this line of an edge list has more cells than its header; without one, it should hold two ids, and perhaps "
+          "a weight");
+    }
+    if (file.line_number() > last + 1) rows.add_row({}, last + 1);
+    fields.resize(width);
+    rows.add_row(fields, file.line_number());
   }
-  const bool numbered = titles + 1 < start.size() && start[titles + 1].size() == header.size() + 1 &&
-                        start[titles + 1][0] == "1" && file.line().starts_with('"');
-  return {header[0].empty() || numbered, weight_first};
+  return find_table(rows, 0);
 }
 
 /// R writes the id 100000 as `1e+05`, and pandas writes 12 as `12.0` in a column that has gaps.
@@ -111,37 +101,62 @@ void mirror_if_undirected(std::vector<Link>& links) {
   }
 }
 
+/// A cell may list all of an area's neighbours, as a GIS writes them.
+Fields neighbours_in(const std::string& cell, const IdRegister& listing) {
+  std::size_t mark = cell.find_first_of(",;|");
+  if (mark == std::string::npos) mark = cell.find(' ');
+  Fields ids;
+  if (mark == std::string::npos || listing.has(cell) || !split_fields(cell, cell[mark], ids)) return {cell};
+  std::erase(ids, "");
+  return std::ranges::all_of(ids, [&](const std::string& id) { return listing.has(id); }) ? ids : Fields{cell};
+}
+
 }  // namespace
 
-bool is_edge_header(const Fields& fields) {
-  const std::size_t first = !fields.empty() && fields[0].empty() ? 1 : 0;  // R's row names
-  if (fields.size() < first + 2 || fields.size() > first + 3) return false;
-  const std::size_t ends = has_weight_first(fields) ? fields.size() - 2 : first;
-  const std::string one = core::lower_case(fields[ends]);
-  const std::string other = core::lower_case(fields[ends + 1]);
-  return name_the_ends(one, other) || name_the_ends(other, one);
+bool is_county_adjacency(const std::vector<Fields>& records) {
+  const auto is_code = [](const std::string& cell) {
+    return !cell.empty() && std::ranges::all_of(cell, core::is_digit);
+  };
+  const auto fits = [&](const Fields& fields) {
+    return fields.size() == 4 && (fields[1].empty() || is_code(fields[1])) && !looks_numeric(fields[2]) &&
+           is_code(fields[3]);
+  };
+  return !records.empty() && std::ranges::all_of(records, fits) && is_code(records[0][1]);
 }
 
 RawGraph read_edge_list(TextFile& file, char delimiter) {
-  const EdgeColumns columns = read_edge_header(file, delimiter);
-  Fields fields;
+  RawTable table = read_edge_table(file, delimiter);
+  const EdgeColumns columns = choose_edge_columns(table);
+  for (std::string& note : table.notes) file.note(std::move(note));
+  const std::vector<std::string>& starts = table.columns[columns.from].cells;
+  IdRegister listing;
+  for (const std::string& id : starts) listing.position(id);
+
   IdRegister areas;
   RawGraph raw;
-  std::size_t cells = 0;  // of a line that holds a link
-  while (next_record(file, delimiter, fields)) {
-    if (columns.row_names) fields.erase(fields.begin());
-    if (columns.weight_first && !fields.empty()) std::rotate(fields.begin(), fields.begin() + 1, fields.end());
-    if (fields.empty() || fields.size() > 3 || fields[0].empty()) {
-      file.fail("this line of an edge list should hold two ids, and perhaps a weight");
+  std::size_t unnamed = 0;
+  int from = -1;
+  for (std::size_t row = 0; row < table.rows(); ++row) {
+    const std::size_t line = table.lines[row];
+    if (starts[row].empty() && from < 0) file.fail_at(line, "this line of an edge list should hold two ids");
+    if (!starts[row].empty()) from = areas.position(edge_id(starts[row]));
+    unnamed += starts[row].empty() ? 1 : 0;
+    for (const std::size_t column : columns.to) {
+      const std::string& cell = table.columns[column].cells[row];
+      if (cell.empty() || (cell == "NA" && !listing.has(cell) && core::is_digit(starts[0][0]))) continue;  // an island
+      const std::string weight = columns.weight ? table.columns[*columns.weight].cells[row] : "1";
+      if (weight.empty()) file.fail_at(line, "some links have a weight and others none; give each one");
+      for (const std::string& id : neighbours_in(cell, listing)) {
+        raw.links.push_back({from, areas.position(edge_id(id)), link_weight(file, weight, line)});
+      }
     }
-    const int from = areas.position(edge_id(fields[0]));
-    if (fields.size() == 1 || fields[1].empty() || (fields[1] == "NA" && core::is_digit(fields[0][0])))
-      continue;  // an island
-    if (cells != 0 && fields.size() != cells) file.fail("some links have a weight and others none; give each one");
-    cells = fields.size();
-    raw.links.push_back(
-        {from, areas.position(edge_id(fields[1])), fields.size() == 3 ? link_weight(file, fields[2]) : 1});
   }
+  // Where most lines name their area, one that does not has lost it.
+  if (unnamed > 0 && 3 * unnamed < table.rows()) {
+    file.fail_at(table.lines[std::ranges::find(starts, "") - starts.begin()],
+                 "this line of an edge list should hold two ids");
+  }
+  if (unnamed > 0) file.note("took each line without a first id to go on with the area above");
   raw.ids = areas.take_ids();
   note_stray_ids(file, raw.ids);
   mirror_if_undirected(raw.links);

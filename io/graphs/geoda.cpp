@@ -9,12 +9,14 @@ namespace lapwing::io {
 namespace {
 
 /// The header of both formats is `n`, or `0 n layer key`.
-std::size_t read_geoda_header(TextFile& file) {
+std::size_t read_geoda_header(TextFile& file, RawGraph& raw) {
   Fields fields;
   next_record(file, ' ', fields);
   if (fields.empty() || (fields.size() > 1 && fields[0] != "0")) {
     file.fail("the first line should give the number of areas, as `56` or `0 56 name id`");
   }
+  // Lapwing itself writes `areas id`, whatever the ids were called.
+  if (fields.size() >= 4 && !(fields[2] == "areas" && fields[3] == "id")) raw.key = fields.back();
   return area_count(file, fields[fields.size() > 1 ? 1 : 0]);
 }
 
@@ -47,14 +49,15 @@ struct GalEntries {
 }  // namespace
 
 RawGraph read_gal(TextFile& file) {
-  const std::size_t count = read_geoda_header(file);
+  RawGraph raw;
+  const std::size_t count = read_geoda_header(file, raw);
   GalEntries entries;
   for (Fields fields; next_record(file, ' ', fields);) entries.read_entry(file, fields);
   if (entries.listed.size() != count) refuse_count(file, count, entries.listed.size());
 
   const std::vector<std::string> ids = entries.mentioned.take_ids();
   std::vector<int> position(ids.size(), -1);
-  RawGraph raw{.links = std::move(entries.links)};
+  raw.links = std::move(entries.links);
   for (const int area : entries.listed) {
     position[area] = static_cast<int>(raw.ids.size());
     raw.ids.push_back(ids[area]);
@@ -70,9 +73,9 @@ RawGraph read_gal(TextFile& file) {
 }
 
 RawGraph read_gwt(TextFile& file) {
-  const std::size_t count = read_geoda_header(file);
-  IdRegister areas;
   RawGraph raw;
+  const std::size_t count = read_geoda_header(file, raw);
+  IdRegister areas;
   for (Fields fields; next_record(file, ' ', fields);) {
     if (fields.size() != 3) file.fail("this line should hold two ids and a weight");
     raw.links.push_back({areas.position(fields[0]), areas.position(fields[1]), link_weight(file, fields[2])});

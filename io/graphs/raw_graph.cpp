@@ -86,7 +86,7 @@ std::size_t area_count(const TextFile& file, const std::string& text) {
   return count;
 }
 
-double link_weight(const TextFile& file, const std::string& text) {
+double link_weight(const TextFile& file, const std::string& text, std::size_t line) {
   auto weight = core::parse_number(text);
   if (!weight) {
     std::string plain = core::lower_case(text);
@@ -94,8 +94,9 @@ double link_weight(const TextFile& file, const std::string& text) {
     weight = core::parse_number(plain == "true" ? "1" : plain == "false" ? "0" : plain);
   }
   if (!weight || *weight < 0) {
-    file.fail(fmt::format("a weight should be a positive number, or 0 for no link, but this one is {}",
-                          text.empty() ? "empty" : core::excerpt(text)));
+    file.fail_at(line == 0 ? file.line_number() : line,
+                 fmt::format("a weight should be a positive number, or 0 for no link, but this one is {}",
+                             text.empty() ? "empty" : core::excerpt(text)));
   }
   return *weight;
 }

@@ -16,6 +16,7 @@ struct RawGraph {
   std::vector<Link> links;
   int first_number = -1;    ///< For a file that numbers its areas instead of naming them: 0 or 1.
   std::size_t unnamed = 0;  ///< Areas that the file counts but never mentions.
+  std::string key;          ///< The column that the ids came from, if the file names it.
 
   /// Gives `count` areas the ids 1, 2, …
   void number_areas(std::size_t count, int first);
@@ -45,7 +46,8 @@ std::vector<Fields> preview_records(TextFile& file, char delimiter);
 /// These fail at the file's current line unless the text is what `what` says it is.
 std::size_t whole_number(const TextFile& file, const std::string& text, std::string_view what);
 std::size_t area_count(const TextFile& file, const std::string& text);
-double link_weight(const TextFile& file, const std::string& text);
+/// A `line` other than 0 stands for the current one.
+double link_weight(const TextFile& file, const std::string& text, std::size_t line = 0);
 
 /// Refuses a header whose number of areas is far beyond what the file's links could mention, before any are made.
 void require_plausible_count(const TextFile& file, std::size_t areas, std::size_t links);
@@ -58,7 +60,7 @@ RawGraph read_matrix_market(TextFile& file);
 RawGraph read_edge_list(TextFile& file, char delimiter);
 RawGraph read_dense_matrix(TextFile& file, char delimiter);
 
-/// Whether the fields are names that the columns of an edge list commonly have.
-bool is_edge_header(const Fields& fields);
+/// Whether the records are those of the US Census Bureau's county adjacency file of 2010, which has no header.
+bool is_county_adjacency(const std::vector<Fields>& records);
 
 }  // namespace lapwing::io

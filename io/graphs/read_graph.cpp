@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "core/graph_data.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "io/formats/workbook.hpp"
+#include "io/graphs/edge_columns.hpp"
 #include "io/graphs/raw_graph.hpp"
-#include "io/maps/layers.hpp"
 #include "io/tables/numbers.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
@@ -45,11 +47,12 @@ RawGraph read_counted(TextFile& file, const std::vector<Fields>& records, const 
   return read_gal(file);
 }
 
-/// An edge list has at most three columns. A matrix that narrow is known by its square of numbers with a zero diagonal.
+/// Without a header that says otherwise, an edge list has at most three columns. A matrix that narrow is known by its
+/// square of numbers with a zero diagonal.
 bool is_dense_matrix(const std::vector<Fields>& records) {
-  if (is_edge_header(records[0]) || records.size() < 2) return false;
+  if (records.size() < 2 || find_edge_header(records) || is_county_adjacency(records)) return false;
   const std::size_t width = records[1].size();
-  if (width > 3) return true;
+  if (width > 3) return records.size() <= width + 1 || looks_numeric(records[0].back());
   const std::size_t size = std::min(records.size(), width);
   if (records.size() > width + 1 || size < 2) return false;
   const auto has_zero_diagonal = [&](std::size_t order) {
@@ -125,24 +128,56 @@ void note_missing_ids(TextFile& file, const RawGraph& raw) {
   }
 }
 
+/// Neighbours in a workbook or a package's file, as the text that it would export, line for row.
+InputFile as_text(InputFile file) {
+  if (file.format == Format::text) return file;
+  if (file.format == Format::map && !core::is_one_of(file.extension, {".dbf", ".parquet", ".arrow"})) {
+    throw InputError(file.name() + " is a map; give it as the option `map`, not as the option `graph`");
+  }
+  std::string text;
+  const auto add_line = [&](std::size_t cells, const auto& cell_at) {
+    for (std::size_t k = 0; k < cells; ++k) {
+      text += '"';
+      for (const char c : cell_at(k)) text.append(c == '"' ? 2 : 1, c);
+      text += k + 1 < cells ? "\"," : "\"";
+    }
+    text += '\n';
+  };
+  if (file.format == Format::workbook) {
+    const RawRows rows = read_workbook(file, {});
+    for (std::size_t row = 0, line = 1; row < rows.rows(); ++row, ++line) {
+      for (; line < rows.row(row).line; ++line) text += '\n';
+      add_line(rows.width(), [&](std::size_t k) { return rows.cell(row, k); });
+    }
+  } else {
+    const auto columns = read_raw_table(file, {}).columns;
+    add_line(columns.size(), [&](std::size_t k) { return columns[k].name; });
+    for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
+      add_line(columns.size(), [&](std::size_t k) { return columns[k].cells[row]; });
+    }
+  }
+  return {file.path, Format::text, ".csv", std::move(text)};
+}
+
 }  // namespace
 }  // namespace io
 
 Graph read_graph(const std::filesystem::path& path, const GraphOptions& options) {
-  if (io::is_map_file(path))
-    throw InputError(path.string() + " is a map; give it as the option `map`, not as the option `graph`");
-  if (io::is_workbook(path)) throw InputError(path.string() + " is a workbook; save the neighbours as CSV");
-  io::TextFile file(path, options.encoding);
-  io::RawGraph raw = io::read_any_format(file, io::extension_of(path));
+  io::InputFile input = io::as_text(io::identify(path));
+  const std::string extension = input.extension;
+  io::TextFile file(std::move(input), options.encoding);
+  io::RawGraph raw = io::read_any_format(file, extension);
   if (raw.ids.empty()) file.fail_at(0, "the file lists no areas");
   if (options.ids.empty()) {
     io::note_missing_ids(file, raw);
   } else {
     io::attach_ids(file, raw, options.ids);
   }
-  Graph graph(std::move(raw.ids), std::move(raw.links), options.symmetrise, file.name());
-  for (const std::string& note : file.notes()) graph = graph.with_note(file.name() + ": " + note);
-  return graph;
+  core::GraphData graph = Graph(std::move(raw.ids), std::move(raw.links), options.symmetrise, file.name()).data();
+  for (const std::string& note : file.notes()) graph.notes.push_back(file.name() + ": " + note);
+  graph.numbered = options.ids.empty() && raw.first_number >= 0;
+  if (options.ids.empty()) graph.key = raw.key;
+  return Graph::from_data(std::move(graph));
 }
 
 }  // namespace lapwing

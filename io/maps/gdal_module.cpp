@@ -1,21 +1,20 @@
 #include "io/maps/gdal_module.hpp"
 
-#include <fmt/core.h>
-
+#include "io/formats/input_file.hpp"
 #include "io/module.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::io {
 
 const GdalModule& gdal_module(const std::string& purpose) {
-  static const LoadedModule loaded = load_module("lapwing_gdal.so", gdal_module_symbol);
-  if (loaded.symbol == nullptr) {
-    throw InputError(
-        fmt::format("{} needs the module lapwing_gdal.so, {}; install GDAL (libgdal-dev) and build Lapwing "
-                    "again, or use CSV and GAL files",
-                    purpose, loaded.failure));
-  }
-  return *static_cast<const GdalModule*>(loaded.symbol);
+  return required_module<GdalModule>(purpose, "GDAL (libgdal-dev)", "use CSV and GAL files");
+}
+
+GdalFile gdal_file(const InputFile& file) {
+  if (file.content) return {{}, file.extension, *file.content};
+  // GDAL takes some names for addresses or for data. The full path of a file that exists is neither.
+  const std::string path = std::filesystem::absolute(file.path).string();
+  if (path.starts_with("/vsi")) throw InputError("cannot read " + path + ": only local files are read");
+  return {path, file.extension};
 }
 
 }  // namespace lapwing::io

@@ -7,43 +7,12 @@
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/maps/geojson.hpp"
-#include "io/output/file.hpp"
-#include "io/tables/numbers.hpp"
-#include "io/tables/text_file.hpp"
-#include "lapwing/error.hpp"
+#include "io/tables/encoding.hpp"
 
 namespace lapwing::io {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Runs a job with the opened file, and turns GDAL's failures into errors that name it.
-template <class Job>
-auto with_layers(const fs::path& file, const std::string& encoding, const Job& job) {
-  require_readable(file);
-  // GDAL takes some names for addresses or for data. The full path of a file that exists is neither.
-  const std::string path = fs::absolute(file).string();
-  if (path.starts_with("/vsi")) throw InputError(fmt::format("cannot read {}: only local files are read", path));
-  if (fs::is_directory(file)) throw InputError(file.string() + " is a folder; name the file in it");
-  if (fs::is_regular_file(file) && fs::is_empty(file)) throw InputError(file.string() + " is empty");
-  const GdalModule& gdal = gdal_module("reading " + file.string());
-  try {
-    return job(*gdal.open(path, encoding));
-  } catch (const Error&) {
-    throw;
-  } catch (const std::runtime_error& failure) {
-    throw InputError(fmt::format("cannot read {}: {}", file.string(), failure.what()));
-  }
-}
-
-int position_of(const std::vector<std::string>& names, const std::string& name, std::string_view kind,
-                const fs::path& file) {
-  const auto found = std::ranges::find(names, name);
-  if (found == names.end()) {
-    throw InputError(fmt::format("{} has no {} `{}`; it has {}", file.string(), kind, name, core::listed(names, 20)));
-  }
-  return static_cast<int>(found - names.begin());
-}
 
 void require_shapefile_parts(const fs::path& file) {
   if (extension_of(file) != ".shp") return;
@@ -53,125 +22,68 @@ void require_shapefile_parts(const fs::path& file) {
       fmt::format("{} has no .shx file beside it; a shapefile is its .shp, .shx and .dbf together", file.string()));
 }
 
-RawRows rows_of(Layer layer, std::string source) {
-  RawRows sheet(std::move(source), 0);
-  std::vector<std::string> cells(layer.fields.size());
-  for (std::size_t row = 0; row < layer.feature_ids.size(); ++row) {
-    for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = composed(core::trimmed(layer.fields[k].cells[row]));
-    sheet.add_row(cells, layer.feature_ids[row]);
-  }
-  return sheet;
-}
-
-/// How many rows have a number beside something else. Sheets of notes and contents have few or none.
-std::size_t rows_of_data(const RawRows& sheet) {
-  std::size_t rows = 0;
-  for (std::size_t row = 0; row < sheet.rows(); ++row) {
-    std::size_t column = 1;
-    while (column < sheet.width() && !looks_numeric(sheet.cell(row, column))) ++column;
-    if (column < sheet.width() && sheet.row(row).filled > 1) ++rows;
-  }
-  return rows;
-}
-
-RawTable only_table(LayerSource& book, const fs::path& file) {
-  constexpr std::size_t least_rows = 2;
-  const std::vector<std::string> names = book.names();
-  std::vector<std::string> candidates;
-  RawRows chosen(file.string(), 0);
+Layer chosen_layer(LayerSource& source, const InputFile& file, const std::string& wanted, bool with_shapes) {
+  const std::vector<std::string> names = source.names();
+  if (names.empty()) throw InputError(file.name() + " holds no map");
+  std::vector<int> candidates;
   for (int k = 0; k < std::ssize(names); ++k) {
-    RawRows sheet = rows_of(book.read(k, false), file.string());
-    if (names.size() > 1 && rows_of_data(sheet) < least_rows) continue;
-    candidates.push_back(names[k]);
-    chosen = std::move(sheet);
+    if (wanted.empty() ? names.size() == 1 || source.may_hold_polygons(k) : names[k] == wanted) candidates.push_back(k);
   }
-  if (names.size() > 1 && candidates.size() != 1) {
-    throw InputError(fmt::format("{} has the sheets {}; choose one with the option `sheet`", file.string(),
-                                 core::listed(names, 20)));
-  }
-  RawTable table = find_table(chosen);
-  if (names.size() > 1) table.notes.push_back(fmt::format("read `{}`, the only sheet with a table", candidates[0]));
-  return table;
+  if (candidates.size() == 1) return source.read(candidates[0], with_shapes);
+  const std::string all = core::listed(names, 20);
+  if (!wanted.empty()) throw InputError(fmt::format("{} has no layer `{}`; it has {}", file.name(), wanted, all));
+  throw InputError(fmt::format("{} has the layers {}; choose one with the option `{}`", file.name(), all,
+                               with_shapes ? "layer" : "sheet"));
+}
+
+bool holds_polygons(const RawTable::Column& column) {
+  return std::ranges::any_of(column.cells, [](const std::string& cell) {
+    std::string start = core::lower_case(cell.substr(0, 40));
+    if (start.starts_with("srid=")) start.erase(0, start.find(';') + 1);
+    return (start.starts_with("polygon") || start.starts_with("multipolygon")) && start.find('(') != std::string::npos;
+  });
 }
 
 }  // namespace
 
-bool is_map_file(const fs::path& file) {
-  return core::is_one_of(extension_of(file),
-                         {".shp", ".dbf", ".shz", ".zip", ".gpkg", ".geojson", ".topojson", ".json", ".fgb"});
-}
-
-bool is_workbook(const fs::path& file) {
-  return core::is_one_of(extension_of(file), {".xlsx", ".xlsm", ".xls", ".ods"});
-}
-
-Layer read_layer(const fs::path& file, const MapOptions& options, bool with_shapes) {
-  require_readable(file);
-  require_shapefile_parts(file);
+Layer read_layer(const InputFile& file, const MapOptions& options, bool with_shapes) {
+  require_shapefile_parts(file.path);
   if (!options.encoding.empty()) {
     const Decoder known(options.encoding);
-    if (!core::is_one_of(extension_of(file), {".shp", ".dbf", ".shz", ".zip"})) {
-      throw InputError(fmt::format("the option `encoding` has no effect on {}; leave it out", file.string()));
+    if (!core::is_one_of(file.extension, {".shp", ".dbf", ".zip"})) {
+      throw InputError(fmt::format("the option `encoding` has no effect on {}; leave it out", file.name()));
     }
   }
-  if (core::is_one_of(extension_of(file), {".geojson", ".json"}) && options.layer.empty() &&
-      fs::is_regular_file(file)) {
-    if (auto layer = read_plain_geojson(file_bytes(file))) return std::move(*layer);
+  const bool regular = fs::is_regular_file(file.path);
+  if (regular && fs::is_empty(file.path)) throw InputError(file.name() + " is empty");
+  if (regular && file.extension == ".json" && options.layer.empty()) {
+    if (auto layer = read_plain_geojson(file.bytes())) return std::move(*layer);
   }
-  return with_layers(file, options.encoding, [&](LayerSource& source) {
-    const std::vector<std::string> names = source.names();
-    if (!options.layer.empty()) return source.read(position_of(names, options.layer, "layer", file), with_shapes);
-    std::vector<int> candidates;
-    for (int k = 0; k < std::ssize(names); ++k) {
-      if (names.size() == 1 || source.may_hold_polygons(k)) candidates.push_back(k);
-    }
-    if (names.empty()) throw InputError(file.string() + " holds no map");
-    if (candidates.size() != 1) {
-      throw InputError(fmt::format("{} has the layers {}; choose one with the option `{}`", file.string(),
-                                   core::listed(names, 20), with_shapes ? "layer" : "sheet"));
-    }
-    return source.read(candidates[0], with_shapes);
+  return reading(file, [&] {
+    const auto source = gdal_module("reading " + file.name()).open(gdal_file(file), options.encoding);
+    return chosen_layer(*source, file, options.layer, with_shapes);
   });
 }
 
-Table attributes_of(std::vector<Layer::Field> fields, const std::string& source, char decimal) {
+Layer read_wkt_layer(const InputFile& file, const MapOptions& options) {
+  RawTable table = read_raw_table(file, {.encoding = options.encoding, .sheet = options.layer});
+  const auto found = std::ranges::count_if(table.columns, holds_polygons);
+  if (found != 1) {
+    throw InputError(fmt::format("{} is a table with {} of polygons as WKT; a map needs one", file.name(),
+                                 core::counted(found, "column")));
+  }
+  const auto shapes = std::ranges::find_if(table.columns, holds_polygons);
+  Layer layer = reading(file, [&] { return gdal_module("reading " + file.name()).shapes_from_wkt(shapes->cells); });
+  table.columns.erase(shapes);
+  for (auto& column : table.columns) layer.fields.push_back({column.name, Layer::Type::text, std::move(column.cells)});
+  return layer;
+}
+
+RawTable attributes_of(std::vector<Layer::Field> fields, const std::string& source) {
   RawTable table{.source = source};
-  bool assumed_western = false;
-  const auto tidy = [&](std::string& text) {
-    if (!is_utf8(text)) {
-      auto western = from_windows_1252(text);
-      if (!western)
-        throw InputError(source +
-                         " does not say how its text is encoded; give the option `encoding`, or add a .cpg file");
-      text = std::move(*western);
-      assumed_western = true;
-    }
-    text = composed(core::trimmed(text));
-  };
-  for (Layer::Field& field : fields) {
-    tidy(field.name);
-    if (field.type == Layer::Type::text) std::ranges::for_each(field.cells, tidy);
-    table.columns.push_back({std::move(field.name), std::move(field.cells)});
-  }
-  if (assumed_western)
-    table.notes.emplace_back("read its text as Windows-1252; if letters look wrong, give the option `encoding`");
-  clean_cells(table, decimal);
-  return to_table(std::move(table));
-}
-
-Table read_attributes(const fs::path& file, const TableOptions& options) {
-  Layer layer = read_layer(file, {.layer = options.sheet, .encoding = options.encoding}, false);
-  if (layer.fields.empty() || layer.feature_ids.empty()) {
-    throw InputError(file.string() + " has no attributes to serve as data; a shapefile keeps them in its .dbf file");
-  }
-  return attributes_of(std::move(layer.fields), file.string(), options.decimal);
-}
-
-RawTable read_workbook(const fs::path& file, const std::string& sheet) {
-  return with_layers(file, {}, [&](LayerSource& book) {
-    if (sheet.empty()) return only_table(book, file);
-    return find_table(rows_of(book.read(position_of(book.names(), sheet, "sheet", file), false), file.string()));
-  });
+  for (Layer::Field& field : fields) table.columns.push_back({std::move(field.name), std::move(field.cells)});
+  tidy_text(table);
+  return table;
 }
 
 }  // namespace lapwing::io

@@ -121,12 +121,17 @@ void note_empty_shapes(Map& map) {
 }  // namespace io
 
 Map read_map(const std::filesystem::path& file, const MapOptions& options) {
-  io::Layer layer = io::read_layer(file, options, true);
+  const io::InputFile input = io::identify(file);
+  io::Layer layer =
+      input.format == io::Format::map ? io::read_layer(input, options, true) : io::read_wkt_layer(input, options);
   if (std::ranges::all_of(layer.shapes, &Shape::empty)) {
     throw InputError(file.string() + " holds no polygons; a map of points or lines has no borders to go by");
   }
+  io::RawTable attributes = io::attributes_of(std::move(layer.fields), file.string());
+  io::apply_agency_conventions(attributes);
+  io::clean_cells(attributes, 0);
   Map map{.shapes = std::move(layer.shapes),
-          .attributes = io::attributes_of(std::move(layer.fields), file.string()),
+          .attributes = io::to_table(std::move(attributes)),
           .crs = std::move(layer.crs),
           .geographic = layer.geographic,
           .source = file.string()};

@@ -5,10 +5,10 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "io/formats/input_file.hpp"
 #include "io/maps/gdal_module.hpp"
 #include "io/maps/geometry.hpp"
 #include "io/output/file.hpp"
-#include "io/tables/text_file.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/write.hpp"
 

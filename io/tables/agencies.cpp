@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.hpp"
+#include "core/text.hpp"
 #include "io/tables/fields.hpp"
 #include "io/tables/numbers.hpp"
 #include "io/tables/raw_table.hpp"
@@ -10,31 +11,82 @@
 namespace lapwing::io {
 namespace {
 
-/// Replaces the signs in a column that has nothing else but numbers.
+/// Replaces the signs in a column of numbers.
 void translate_signs(RawTable& table, RawTable::Column& column, std::initializer_list<std::string_view> signs,
-                     std::string_view meaning, std::string_view agency) {
-  const auto is_word = [&](const std::string& cell) { return !cell.empty() && !looks_numeric(cell); };
-  const auto is_sign = [&](const std::string& cell) { return core::is_one_of(cell, signs); };
-  const auto first = std::ranges::find_if(column.cells, is_sign);
-  if (first == column.cells.end()) return;
-  if (std::ranges::all_of(column.cells, is_word) && !std::ranges::all_of(column.cells, is_sign)) return;
-  table.notes.push_back(fmt::format("in `{}`, read {}'s `{}` as {}", column.name, agency, *first,
-                                    meaning.empty() ? "missing" : core::excerpt(meaning)));
-  std::ranges::replace_if(column.cells, is_sign, std::string(meaning));
+                     const std::string& meaning, std::string_view agency) {
+  const CellTest is_sign = [&](const std::string& cell) { return core::is_one_of(cell, signs); };
+  if (std::ranges::none_of(column.cells, is_sign) || !holds_numbers(column, is_sign)) return;
+  translate(table, column, is_sign, meaning, fmt::format("as {} defines it", agency));
 }
 
+/// WONDER leaves out whole rows unless it is asked to show them, and says so below the table.
+void warn_of_hidden_rows(RawTable& table) {
+  const bool zeros = table.remarks_have("rows with zero") || table.remarks_have("show zero values: false");
+  const bool small = table.remarks_have("rows with suppressed") || table.remarks_have("show suppressed: false");
+  if (!zeros && !small) return;
+  table.warnings.push_back(fmt::format(
+      "CDC WONDER hides the rows whose counts are {}, so that any risk from those left is too high; export again with "
+      "Show Zero Values and Show Suppressed Values",
+      zeros && small ? "zero or suppressed"
+      : zeros        ? "zero"
+                     : "suppressed"));
+}
+
+/// WONDER suppresses 1 to 9 deaths or births. Its cancer statistics suppress counts below 16, and some older
+/// data 0 to 9: there 0 is among them unless the table shows it.
 void read_as_wonder(RawTable& table) {
+  const bool cancer = table.remarks_have("cancer statistics");
+  const bool from_zero = cancer || table.remarks_have("(0-9)") || table.remarks_have("zero to nine");
   for (RawTable::Column& column : table.columns) {
-    const bool is_count = core::is_one_of(column.name, {"Deaths", "Births"});
-    translate_signs(table, column, {"Suppressed"}, is_count ? "<10" : "", "CDC WONDER");
+    const bool is_count = column.name.ends_with("Deaths") || core::is_one_of(column.name, {"Births", "Count", "Cases"});
+    const int least = from_zero && std::ranges::count(column.cells, "0") == 0 ? 0 : 1;
+    const bool share = column.name.starts_with('%');
+    translate_signs(table, column, {"Suppressed"},
+                    is_count && !share ? fmt::format("{}-{}", least, cancer ? 15 : 9) : "", "CDC WONDER");
+    constexpr std::string_view flag = " (Unreliable)";
+    const auto is_flagged = [&](const std::string& cell) { return cell.ends_with(flag); };
+    if (const auto flagged = std::ranges::count_if(column.cells, is_flagged); flagged > 0) {
+      table.notes.push_back(
+          fmt::format("in `{}`, kept {} marked as unreliable", column.name, core::counted(flagged, "rate")));
+      for (std::string& cell : column.cells) cell.resize(cell.size() - (is_flagged(cell) ? flag.size() : 0));
+    }
     translate_signs(table, column, {"Missing", "Unreliable", "Not Applicable", "Not Available"}, "", "CDC WONDER");
   }
+  warn_of_hidden_rows(table);
 }
 
 void read_as_destatis(RawTable& table) {
   for (RawTable::Column& column : table.columns) {
-    translate_signs(table, column, {"-"}, "0", "Destatis");
-    translate_signs(table, column, {"x", "/"}, "", "Destatis");
+    translate_signs(table, column, {"-", "–"}, "0", "Destatis");
+    translate_signs(table, column, {"x", "X", "/", "·"}, "", "Destatis");
+  }
+}
+
+/// A median in the top or bottom class of its distribution is written `250,000+` or `2,500-`.
+void read_as_census(RawTable& table) {
+  for (RawTable::Column& column : table.columns) {
+    translate_signs(table, column, {"-", "N", "(X)", "**", "***"}, "", "the US Census Bureau");
+    translate_signs(table, column, {"*****"}, "0", "the US Census Bureau");
+    for (std::string& cell : column.cells) {
+      if (!cell.ends_with('+') && !cell.ends_with('-')) continue;
+      const auto end = plain_number(std::string_view(cell).substr(0, cell.size() - 1), '.');
+      if (end) cell = (cell.back() == '+' ? ">=" : "<=") + *end;
+    }
+  }
+}
+
+/// The Bureau's API writes these in place of its signs. No amount is ever one of them, so the table may be anyone's.
+void read_census_numbers(RawTable& table) {
+  for (RawTable::Column& column : table.columns) {
+    const auto could_be_code = [](const std::string& cell) {
+      return cell.size() >= 10 && cell[0] == '-' && cell[1] == cell[9];
+    };
+    if (std::ranges::none_of(column.cells, could_be_code)) continue;
+    for (const int digit : {2, 3, 5, 6, 8, 9}) {
+      const auto is_code = [&](const std::string& cell) { return core::parse_number(cell) == -111111111.0 * digit; };
+      // The margin of error of an estimate that is controlled to a known total is 0.
+      translate(table, column, is_code, digit == 5 ? "0" : "", "as the US Census Bureau defines it");
+    }
   }
 }
 
@@ -68,15 +120,24 @@ void read_as_eurostat(RawTable& table) {
 }  // namespace
 
 void apply_agency_conventions(RawTable& table) {
-  const auto footer_has = [&](std::string_view text) { return table.footer.find(text) != std::string::npos; };
+  if (table.columns.empty()) return;
+  const auto has_column = [&](std::string_view name) {
+    return std::ranges::count(table.columns, name, &RawTable::Column::name) > 0;
+  };
   const std::string first = core::lower_case(table.columns.front().name);
-  if (first == "notes" && (footer_has("WONDER") || footer_has("Dataset:"))) {
+  if (table.remarks_have("cdc wonder") ||
+      (first == "notes" && (table.remarks_have("dataset:") || has_column("Crude Rate")))) {
     read_as_wonder(table);
-  } else if (footer_has("Destatis") || footer_has("Statistisches Bundesamt") || footer_has("Statistische Ämter")) {
+  } else if (table.remarks_have("destatis") || table.remarks_have("statistisches bundesamt") ||
+             table.remarks_have("statistische Ämter")) {
     read_as_destatis(table);
   } else if (first.find("\\time") != std::string::npos) {
     read_as_eurostat(table);
+  } else if (table.remarks_have("!!") || (has_column("GEO_ID") && has_column("NAME"))) {
+    read_as_census(table);
   }
+  read_census_numbers(table);
+  apply_legend(table);
 }
 
 }  // namespace lapwing::io

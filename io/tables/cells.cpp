@@ -142,7 +142,15 @@ void clean_numbers(RawTable& table, RawTable::Column& column, char decimal) {
   if (!grouped.empty()) table.notes.push_back(fmt::format("in `{}`, read {}, and so on", column.name, grouped));
   if (!signs.empty()) {
     const std::vector<std::string> names(signs.begin(), signs.end());
-    table.notes.push_back(fmt::format("in `{}`, read {} as missing", column.name, core::listed(names)));
+    const auto may_be_count = [](const std::string& sign) {
+      return sign[0] == '[' || core::is_one_of(sign, {"none", ":", "..", "...", "…"});
+    };
+    const auto doubtful = std::ranges::find_if(names, may_be_count);
+    table.notes.push_back(fmt::format(
+        "in `{}`, read {} as missing{}", column.name, core::listed(names),
+        doubtful == names.end()
+            ? ""
+            : fmt::format("; if it hides a small count, say so, as in the option `recode {}=0-4`", *doubtful)));
   }
 }
 
@@ -169,7 +177,7 @@ void clean_cells(RawTable& table, char decimal) {
   std::vector<NumberStyle> styles;
   NumberStyle whole;
   for (RawTable::Column& column : table.columns) {
-    strip_unit(table, column);
+    if (column.levels.empty()) strip_unit(table, column);
     const NumberStyle& own = styles.emplace_back(style_of(column.cells, table.delimiter == 0));
     if (!own.is_numeric()) continue;
     whole.points += own.points;
@@ -178,6 +186,7 @@ void clean_cells(RawTable& table, char decimal) {
   for (std::size_t k = 0; k < styles.size(); ++k) {
     RawTable::Column& column = table.columns[k];
     const NumberStyle& own = styles[k];
+    if (!column.levels.empty()) continue;
     if (!own.is_numeric()) {
       clean_words(table, column);
     } else if (decimal != 0) {

@@ -8,6 +8,7 @@
 
 #include "core/strings.hpp"
 #include "core/types.hpp"
+#include "io/tables/strata.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing {
@@ -55,9 +56,11 @@ View amounts(const Table& table, const std::string& name, bool may_be_missing) {
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const double number = column.numbers()[row];
     if ((number >= 0 && std::isfinite(number)) || (may_be_missing && column.is_missing(row))) continue;
-    throw InputError(fmt::format("{}: `{}` should be a number of 0 or more, but it is {}{}", table.where(row), name,
-                                 column.is_missing(row) ? "missing" : core::excerpt(column.text(row)),
-                                 may_be_missing ? "; leave a suppressed count empty" : ""));
+    throw InputError(fmt::format(
+        "{}: `{}` should be a number of 0 or more, but it is {}{}", table.where(row), name,
+        column.is_missing(row) ? "missing" : core::excerpt(column.text(row)),
+        may_be_missing ? fmt::format("; say what it means, as with the option `recode {}=missing`", column.text(row))
+                       : ""));
   }
   return column.numbers();
 }
@@ -124,9 +127,11 @@ void carry_columns(const Table& rows, const RowGroups& areas, const Standardisat
 }  // namespace
 }  // namespace io
 
-Table expected_counts(const Table& rows, const Standardisation& standardisation) {
+Table expected_counts(const Table& all_rows, const Standardisation& standardisation) {
   const Standardisation& names = standardisation;
   if (names.by.empty()) throw InputError("name the column of area ids with the option `by`");
+  Table result;
+  const Table rows = io::counted_once(all_rows, names, result);
   const io::RowGroups areas(rows, names.by);
   const io::RowGroups strata(rows, names.strata);
   const core::View cases = io::amounts(rows, names.cases, true);
@@ -150,7 +155,6 @@ Table expected_counts(const Table& rows, const Standardisation& standardisation)
     people[area] += population[row];
   }
 
-  Table result;
   for (const std::string& name : names.by) result.set(rows[name].select(areas.first_row));
   const std::size_t unknown = std::ranges::count_if(observed, [](double count) { return std::isnan(count); });
   result.set({"observed", std::move(observed)})

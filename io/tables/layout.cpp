@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/strings.hpp"
+#include "core/totals.hpp"
 #include "io/tables/numbers.hpp"
 #include "io/tables/raw_table.hpp"
 #include "lapwing/error.hpp"
@@ -17,23 +18,6 @@ bool is_year(std::string_view cell) {
   return cell.size() == 4 && std::ranges::all_of(cell, core::is_digit) && cell >= "1800" && cell < "2200";
 }
 
-/// Whether the text begins as footnotes, comments and rules do.
-bool opens_note(std::string_view text) {
-  const std::string start = core::lower_case(text.substr(0, 12));
-  const auto begins = [&](std::string_view mark) { return start.starts_with(mark); };
-  return std::ranges::any_of(
-      std::initializer_list<std::string_view>{"source:", "sources:", "note:", "notes:", "quelle:", "fuente:", "©",
-                                              "(c)", "# ", "* ", "---", "___", "```"},
-      begins);
-}
-
-bool is_total(std::string_view label) {
-  if (label.size() > 15 || core::is_digit(label.back())) return false;
-  if (label.ends_with(':')) label.remove_suffix(1);
-  return core::is_one_of(core::lower_case(label), {"total", "totals", "grand total", "column total", "sum", "totale",
-                                                   "totaal", "summe", "gesamt", "insgesamt"});
-}
-
 /// Works out which rows of a file are the header and the data.
 class TableFinder {
  public:
@@ -41,18 +25,20 @@ class TableFinder {
     find_usual_columns();
   }
 
-  RawTable find() {
-    RawTable table{.source = raw_.source(), .delimiter = raw_.delimiter()};
-    const std::size_t header = find_header();
+  RawTable find(std::optional<std::size_t> known_header) {
+    RawTable table{
+        .source = raw_.source(), .delimiter = raw_.delimiter(), .notes = raw_.notes, .warnings = raw_.warnings};
+    const std::size_t header = known_header ? *known_header : find_header();
     if (header > 0) note_skipped(table, "above the header", 0, header);
     std::size_t first = header + 1;
-    if (holds_units(first)) {
-      note_skipped(table, "of units", first, 1);
-      ++first;
-    }
+    if (holds_labels(first)) note_skipped(table, "of labels", first++, 1);
+    if (holds_units(first)) note_skipped(table, "of units", first++, 1);
     const std::size_t end = find_footer(first);
     if (end < raw_.rows()) note_skipped(table, "below the table", end, raw_.rows() - end);
-    for (std::size_t row = end; row < raw_.rows(); ++row) table.footer += raw_.first_text(row);
+    for (std::size_t row = 0; row < first; ++row) {
+      if (row != header) table.remarks.push_back(whole_text(row));
+    }
+    for (std::size_t row = end; row < raw_.rows(); ++row) table.remarks.push_back(whole_text(row));
 
     const std::vector<std::size_t> rows = data_rows(table, header, first, end);
     if (rows.empty()) raw_.fail(header, "there are no rows of data below this header");
@@ -131,6 +117,31 @@ class TableFinder {
     return count_in(numeric_, row, looks_numeric) == 0 && count_in(numeric_, row, is_word) > 0;
   }
 
+  /// A second header, as the US Census Bureau writes: above each column of numbers, a phrase that is used nowhere else.
+  bool holds_labels(std::size_t row) const {
+    if (row + 1 >= raw_.rows() || coverage(row) < usual_.size()) return false;
+    if (whole_text(row).find("!!") != std::string::npos && count_in(usual_, row, looks_numeric) == 0) return true;
+    std::set<std::string_view> labels;
+    const auto is_label = [&](std::string_view cell) {
+      const std::string start = core::lower_case(cell.substr(0, 4));
+      return cell.size() > 3 && !core::is_digit(cell[0]) && !is_value(cell) &&
+             !core::is_one_of(start, {"supp", "unre", "miss", "not ", "no d", "unkn"}) && labels.insert(cell).second;
+    };
+    if (numeric_.size() < 2 || count_in(numeric_, row, is_label) < numeric_.size()) return false;
+    for (std::size_t below = row + 1; below < sample_; ++below) {
+      if (count_in(numeric_, below, [&](std::string_view cell) { return labels.contains(cell); }) > 0) return false;
+    }
+    return true;
+  }
+
+  std::string whole_text(std::size_t row) const {
+    std::string text;
+    for (std::size_t column = raw_.first_filled(row); column < raw_.row(row).cells; ++column) {
+      text.append(raw_.cell(row, column)) += ' ';
+    }
+    return text;
+  }
+
   bool is_plainly_data(std::size_t row) const {
     if (count_in(numeric_, row, looks_numeric) >= 2) return true;
     return 2 * coverage(row) > usual_.size() && (numeric_.empty() || count_in(numeric_, row, is_value) > 0);
@@ -180,7 +191,7 @@ class TableFinder {
     for (std::size_t row = first; row < end; ++row) {
       const bool comment = raw_.row(row).filled == 1 && opens_note(raw_.first_text(row));
       (comment || repeats(row, header) ? asides : rows).push_back(row);
-      if (!comment && is_total(raw_.first_text(row))) totals.push_back(row);
+      if (!comment && core::names_total(raw_.first_text(row), false)) totals.push_back(row);
     }
     if (!asides.empty()) note_skipped(table, "of comment or repeated header", asides.front(), asides.size());
     if (totals.empty() || rows.size() < 3) return rows;
@@ -246,9 +257,18 @@ class TableFinder {
 
 }  // namespace
 
-RawTable find_table(const RawRows& raw) {
+bool opens_note(std::string_view text) {
+  const std::string start = core::lower_case(text.substr(0, 12));
+  const auto begins = [&](std::string_view mark) { return start.starts_with(mark); };
+  return std::ranges::any_of(
+      std::initializer_list<std::string_view>{"source:", "sources:", "note:", "notes:", "quelle:", "fuente:", "©",
+                                              "(c)", "# ", "* ", "---", "___", "```"},
+      begins);
+}
+
+RawTable find_table(const RawRows& raw, std::optional<std::size_t> header) {
   if (raw.rows() == 0) throw InputError(raw.source() + " is empty; it should hold a header and rows of data");
-  return TableFinder(raw).find();
+  return TableFinder(raw).find(header);
 }
 
 }  // namespace lapwing::io

@@ -43,6 +43,9 @@ class RawRows {
   char delimiter() const { return delimiter_; }
   [[noreturn]] void fail(std::size_t row, const std::string& cause) const;
 
+  std::vector<std::string> notes;  ///< On how they were read.
+  std::vector<std::string> warnings;
+
  private:
   std::string source_;
   char delimiter_;

@@ -1,33 +1,22 @@
 #include "io/tables/text_file.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <system_error>
 #include <utility>
 
-#include "core/strings.hpp"
+#include "io/formats/unpack.hpp"
 #include "io/tables/limits.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
 namespace {
 
-[[noreturn]] void cannot_read(const std::string& name, int error) {
-  std::string cause = error == ENOENT ? "there is no such file" : std::generic_category().message(error);
-  if (cause[0] >= 'A' && cause[0] <= 'Z') cause[0] = static_cast<char>(cause[0] - 'A' + 'a');
-  throw InputError(fmt::format("cannot read {}: {}", name, cause));
-}
-
 /// What a file is and what to do about it, if its first bytes show that it is not text. Otherwise empty.
 std::string_view binary_kind(std::string_view start) {
-  if (start.starts_with("PK\3\4")) return "a zip archive or a workbook; unpack it, or give it its proper extension";
-  if (start.starts_with("\x1F\x8B"))
-    return "compressed with gzip (as R's .rds files are); unpack it, or save it as CSV";
-  if (start.starts_with("\xD0\xCF\x11\xE0")) return "an old Office file; name it .xls, or save it as CSV";
-  if (start.starts_with("<stata_dta>") || start.starts_with("$FL2")) return "a Stata or SPSS file; export it as CSV";
+  if (start.starts_with("PK\3\4") || is_compressed(start))
+    return "compressed, and comes through a pipe; name the file, or unpack it";
   if (start.starts_with("%PDF")) return "a PDF; save the table as CSV";
   const auto controls = std::ranges::count_if(start, [](unsigned char c) { return c < '\t'; });
   return controls > 4 + std::ssize(start) / 4 ? "not text; save it as CSV" : "";
@@ -35,15 +24,14 @@ std::string_view binary_kind(std::string_view start) {
 
 }  // namespace
 
-void require_readable(const std::filesystem::path& file) {
-  if (access(file.c_str(), R_OK) != 0) cannot_read(file.string(), errno);
-}
-
-std::string extension_of(const std::filesystem::path& file) { return core::lower_case(file.extension().string()); }
-
-TextFile::TextFile(const std::filesystem::path& file, std::string encoding)
-    : name_(file.string()), encoding_(std::move(encoding)), stream_(std::fopen(file.c_str(), "rb"), std::fclose) {
-  if (!stream_) cannot_read(name_, errno);
+TextFile::TextFile(InputFile file, std::string encoding)
+    : name_(file.name()),
+      encoding_(std::move(encoding)),
+      content_(std::move(file.content)),
+      stream_(content_ ? fmemopen(content_->data(), content_->size(), "rb") : std::fopen(name_.c_str(), "rb"),
+              std::fclose) {
+  if (!stream_) fail_to_read(name_, errno);
+  if (file.format != Format::text) fail(fmt::format("this is a {} file, where text is needed", file.extension));
   const std::string start = read_block();
   if (encoding_.empty()) encoding_ = wide_encoding(start);
   if (encoding_.empty()) {
@@ -58,7 +46,7 @@ TextFile::TextFile(const std::filesystem::path& file, std::string encoding)
 std::string TextFile::read_block() {
   std::string block(std::size_t{1} << 16, '\0');
   block.resize(std::fread(block.data(), 1, block.size(), stream_.get()));
-  if (std::ferror(stream_.get()) != 0) cannot_read(name_, errno);
+  if (std::ferror(stream_.get()) != 0) fail_to_read(name_, errno);
   return block;
 }
 

@@ -8,22 +8,18 @@
 #include <string>
 #include <vector>
 
+#include "io/formats/input_file.hpp"
 #include "io/tables/encoding.hpp"
 
 namespace lapwing::io {
-
-/// Throws InputError, with the cause, unless the path names something that can be read.
-void require_readable(const std::filesystem::path& file);
-
-/// In lower case, with its point.
-std::string extension_of(const std::filesystem::path& file);
 
 /// A text file in any encoding and with any line ends, as lines of UTF-8. It is read once, from start to end, so it may
 /// be a pipe, and only a few lines are in memory at a time.
 class TextFile {
  public:
   /// An empty encoding is detected: UTF-8, UTF-16, UTF-32 or, with a note, Windows-1252.
-  TextFile(const std::filesystem::path& file, std::string encoding);
+  TextFile(InputFile file, std::string encoding);
+  TextFile(const std::filesystem::path& file, std::string encoding) : TextFile(identify(file), std::move(encoding)) {}
 
   /// Moves to the next line. Returns false at the end.
   bool next();
@@ -49,6 +45,7 @@ class TextFile {
 
   std::string name_;
   std::string encoding_;
+  std::optional<std::string> content_;  // of a file that was compressed
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream_;
   std::optional<Decoder> decoder_;
   std::string buffer_;

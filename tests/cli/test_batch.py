@@ -53,7 +53,7 @@ def test_a_killed_batch_resumes(tmp_path: Path) -> None:
 def test_a_manifest_gives_each_job_its_own_options(tmp_path: Path) -> None:
     shutil.copy(SIDS / "data.csv", tmp_path / "sids.csv")
     priors = ["leroux.sd ~ half_normal(1)", "leroux.rho ~ beta(2, 2)"]
-    manifest = write_rows(tmp_path / "jobs.csv", "name,formula,data,family,trials,prior,method,graph", [
+    manifest = write_rows(tmp_path / "jobs.csv", "NAME,Formula,data,family,trials,prior,--method,graph", [
         ("plain", "", "sids.csv", "", "", "", "mode", ""),
         ("no data", "", "absent.csv", "", "", "", "", ""),
         ("no graph", "", "sids.csv", "", "", "", "", "absent.gal"),

@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 
+#include "core/join.hpp"
+#include "core/ordered_labels.hpp"
 #include "formula/expression.hpp"
 #include "io/maps/geojson.hpp"
 #include "lapwing/error.hpp"
@@ -27,11 +30,34 @@ std::filesystem::path saved(const std::filesystem::path& file, std::string_view 
   return file;
 }
 
+std::vector<std::string> lines_of(std::string_view text) {
+  std::istringstream stream{std::string(text)};
+  std::vector<std::string> lines;
+  for (std::string line; std::getline(stream, line);) {
+    if (!line.empty()) lines.push_back(line);
+  }
+  return lines;
+}
+
+void fuzz_labels(const std::vector<std::string>& labels) {
+  if (labels.empty()) return;
+  lapwing::core::diagnose_join(std::span(labels).first(labels.size() / 2), "",
+                               std::span(labels).last(labels.size() / 2), "");
+  lapwing::core::order_labels(labels);
+  lapwing::core::age_bands(labels);
+}
+
 void fuzz_parser(std::string_view name, std::string_view text) {
   if (name == "formula") {
     lapwing::formula::parse_expression(text);
   } else if (name == "map.geojson") {
     fuzz_map(text);
+  } else if (name == "labels") {
+    fuzz_labels(lines_of(text));
+  } else if (name == "wide.csv") {
+    const std::string first_line(text.substr(0, text.find('\n')));
+    lapwing::read_table(saved(name, text),
+                        {.recodings = {first_line}, .dates = text.size() % 4 == 0 ? "dmy" : "", .wide = "t"});
   } else if (name == "table.csv") {
     lapwing::read_table(saved(name, text));
   } else if (name == "graph.gal" || name == "graph.gwt" || name == "graph.csv" || name == "graph.txt") {

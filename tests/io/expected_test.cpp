@@ -52,6 +52,27 @@ TEST_CASE("a missing count leaves its area unobserved, and a bad one is refused"
                     Contains("row 3"));
 }
 
+TEST_CASE("totals among the strata are not counted twice") {
+  const auto with_ages = [](const std::string& old, const std::string& all) {
+    return Table({cells("id", {"a", "a", "a", "b", "b", "b"}), cells("age", {"0-64", old, all, "0-64", old, all}),
+                  cells("cases", {"1", "10", "11", "3", "20", "23"}),
+                  cells("population", {"300", "50", "350", "100", "250", "350"})});
+  };
+  for (const std::string label : {"All ages", "TOTAL", "999", "0+"}) {
+    const Table counts = expected_counts(with_ages("65+", label), {.strata = {"age"}});
+    CHECK(counts["observed"].numbers()[0] == 11);
+    CHECK(counts["expected"].numbers()[0] == Approx(3 + 5));
+    CHECK_THAT(counts.notes().at(0), Contains("2 rows") && Contains(label));
+  }
+  CHECK(expected_counts(with_ages("65+", "Total"), {})["observed"].numbers()[0] == 11);
+  Table subtotal = with_ages("65+", "0-14").set(cells("population", {"300", "50", "70", "100", "250", "20"}));
+  CHECK_THROWS_WITH(expected_counts(subtotal, {.strata = {"age"}}),
+                    Contains("`0-64` and `0-14` overlap") || Contains("`0-14` and `0-64` overlap"));
+  CHECK(expected_counts(two_areas(), {.strata = {"age"}}).notes().empty());
+  const std::vector<std::size_t> repeated = {0, 1, 2, 3, 1};
+  CHECK_THAT(expected_counts(two_areas().select(repeated), {.strata = {"age"}}).warnings().at(0), Contains("copy"));
+}
+
 TEST_CASE("Pennsylvania's strata give its published expected counts") {
   if (!testing::has_shared()) return;
   const Table published = read_table(testing::shared_path("data/penn_lung/data.csv"));

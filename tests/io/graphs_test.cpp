@@ -86,6 +86,17 @@ TEST_CASE("a path and an island read the same from every format, whatever the fi
       {"g.csv", "\"\",\"from\",\"to\",\"weights\"\n\"1\",1,2,1\n\"2\",2,3,1\n\"3\",4,1,0\n"},
       {"g.csv", "county;beside;w\n1;2;1,0\n2;1;1,0\n2;3;1,0\n3;2;1,0\n4;;\n"},
       {"g.csv", "Borders of 2020,\n\nfrom,to\n1,2.0\n3,2e+00\n4,NA\n"},
+      {"g.csv", ",from,,to,remark\n,1,,2,river\n,3,,2,\n,4,,,island\n\nSource: the survey of 2020\n"},
+      {"g.csv",
+       "OBJECTID,src_CODE,nbr_CODE,LENGTH,NODE_COUNT\n1,1,2,5.5,0\n2,2,1,5.5,0\n3,2,3,0,1\n4,3,2,0,1\n5,4,,,\n"},
+      {"g.txt", "County Name|County GEOID|Neighbor Name|Neighbor GEOID|Length\nA|1|B|2|7\nB|2|C|3|9\nD|4|D|4|\n"},
+      {"g.txt",
+       "\"A, AL\"\t1\t\"A, AL\"\t1\n\t\t\"B, AL\"\t2\n\t2\t\"A, AL\"\t1\n\t\t\"C, AL\"\t3\n"
+       "\"C, AL\"\t3\t\"B, AL\"\t2\n\"D, AL\"\t4\t\"D, AL\"\t4\n"},
+      {"g.csv", "countyname,fipscounty,neighborname,fipsneighbor\nA,1,B,2\nB,2,C,3\nD,4,D,4\n"},
+      {"g.csv", "name,code,neighbours\nA,1,2\nB,2,\"1,3\"\nC,3,2\nD,4,\n"},
+      {"g.csv", "id,neighbor1,neighbor2\n1,2,\n2,1,3\n3,2,\n4,,\n"},
+      {"g.json", R"([{"from": 1, "to": 2}, {"from": 2, "to": 3}, {"from": 4, "to": null}])"},
       {"g.edges", "# pairs\n1 2\n2 3\n4\n"},
       {"g.csv", "0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0\n"},
       {"g.csv", "V1,V2,V3,V4\n0,1,0,0\n1,0,1,0\n0,1,0,0\n0,0,0,0\n"},
@@ -114,6 +125,11 @@ TEST_CASE("an edge list's header says which column is which, and no weight is gu
   CHECK(pairs_of(graph_from("g.csv", "weight,to,from\n2,b,a\n3,c,b\n")) == weighted);
   CHECK(pairs_of(graph_from("g.csv", "to,from,weight\nb,a,2\nc,b,3\n")) == weighted);
   CHECK(graph_from("g.csv", "to,from\nb,a\nc,b\n").size() == 3);
+  CHECK(graph_from("g.csv", "zone1,zone2\nzone2,zone4\n").edges() == 2);
+  CHECK(graph_from("g.csv", "from,to\narea1,area2\n").edges() == 1);
+  CHECK_THROWS_WITH(graph_from("g.csv", "p,q,r,s\na,b,1,2\nb,c,1,2\nc,d,1,2\nd,e,1,2\ne,f,1,2\n"),
+                    Contains("name those `from` and `to`"));
+  CHECK_THROWS_WITH(graph_from("g.csv", "from,to\na,b\n,c\nc,d\nd,e\n"), Contains("line 3"));
   CHECK_THROWS_WITH(graph_from("g.csv", "from,to,weight\na,b,2\nb,c,\nc,d,3\n"), Contains("others none"));
 }
 

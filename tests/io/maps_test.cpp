@@ -8,7 +8,7 @@
 #include "lapwing/neighbours.hpp"
 #include "lapwing/read.hpp"
 #include "lapwing/write.hpp"
-#include "support/files.hpp"
+#include "support.hpp"
 
 using namespace lapwing;
 using Catch::Contains;
@@ -45,15 +45,7 @@ Edges edges_of(const Graph& graph) {
 Edges queen(const Map& map) { return edges_of(contiguity(map)); }
 Edges rook(const Map& map) { return edges_of(contiguity(map, {Contiguity::rook})); }
 
-bool has_gdal() {
-  try {
-    io::gdal_module("this test");
-    return true;
-  } catch (const InputError& absent) {
-    WARN(absent.what());
-    return false;
-  }
-}
+bool has_gdal() { return testing::has_module<io::GdalModule>(); }
 
 std::string square_feature(const std::string& properties, int left) {
   const std::string a = std::to_string(left);
@@ -192,7 +184,7 @@ TEST_CASE("files that are not maps are refused") {
       Contains("no polygons"));
   CHECK_THROWS_AS(geojson_from(square_feature(R"("id":1)", 0) + R"(,{"type":"Fea)"), InputError);
   CHECK_THROWS_WITH(read_map(scratch.write("a.shp", "x")), Contains(".shx"));
-  CHECK_THROWS_WITH(read_map(scratch.write("a.vrt", "<OGRVRTDataSource></OGRVRTDataSource>")), Contains("cannot read"));
+  CHECK_THROWS_WITH(read_map(scratch.write("a.vrt", "<OGRVRTDataSource></OGRVRTDataSource>")), Contains("a.vrt"));
   CHECK_THROWS_WITH(read_map("/vsimem/a.geojson"), Contains("no such file"));
 }
 
@@ -209,6 +201,56 @@ TEST_CASE("workbooks and zipped shapefiles are read") {
   const Map map = read_map(testing::source_path("tests/io/files/squares.zip"), {.id = "code"});
   CHECK(queen(map) == Edges{"0102"});
   CHECK(map.attributes["name"].text(0) == "Béarn");
+}
+
+TEST_CASE("KML, GML and WKT serve as maps, whatever they are called") {
+  if (!has_gdal()) return;
+  const std::string left = "0,0 1,0 1,1 0,1 0,0";
+  const std::string right = "1,0 2,0 2,1 1,1 1,0";
+  const auto placemark = [](const std::string& name, const std::string& ring) {
+    return "<Placemark><name>" + name + "</name><Polygon><outerBoundaryIs><LinearRing><coordinates>" + ring +
+           "</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark>";
+  };
+  const auto member = [](const std::string& name, const std::string& ring) {
+    return "<gml:featureMember><area><name>" + name +
+           "</name><shape><gml:Polygon><gml:outerBoundaryIs><gml:LinearRing><gml:coordinates>" + ring +
+           "</gml:coordinates></gml:LinearRing></gml:outerBoundaryIs></gml:Polygon></shape></area></gml:featureMember>";
+  };
+  for (const std::string& text :
+       Names{R"(<kml xmlns="http://www.opengis.net/kml/2.2"><Document>)" + placemark("01", left) +
+                 placemark("02", right) + "</Document></kml>",
+             R"(<FeatureCollection xmlns:gml="http://www.opengis.net/gml">)" + member("01", left) +
+                 member("02", right) + "</FeatureCollection>",
+             "name,WKT\n01,\"POLYGON ((0 0,1 0,1 1,0 1,0 0))\"\n02,\"MULTIPOLYGON (((1 0,2 0,2 1,1 1,1 0)))\"\n",
+             "geom\tname\nSRID=4326;POLYGON((0 0,1 0,1 1,0 1,0 0))\t01\nSRID=4326;POLYGON((1 0,2 0,2 1,1 1,1 "
+             "0))\t02\n"}) {
+    CAPTURE(text);
+    const testing::Scratch scratch;
+    CHECK(rook(read_map(scratch.write("download", text), {.id = "name"})) == Edges{"0102"});
+    CHECK(std::distance(std::filesystem::directory_iterator(scratch.path()), {}) == 1);
+  }
+  const testing::Scratch scratch;
+  CHECK_THROWS_WITH(read_map(scratch.write("a.csv", "id,wkt\na,\"POLYGON ((0 0,1 0\"\n")), Contains("WKT of row 1"));
+}
+
+TEST_CASE("neither of two maps in an archive is picked unasked") {
+  if (!has_gdal()) return;
+  const auto file = testing::fixture("two_maps.zip");
+  CHECK_THROWS_WITH(read_map(file), Contains("`now/areas.shp` and `then/areas.shp`") && Contains("option `layer"));
+  CHECK(read_map(file, {.id = "code", .layer = "then/areas.shp"}).ids == Names{"01", "02"});
+}
+
+TEST_CASE("exported GeoJSON is in longitude and latitude") {
+  if (!has_gdal()) return;
+  const testing::Scratch scratch;
+  // In Web Mercator, x = Rλ and y = R asinh(tan φ).
+  const Map map =
+      read_map(scratch.write("a.csv", "id;wkt\na;\"SRID=3857;POLYGON((1e6 5e6,2e6 5e6,2e6 6e6,1e6 5e6))\"\n"));
+  CHECK_FALSE(map.geographic);
+  write_map(scratch.path() / "a.geojson", map, Table({{"id", Names{"a"}}}));
+  const Point corner = read_map(scratch.path() / "a.geojson").shapes[0][0][0][0];
+  CHECK(corner.x == Approx(1e6 / 6378137 * 180 / M_PI).epsilon(1e-9));
+  CHECK(corner.y == Approx(std::atan(std::sinh(5e6 / 6378137)) * 180 / M_PI).epsilon(1e-9));
 }
 
 TEST_CASE("contiguity of real maps equals their published graphs") {
@@ -232,7 +274,7 @@ TEST_CASE("contiguity of real maps equals their published graphs") {
 TEST_CASE("the quick reader of GeoJSON agrees with GDAL") {
   if (!testing::has_shared() || !has_gdal()) return;
   const auto file = testing::shared_path("data/germany_oral/areas.geojson");
-  const io::Layer layer = io::gdal_module("this test").open(file.string(), "")->read(0, true);
+  const io::Layer layer = io::gdal_module("this test").open({file.string()}, "")->read(0, true);
   const Map map = read_map(file);
   const auto outline = [](const std::vector<Shape>& shapes) {
     std::vector<double> numbers;

@@ -3,38 +3,16 @@
 
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
-#include "support/files.hpp"
+#include "support.hpp"
 
 using namespace lapwing;
 using namespace std::string_literals;
 using Catch::Contains;
+using testing::notes_of;
+using testing::shown;
+using testing::table_from;
 
 namespace {
-
-Table table_from(std::string_view bytes, const TableOptions& options = {}) {
-  const testing::Scratch scratch;
-  return read_table(scratch.write("données d'été.csv", bytes), options);
-}
-
-/// "name: cell cell | name: …", with text in brackets and `-` for missing.
-std::string shown(const Table& table, std::size_t first_column = 0) {
-  std::string text;
-  for (const Column& column : std::span(table.columns()).subspan(first_column)) {
-    text += (text.empty() ? "" : " | ") + column.name() + ":";
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-      text += column.is_missing(row) ? " -"
-              : column.is_numeric()  ? " " + column.text(row)
-                                     : " [" + column.text(row) + "]";
-    }
-  }
-  return text;
-}
-
-std::string notes_of(const Table& table) {
-  std::string text;
-  for (const std::string& note : table.notes()) text += note + '\n';
-  return text;
-}
 
 const std::string body = "01001,Ayr,1200,1.5\n01003,Béarn,,2.25\n01005,St Ives,7,10\n";
 const std::string plain = "id,name,y,e\n" + body;
@@ -111,7 +89,7 @@ TEST_CASE("the agencies' downloads are understood") {
 "Dataset: Underlying Cause of Death"
 "Query Parameters:"
 )");
-  CHECK(shown(wonder, 2) == "County Code: 01001 01003 01005 | Deaths: [25] [<10] [12] | Crude Rate: 4.5 - -");
+  CHECK(shown(wonder, 2) == "County Code: 01001 01003 01005 | Deaths: [25] [1-9] [12] | Crude Rate: 4.5 - -");
   CHECK_THAT(notes_of(wonder), Contains("Suppressed") && Contains("totals") && Contains("3 rows below"));
 
   CHECK(shown(table_from("freq,unit,geo\\TIME_PERIOD\t2019 \t2020 \nA,NR,DE1\t12.5 p\t: \nA,NR,DE2\t: c\t7 \n")) ==
@@ -173,7 +151,7 @@ TEST_CASE("a damaged table is refused at its line") {
   CHECK_THROWS_WITH(table_from("id,y\n\"a,1\nb,2\n"), Contains("line 2: a quotation mark"));
   CHECK_THROWS_WITH(table_from("id,x,y\n\"a,1,2\nb,3,4\nc\",5,6\n"), Contains("one cell of the rows between"));
   CHECK_THROWS_WITH(table_from("<!DOCTYPE html>\n<p>Sign in</p>"), Contains("web page"));
-  CHECK_THROWS_WITH(table_from("\x1F\x8B\x08\0"s), Contains("gzip"));
+  CHECK_THROWS_WITH(table_from("\x1F\x8B\x08\0"s), Contains("gzip file is damaged"));
   CHECK_THROWS_WITH(table_from("id" + std::string(30'000, ',') + "y\n"), Contains("limit"));
   CHECK_THROWS_WITH(read_table("no such folder/a.csv"), Contains("no such file"));
   CHECK_THROWS_WITH(read_table("/dev/zero"), Contains("not text"));

@@ -40,7 +40,8 @@ They are those of the command \command{lapwing fit}, with underscores.
   \item{MCMC}{\code{sampler}, \code{chains}, \code{draws}, \code{warmup}, \code{thin}, \code{blocks}, \code{init},
     \code{keep_field}.}
   \item{Classical methods}{\code{bootstrap}.}
-  \item{Files of data}{\code{encoding}, \code{delimiter}, \code{decimal}, \code{sheet}.}
+  \item{Files of data}{\code{encoding}, \code{delimiter}, \code{decimal}, \code{sheet}, \code{recode},
+    \code{dates}, \code{wide}.}
   \item{Running}{\code{threads}, which does not affect results; \code{seed}. \code{set.seed} has no effect.}
 }
 }

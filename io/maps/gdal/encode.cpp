@@ -1,37 +1,17 @@
 #include <cpl_conv.h>
+#include <cpl_string.h>
 #include <cpl_vsi.h>
 #include <gdal.h>
 #include <ogr_api.h>
 #include <ogr_srs_api.h>
 
 #include <array>
-#include <cstdint>
 
 #include "module.hpp"
 #include "quiet.hpp"
 
 namespace lapwing::io {
 namespace {
-
-/// A file in GDAL's memory, so that the caller can put its bytes on disk whole or not at all.
-class MemoryFile {
- public:
-  explicit MemoryFile(const std::string& extension)
-      : path_("/vsimem/lapwing-" + std::to_string(reinterpret_cast<std::uintptr_t>(this)) + extension) {}
-  ~MemoryFile() { VSIUnlink(path()); }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-
-  const char* path() const { return path_.c_str(); }
-  std::string bytes() const {
-    vsi_l_offset size = 0;
-    const GByte* first = VSIGetMemFileBuffer(path(), &size, FALSE);
-    return {first, first + size};
-  }
-
- private:
-  std::string path_;
-};
 
 OGRGeometryH new_multipolygon(const Shape& shape) {
   OGRGeometryH whole = OGR_G_CreateGeometry(wkbMultiPolygon);
@@ -84,17 +64,20 @@ void add_features(OGRLayerH target, const Layer& layer, const QuietGdal& quiet) 
 std::string encode_with_gdal(const Layer& layer, const std::string& name, const std::string& driver) {
   const QuietGdal quiet;
   const bool package = driver == "GPKG";
-  const MemoryFile file(package ? ".gpkg" : ".geojson");
+  const VirtualFile file({.extension = package ? ".gpkg" : ".geojson"});
+  const char* path = file.path().c_str();
+  VSIUnlink(path);
   GDALDriverH format = GDALGetDriverByName(driver.c_str());
-  Owned<GDALClose> dataset(format == nullptr ? nullptr
-                                             : GDALCreate(format, file.path(), 0, 0, 0, GDT_Unknown, nullptr));
+  Owned<GDALClose> dataset(format == nullptr ? nullptr : GDALCreate(format, path, 0, 0, 0, GDT_Unknown, nullptr));
   if (!dataset) quiet.fail("GDAL has no driver for " + driver);
 
   // A GeoPackage's key is `fid` by default, which is also a common attribute of maps that have been through QGIS.
-  std::string key = "FID=feature_number";
-  std::array<char*, 2> options = {package ? key.data() : nullptr, nullptr};
-  OGRLayerH target =
-      GDALDatasetCreateLayer(dataset.get(), name.c_str(), crs_of(layer).get(), wkbMultiPolygon, options.data());
+  // GeoJSON is in longitude and latitude (RFC 7946), to which GDAL then converts any known system.
+  const Owned<OSRRelease> crs = crs_of(layer);
+  CPLStringList options;
+  if (package) options.AddString("FID=feature_number");
+  if (!package && crs) options.AddString("RFC7946=YES").AddString("COORDINATE_PRECISION=15");
+  OGRLayerH target = GDALDatasetCreateLayer(dataset.get(), name.c_str(), crs.get(), wkbMultiPolygon, options.List());
   if (target == nullptr) quiet.fail("the layer was refused");
   add_fields(target, layer);
   quiet.check();
@@ -103,7 +86,9 @@ std::string encode_with_gdal(const Layer& layer, const std::string& name, const 
   if (package) GDALDatasetCommitTransaction(dataset.get());
   dataset.reset();
   quiet.check();
-  return file.bytes();
+  vsi_l_offset size = 0;
+  const GByte* first = VSIGetMemFileBuffer(path, &size, FALSE);
+  return {first, first + size};
 }
 
 }  // namespace lapwing::io

@@ -16,8 +16,9 @@ namespace lapwing::io {
 namespace {
 
 /// Only formats that hold their own data: others, such as VRT, can point anywhere.
-constexpr std::array<const char*, 10> local_drivers = {"ESRI Shapefile", "GeoJSON", "TopoJSON", "ESRIJSON", "GPKG",
-                                                       "FlatGeobuf",     "XLSX",    "XLS",      "ODS",      nullptr};
+constexpr std::array<const char*, 17> local_drivers = {
+    "ESRI Shapefile", "GeoJSON", "GeoJSONSeq", "TopoJSON", "ESRIJSON", "GPKG", "FlatGeobuf", "LIBKML", "KML", "GML",
+    "MapInfo File",   "Parquet", "Arrow",      "XLSX",     "XLS",      "ODS",  nullptr};
 
 void add_polygons(OGRGeometryH geometry, Shape& shape) {
   const int parts = OGR_G_GetGeometryCount(geometry);
@@ -66,8 +67,7 @@ std::string cell_of(OGRFeatureH feature, int field, Layer::Type type) {
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number, format).ptr};
 }
 
-void read_crs(OGRLayerH source, Layer& layer) {
-  OGRSpatialReferenceH crs = OGR_L_GetSpatialRef(source);
+void read_crs(OGRSpatialReferenceH crs, Layer& layer) {
   if (crs == nullptr) return;
   char* text = nullptr;
   const OGRErr error = OSRExportToWkt(crs, &text);
@@ -76,37 +76,40 @@ void read_crs(OGRLayerH source, Layer& layer) {
   layer.geographic = OSRIsGeographic(crs) != 0;
 }
 
-/// The folder of a zip archive that holds its shapefiles or, if it has none, its first map of another kind.
-std::string inside_archive(const std::string& archive) {
-  const std::string root = "/vsizip/{" + archive + "}";
-  const CPLStringList members(VSIReadDirRecursive(root.c_str()));
-  std::string other = root;
-  for (int k = members.size() - 1; k >= 0; --k) {
-    const std::string member = root + '/' + members[k];
-    const char* extension = CPLGetExtension(member.c_str());
-    if (CPLGetFilename(member.c_str())[0] == '.') continue;  // macOS adds a hidden twin of each file
-    if (EQUAL(extension, "shp")) return CPLGetPath(member.c_str());
-    if (EQUAL(extension, "gpkg") || EQUAL(extension, "geojson")) other = member;
-  }
-  if (other == root) throw std::runtime_error("the archive holds no shapefile, GeoPackage or GeoJSON; unpack it");
-  return other;
+/// A table's own key, such as a GeoPackage's primary key, is no field to GDAL.
+void add_key(OGRLayerH source, Layer& layer) {
+  const std::string name = OGR_L_GetFIDColumn(source);
+  if (name.empty() || name == "fid" || name == "feature_number") return;
+  if (std::ranges::count(layer.fields, name, &Layer::Field::name) > 0) return;
+  Layer::Field& key = layer.fields.emplace_back(Layer::Field{name, Layer::Type::integer});
+  for (const long long id : layer.feature_ids) key.cells.push_back(std::to_string(id));
 }
 
+/// The layers of one file, or of all the maps in a zip archive.
 class GdalSource final : public LayerSource {
  public:
-  GdalSource(const std::string& path, const std::string& encoding) {
-    const QuietGdal quiet;
-    const std::string recode = "ENCODING=" + encoding;
-    const std::array<const char*, 3> options = {"@DATE_AS_STRING=YES", encoding.empty() ? nullptr : recode.c_str()};
-    const std::string name = EQUAL(CPLGetExtension(path.c_str()), "zip") ? inside_archive(path) : path;
-    dataset_.reset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, local_drivers.data(), options.data(), nullptr));
-    if (!dataset_) quiet.fail("it is damaged, or not in the format that its name says");
+  GdalSource(const GdalFile& file, const std::string& encoding) : file_(file) {
+    if (file.extension != ".zip") {
+      if (file.extension == ".parquet" || file.extension == ".arrow")
+        require_driver(file.extension == ".arrow" ? "Arrow" : "Parquet");
+      add_layers(file_.path(), {}, encoding);
+      return;
+    }
+    for (const std::string& member : archive_members(file)) {
+      const std::string extension = CPLString(CPLGetExtension(member.c_str())).tolower();
+      if (is_map_extension('.' + extension)) add_layers(file_.inside(member), member, encoding);
+    }
+    if (datasets_.empty()) throw std::runtime_error("it is damaged, or the archive holds no map");
   }
 
+  /// A name that two layers share is replaced by their paths in the archive.
   std::vector<std::string> names() override {
-    const QuietGdal quiet;
-    std::vector<std::string> names(GDALDatasetGetLayerCount(dataset_.get()));
-    for (int k = 0; k < std::ssize(names); ++k) names[k] = OGR_L_GetName(handle(k));
+    std::vector<std::string> names;
+    for (const Entry& entry : layers_) {
+      const bool shared = std::ranges::count(layers_, entry.name, &Entry::name) > 1 && !entry.member.empty();
+      const bool alone = std::ranges::count(layers_, entry.member, &Entry::member) == 1;
+      names.push_back(!shared ? entry.name : alone ? entry.member : entry.member + '/' + entry.name);
+    }
     return names;
   }
 
@@ -122,7 +125,7 @@ class GdalSource final : public LayerSource {
     Layer layer;
     if (with_shapes) {
       const QuietGdal lenient;  // an unknown coordinate system does no harm
-      read_crs(source, layer);
+      read_crs(OGR_L_GetSpatialRef(source), layer);
     }
     const QuietGdal quiet;
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(source);
@@ -138,19 +141,73 @@ class GdalSource final : public LayerSource {
       if (with_shapes) layer.shapes.push_back(shape_of(OGR_F_GetGeometryRef(feature.get())));
     }
     quiet.check();  // a file that was cut short ends in a failure, not in fewer areas
+    add_key(source, layer);
     return layer;
   }
 
  private:
-  OGRLayerH handle(int layer) const { return GDALDatasetGetLayer(dataset_.get(), layer); }
+  struct Entry {
+    OGRLayerH handle;
+    std::string name;
+    std::string member;
+  };
 
-  Owned<GDALClose> dataset_;
+  static void require_driver(const std::string& name) {
+    const QuietGdal registers;
+    if (GDALGetDriverByName(name.c_str()) != nullptr) return;
+    throw std::runtime_error("this build of GDAL has no driver for " + name +
+                             "; save the table as CSV, or read it in R or Python");
+  }
+
+  void add_layers(const std::string& path, const std::string& member, const std::string& encoding) {
+    const QuietGdal quiet;
+    const std::string recode = "ENCODING=" + encoding;
+    const std::array<const char*, 3> options = {"@DATE_AS_STRING=YES", encoding.empty() ? nullptr : recode.c_str()};
+    const auto& dataset =
+        datasets_.emplace_back(GDALOpenEx(path.c_str(), GDAL_OF_VECTOR, local_drivers.data(), options.data(), nullptr));
+    if (!dataset) quiet.fail("it is damaged, or not in the format that its name says");
+    for (int k = 0; k < GDALDatasetGetLayerCount(dataset.get()); ++k) {
+      OGRLayerH layer = GDALDatasetGetLayer(dataset.get(), k);
+      layers_.push_back({layer, OGR_L_GetName(layer), member});
+    }
+  }
+
+  OGRLayerH handle(int layer) const { return layers_.at(layer).handle; }
+
+  VirtualFile file_;
+  std::vector<Owned<GDALClose>> datasets_;
+  std::vector<Entry> layers_;
 };
 
 }  // namespace
 
-std::unique_ptr<LayerSource> open_with_gdal(const std::string& path, const std::string& encoding) {
-  return std::make_unique<GdalSource>(path, encoding);
+std::unique_ptr<LayerSource> open_with_gdal(const GdalFile& file, const std::string& encoding) {
+  return std::make_unique<GdalSource>(file, encoding);
+}
+
+Layer shapes_from_wkt(const std::vector<std::string>& cells) {
+  const QuietGdal quiet;
+  Layer layer;
+  int system = 0;
+  for (std::string cell : cells) {
+    const std::string row = "row " + std::to_string(layer.shapes.size() + 1);
+    if (const std::size_t end = cell.find(';'); STARTS_WITH_CI(cell.c_str(), "SRID=") && end != std::string::npos) {
+      const int before = system;
+      std::from_chars(cell.data() + 5, cell.data() + end, system);
+      if (before != 0 && system != before) throw std::runtime_error(row + " has another SRID than the rows above");
+      cell.erase(0, end + 1);
+    }
+    char* text = cell.data();
+    OGRGeometryH geometry = nullptr;
+    if (!cell.empty() && OGR_G_CreateFromWkt(&text, nullptr, &geometry) != OGRERR_NONE) {
+      throw std::runtime_error("the WKT of " + row + " is damaged; a spreadsheet cuts a cell at 32,767 characters");
+    }
+    layer.shapes.push_back(shape_of(Owned<OGR_G_DestroyGeometry>(geometry).get()));
+    layer.feature_ids.push_back(std::ssize(layer.shapes));
+  }
+  const Owned<OSRRelease> crs(OSRNewSpatialReference(nullptr));
+  if (system != 0 && OSRImportFromEPSG(crs.get(), system) == OGRERR_NONE) read_crs(crs.get(), layer);
+  return layer;
 }
 
 }  // namespace lapwing::io

@@ -34,6 +34,10 @@ QuietGdal::QuietGdal() {
   for (const char* option : {"OGR_XLSX_HEADERS", "OGR_XLS_HEADERS", "OGR_ODS_HEADERS"}) set(option, "DISABLE");
   for (const char* option : {"OGR_XLSX_FIELD_TYPES", "OGR_XLS_FIELD_TYPES", "OGR_ODS_FIELD_TYPES"})
     set(option, "STRING");
+  set("GML_SKIP_RESOLVE_ELEMS", "ALL");    // GML and KML may link to other files
+  set("GML_FIELDTYPES", "ALWAYS_STRING");  // or the id 01 becomes 1
+  set("GML_DOWNLOAD_WFS_SCHEMA", "NO");
+  set("LIBKML_EXTERNAL_STYLE", "NO");
   set("OGR_CURRENT_DATE", "2000-01-01T00:00:00.000Z");  // so that the same results give the same GeoPackage
   static std::once_flag registered;
   std::call_once(registered, [] {

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "core/text.hpp"
+#include "io/formats/stored_tables.hpp"
+#include "io/tables/limits.hpp"
+
+namespace lapwing::io {
+namespace {
+
+/// Fills a table from the parser's events.
+class JsonRows final : public nlohmann::json_sax<nlohmann::json> {
+ public:
+  explicit JsonRows(RawTable& table) : table_(table) {}
+
+  bool null() override { return add({}); }
+  bool boolean(bool value) override { return add(value ? "TRUE" : "FALSE"); }
+  bool number_integer(std::int64_t value) override { return add(std::to_string(value)); }
+  bool number_unsigned(std::uint64_t value) override { return add(std::to_string(value)); }
+  bool number_float(double value, const std::string& /*text*/) override { return add(core::number_text(value)); }
+  bool string(std::string& value) override { return add(std::move(value)); }
+  bool binary(binary_t& /*value*/) override { return false; }
+  bool start_object(std::size_t /*size*/) override { return start_row(true); }
+  bool start_array(std::size_t /*size*/) override { return start_row(false); }
+  bool end_object() override { return end_row(); }
+  bool end_array() override { return end_row(); }
+
+  bool key(std::string& name) override {
+    const auto [found, added] = column_named_.try_emplace(name, table_.columns.size());
+    if (added) table_.columns.push_back({name});
+    column_ = found->second;
+    return true;
+  }
+
+  bool parse_error(std::size_t at, const std::string& /*token*/, const nlohmann::json::exception& /*why*/) override {
+    throw std::runtime_error(fmt::format("the JSON is damaged at byte {}", at));
+  }
+
+ private:
+  bool start_row(bool keyed) {
+    if (++depth_ != 2) return depth_ == 1;
+    if (table_.columns.empty()) keyed_ = keyed;
+    in_header_ = !keyed && table_.columns.empty();
+    column_ = 0;
+    return keyed == keyed_;
+  }
+
+  bool end_row() {
+    if (depth_-- != 2 || in_header_) return true;
+    if (++rows_ * table_.columns.size() > limits::cells) throw std::runtime_error("it passes the limit on cells");
+    for (RawTable::Column& column : table_.columns) column.cells.resize(rows_);
+    return keyed_ || column_ == table_.columns.size();
+  }
+
+  bool add(std::string cell) {
+    if (depth_ != 2 || (!in_header_ && column_ >= table_.columns.size())) return false;
+    if (in_header_) {
+      table_.columns.push_back({std::move(cell)});
+    } else {
+      table_.columns[column_].cells.resize(rows_);
+      table_.columns[column_++].cells.push_back(std::move(cell));
+    }
+    return true;
+  }
+
+  RawTable& table_;
+  std::map<std::string, std::size_t> column_named_;
+  int depth_ = 0;
+  std::size_t rows_ = 0;
+  std::size_t column_ = 0;
+  bool keyed_ = false;
+  bool in_header_ = false;
+};
+
+}  // namespace
+
+RawTable read_json_table(const InputFile& file) {
+  RawTable table{.source = file.name()};
+  JsonRows rows(table);
+  if (!reading(file, [&] { return nlohmann::json::sax_parse(file.bytes(), &rows); })) {
+    throw InputError(file.name() +
+                     " is not a flat array of records, or of rows as long as their header; save it as CSV");
+  }
+  return table;
+}
+
+}  // namespace lapwing::io

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace lapwing::io {
+
+/// Whether a file's first bytes are those of gzip, bzip2, xz or Zstandard.
+bool is_compressed(std::string_view start);
+
+/// Throws std::runtime_error if the bytes are damaged, or unpack to more than the limit.
+std::string decompressed(std::string_view bytes, const std::string& name);
+
+}  // namespace lapwing::io

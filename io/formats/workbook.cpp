@@ -1,0 +1,89 @@
+#include "io/formats/workbook.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/strings.hpp"
+#include "core/text.hpp"
+#include "io/tables/encoding.hpp"
+#include "io/tables/numbers.hpp"
+
+namespace lapwing::io {
+namespace {
+
+/// The sheets other than the wanted one, if one is, are left empty.
+std::vector<Worksheet> sheets_from_gdal(const InputFile& file, const std::string& wanted) {
+  const auto book = gdal_module("reading " + file.name()).open(gdal_file(file), {});
+  std::vector<Worksheet> sheets;
+  for (const std::string& name : book->names()) {
+    Worksheet& sheet = sheets.emplace_back(Worksheet{name, {file.name(), 0}});
+    if (!wanted.empty() && name != wanted) continue;
+    Layer layer = book->read(static_cast<int>(sheets.size()) - 1, false);
+    if (file.extension == ".xlsx") inspect_xlsx(file, layer, sheet);
+    if (file.extension == ".xls")
+      sheet.rows.notes.emplace_back("formulas in a workbook older than Excel 97 read as empty");
+    std::vector<std::string> cells(layer.fields.size());
+    for (std::size_t row = 0; row < layer.feature_ids.size(); ++row) {
+      for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = composed(core::trimmed(layer.fields[k].cells[row]));
+      sheet.rows.add_row(cells, layer.feature_ids[row]);
+    }
+  }
+  return sheets;
+}
+
+/// Sheets of notes and contents have few rows, or none, with a number beside something else.
+bool holds_table(const RawRows& sheet) {
+  std::size_t rows = 0;
+  for (std::size_t row = 0; row < sheet.rows() && rows < 2; ++row) {
+    std::size_t column = 1;
+    while (column < sheet.width() && !looks_numeric(sheet.cell(row, column))) ++column;
+    if (column < sheet.width() && sheet.row(row).filled > 1) ++rows;
+  }
+  return rows >= 2;
+}
+
+Worksheet& chosen_sheet(std::vector<Worksheet>& sheets, const std::string& wanted, const InputFile& file) {
+  std::vector<std::string> names;
+  std::vector<Worksheet*> chosen;
+  const bool lone = std::ranges::count_if(sheets, [](const Worksheet& sheet) { return sheet.rows.rows() > 0; }) == 1;
+  for (Worksheet& sheet : sheets) {
+    names.push_back(sheet.name);
+    const bool plausible = lone ? sheet.rows.rows() > 0 : sheets.size() == 1 || holds_table(sheet.rows);
+    if (wanted.empty() ? plausible : sheet.name == wanted) chosen.push_back(&sheet);
+  }
+  if (sheets.empty()) throw InputError(file.name() + " is empty");
+  if (chosen.size() != 1) {
+    const std::string all = core::listed(names, 20);
+    throw InputError(wanted.empty()
+                         ? fmt::format("{} has the sheets {}; choose one with the option `sheet`", file.name(), all)
+                         : fmt::format("{} has no sheet `{}`; it has {}", file.name(), wanted, all));
+  }
+  if (wanted.empty() && sheets.size() > 1) {
+    chosen[0]->rows.notes.push_back(fmt::format("read `{}`, the only sheet with a table", chosen[0]->name));
+  }
+  return *chosen[0];
+}
+
+}  // namespace
+
+RawRows read_workbook(const InputFile& file, const std::string& sheet) {
+  std::vector<Worksheet> sheets = reading(file, [&] {
+    auto own = file.extension == ".xls" ? read_xls(file.bytes(), file.name()) : std::nullopt;
+    return own ? std::move(*own) : sheets_from_gdal(file, sheet);
+  });
+  Worksheet& chosen = chosen_sheet(sheets, sheet, file);
+  if (chosen.hidden_rows > 0) {
+    chosen.rows.warnings.push_back(
+        fmt::format("read also {} that the sheet hides or filters out; delete those not wanted",
+                    core::counted(chosen.hidden_rows, "row")));
+  }
+  if (chosen.empty_formulas > 0) {
+    chosen.rows.warnings.push_back(
+        fmt::format("read {} without a stored result as missing; to work them out, save the file from a spreadsheet",
+                    core::counted(chosen.empty_formulas, "formula")));
+  }
+  return std::move(chosen.rows);
+}
+
+}  // namespace lapwing::io

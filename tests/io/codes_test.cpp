@@ -1,0 +1,80 @@
+#include "support.hpp"
+
+namespace lapwing::testing {
+
+using Catch::Contains;
+
+TEST_CASE("an option says what a sign means") {
+  const std::string text = "id,name,y,age\n0099,-,-,99\nb,x,*,40\nc,y,99.0,-999\n";
+  CHECK(shown(table_from(text, {.recodings = {"-=zero", "*=<=4", "age:99=missing", "-999 = NA"}})) ==
+        "id: [0099] [b] [c] | name: [-] [x] [y] | y: [0] [<=4] [99.0] | age: - 40 -");
+  CHECK(shown(table_from("id,y\n0099,99.0\n0100,\n", {.recodings = {"=0", "99=missing"}})) == "id: 0099 0100 | y: - 0");
+  CHECK_THROWS_WITH(table_from(text, {.recodings = {"?=0"}}), Contains("matches no cell"));
+  CHECK_THROWS_WITH(table_from(text, {.recodings = {"*=few"}}), Contains("a sign and its meaning"));
+}
+
+TEST_CASE("CDC WONDER's suppressed counts are those of its data set, and hidden rows are told") {
+  const auto wonder = [](const std::string& least, const std::string& footer) {
+    return table_from("Notes\tCode\tDeaths\n\t01\tSuppressed\n\t02\t" + least + "\n\t03\t40\n---\nDataset: " + footer +
+                      '\n');
+  };
+  CHECK(wonder("0", "Underlying Cause of Death")["Deaths"].text(0) == "1-9");
+  CHECK(wonder("20", "United States Cancer Statistics")["Deaths"].text(0) == "0-15");
+  CHECK(wonder("0", "United States Cancer Statistics")["Deaths"].text(0) == "1-15");
+  CHECK(wonder("0", "Deaths\nShow Zero Values: True\nShow Suppressed: True").warnings().empty());
+  CHECK_THAT(wonder("20", "Deaths\nShow Zero Values: False").warnings().at(0), Contains("counts are zero,"));
+  CHECK_THAT(wonder("0", "Deaths\n1. Rows with suppressed Deaths are hidden.").warnings().at(0),
+             Contains("are suppressed"));
+}
+
+TEST_CASE("the US Census Bureau's second header and codes are understood") {
+  CHECK(shown(table_from(
+                  "GEO_ID,NAME,B1E,B1M,\nGeography,Name,Estimate!!Median,Margin of Error!!Median,\n"
+                  "US01,A,\"250,000+\",***,\nUS02,B,-,**,\nUS03,C,500,*****,\nUS04,D,\"2,500-\",7,\nUS05,E,8,9,\n"),
+              2) == "B1E: [>=250000] - [500] [<=2500] [8] | B1M: - - 0 7 9");
+  CHECK(shown(table_from("id,income\na,-666666666\nb,-999999999.0\nc,-666666665\n"), 1) == "income: - - -666666665");
+  CHECK(table_from("id,n,e\nArea,Deaths,Expected deaths\na,1,2\nb,3,4\n").rows() == 2);
+  CHECK(table_from("id,n,e\na,Suppressed,Unreliable\nb,1,2\nc,3,4\n").rows() == 3);
+}
+
+TEST_CASE("a footnote that defines a sign is followed") {
+  const auto [footnote, meaning] = GENERATE(table<std::string, std::string>({
+      {"* nil or rounded to zero", "0"},
+      {"* = not available", ""},
+      {"* Counts of fewer than 5 are not shown", "1-4"},
+      {"Note: * 5 or fewer cases", "1-5"},
+      {"* denotes a value between 1 and 7", "1-7"},
+      {"* fewer than 5, or secondary suppression", "*"},
+      {"* population less than 100", "*"},
+      {"* see the notes of 2020", "*"},
+  }));
+  CHECK(table_from("id,y\na,*\nb,0\nc,12\nd,9\n\n\"" + footnote + "\"\n")["y"].text(0) == meaning);
+}
+
+TEST_CASE("an option settles the order of dates") {
+  const std::string text = "day,y\n01/02/03,1\n04.05.1999 10:30,2\n";
+  CHECK(shown(table_from(text, {.dates = "dmy"})) == "day: [2003-02-01] [1999-05-04 10:30] | y: 1 2");
+  CHECK(shown(table_from(text, {.dates = "mdy"})) == "day: [2003-01-02] [1999-04-05 10:30] | y: 1 2");
+  CHECK_THROWS_WITH(table_from(text + "31/01/2020,3\n", {.dates = "mdy"}), Contains("row 3"));
+}
+
+TEST_CASE("a wide table gets a row for each time") {
+  const auto stacked = [](const std::string& header, const std::string& names) {
+    return shown(table_from("id," + header + "\na,1,2\nb,3,\n", {.wide = names}));
+  };
+  const std::string ids = "id: [a] [a] [b] [b] | ";
+  CHECK(stacked("2019,2020", "year") == ids + "year: 2019 2020 2019 2020 | value: 1 2 3 -");
+  for (const char* header : {"X2019,X2020", "2019 [YR2019],2020 [YR2020]", "n_2019,n_2020", "2019 cases,2020 cases"}) {
+    CHECK(stacked(header, "year,y") == ids + "year: 2019 2020 2019 2020 | y: 1 2 3 -");
+  }
+  CHECK(stacked("Dec 2019,Jan 2020", "t") == ids + "t: [Dec 2019] [Jan 2020] [Dec 2019] [Jan 2020] | value: 1 2 3 -");
+  CHECK(stacked("y.2019Q4,y.2020Q1", "t,y") == ids + "t: [2019Q4] [2020Q1] [2019Q4] [2020Q1] | y: 1 2 3 -");
+  CHECK(stacked("0-4,5+", "age,n") == ids + "age: [0-4] [5+] [0-4] [5+] | n: 1 2 3 -");
+  const std::string two = "LAD2011,deaths_2019,pm10_2019,deaths_2020,pm10_2020,deaths_2021\na,1,2,3,4,5\n";
+  CHECK(shown(table_from(two, {.wide = "year"})) ==
+        "LAD2011: [a] [a] [a] | year: 2019 2020 2021 | deaths: 1 3 5 | pm10: 2 4 -");
+  CHECK_THROWS_WITH(table_from(two)["year"], Contains("option `wide year`"));
+  CHECK_THROWS_WITH(stacked("x,y", "year"), Contains("finds no columns"));
+}
+
+}  // namespace lapwing::testing
