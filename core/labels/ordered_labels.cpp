@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/calendar.hpp"
 #include "core/labels/label_parts.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
@@ -131,6 +132,24 @@ std::optional<LabelParts> unpacked(double number, bool hundredths) {
   return LabelParts{{{year, 4}, {rest, extra}}};
 }
 
+/// Dates that have lost their format are days since the origin of Excel, of R, or of Stata and SAS. That matters only
+/// where they stand for months, as they do if all are first days or all are last days.
+std::optional<LabelOrder> order_day_numbers(const Vector& numbers) {
+  constexpr std::size_t least_telling = 4;
+  if (numbers.size() < least_telling) return std::nullopt;
+  for (const double origin : {-25569, 0, -3653}) {
+    for (const double to_first_day : {0, 1}) {
+      const auto date = [&](double number) { return date_text(number + origin + to_first_day); };
+      if (!std::ranges::all_of(numbers, [&](double number) { return number > 1000 && date(number).ends_with("-01"); }))
+        continue;
+      std::vector<LabelParts> labels;
+      for (const double number : numbers) labels.push_back(parts_of(date(number)));
+      return order_dates(labels);
+    }
+  }
+  return std::nullopt;
+}
+
 LabelOrder order_numbers(const Vector& numbers, std::string_view name) {
   // Unpacking changes only the step from one year or month to the next, and evenly spaced numbers have none to mend.
   if (is_evenly_spaced(numbers)) return {numbers};
@@ -144,7 +163,7 @@ LabelOrder order_numbers(const Vector& numbers, std::string_view name) {
     if (labels.size() < numbers.size()) continue;
     if (auto order = order_times(labels, name)) return *order;
   }
-  return {numbers};
+  return order_day_numbers(numbers).value_or(LabelOrder{numbers});
 }
 
 /// The first label whose pattern is not the commonest.

@@ -28,9 +28,10 @@ bool is_whole(std::string_view cell) {
   return std::ranges::all_of(cell, [](char c) { return core::is_digit(c); });
 }
 
-/// The number of decimals of a cell that is digits, a point and more digits; otherwise 0. Most cells are whole or like
+/// The number of decimals of a cell like `-12.50` or `0.3`; otherwise 0. Most cells are whole or like
 /// this, and need not be parsed to be classed.
 std::size_t simple_decimals(std::string_view cell) {
+  if (cell.starts_with('-')) cell.remove_prefix(1);
   const std::size_t point = cell.find('.');
   const bool simple =
       point != std::string_view::npos && is_whole(cell.substr(0, point)) && is_whole(cell.substr(point + 1));
