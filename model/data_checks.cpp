@@ -87,6 +87,27 @@ void warn_of_totals(const Table& data, const std::vector<Column>& keys, View cou
   }
 }
 
+/// Where nearly every area, or area and time, has one count, a second is usually a revision or the work of a bad merge.
+std::optional<std::string> second_count_warning(const Table& data, const std::vector<Column>& keys, View counts) {
+  const std::vector<Index> key_of_row = core::groups_of(keys, data.rows());
+  std::vector<bool> seen(data.rows());
+  std::vector<std::size_t> seconds;
+  for (std::size_t row = 0; row < counts.size(); ++row) {
+    if (std::isnan(counts[row])) continue;
+    if (seen[key_of_row[row]]) seconds.push_back(row);
+    seen[key_of_row[row]] = true;
+  }
+  const std::size_t found = std::ranges::count(seen, true);
+  if (seconds.empty() || found < 10 || seconds.size() > 2 + found / 50) return std::nullopt;
+  std::string key;
+  for (const Column& column : keys)
+    key += fmt::format("{}`{}` = `{}`", key.empty() ? "" : ", ", column.name(), column.text(seconds[0]));
+  return fmt::format(
+      "{} is a second row for {}, where nearly all others have one; both count, so remove it if it is repeated by "
+      "mistake",
+      data.where(seconds[0]), key);
+}
+
 }  // namespace
 
 std::vector<std::string> data_warnings(const Formula& formula, const Table& data,
@@ -99,7 +120,9 @@ std::vector<std::string> data_warnings(const Formula& formula, const Table& data
   }
   if (const Column* ids = data.find("id"); keys.empty() && ids != nullptr) keys.push_back(*ids);
   if (!counts.empty()) warn_of_totals(data, keys, counts, warnings);
-  if (auto text = core::repeated_rows_warning(data, keys)) warnings.push_back(std::move(*text));
+  auto text = core::repeated_rows_warning(data, keys);
+  if (!text && !counts.empty()) text = second_count_warning(data, keys, counts);
+  if (text) warnings.push_back(std::move(*text));
   return warnings;
 }
 

@@ -46,6 +46,7 @@ std::optional<WrittenAge> written_age(const std::string& label) {
     return band(first, second, exclusive ? 0 : 1);
   }
   if (parts.shape.starts_with("(-w,") || parts.shape.starts_with("[-w,")) return band(0, first);
+  if (parts.shape.ends_with("#<") || parts.shape.ends_with("#<=")) return band(first, infinity);
   // Eurostat's `Y_LT5` has the word `y`, which is not Spanish there.
   if (below) return band(0, first, including && !parts.has_word({"lt"}) ? 1 : 0);
   if (parts.has_word({"le", "up", "fino", "hasta", "bis"}) && parts.shape.find('#') > parts.shape.find('w')) {

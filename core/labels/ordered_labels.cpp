@@ -112,10 +112,41 @@ LabelOrder order_ages(std::span<const std::string> labels) {
   return order_spans(bands, "age bands, each at its middle");
 }
 
+/// `Jan 8` and `15-Jan`, in a year that has a 29 February only if they do.
+std::optional<LabelOrder> order_days_of_year(Labels labels) {
+  for (const double year : {2001, 2000}) {
+    LabelOrder order{.kind = "days of a year", .unit = "day", .cyclic = true};
+    for (const LabelParts& label : labels) {
+      if (label.months.size() != 1 || label.numbers.size() != 1) return std::nullopt;
+      if (const auto day = day_number(year, label.months[0], label.numbers[0].value)) order.places.push_back(*day);
+    }
+    if (order.places.size() < labels.size()) continue;
+    unwrap(order.places, year == 2000 ? 366 : 365);
+    return order;
+  }
+  return std::nullopt;
+}
+
+/// The shortest step between the places, and how many of those their range would hold.
+std::pair<double, double> step_and_slots(Vector places) {
+  std::ranges::sort(places);
+  double step = infinity;
+  for (std::size_t k = 1; k < places.size(); ++k) {
+    if (places[k] > places[k - 1]) step = std::min(step, places[k] - places[k - 1]);
+  }
+  return {step, (places.back() - places.front()) / step};
+}
+
 std::optional<LabelOrder> order_times(Labels labels, std::string_view name) {
   if (auto order = order_spans_of_years(labels)) return order;
   if (auto order = order_dates(labels)) return order;
-  return order_parts_of_years(labels, name);
+  const auto days = order_days_of_year(labels);
+  auto months = order_parts_of_years(labels, name);
+  if (!days || !months) return days ? days : months;
+  // `Jan-20` is a month of 2020, unless that leaves the labels years apart, or far sparser than as days.
+  const auto [step, slots] = step_and_slots(months->places);
+  const bool sparse = (step > 12 && step < infinity) || 0.75 * slots > step_and_slots(days->places).second;
+  return sparse ? days : months;
 }
 
 /// A number that packs a year with more: 20200331, 202013, 201920, 20201, or 2020.1 and 2020.03.

@@ -55,6 +55,9 @@ TEST_CASE("labels of times are a step apart across the turn of a year") {
       {1, {"déc. 2019", "janv. 2020", "févr. 2020"}},
       {1, {"Dez 2019", "Januar 2020", "Feb 2020", "März 2020"}},
       {1, {"Nov-99", "Dec-99", "Jan-00"}},
+      {7, {"Dec 25", "Jan 01", "Jan 08", "Jan 15"}},
+      {1, {"27-Feb", "28-Feb", "29-Feb", "1-Mar"}},
+      {12, {"Jul-18", "Jul-19", "Jul-20"}},
       {1, {"Nov", "Dec", "Jan"}},
       {1, {"Mon", "Tue", "Wednesday"}},
       {1, {"2019-12-31", "2020-01-31", "2020-02-29", "2020-03-31"}},
@@ -86,6 +89,8 @@ TEST_CASE("labels keep their gaps, and plain numbers stay as they are") {
   CHECK(steps_between({"2020-W51", "2020-W52", "2021-W01"}) == std::vector{1.0, 2.0});
   CHECK(steps_between({"201911", "201912", "202001"}, "epi_week") == std::vector{1.0, 41.0});
   CHECK(steps_between({"201903", "201904", "202001"}, "quarter") == std::vector{1.0, 1.0});
+  CHECK(steps_between({"2019-1", "2019-2", "2020-1"}, "t") == std::vector{1.0, 1.0});
+  CHECK(steps_between({"Jan-20", "Feb-20", "Jun-20"}) == std::vector{1.0, 4.0});
   CHECK(steps_between({"199899", "199900", "200102"}) == std::vector{1.0, 2.0});
   CHECK(steps_between({"2019.25", "2019.5", "2020"}) == std::vector{0.25, 0.5});
   CHECK(steps_between({"190000", "190010", "200075"}) == std::vector{10.0, 10065.0});

@@ -46,6 +46,10 @@ TEST_CASE("copies of rows and totals are told, but records of individuals are no
   const std::vector<std::size_t> repeated = {0, 1, 2, 3, 4, 5, 6, 7, 2};
   CHECK_THAT(warnings_of("y ~ iid(id)", eight_areas().select(repeated)), Contains("counts twice"));
   CHECK(warnings_of("y ~ iid(id)", eight_areas()).empty());
+  Table revised(
+      {Column("id", Numbers{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 4}), Column("y", Numbers{3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 2})});
+  CHECK_THAT(warnings_of("y ~ iid(id)", revised), Contains("row 11 is a second row for `id` = `4`"));
+  CHECK(warnings_of("y ~ iid(id)", revised.set(Column("y", Numbers{3, 1, 4, 1, 5, 9, 2, 6, 5, 3, missing}))).empty());
   const Table people(
       {Column("id", Numbers{1, 1, 1, 2, 2, 2, 3, 3, 3, 3}), Column("y", Numbers{0, 1, 1, 0, 0, 1, 1, 0, 0, 0})});
   CHECK(warnings_of("y ~ iid(id)", people).empty());
