@@ -68,10 +68,7 @@ Layer read_layer(const InputFile& file, const MapOptions& options, bool with_sha
 Layer read_wkt_layer(const InputFile& file, const MapOptions& options) {
   RawTable table = read_raw_table(file, {.encoding = options.encoding, .sheet = options.layer});
   const auto found = std::ranges::count_if(table.columns, holds_polygons);
-  if (found != 1) {
-    throw InputError(fmt::format("{} is a table with {} of polygons as WKT; a map needs one", file.name(),
-                                 core::counted(found, "column")));
-  }
+  if (found != 1) throw InputError(file.name() + " is neither a map, nor a table with one column of polygons as WKT");
   const auto shapes = std::ranges::find_if(table.columns, holds_polygons);
   Layer layer = reading(file, [&] { return gdal_module("reading " + file.name()).shapes_from_wkt(shapes->cells); });
   table.columns.erase(shapes);

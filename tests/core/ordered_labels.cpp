@@ -101,7 +101,7 @@ TEST_CASE("labels keep their gaps, and plain numbers stay as they are") {
 
 TEST_CASE("unclear labels are refused with the cure") {
   using Catch::Contains;
-  CHECK_THROWS_WITH(steps_between({"01/02/2020", "03/02/2020", "02/05/2020"}), Contains("--dates dmy"));
+  CHECK_THROWS_WITH(steps_between({"01/02/2020", "03/02/2020", "02/05/2020"}), Contains("option `dates dmy`"));
   CHECK_THROWS_WITH(steps_between({"2018-W52", "2018-W53", "2019-W01"}), Contains("week 53"));
   CHECK_THROWS_WITH(steps_between({"2020-02-28", "2020-02-30"}), Contains("all alike"));
   CHECK_THROWS_WITH(steps_between({"spring 2020", "autumn 2020"}), Contains("all alike"));
