@@ -6,10 +6,33 @@
 
 #include <algorithm>
 #include <fstream>
+#include <limits>
 
 #include "lapwing/error.hpp"
 
 namespace lapwing::core {
+
+// A container may show its own group as the top one, where Slurm and systemd put a job several levels down.
+double control_group_limit(const std::filesystem::path& root) {
+  double least = std::numeric_limits<double>::infinity();
+  const auto descend = [&](std::filesystem::path folder, const std::filesystem::path& group, const char* file) {
+    for (const auto& part : group) {
+      folder /= part.relative_path();
+      if (double limit = 0; std::ifstream(folder / file) >> limit) least = std::min(least, limit);
+    }
+  };
+  std::string unified = "/";
+  std::string legacy = "/";
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string id, controllers, group;
+       std::getline(groups, id, ':') && std::getline(groups, controllers, ':') && std::getline(groups, group);) {
+    if (controllers.empty()) unified = group;
+    if (("," + controllers + ",").find(",memory,") != std::string::npos) legacy = group;
+  }
+  descend(root / "sys/fs/cgroup", unified, "memory.max");
+  descend(root / "sys/fs/cgroup/memory", legacy, "memory.limit_in_bytes");
+  return least;
+}
 
 double usable_bytes() {
   double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
@@ -17,10 +40,7 @@ double usable_bytes() {
     rlimit limit{};
     if (getrlimit(resource, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
   }
-  for (const char* file : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
-  }
-  return bytes;
+  return std::min(bytes, control_group_limit("/"));
 }
 
 void require_memory(double bytes, std::string_view advice) {

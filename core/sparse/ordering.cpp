@@ -5,11 +5,11 @@
 
 #include <array>
 #include <bit>
-#include <mutex>
 #include <new>
 #include <numeric>
 
 #include "core/memo.hpp"
+#include "core/sparse/metis_guard.hpp"
 
 namespace lapwing::core {
 namespace {
@@ -50,11 +50,11 @@ void order_by_dissection(SparseMatrix& graph, std::vector<Index>& order) {
   options[METIS_OPTION_PFACTOR] = 200;  // Rows with 20 times the mean degree go last.
   idx_t size = graph.rows();
   std::vector<Index> position(size);
-  // METIS seeds and draws from the C library's one generator, so two calls at once would not be repeatable.
-  static std::mutex generator;
-  const std::lock_guard lock(generator);
-  if (METIS_NodeND(&size, graph.start.data(), graph.column.data(), nullptr, options.data(), order.data(),
-                   position.data()) != METIS_OK) {
+  const int status = run_metis([&] {
+    return METIS_NodeND(&size, graph.start.data(), graph.column.data(), nullptr, options.data(), order.data(),
+                        position.data());
+  });
+  if (status != METIS_OK) {
     throw std::bad_alloc();
   }
 }

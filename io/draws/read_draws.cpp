@@ -8,7 +8,7 @@ namespace lapwing::io {
 Table read_draws(const std::filesystem::path& file) {
   if (auto draws = read_coda(file)) return *draws;
   // A pipe can be read only once.
-  if (file.extension() == ".csv" && std::filesystem::is_regular_file(file)) {
+  if (std::filesystem::is_regular_file(file)) {
     if (auto draws = read_stan_csv(file)) return *draws;
   }
   return read_table(file);

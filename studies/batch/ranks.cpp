@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <exception>
 
@@ -13,12 +14,18 @@
 namespace lapwing {
 namespace {
 
-// As told by Open MPI, by MPICH and its kin, or by srun.
+// As told by Open MPI, or by MPICH and its kin. Slurm counts the tasks of any step, so that is believed only if it also
+// serves PMIx, and the step is not an interactive shell, whose other tasks would never join.
 int launched_processes() {
-  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* text = std::getenv(variable)) return static_cast<int>(core::parse_number(text).value_or(1));
-  }
-  return 1;
+  const auto is_set = [](const char* variable) { return std::getenv(variable) != nullptr; };
+  const auto number = [](const char* variable) {
+    const char* text = std::getenv(variable);
+    return text == nullptr ? 1 : static_cast<int>(std::clamp(core::parse_number(text).value_or(1), 1.0, 1e9));
+  };
+  if (is_set("OMPI_COMM_WORLD_SIZE")) return number("OMPI_COMM_WORLD_SIZE");
+  if (is_set("SLURM_PTY_PORT")) return 1;
+  if (is_set("PMI_SIZE")) return number("PMI_SIZE");
+  return is_set("PMIX_RANK") ? number("SLURM_STEP_NUM_TASKS") : 1;
 }
 
 }  // namespace

@@ -10,6 +10,8 @@
 #include <R_ext/Altrep.h>
 #include <R_ext/Rdynload.h>
 
+extern "C" int R_interrupts_pending;  // As in R_ext/GraphicsDevice.h.
+
 namespace lapwing::bridge {
 namespace {
 
@@ -139,11 +141,20 @@ SEXP to_r(const Datum& datum) {
 SEXP call_from_r(SEXP operation, SEXP arguments) {
   return for_r([&] {
     bool stopped = false;
-    // R's jump on Ctrl-C ends within R_ToplevelExec.
+    bool jumping = false;
     const auto interrupted = [&] {
-      return stopped = R_ToplevelExec([](void*) { R_CheckUserInterrupt(); }, nullptr) == FALSE;
+      // R's jump on Ctrl-C ends within R_ToplevelExec, so that what was computed can be handed back.
+      if (R_interrupts_pending != 0)
+        return stopped = R_ToplevelExec([](void*) { R_CheckUserInterrupt(); }, nullptr) == FALSE;
+      try {
+        in_r([] { return R_CheckUserInterrupt(), R_NilValue; });
+      } catch (const Unwinding&) {  // Such as the error of setTimeLimit(), which goes on to its handler.
+        jumping = true;
+      }
+      return jumping;
     };
     Reply reply = call(texts_from(operation).at(0), std::get<List>(from_r(arguments)), interrupted);
+    if (jumping) throw Unwinding();
     List all;
     all.add("value", std::move(reply.value)).add("failure", Texts{reply.failure});
     all.add("message", Texts{reply.message}).add("interrupted", stopped);
