@@ -27,6 +27,10 @@ std::optional<double> truth_value(std::string_view cell) {
   return std::nullopt;
 }
 
+std::optional<double> cell_truth(std::string_view cell) {
+  return truth_value(cell == "T" ? "TRUE" : cell == "F" ? "FALSE" : cell);
+}
+
 core::Vector numeric_cells(const Table& data, const Column& column, std::string_view cure) {
   core::Vector numbers(column.numbers().begin(), column.numbers().end());
   if (column.is_numeric()) return numbers;
@@ -36,7 +40,7 @@ core::Vector numeric_cells(const Table& data, const Column& column, std::string_
   for (std::size_t row = 0; row < numbers.size(); ++row) {
     has_number = has_number || !std::isnan(numbers[row]);
     if (!std::isnan(numbers[row]) || column.is_missing(row)) continue;
-    const auto truth = truth_value(column.text(row));
+    const auto truth = cell_truth(column.text(row));
     (truth ? truths : words).push_back(row);
     if (truth) numbers[row] = *truth;
   }

@@ -11,6 +11,9 @@ namespace lapwing::formula {
 /// 1 for `TRUE` and 0 for `FALSE`, in any of their usual spellings.
 std::optional<double> truth_value(std::string_view cell);
 
+/// The same, and `T` and `F`, which in a formula may also be columns.
+std::optional<double> cell_truth(std::string_view cell);
+
 /// A column as numbers, NaN where missing. Throws InputError at the first cell that is neither a number nor a truth
 /// value; `cure` ends the message.
 core::Vector numeric_cells(const Table& data, const Column& column, std::string_view cure = "");

@@ -3,13 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "formula/cells.hpp"
+#include "formula/contrasts.hpp"
+#include "formula/cut.hpp"
+#include "formula/functions.hpp"
 #include "formula/sums.hpp"
 
 namespace lapwing::formula {
@@ -17,88 +20,16 @@ namespace {
 
 using core::not_a_number;
 
-struct Elementary {
-  std::string_view name;
-  double (*apply)(double);
-};
-
-constexpr std::array<Elementary, 21> elementary_functions = {{
-    {"I", [](double x) { return x; }},
-    {"as.numeric", [](double x) { return x; }},
-    {"abs", [](double x) { return std::abs(x); }},
-    {"sign", [](double x) { return x == 0 ? 0 : x / std::abs(x); }},
-    {"sqrt", [](double x) { return std::sqrt(x); }},
-    {"exp", [](double x) { return std::exp(x); }},
-    {"expm1", [](double x) { return std::expm1(x); }},
-    {"log2", [](double x) { return std::log2(x); }},
-    {"log10", [](double x) { return std::log10(x); }},
-    {"log1p", [](double x) { return std::log1p(x); }},
-    {"sin", [](double x) { return std::sin(x); }},
-    {"cos", [](double x) { return std::cos(x); }},
-    {"tan", [](double x) { return std::tan(x); }},
-    {"asin", [](double x) { return std::asin(x); }},
-    {"atan", [](double x) { return std::atan(x); }},
-    {"tanh", [](double x) { return std::tanh(x); }},
-    {"floor", [](double x) { return std::floor(x); }},
-    {"ceiling", [](double x) { return std::ceil(x); }},
-    {"round", [](double x) { return std::nearbyint(x); }},
-    {"qlogis", [](double p) { return std::log(p / (1 - p)); }},
-    {"plogis", [](double x) { return 1 / (1 + std::exp(-x)); }},
-}};
-
-struct Pairwise {
-  std::string_view name;
-  double (*apply)(double, double);
-};
-
-constexpr double truth(bool condition) { return condition ? 1 : 0; }
-
-constexpr std::array<Pairwise, 19> pairwise_functions = {{
-    {"+", [](double a, double b) { return a + b; }},
-    {"-", [](double a, double b) { return a - b; }},
-    {"*", [](double a, double b) { return a * b; }},
-    {"/", [](double a, double b) { return a / b; }},
-    {"^", [](double a, double b) { return b == 2 ? a * a : std::pow(a, b); }},
-    {"%/%", [](double a, double b) { return std::floor(a / b); }},
-    {"%%", [](double a, double b) { return a - b * std::floor(a / b); }},
-    {"<", [](double a, double b) { return truth(a < b); }},
-    {">", [](double a, double b) { return truth(a > b); }},
-    {"<=", [](double a, double b) { return truth(a <= b); }},
-    {">=", [](double a, double b) { return truth(a >= b); }},
-    {"==", [](double a, double b) { return truth(a == b); }},
-    {"!=", [](double a, double b) { return truth(a != b); }},
-    {"&", [](double a, double b) { return truth(a != 0 && b != 0); }},
-    {"&&", [](double a, double b) { return truth(a != 0 && b != 0); }},
-    {"|", [](double a, double b) { return truth(a != 0 || b != 0); }},
-    {"||", [](double a, double b) { return truth(a != 0 || b != 0); }},
-    {"pmin", [](double a, double b) { return std::min(a, b); }},
-    {"pmax", [](double a, double b) { return std::max(a, b); }},
-}};
-
-struct Statistic {
-  std::string_view name;
-  double (*of_sorted)(View);
-};
-
-constexpr std::array<Statistic, 6> statistics = {{
-    {"mean", [](View x) { return spread_of(x).mean; }},
-    {"sd", [](View x) { return spread_of(x).sd; }},
-    {"sum", orderless_sum},
-    {"min", [](View x) { return x.front(); }},
-    {"max", [](View x) { return x.back(); }},
-    {"median", [](View x) { return 0.5 * (x[(x.size() - 1) / 2] + x[x.size() / 2]); }},
-}};
-
-template <class Entries>
-const typename Entries::value_type* entry_named(const Entries& entries, std::string_view name) {
-  const auto found = std::ranges::find(entries, name, &Entries::value_type::name);
-  return found == entries.end() ? nullptr : &*found;
-}
-
 std::optional<double> named_constant(const std::string& name) {
   if (name == "pi") return std::numbers::pi;
   if (name == "Inf") return core::infinity;
   return truth_value(name);
+}
+
+/// The names whose missing values the expression looks for itself, with is.na().
+void collect_guarded(const Expression& node, std::vector<std::string>& names) {
+  if (node.is_call("is.na") && node.arguments.size() == 1) names.push_back(node.arguments[0].word);
+  for (const Expression& argument : node.arguments) collect_guarded(argument, names);
 }
 
 /// Evaluates expressions over the rows of a table.
@@ -126,19 +57,21 @@ class Calculator {
  private:
   Vector filled(double value) const { return Vector(data_.rows(), value); }  // NOLINT(*-return-braced-init-list)
 
-  Vector mapped(const Expression& node, double (*apply)(double)) const {
+  Vector mapped(const Expression& node, Elementary apply) const {
     Vector values = (*this)(node);
     for (double& value : values) value = std::isnan(value) ? value : apply(value);
     return values;
   }
 
-  Vector paired(const Expression& left, const Expression& right, double (*apply)(double, double)) const {
-    Vector values = (*this)(left);
-    const Vector others = (*this)(right);
+  static Vector paired(Vector values, const Vector& others, Pairwise apply) {
     for (Index row = 0; row < count(values); ++row) {
       values[row] = std::isnan(values[row]) || std::isnan(others[row]) ? not_a_number : apply(values[row], others[row]);
     }
     return values;
+  }
+
+  Vector paired(const Expression& left, const Expression& right, Pairwise apply) const {
+    return paired((*this)(left), (*this)(right), apply);
   }
 
   Vector operation(const Expression& node) const {
@@ -146,18 +79,33 @@ class Calculator {
     if (node.word == "(" || node.is_operation("+", 1)) return (*this)(left);
     if (node.is_operation("-", 1)) return mapped(left, [](double x) { return -x; });
     if (node.word == "!") return mapped(left, [](double x) { return truth(x == 0); });
-    if (node.word == "%in%") return among(left, items_of(node.arguments[1]));
-    const Pairwise* function = entry_named(pairwise_functions, node.word);
+    if (node.word == "%in%") return among(left, node.arguments[1]);
+    const Pairwise function = pairwise_named(node.word);
     if (function == nullptr) throw InputError(fmt::format("`{}` has no meaning inside a function", source_of(node)));
-    if (node.word != "==" && node.word != "!=") return paired(left, node.arguments[1], function->apply);
+    if (node.word != "==" && node.word != "!=") return paired(left, node.arguments[1], function);
     Vector same = equal(left, node.arguments[1]);
     for (double& value : same) value = node.word == "==" ? value : 1 - value;
     return same;
   }
 
+  /// The value of a side of a comparison that is a word for truth: `TRUE`, `T`, or "TRUE" beside a truth value.
+  std::optional<double> spelt_truth(const Expression& side, const Expression& other) const {
+    const bool is_word = side.kind == Expression::Kind::text
+                             ? holds_truth(other, data_)
+                             : side.arguments.empty() && data_.find(side.word) == nullptr;
+    return is_word ? cell_truth(side.word) : std::nullopt;
+  }
+
+  /// Numbers and truth values are compared as numbers, and anything else by its labels.
   Vector equal(const Expression& left, const Expression& right) const {
-    if (!is_categorical(left, data_) && !is_categorical(right, data_)) {
-      return paired(left, right, [](double a, double b) { return truth(a == b); });
+    const auto first = spelt_truth(left, right);
+    const auto second = spelt_truth(right, left);
+    const auto is_number = [&](const Expression& side) {
+      return !is_categorical(side, data_) || holds_truth(side, data_);
+    };
+    if ((first || is_number(left)) && (second || is_number(right))) {
+      return paired(first ? filled(*first) : (*this)(left), second ? filled(*second) : (*this)(right),
+                    pairwise_named("=="));
     }
     const Levels a = factor_of(left, data_);
     const Levels b = factor_of(right, data_);
@@ -169,28 +117,81 @@ class Calculator {
     return same;
   }
 
-  Vector among(const Expression& value, const std::vector<Expression>& choices) const {
+  Vector among(const Expression& value, const Expression& set) const {
     Vector found = filled(0);
+    const std::vector<Expression> choices = items_of(set, data_);
     for (const Expression& choice : choices) {
+      if (choice.kind == Expression::Kind::name && data_.find(choice.word) != nullptr) {
+        const std::vector<std::string> cells = factor_of(choice, data_).labels;
+        const std::set<std::string> present(cells.begin(), cells.end());
+        const Levels own = factor_of(value, data_);
+        for (Index row = 0; row < count(found); ++row) {
+          if (own.of_row[row] >= 0 && present.contains(own.labels[own.of_row[row]])) found[row] = 1;
+        }
+        continue;
+      }
       const Vector same = equal(value, choice);
       for (Index row = 0; row < count(same); ++row) found[row] = found[row] == 1 ? 1 : same[row];
     }
     return found;
   }
 
+  /// A missing value is passed over whatever `na.rm` says: rows that have one are refused or left out elsewhere.
+  Vector summarised(const Expression& node, Statistic statistic) const {
+    const Expression call = without_keyword(node, "na.rm");
+    if (!core::is_one_of(call.word, {"min", "max", "sum"}) || call.arguments.empty()) match_arguments(call, {"x"}, 1);
+    Vector known;
+    for (const Expression& argument : call.arguments) {
+      const Vector values = names_in(argument).empty() ? constants_of(argument, data_) : (*this)(argument);
+      std::ranges::copy_if(values, std::back_inserter(known), [](double x) { return !std::isnan(x); });
+    }
+    std::ranges::sort(known);
+    return filled(known.empty() ? not_a_number : statistic(known));
+  }
+
+  /// pmin() and pmax().
+  Vector folded(const Expression& node, Pairwise apply) const {
+    const auto named = [](const Expression& argument) { return !argument.keyword.empty(); };
+    if (node.arguments.size() < 2 || std::ranges::any_of(node.arguments, named)) match_arguments(node, {"x", "y"}, 2);
+    Vector values = (*this)(node.arguments[0]);
+    for (const Expression& argument : node.arguments) values = paired(values, (*this)(argument), apply);
+    return values;
+  }
+
+  /// The places of the levels, from 1; NaN where there is none.
+  static Vector codes_of(const std::vector<Index>& of_row) {
+    Vector codes;
+    for (const Index level : of_row) codes.push_back(level < 0 ? not_a_number : level + 1);
+    return codes;
+  }
+
+  Vector as_number(const Expression& argument) const {
+    if (argument.kind == Expression::Kind::call && is_categorical(argument, data_) && !argument.is_call("ifelse")) {
+      return codes_of(factor_of(argument, data_).of_row);
+    }
+    return (*this)(argument);
+  }
+
   Vector call(const Expression& node) const {
     const auto only_argument = [&]() -> const Expression& { return *match_arguments(node, {"x"}, 1)[0]; };
-    if (const auto* function = entry_named(elementary_functions, node.word))
-      return mapped(only_argument(), function->apply);
-    if (const auto* function = entry_named(pairwise_functions, node.word)) {
-      const auto arguments = match_arguments(node, {"x", "y"}, 2);
-      return paired(*arguments[0], *arguments[1], function->apply);
+    if (const Elementary function = elementary_named(node.word)) return mapped(only_argument(), function);
+    if (const Pairwise function = pairwise_named(node.word)) return folded(node, function);
+    if (const Statistic statistic = statistic_named(node.word)) return summarised(node, statistic);
+    if (node.word == "as.numeric" || node.word == "as.double") return as_number(only_argument());
+    if (node.word == "as.integer") {
+      return paired(as_number(only_argument()), filled(0), [](double x, double) { return std::trunc(x); });
     }
-    if (const auto* statistic = entry_named(statistics, node.word)) {
-      Vector known = (*this)(only_argument());
-      std::erase_if(known, [](double x) { return std::isnan(x); });
-      std::ranges::sort(known);
-      return filled(known.empty() ? not_a_number : statistic->of_sorted(known));
+    if (node.word == "cut" && !is_categorical(node, data_)) return codes_of(bands_of(node, data_).of_row);
+    if (node.word == "is.na") {
+      const Vector codes = codes_of(factor_of(only_argument(), data_).of_row);
+      Vector absent;
+      for (const double code : codes) absent.push_back(truth(std::isnan(code)));
+      return absent;
+    }
+    if (node.word == "quantile") return filled(single_number(node, data_));
+    if (node.word == "round") {
+      const auto arguments = match_arguments(node, {"x", "digits"}, 1);
+      return paired((*this)(*arguments[0]), arguments[1] == nullptr ? filled(0) : (*this)(*arguments[1]), rounded);
     }
     if (node.word == "log") {
       const auto arguments = match_arguments(node, {"x", "base"}, 1);
@@ -208,7 +209,7 @@ class Calculator {
     const auto setting = [&](const Expression* option, double if_true, double if_false) {
       if (option == nullptr) return if_true;
       if (option->kind == Expression::Kind::name) return flag_of(*option) ? if_true : if_false;
-      return constant_of(*option);
+      return single_number(*option, data_);
     };
     Vector values = (*this)(*arguments[0]);
     const auto [known, mean, sd] = spread_of(values);
@@ -272,21 +273,20 @@ double constant_of(const Expression& expression) {
 }
 
 bool flag_of(const Expression& expression) {
-  if (expression.word == "T" || expression.word == "F") return expression.word == "T";
-  if (const auto value = truth_value(expression.word)) return *value == 1;
+  if (const auto value = cell_truth(expression.word)) return *value == 1;
   throw InputError(fmt::format("`{}` stands where `true` or `false` is needed", source_of(expression)));
 }
 
-std::vector<Expression> items_of(const Expression& expression) {
-  return expression.is_call("c") ? expression.arguments : std::vector{expression};
-}
-
 std::vector<Column> columns_in(const Expression& expression, const Table& data) {
+  std::vector<std::string> guarded;
+  collect_guarded(expression, guarded);
   std::vector<Column> columns;
   for (const std::string& name : names_in(expression)) {
-    const bool constant =
-        named_constant(name) || (expression.kind != Expression::Kind::name && (name == "T" || name == "F"));
-    if (data.find(name) != nullptr || !constant) columns.push_back(data[name]);
+    const bool within = expression.kind != Expression::Kind::name;
+    const bool constant = named_constant(name) || (within && (cell_truth(name) || is_contrast_name(name)));
+    if (data.find(name) == nullptr && constant) continue;
+    const Column& column = data[name];
+    if (std::ranges::count(guarded, name) == 0) columns.push_back(column);
   }
   return columns;
 }

@@ -57,7 +57,9 @@ std::vector<const Expression*> match_arguments(const Expression& call, const std
   std::vector<const Expression*> matched(parameters.size());
   for (const Expression& argument : call.arguments) {
     if (argument.keyword.empty()) continue;
-    const auto found = std::ranges::find(parameters, argument.keyword);
+    const auto begun = [&](const std::string& parameter) { return parameter.starts_with(argument.keyword); };
+    const auto found = std::ranges::count_if(parameters, begun) == 1 ? std::ranges::find_if(parameters, begun)
+                                                                     : std::ranges::find(parameters, argument.keyword);
     if (found == parameters.end()) throw refusal(fmt::format("has the unknown argument `{}`", argument.keyword));
     const Expression*& slot = matched[found - parameters.begin()];
     if (slot != nullptr) throw refusal(fmt::format("gives `{}` twice", argument.keyword));
@@ -73,6 +75,11 @@ std::vector<const Expression*> match_arguments(const Expression& call, const std
     if (matched[k] == nullptr) throw refusal(fmt::format("lacks the argument `{}`", parameters[k]));
   }
   return matched;
+}
+
+Expression without_keyword(Expression call, std::string_view keyword) {
+  std::erase_if(call.arguments, [&](const Expression& argument) { return argument.keyword == keyword; });
+  return call;
 }
 
 std::vector<std::string> names_in(const Expression& expression) {

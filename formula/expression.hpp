@@ -39,10 +39,13 @@ std::string label_of(const Expression& expression);
 /// The expression as text that parses back to it.
 std::string source_of(const Expression& expression);
 
-/// The arguments of a call, matched to `parameters` by keyword and then by position; null where one is absent. Throws
-/// InputError if one matches nothing, or if any of the first `required` is absent.
+/// The arguments of a call, matched to `parameters` by keyword, or its beginning, and then by position; null where one
+/// is absent. Throws InputError if one matches nothing, or if any of the first `required` is absent.
 std::vector<const Expression*> match_arguments(const Expression& call, const std::vector<std::string>& parameters,
                                                std::size_t required);
+
+/// The call without its argument of that name, if it has one.
+Expression without_keyword(Expression call, std::string_view keyword);
 
 /// The names that an expression reads, each once, in order.
 std::vector<std::string> names_in(const Expression& expression);

@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 #include "formula/cells.hpp"
+#include "formula/cut.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/levels.hpp"
 
@@ -15,67 +17,76 @@ namespace {
 bool is_wrapper(const Expression& node) {
   return node.is_operation("(", 1) || (node.is_call("I") && node.arguments.size() == 1);
 }
-bool makes_factor(const Expression& node) { return node.is_call("factor") || node.is_call("as.factor"); }
 
-std::string label_given(const Expression& item) {
-  return item.kind == Expression::Kind::text ? item.word : core::number_text(constant_of(item));
+bool makes_factor(const Expression& node) {
+  return node.kind == Expression::Kind::call &&
+         core::is_one_of(node.word, {"factor", "as.factor", "ordered", "as.ordered"});
 }
 
-/// The labels that some row has, in the given order. `of_row` indexes `labels`, which may repeat.
-Levels levels_in_use(const std::vector<Index>& of_row, const std::vector<std::string>& labels, bool keep_order) {
+std::string label_given(const Expression& item) {
+  const bool is_word = item.kind == Expression::Kind::text || (item.arguments.empty() && truth_value(item.word));
+  return is_word ? item.word : core::number_text(constant_of(item));
+}
+
+std::vector<std::string> labels_given(const Expression& list, const Table& data) {
+  std::vector<std::string> labels;
+  for (const Expression& item : items_of(list, data)) labels.push_back(label_given(item));
+  return labels;
+}
+
+/// The labels that some row has, sorted. `of_row` indexes `labels`, which may repeat.
+Levels levels_in_use(const std::vector<Index>& of_row, const std::vector<std::string>& labels) {
   std::vector<std::string> cells;
   cells.reserve(of_row.size());
   for (const Index level : of_row) cells.push_back(level < 0 ? "" : labels[level]);
-  return levels_of(Column::factor("", std::move(cells), keep_order ? labels : std::vector<std::string>()));
+  return levels_of(Column::factor("", std::move(cells)));
 }
 
-/// factor(x), or factor(x, levels = c("low", "high")).
+/// The levels under the call's `labels`, if it has them, and without those that no row has.
+Levels labelled(const Levels& levels, const Expression* labels, const Expression& call, const Table& data) {
+  const std::vector<std::string> names = labels == nullptr ? levels.labels : labels_given(*labels, data);
+  if (names.size() != levels.labels.size()) {
+    throw InputError(fmt::format("`{}` has {} for {}; give one for each", source_of(call),
+                                 core::counted(names.size(), "label"), core::counted(levels.labels.size(), "level")));
+  }
+  std::vector<std::string> order;  // Levels with one label become one.
+  for (const std::string& name : names) {
+    if (std::ranges::find(order, name) == order.end()) order.push_back(name);
+  }
+  return reordered(levels_in_use(levels.of_row, names), order);
+}
+
+/// factor(x), or factor(x, levels = 1:2, labels = c("low", "high")).
 Levels declared_factor(const Expression& call, const Table& data) {
-  const auto arguments = match_arguments(call, {"x", "levels"}, 1);
+  const auto arguments = match_arguments(call, {"x", "levels", "labels", "ordered"}, 1);
   Levels levels = factor_of(*arguments[0], data);
-  if (arguments[1] == nullptr) return levels;
-  std::vector<std::string> order;
-  for (const Expression& item : items_of(*arguments[1])) order.push_back(label_given(item));
+  if (arguments[1] == nullptr && arguments[2] == nullptr) return levels;
+  if (arguments[1] == nullptr) return labelled(levels, arguments[2], call, data);
+  const std::vector<std::string> order = labels_given(*arguments[1], data);
+  std::vector<Index> places;
   for (const std::string& label : levels.labels) {
-    if (std::ranges::find(order, label) != order.end()) continue;
+    places.push_back(static_cast<Index>(std::ranges::find(order, label) - order.begin()));
+    if (places.back() < count(order)) continue;
     throw InputError(fmt::format("`{}` leaves out the level `{}`; list every level", source_of(call), label));
   }
-  return reordered(levels, order);
+  for (Index& level : levels.of_row) level = level < 0 ? level : places[level];
+  return labelled({order, levels.of_row}, arguments[2], call, data);
 }
 
+/// As in R, a number is the place of the baseline among the levels. One that cannot be a place is taken for its label.
 Levels relevelled(const Expression& call, const Table& data) {
   const auto arguments = match_arguments(call, {"x", "ref"}, 2);
   const Levels levels = factor_of(*arguments[0], data);
-  const std::string baseline = label_given(*arguments[1]);
+  std::string baseline = label_given(*arguments[1]);
+  const double place = arguments[1]->kind == Expression::Kind::text ? 0 : core::parse_number(baseline).value_or(0);
+  if (place >= 1 && place <= count(levels.labels) && place == std::floor(place)) {
+    baseline = levels.labels[static_cast<Index>(place) - 1];
+  }
   if (std::ranges::find(levels.labels, baseline) == levels.labels.end()) {
     throw InputError(fmt::format("`{}`: no row has the level `{}`; the levels are {}", source_of(call), baseline,
                                  core::listed(levels.labels)));
   }
   return reordered(levels, {baseline});
-}
-
-/// cut(x, c(0, 10, Inf)), with intervals closed on the right unless `right = FALSE`.
-Levels banded(const Expression& call, const Table& data) {
-  const auto arguments = match_arguments(call, {"x", "breaks", "right"}, 2);
-  const bool right = arguments[2] == nullptr || flag_of(*arguments[2]);
-  Vector breaks;
-  for (const Expression& item : items_of(*arguments[1])) breaks.push_back(constant_of(item));
-  if (breaks.size() < 2 ||
-      std::ranges::adjacent_find(breaks, [](double a, double b) { return !(a < b); }) != breaks.end()) {
-    throw InputError(fmt::format("`{}` needs increasing breaks, as in `cut(x, c(0, 10, Inf))`", source_of(call)));
-  }
-  const auto end_text = [](double at) { return std::isfinite(at) ? core::number_text(at) : at < 0 ? "-Inf" : "Inf"; };
-  std::vector<std::string> labels;
-  for (Index k = 1; k < count(breaks); ++k) {
-    labels.push_back(
-        fmt::format("{}{},{}{}", right ? '(' : '[', end_text(breaks[k - 1]), end_text(breaks[k]), right ? ']' : ')'));
-  }
-  std::vector<Index> bands;
-  for (const double x : numbers_of(*arguments[0], data)) {
-    const auto above = right ? std::ranges::lower_bound(breaks, x) : std::ranges::upper_bound(breaks, x);
-    bands.push_back(std::isnan(x) || above == breaks.end() ? -1 : static_cast<Index>(above - breaks.begin()) - 1);
-  }
-  return levels_in_use(bands, labels, true);
 }
 
 Levels chosen_labels(const Expression& call, const Table& data) {
@@ -88,7 +99,7 @@ Levels chosen_labels(const Expression& call, const Table& data) {
     if (std::isnan(test[row])) both.of_row[row] = -1;
   }
   both.labels.insert(both.labels.end(), no.labels.begin(), no.labels.end());
-  return levels_in_use(both.of_row, both.labels, false);
+  return levels_in_use(both.of_row, both.labels);
 }
 
 }  // namespace
@@ -96,7 +107,19 @@ Levels chosen_labels(const Expression& call, const Table& data) {
 bool is_logical(const Expression& expression) {
   constexpr std::array signs = {"<", ">", "<=", ">=", "==", "!=", "!", "&", "&&", "|", "||", "%in%"};
   if (is_wrapper(expression)) return is_logical(expression.arguments[0]);
+  if (expression.is_call("is.na")) return true;
   return expression.kind == Expression::Kind::operation && std::ranges::find(signs, expression.word) != signs.end();
+}
+
+bool holds_truth(const Expression& expression, const Table& data) {
+  if (is_wrapper(expression)) return holds_truth(expression.arguments[0], data);
+  const Column* column = expression.kind == Expression::Kind::name ? data.find(expression.word) : nullptr;
+  if (column == nullptr) return is_logical(expression);
+  if (column->is_numeric() || column->is_factor()) return false;
+  for (std::size_t row = 0; row < column->size(); ++row) {
+    if (!column->is_missing(row) && !cell_truth(column->text(row))) return false;
+  }
+  return true;
 }
 
 bool is_categorical(const Expression& expression, const Table& data) {
@@ -110,7 +133,7 @@ bool is_categorical(const Expression& expression, const Table& data) {
     return is_categorical(*arguments[1], data) || is_categorical(*arguments[2], data);
   }
   return expression.kind == Expression::Kind::text || makes_factor(expression) || expression.is_call("relevel") ||
-         expression.is_call("cut");
+         expression.is_call("C") || (expression.is_call("cut") && !cuts_into_codes(expression));
 }
 
 Levels factor_of(const Expression& expression, const Table& data) {
@@ -124,7 +147,10 @@ Levels factor_of(const Expression& expression, const Table& data) {
   if (is_wrapper(expression)) return factor_of(expression.arguments[0], data);
   if (makes_factor(expression)) return declared_factor(expression, data);
   if (expression.is_call("relevel")) return relevelled(expression, data);
-  if (expression.is_call("cut")) return banded(expression, data);
+  if (expression.is_call("C")) return factor_of(*match_arguments(expression, {"object", "contr"}, 1)[0], data);
+  if (expression.is_call("cut") && !cuts_into_codes(expression)) {
+    return labelled(bands_of(expression, data), cut_arguments(expression)[2], expression, data);
+  }
   if (is_categorical(expression, data)) return chosen_labels(expression, data);
   Levels levels = levels_of(Column("", numbers_of(expression, data)));
   if (is_logical(expression)) {

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "formula/foreign.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::formula {
@@ -166,6 +167,7 @@ Formula parse_formula(std::string_view text, std::span<const std::string> latent
         "a formula needs a response, `~` and terms, as in `observed ~ x + offset(log(expected)) + bym2(id)`");
   }
   if (whole.arguments[0].is_operation("~")) throw InputError("the formula has more than one `~`");
+  refuse_foreign_terms(whole);
   Formula formula{.response = whole.arguments[0]};
   Interactions terms = Expander(formula).expand(whole.arguments[1], true);
   std::ranges::stable_sort(terms, {}, &Interaction::size);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "formula/expression.hpp"
 #include "formula/tokens.hpp"
@@ -19,12 +20,20 @@ constexpr std::array<Binding, 20> infix_bindings = {
     {{"~", 1},  {"|", 2}, {"||", 2}, {"&", 3}, {"&&", 3}, {"<", 5},    {">", 5},  {"<=", 5},  {">=", 5}, {"==", 5},
      {"!=", 5}, {"+", 6}, {"-", 6},  {"*", 7}, {"/", 7},  {"%in%", 8}, {"%%", 8}, {"%/%", 8}, {":", 9},  {"^", 11}}};
 constexpr std::array<Binding, 4> prefix_bindings = {{{"~", 1}, {"!", 4}, {"-", 10}, {"+", 10}}};
+constexpr int comparison = 5;
 
 template <class Bindings>
 int strength_of(const Token& token, const Bindings& bindings) {
   if (token.kind != Token::Kind::sign) return 0;
   const auto found = std::ranges::find(bindings, token.word, &Binding::sign);
   return found == bindings.end() ? 0 : found->strength;
+}
+
+/// `splines::ns` is `ns`, and NumPy's `np.log` is `log`.
+std::string without_package(const std::string& function) {
+  if (function.starts_with("np.")) return function.substr(3);
+  const std::size_t colons = function.find("::");
+  return colons == std::string::npos ? function : function.substr(colons + 2);
 }
 
 /// Precedence climbing. It bounds the height of the tree, since everything that walks it recurses.
@@ -72,7 +81,11 @@ class ExpressionParser {
       throw syntax_error(source_, peek().at, fmt::format("it is nested more than {} deep", deepest_nesting));
     }
     Subtree left = operand();
+    bool compared = false;
     for (int strength = 0; (strength = strength_of(peek(), infix_bindings)) > floor;) {
+      if (strength == comparison && std::exchange(compared, true)) {
+        throw syntax_error(source_, peek().at, "comparisons cannot be chained; write `a < x & x < b`");
+      }
       Subtree node{{Expression::Kind::operation, tokens_[next_++].word}};
       adopt(node, std::move(left));
       adopt(node, climb(node.root.word == "^" ? strength - 1 : strength));
@@ -96,7 +109,7 @@ class ExpressionParser {
     ++next_;
     if (token.kind == Token::Kind::number) return {{Expression::Kind::number, token.word}};
     if (token.kind == Token::Kind::text) return {{Expression::Kind::text, token.word}};
-    return accept("(") ? call(token.word) : Subtree{{Expression::Kind::name, token.word}};
+    return accept("(") ? call(without_package(token.word)) : Subtree{{Expression::Kind::name, token.word}};
   }
 
   Subtree call(const std::string& function) {

@@ -27,7 +27,8 @@ std::string_view leading(std::string_view text, std::span<const std::string_view
 
 bool is_continuation_byte(char c) { return (static_cast<unsigned char>(c) & 0xc0U) == 0x80; }
 
-/// The length of the run of letters, digits, dots and underscores that begins the text.
+/// The length of the run of letters, digits, dots and underscores that begins the text. `a$b` and `a::b` are one word,
+/// so that a formula pasted from R gets as far as a message about what it means.
 std::size_t word_length(std::string_view text) {
   std::size_t length = 0;
   for (; length < text.size(); ++length) {
@@ -35,6 +36,10 @@ std::size_t word_length(std::string_view text) {
     const std::string_view rest = text.substr(length);
     const bool foreign =
         static_cast<unsigned char>(c) >= 0x80 && leading(rest, blanks).empty() && leading(rest, typeset).empty();
+    if (length > 0 && (c == '$' || rest.starts_with("::"))) {
+      length += c == ':' ? 1 : 0;
+      continue;
+    }
     if (!(foreign || core::is_digit(c) || c == '.' || c == '_' || core::is_letter(c))) break;
   }
   return length;

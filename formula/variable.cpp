@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/strings.hpp"
 #include "formula/cells.hpp"
 #include "formula/evaluate.hpp"
 
@@ -19,25 +20,26 @@ Index basis_size(const Expression& call, const Expression* argument) {
   throw InputError(fmt::format("`{}` needs a whole number from 1 to {} as its degree", source_of(call), widest_basis));
 }
 
-Vector sorted_constants(const Expression& list) {
-  Vector values;
-  for (const Expression& item : items_of(list)) {
-    values.push_back(constant_of(item));
-    if (!std::isfinite(values.back())) throw InputError(fmt::format("the knots `{}` must be finite", source_of(list)));
+Vector sorted_constants(const Expression& list, const Table& data) {
+  Vector values = constants_of(list, data);
+  if (values.size() > widest_basis || !std::ranges::all_of(values, [](double x) { return std::isfinite(x); })) {
+    throw InputError(fmt::format("the knots `{}` must be finite, and at most {}", source_of(list), widest_basis));
   }
   std::ranges::sort(values);
   return values;
 }
 
 /// Inner knots lie at quantiles of the values within the boundary knots, unless they are given.
-Basis spline_basis(const Expression& call, const std::vector<const Expression*>& arguments, Vector sorted) {
-  const Vector ends = arguments[3] != nullptr ? sorted_constants(*arguments[3]) : Vector{sorted.front(), sorted.back()};
+Basis spline_basis(const Expression& call, const std::vector<const Expression*>& arguments, Vector sorted,
+                   const Table& data) {
+  const Vector ends =
+      arguments[3] != nullptr ? sorted_constants(*arguments[3], data) : Vector{sorted.front(), sorted.back()};
   if (ends.size() != 2) throw InputError(fmt::format("`{}` needs two boundary knots", source_of(call)));
   if (arguments[1] != nullptr && arguments[2] != nullptr) {
     throw InputError(fmt::format("`{}` gives both `df` and `knots`; drop one", source_of(call)));
   }
   std::erase_if(sorted, [&](double x) { return x < ends[0] || x > ends[1]; });
-  Vector knots = arguments[2] != nullptr ? sorted_constants(*arguments[2]) : Vector();
+  Vector knots = arguments[2] != nullptr ? sorted_constants(*arguments[2], data) : Vector();
   const Index df = basis_size(call, arguments[1]);
   for (Index k = 1; k < df; ++k) knots.push_back(sorted.empty() ? ends[0] : sorted_quantile(sorted, k * (1.0 / df)));
   if (ends[0] == ends[1] || (!knots.empty() && (knots.front() <= ends[0] || knots.back() >= ends[1]))) {
@@ -70,8 +72,8 @@ Variable smooth_variable(const Expression& call, const Table& data) {
   std::ranges::sort(sorted);
   Variable variable{
       .label = label_of(call), .covariate = label_of(*arguments[0]), .low = sorted.front(), .high = sorted.back()};
-  const Basis& basis =
-      variable.basis.emplace((spline ? spline_basis : polynomial_basis)(call, arguments, std::move(sorted)));
+  const Basis& basis = variable.basis.emplace(spline ? spline_basis(call, arguments, std::move(sorted), data)
+                                                     : polynomial_basis(call, arguments, std::move(sorted)));
   variable.width = basis.size;
   variable.numbers.resize(x.size() * basis.size);
   for (std::size_t row = 0; row < x.size(); ++row) {
@@ -80,11 +82,17 @@ Variable smooth_variable(const Expression& call, const Table& data) {
   return variable;
 }
 
-/// The label without factor() or relevel().
+/// The label without factor(), relevel() and the like, which take the factor first.
 std::string factor_label(const Expression& expression) {
-  if (expression.is_call("relevel")) return factor_label(*match_arguments(expression, {"x", "ref"}, 1)[0]);
-  if (!expression.is_call("factor") && !expression.is_call("as.factor")) return label_of(expression);
-  return factor_label(*match_arguments(expression, {"x", "levels"}, 1)[0]);
+  const bool wraps = expression.kind == Expression::Kind::call &&
+                     core::is_one_of(expression.word, {"factor", "as.factor", "ordered", "as.ordered", "relevel", "C"});
+  if (!wraps) return label_of(expression);
+  const auto& arguments = expression.arguments;
+  const auto named = std::ranges::find_if(arguments, [](const Expression& each) {
+    return core::is_one_of(each.keyword, {"x", "object"});
+  });
+  const auto first = named != arguments.end() ? named : std::ranges::find(arguments, "", &Expression::keyword);
+  return first == arguments.end() ? label_of(expression) : factor_label(*first);
 }
 
 }  // namespace
@@ -95,7 +103,8 @@ Variable evaluate_variable(const Expression& expression, const Table& data) {
     Levels levels = factor_of(expression, data);
     const auto missing = std::ranges::find(levels.of_row, -1);
     if (missing != levels.of_row.end()) throw undefined_at(expression, data, missing - levels.of_row.begin());
-    return {.label = factor_label(expression), .levels = std::move(levels)};
+    Contrasts contrasts = contrasts_of(expression, count(levels.labels), data);
+    return {.label = factor_label(expression), .levels = std::move(levels), .contrasts = std::move(contrasts)};
   }
   if (const Column* column = data.find(label_of(expression)); column != nullptr && !column->is_numeric()) {
     numeric_cells(data, *column,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "formula/basis.hpp"
+#include "formula/contrasts.hpp"
 #include "formula/levels.hpp"
 
 namespace lapwing::formula {
@@ -9,6 +10,7 @@ namespace lapwing::formula {
 struct Variable {
   std::string label;
   std::optional<Levels> levels;
+  Contrasts contrasts;  ///< Of a factor that is not compared with its first level.
   Index width = 1;
   Vector numbers;  ///< `width` for each row; empty for a factor.
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "core/text.hpp"
 #include "formula/levels.hpp"
 #include "lapwing/error.hpp"
 
@@ -16,11 +17,18 @@ struct Coding {
   const Variable* variable = nullptr;
   bool contrasts = false;  // Whether a factor's first level is left out.
 
+  /// The contrasts that stand in for the levels; nullptr if the columns are the levels' own.
+  const Contrasts* special() const {
+    return contrasts && !variable->contrasts.names.empty() ? &variable->contrasts : nullptr;
+  }
+
   Index columns() const {
+    if (special() != nullptr) return count(special()->names);
     return variable->levels ? count(variable->levels->labels) - (contrasts ? 1 : 0) : variable->width;
   }
 
   std::string name(Index column) const {
+    if (special() != nullptr) return variable->label + special()->names[column];
     if (variable->levels)
       return fmt::format("{}[{}]", variable->label, variable->levels->labels[column + (contrasts ? 1 : 0)]);
     return variable->width == 1 ? variable->label : fmt::format("{}[{}]", variable->label, column + 1);
@@ -65,8 +73,11 @@ void note_baselines(const std::vector<CodedTerm>& terms, Design& design) {
         throw InputError(fmt::format("`{}` is `{}` in every row, so it has no effect to estimate; drop it",
                                      variable->label, labels[0]));
       }
-      design.notes.push_back(fmt::format("`{}` is a factor with {} levels; its baseline is `{}`", variable->label,
-                                         labels.size(), labels[0]));
+      const std::string& kind = variable->contrasts.kind;
+      design.notes.push_back(fmt::format("`{}` is a factor with {} levels; {}", variable->label, labels.size(),
+                                         kind.empty()
+                                             ? fmt::format("its baseline is `{}`", labels[0])
+                                             : fmt::format("it has {} contrasts over {}", kind, listed(labels))));
       if (auto text = look_alike_warning(variable->label, *variable->levels))
         design.warnings.push_back(std::move(*text));
     }
@@ -116,6 +127,12 @@ struct RowFiller {
     const auto rest = codings.first(codings.size() - 1);
     const Variable& variable = *coding.variable;
     within *= coding.columns();
+    if (const Contrasts* special = coding.special()) {
+      for (Index k = 0; k < coding.columns(); ++k) {
+        fill(rest, first, within + k, product * special->at(variable.levels->of_row[row], k));
+      }
+      return;
+    }
     if (variable.levels) {
       const Index column = variable.levels->of_row[row] - (coding.contrasts ? 1 : 0);
       if (column >= 0) fill(rest, first, within + column, product);
@@ -130,7 +147,8 @@ void fill_matrix(const std::vector<CodedTerm>& terms, Index rows, Design& design
   double per_row = 0;
   for (const CodedTerm& term : terms) {
     double entries = 1;
-    for (const Coding& coding : term.codings) entries *= coding.variable->width;
+    for (const Coding& coding : term.codings)
+      entries *= coding.special() != nullptr ? coding.columns() : coding.variable->width;
     per_row += entries;
   }
   constexpr double most_entries = 1e9;

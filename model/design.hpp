@@ -41,7 +41,7 @@ struct Design {
   Index copies() const { return outcomes.empty() ? 1 : count(outcomes); }
 };
 
-/// Codes factors by treatment contrasts, as R's model.matrix() does. `omit_intercept` is for a model in which something
+/// Codes factors as R's model.matrix() does. `omit_intercept` is for a model in which something
 /// else stands in for the intercept: the other columns stay as they would be with it.
 Design build_design(const Formula& formula, const Table& data, const std::optional<OutcomeLevels>& outcomes,
                     bool omit_intercept);

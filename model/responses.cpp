@@ -10,6 +10,7 @@
 #include "formula/cells.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/levels.hpp"
+#include "model/offsets.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -35,6 +36,7 @@ class ResponseReader {
     if (!options_.prior_only || has_response(formula_, data_)) read_values();
     read_offsets();
     for (Index row = 0; row < rows_; ++row) found_.run.push_back(classify(row));
+    doubt_offsets();
     write_notes();
     return std::move(found_);
   }
@@ -101,7 +103,8 @@ class ResponseReader {
   /// A column with some text: intervals, truth values, or the two words of a binary outcome.
   void read_cells(const Column& column) {
     const bool wordy = std::ranges::all_of(column.numbers(), [](double x) { return std::isnan(x); });
-    if (wordy && is_binomial() && options_.trials.empty() && read_two_words(column)) return;
+    const bool two_way = wordy || column.levels().size() == 2;  // As in R, a factor's first level is failure.
+    if (two_way && is_binomial() && options_.trials.empty() && read_two_words(column)) return;
     std::string from_zero;
     for (Index row = 0; row < rows_; ++row) {
       found_.high[row] = found_.low[row] = column.numbers()[row];
@@ -160,12 +163,14 @@ class ResponseReader {
         if (std::isfinite(value) || (log_link && value < 0)) continue;
         if (first_missing(columns, row) == nullptr) throw undefined_at(offset, data_, row);
       }
-      if (log_link && offset.kind == Expression::Kind::name &&
-          std::ranges::any_of(values, [](double x) { return x > 30; })) {
-        found_.warnings.push_back(
-            fmt::format("`offset({0})` is far too large for the log scale; expected counts enter as `offset(log({0}))`",
-                        source_of(offset)));
-      }
+    }
+  }
+
+  void doubt_offsets() {
+    if (family_.response() != Response::exp) return;
+    for (const Expression& offset : formula_.offsets) {
+      auto doubt = offset_doubt(offset, numbers_of(offset, data_), found_.offset, found_.exact());
+      if (doubt) found_.warnings.push_back(std::move(*doubt));
     }
   }
 

@@ -189,7 +189,7 @@ TEST_CASE("an impossible response is an error at its row") {
   CHECK_THAT(refusal("y ~ 1", counts({"", "", "", ""})), Contains("no row has a response"));
   CHECK(refusal("-y ~ 1", data, {.family = Family::gaussian}).empty());
   CHECK_THAT(
-      joined(model::build_problem("y ~ offset(e)", counts({"1", "3", "3", "4"}, {50, 2, 3, 4}), {}, {}).warnings),
+      joined(model::build_problem("y ~ offset(e)", counts({"1", "3", "3", "4"}, {50, 50, 50, 50}), {}, {}).warnings),
       Contains("offset(log(e))"));
 }
 
