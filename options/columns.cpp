@@ -12,4 +12,6 @@ FormulaColumns columns_of(const std::string& formula) {
   return columns;
 }
 
+Texts latent_terms() { return model::term_names(); }
+
 }  // namespace lapwing::options

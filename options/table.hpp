@@ -51,4 +51,7 @@ struct FormulaColumns {
 };
 FormulaColumns columns_of(const std::string& formula);
 
+/// The functions that are latent terms, for a face that evaluates the others itself.
+Texts latent_terms();
+
 }  // namespace lapwing::options

@@ -10,6 +10,7 @@
 #include "held.hpp"
 #include "lapwing/lapwing.hpp"
 #include "of_fit.hpp"
+#include "positions.hpp"
 #include "settings.hpp"
 #include "studies.hpp"
 
@@ -74,6 +75,10 @@ Datum run_unpack(Arguments& arguments, const Monitor& /*monitor*/) {
   return unpack(bytes->content);
 }
 
+Datum run_positions(Arguments& arguments, const Monitor& /*monitor*/) { return examine_positions(arguments); }
+
+Datum run_terms(Arguments& /*arguments*/, const Monitor& /*monitor*/) { return options::latent_terms(); }
+
 Datum run_version(Arguments& /*arguments*/, const Monitor& /*monitor*/) { return Texts{std::string(version())}; }
 
 }  // namespace
@@ -101,6 +106,8 @@ Datum run_operation(std::string_view name, Arguments& arguments, const Monitor& 
       {"load", run_load},
       {"unpack", run_unpack},
       {"version", run_version},
+      {"positions", run_positions},
+      {"terms", run_terms},
       {"check", run_check},
       {"draws", run_draws},
       {"with_draws", run_with_draws},

@@ -1,11 +1,12 @@
 """Takes apart frames, weights and polygons. SciPy, libpysal and GeoPandas are recognised without being imported."""
 import os
+import warnings
 from typing import Any, Optional, Union
 
 import numpy as np
 import pandas as pd
 
-from ._bridge import InputError
+from ._bridge import InputError, LapwingWarning, call
 
 File = Union[str, "os.PathLike[str]"]
 Data = Union[pd.DataFrame, File]
@@ -31,9 +32,23 @@ def _cell(value: object) -> str:
     return value.decode() if isinstance(value, bytes) else str(value)
 
 
+def _in_plain_types(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Arrow's dictionaries, decimals and dates as pandas' own kinds, durations in days, and times as local."""
+    arrow = str(getattr(column.dtype, "pyarrow_dtype", ""))
+    if arrow.startswith("dictionary"):
+        column = column.array.__arrow_array__().to_pandas()
+    elif arrow.startswith(("decimal", "null")):
+        column = column.astype(object)
+    elif arrow.startswith(("timestamp", "date", "duration")):
+        column = column.array.__arrow_array__().to_pandas(date_as_object=False)
+    if column.dtype.kind == "m":
+        return column / pd.Timedelta(days=1)
+    return column.dt.tz_localize(None) if isinstance(column.dtype, pd.DatetimeTZDtype) else column
+
+
 def encoded_column(values: Any) -> Any:
     """Numbers, text, or the codes and levels of a factor."""
-    column = values if isinstance(values, pd.Series) else pd.Series(list(values), dtype=object)
+    column = _in_plain_types(values) if isinstance(values, pd.Series) else pd.Series(list(values), dtype=object)
     if isinstance(column.dtype, pd.CategoricalDtype):
         return {"codes": column.cat.codes.to_numpy(float), "levels": encoded_column(column.cat.categories.to_series())}
     if column.dtype.kind in "iuf" or column.dtype == object and pd.api.types.infer_dtype(column) in NUMERIC:
@@ -50,6 +65,8 @@ def encoded_frame(frame: Any, name: str) -> Union[Encoded, str, None]:
         return None if frame is None else os.path.abspath(frame)
     if isinstance(frame, dict):
         frame = pd.DataFrame(frame)
+    elif hasattr(frame, "to_pandas"):  # Arrow's tables, and Polars'
+        frame = frame.to_pandas()
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"`{name}` must be a data frame or a file, not {type(frame).__name__}")
     if not frame.columns.is_unique:
@@ -116,7 +133,32 @@ def encoded_graph(graph: Any) -> Union[Encoded, str, None]:
     raise InputError(f"`graph` must be libpysal weights, a matrix, polygons or a file, not {type(graph).__name__}")
 
 
-def encoded_inputs(data: Any, graph: Any, options: dict[str, Any]) -> tuple[Encoded, Encoded]:
+def _is_placed(frame: Any) -> bool:
+    return isinstance(frame, pd.DataFrame) and hasattr(frame, "_geometry_column_name") and hasattr(frame, "bounds")
+
+
+def _examine_positions(data: Any, inputs: Encoded, outline: Encoded, id: Optional[str]) -> None:
+    """Tells the library what pandas knows of the rows, so that it can see if the graph is numbered by row."""
+    by_map = not _is_placed(data) and _is_placed(outline["map"])
+    frame = outline["map"] if by_map else data
+    if inputs["graph"] is None or not isinstance(frame, pd.DataFrame):
+        return
+    rows: Encoded = {}
+    if frame.index.dtype.kind in "iu" and not frame.index.equals(pd.RangeIndex(len(frame))):
+        rows["labels"] = np.array(frame.index, float)
+    if _is_placed(frame):
+        west, south, east, north = frame.bounds.to_numpy(float).T
+        rows.update(x=(west + east) / 2, y=(south + north) / 2)
+    if rows:
+        rows.update({name: inputs.get(name) for name in ("formula", "graph", "graph_ids", "symmetrise")}, first=0)
+        rows.update(data=encoded_frame(frame, "map") if by_map else inputs["data"],
+                    id=outline["map_id"] if by_map and outline["map_id"] else id)
+        messages: list[str] = call("positions", rows, list)
+        for message in messages:
+            warnings.warn(message, LapwingWarning, stacklevel=4)
+
+
+def encoded_inputs(data: Any, graph: Any, options: dict[str, Any], id: Optional[str] = None) -> tuple[Encoded, Encoded]:
     """The arguments that make a model, and those that give a report its polygons."""
     inputs = dict(options)
     outline = {name: inputs.pop(name, None) for name in ("map", "map_id", "layer")}
@@ -136,4 +178,5 @@ def encoded_inputs(data: Any, graph: Any, options: dict[str, Any]) -> tuple[Enco
     inputs["borders"] = encoded_frame(inputs.get("borders"), "borders")
     if inputs.get("graph_ids") is not None:
         inputs["graph_ids"] = encoded_column(inputs["graph_ids"])
+    _examine_positions(data, inputs, outline, id)
     return inputs, outline

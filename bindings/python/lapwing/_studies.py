@@ -57,7 +57,7 @@ def moran(data: Data, column: str, graph: Any = None, *, id: Optional[str] = Non
 
     `id` is the column of the areas' ids, by default "id". `data`, `graph` and the options are as for `fit()`.
     """
-    inputs, outline = encoded_inputs(data, graph, options)
+    inputs, outline = encoded_inputs(data, graph, options, id)
     arguments = dict(inputs=inputs, column=column, id=id, row_standardise=row_standardise, permutations=permutations,
                      seed=seed, threads=threads)
     return announced(call("moran", arguments, lambda parts: Result(parts, outline)))

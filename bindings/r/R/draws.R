@@ -20,7 +20,7 @@ lapwing_with_leave_out <- function(fit, by = NULL, threads = NULL) {
 
 extended <- function(fit, operation, options) {
   longer <- invoke(operation, c(origin_of(fit), options), new_fit)
-  kept <- c("fitted", "inputs", "outline", "call")
+  kept <- c("fitted", "inputs", "outline", "call", "computed")
   longer[kept] <- fit[kept]
   longer
 }

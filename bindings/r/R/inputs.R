@@ -16,10 +16,28 @@ in_full <- function(text) {
   text
 }
 
+# A column with the meaning that its class gives it, whether or not that class's package is loaded.
+as_host_sees <- function(column) {
+  if (inherits(column, "haven_labelled")) {
+    values <- as.vector(unclass(column))
+    range <- attr(column, "na_range")
+    values[values %in% attr(column, "na_values")] <- NA
+    if (!is.null(range)) values[which(values >= range[1] & values <= range[2])] <- NA
+    return(values)
+  }
+  if (inherits(column, "integer64")) {
+    if (!requireNamespace("bit64", quietly = TRUE)) refuse("columns of class integer64 need the package bit64")
+    if (all(abs(column) < 2^53, na.rm = TRUE)) column <- as.double(column) # Longer ids go as text.
+  }
+  if (inherits(column, "POSIXlt")) as.POSIXct(column) else column
+}
+
 # Numbers, text, or the codes and levels of a factor.
 encoded_column <- function(column) {
+  column <- as_host_sees(column)
   if (is.factor(column)) {
-    list(codes = as.double(unclass(column)) - 1, levels = in_full(levels(column)))
+    levels <- replace(levels(column), is.na(levels(column)), "<NA>") # After addNA() it is a level like any other.
+    list(codes = as.double(unclass(column)) - 1, levels = in_full(levels))
   } else if (inherits(column, "integer64") || !typeof(column) %in% c("integer", "double")) {
     if (all(is.na(column))) rep(NA_real_, length(column)) else in_full(as.character(column))
   } else if (inherits(column, c("Date", "POSIXt"))) {
@@ -34,7 +52,7 @@ encoded_frame <- function(frame, name) {
     return(if (!is.null(frame)) full_path(frame))
   }
   if (!is.list(frame) || is.null(names(frame))) refuse("`", name, "` must be a data frame or a file")
-  columns <- unclass(frame)
+  columns <- lapply(unclass(frame), as_host_sees)
   lapply(columns[vapply(columns, function(column) is.atomic(column) && NCOL(column) == 1, NA)], encoded_column)
 }
 
@@ -117,8 +135,8 @@ encoded_settings <- function(options) {
   options
 }
 
-# The arguments that make a model.
-encoded_inputs <- function(data, graph, options) {
+# The arguments that make a model. `columns` are those of the data, with any that the formula has added.
+encoded_inputs <- function(data, graph, options, columns = data, id = NULL) {
   outline <- outline_of(data, graph, options)
   if (has_polygons(graph)) graph <- NULL
   options[names(outline)] <- NULL
@@ -128,5 +146,7 @@ encoded_inputs <- function(data, graph, options) {
   options <- encoded_settings(options)
   if (!is.null(options[["graph_ids"]])) options$graph_ids <- encoded_column(options[["graph_ids"]])
   options$borders <- encoded_frame(options[["borders"]], "borders")
-  c(options, list(data = encoded_frame(data, "data"), graph = encoded_graph(graph)))
+  inputs <- c(options, list(data = encoded_frame(columns, "data"), graph = encoded_graph(graph)))
+  examine_positions(data, graph, inputs, outline, id)
+  inputs
 }

@@ -1,17 +1,19 @@
 lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NULL, prior = NULL, fix = NULL,
                     method = "nested", ...) {
+  if (missing(data)) data <- NULL
+  resolved <- resolved_formula(formula, data, parent.frame())
   options <- list(
-    formula = as_text(formula), family = family_name(family), trials = trials, prior = as_text(prior), fix = fix,
+    formula = resolved$text, family = family_name(family), trials = trials, prior = as_text(prior), fix = fix,
     method = method, ...
   )
-  inputs <- encoded_inputs(data, graph, options)
+  inputs <- encoded_inputs(data, graph, options, resolved$data)
   call <- match.call()
   invoke("fit", inputs, function(parts) {
     fit <- new_fit(parts, outline_of(data, graph, options))
     fit$fitted <- aligned(fit$fitted, data, fit)
     fit$inputs <- inputs
     fit$call <- call
-    warn_of_positions(fit, data)
+    fit$computed <- resolved$computed
     fit
   })
 }
@@ -42,20 +44,6 @@ aligned <- function(fitted, data, fit) {
     if (.row_names_info(data) > 0) row.names(fitted) <- attr(data, "row.names")
   }
   fitted
-}
-
-# poly2nb() numbers areas by row. If the ids are the same numbers in another order, the join succeeds and is wrong.
-warn_of_positions <- function(fit, data) {
-  graph <- fit$inputs[["graph"]]
-  column <- fit$record$model$area_column
-  unnamed <- is.list(graph) && is.null(c(graph$ids, fit$inputs[["graph_ids"]]))
-  may_follow_rows <- unnamed && has_polygons(data) && nrow(data) == graph$size
-  if (may_follow_rows && any(as.character(unlist(unclass(data)[column])) != seq_len(graph$size))) {
-    raise_warnings(paste0(
-      "area k of `graph` was matched to the row whose `", column, "` is k, which is not row k; ",
-      "if the graph follows the rows, give `graph_ids = data$", column, "`"
-    ))
-  }
 }
 
 origin_of <- function(fit) {

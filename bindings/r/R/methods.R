@@ -46,7 +46,8 @@ predict.lapwing_fit <- function(object, newdata = NULL, type = c("response", "ra
   if (...length() > 0) refuse("this takes only `newdata` and `type`; for intervals give `type = \"table\"`")
   table <- object$fitted
   if (!is.null(newdata)) {
-    both <- invoke("fit", c(origin_of(object)$inputs, list(newdata = encoded_frame(newdata, "newdata"))), new_fit)
+    fresh <- encoded_frame(with_computed(newdata, object$computed), "newdata")
+    both <- invoke("fit", c(origin_of(object)$inputs, list(newdata = fresh)), new_fit)
     unused <- grepl("^(observed|residual.*|log_cpo|pit|waic|dic)$", names(table))
     table <- aligned(both$fitted[seq_len(nrow(both$fitted) - nrow(table)), !unused], newdata, object)
   }
@@ -63,4 +64,10 @@ logLik.lapwing_fit <- function(object, type = NULL, ...) {
 
 nobs.lapwing_fit <- function(object, ...) as.integer(object$record$model$observed_rows)
 
-formula.lapwing_fit <- function(x, ...) stats::as.formula(x$record$model$formula, env = globalenv())
+formula.lapwing_fit <- function(x, ...) {
+  if (is.null(x$computed)) {
+    stats::as.formula(x$record$model$formula, env = globalenv())
+  } else {
+    eval(x$computed$formula, x$computed$env)
+  }
+}

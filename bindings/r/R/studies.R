@@ -16,7 +16,7 @@ lapwing_moran <- function(x, column = NULL, graph = NULL, id = NULL, row_standar
   if (inherits(x, "lapwing_fit")) {
     invoke("moran", c(origin_of(x), options, list(graph = graph, ...)), new_result)
   } else {
-    invoke("moran", c(options, list(inputs = encoded_inputs(x, graph, list(...)))), new_result)
+    invoke("moran", c(options, list(inputs = encoded_inputs(x, graph, list(...), id = id))), new_result)
   }
 }
 

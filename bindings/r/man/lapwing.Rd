@@ -11,8 +11,8 @@ lapwing(formula, data, graph = NULL, family = "poisson", trials = NULL,
 \arguments{
   \item{formula}{a formula, or its text. Besides covariates and offsets it may hold the latent terms \code{iid},
     \code{icar}, \code{bym}, \code{bym2}, \code{leroux}, \code{car}, \code{dissimilarity}, \code{localised}, \code{rw1},
-    \code{rw2}, \code{ar1}, \code{interaction}, \code{leroux_ar1}, \code{mleroux} and \code{shared}. Lapwing evaluates
-    it, so every variable must be a column of \code{data}.}
+    \code{rw2}, \code{ar1}, \code{interaction}, \code{leroux_ar1}, \code{mleroux} and \code{shared}. As in \code{glm},
+    it may use the caller's variables and functions.}
   \item{data}{a data frame, an \code{sf} object or a file. A row without a response is predicted.}
   \item{graph}{the neighbours: an \code{nb} or \code{listw} of \pkg{spdep}, a dense or sparse matrix, an \code{sf}
     object or a file. Without it, they come from the polygons of \code{data} or \code{map}.}
@@ -26,7 +26,8 @@ lapwing(formula, data, graph = NULL, family = "poisson", trials = NULL,
 \section{Matching the graph to the data}{
 Areas are matched by id, never by row. The ids are the \code{region.id} of an \code{nb}, or the names of a matrix's rows
 and columns. \code{graph_ids} gives the id of each area in turn, in their place. Areas without either are numbered from
-1, and the fit's notes say so. Ids may be integer, double, factor or text.
+1, and the fit's notes say so. A graph that seems to be numbered by row, as that of \code{spdep::poly2nb} is, and not by
+id, is refused. Ids may be integer, double, factor or text.
 }
 \section{Options}{
 They are those of the command \command{lapwing fit}, with underscores.

@@ -33,7 +33,6 @@ test_that("polygons, nb and listw give the same neighbours", {
   expect_same_fit(lapwing(model, areas, map[30:1, ], contiguity = "rook"))
   nb <- spdep::poly2nb(map, queen = FALSE)
   expect_same_fit(lapwing(model, map, nb, graph_ids = map$id))
-  expect_warning(lapwing(model, transform(map, id = 30:1), nb), "not row k", class = "lapwing_warning")
   nb <- structure(nb, region.id = map$id)
   expect_same_fit(lapwing(model, areas, spdep::nb2listw(nb, style = "B")))
   expect_refusal(lapwing(model, areas, spdep::nb2listw(nb)), "symmetrise = \"binary\"")
