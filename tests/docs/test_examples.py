@@ -5,6 +5,7 @@ language. Other words after the opening fence say what else a block is:
 
     ```sh not-run            installs, builds or needs a cluster; the scripts in tests/install try most of those
     ```toml file=study.toml  is written to that file first
+    ```cpp from=core/x.cpp   is an excerpt, which that file must still hold
     ```output                lines that the page's commands print, with numbers right to 3% or 0.01
 """
 import os
@@ -75,9 +76,12 @@ def test_the_examples_run_as_printed(page: Path, tmp_path: Path, request: pytest
     (tmp_path / "run").symlink_to(program.PROGRAM)
     for block in blocks_of(page):
         for mark in block.marks:
-            assert mark == "not-run" or mark.startswith("file="), f"`{mark}` means nothing after a fence"
-            if mark != "not-run":
-                (tmp_path / mark.removeprefix("file=")).write_text(block.text)
+            kind, _, path = mark.partition("=")
+            assert kind in ("not-run", "file", "from"), f"`{mark}` means nothing after a fence"
+            if kind == "file":
+                (tmp_path / path).write_text(block.text)
+            if kind == "from":
+                assert " ".join(block.text.split()) in " ".join((ROOT / path).read_text().split())
 
     printed = run(tmp_path, "bash", "-euo", "pipefail", "-c", code_of(page, "sh"))
     if code := code_of(page, "r"):
