@@ -126,7 +126,7 @@ std::optional<LabelOrder> order_parts_of_years(std::span<const LabelParts> label
   });
   int per_year = parts_named(model);
   const int named = name.size() > 1 ? parts_named(parts_of(name)) : 0;  // `t` is time, not trimester
-  if (per_year == 0 && most <= named + named / weekly) per_year = named;
+  if (per_year == 0 && (most <= named || named == weekly)) per_year = named;
   if (per_year == 0) per_year = parts_seen(found, !model.words.empty() || (one_digit && most <= 4));
   if (per_year == weekly) return order_weeks(found);
   if (most > per_year) return std::nullopt;
