@@ -55,7 +55,7 @@ class InlaTranslator {
  private:
   std::string term(const Expression& call) {
     found = true;
-    const std::string index = source_of(call.arguments[0]);
+    std::string index = source_of(call.arguments[0]);
     const std::string name = word_of(call, "model", argument_named(call, "copy") == nullptr ? "iid" : "copy");
     if (name == "linear") return index;
     const auto* model = std::ranges::find(inla_models, name, &InlaModel::name);

@@ -38,7 +38,7 @@ def test_check_is_undecided_when_cut_short(tmp_path: Path) -> None:
 
 def test_check_refuses_bad_options() -> None:
     assert "`--tolerance`" in refusal("check", *SIDS_FIT, "--tolerance", -1)
-    assert "`budget`" in refusal("check", *SIDS_FIT, "--budget", 0)
+    assert "`--budget`" in refusal("check", *SIDS_FIT, "--budget", 0)
     assert "`--bootstrap`" in refusal("check", *SIDS_FIT, "--bootstrap", 200)
 
 
