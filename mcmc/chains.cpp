@@ -24,8 +24,8 @@ Parts parts_for(const core::Problem& problem, const McmcOptions& options) {
 
 }  // namespace
 
-struct Chains::Run {
-  Run(const core::Problem& problem, const FitOptions& options, const Tuning& tuning, std::vector<GivenStart> given)
+struct Chains::Workers {
+  Workers(const core::Problem& problem, const FitOptions& options, const Tuning& tuning, std::vector<GivenStart> given)
       : problem(problem),
         options(options),
         warmup(options.mcmc.warmup.value_or(usual_warmup(problem, options.mcmc.sampler, tuning))),
@@ -89,11 +89,11 @@ struct Chains::Run {
 };
 
 Chains::Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning)
-    : run_(std::make_unique<Run>(problem, options, tuning, given_starts(problem, options.mcmc))) {
-  for (std::int64_t done = 0; done < run_->warmup; done += run_->run_slice(run_->warmup - done, nullptr)) {
-    core::checkpoint(options.monitor, "warm-up", static_cast<double>(done), run_->warmup);
+    : workers_(std::make_unique<Workers>(problem, options, tuning, given_starts(problem, options.mcmc))) {
+  for (std::int64_t done = 0; done < workers_->warmup; done += workers_->run_slice(workers_->warmup - done, nullptr)) {
+    core::checkpoint(options.monitor, "warm-up", static_cast<double>(done), workers_->warmup);
   }
-  for (const auto& kernel : run_->kernels) {
+  for (const auto& kernel : workers_->kernels) {
     for (Chain& chain : kernel->chains()) chain.acceptances = {};
   }
 }
@@ -101,25 +101,30 @@ Chains::Chains(const core::Problem& problem, const FitOptions& options, const Tu
 Chains::Chains(Chains&& other) noexcept = default;
 Chains::~Chains() = default;
 
-Index Chains::size() const { return run_->options.mcmc.chains; }
+Index Chains::size() const { return workers_->options.mcmc.chains; }
 
 Index Chains::advance(Index draws, const Observer& observer) {
-  const std::int64_t thin = run_->options.mcmc.thin;
-  const std::int64_t before = run_->sampled / thin;
+  const std::int64_t thin = workers_->options.mcmc.thin;
+  const std::int64_t before = workers_->sampled / thin;
   const std::int64_t end = (before + draws) * thin;
-  const std::function<bool()>& interrupted = run_->options.monitor.interrupted;
-  while (run_->sampled < end && !(interrupted && interrupted())) run_->run_slice(end - run_->sampled, &observer);
-  return static_cast<Index>(run_->sampled / thin - before);
+  const std::function<bool()>& interrupted = workers_->options.monitor.interrupted;
+  while (workers_->sampled < end && !(interrupted && interrupted()))
+    workers_->run_slice(end - workers_->sampled, &observer);
+  return static_cast<Index>(workers_->sampled / thin - before);
+}
+
+void Chains::expose(const Quantities& quantities) {
+  for (const auto& kernel : workers_->kernels) kernel->expose(quantities);
 }
 
 Value Chains::settings() const {
-  const McmcOptions& options = run_->options.mcmc;
+  const McmcOptions& options = workers_->options.mcmc;
   Value settings = Value::object();
   settings.set("sampler", std::string(name_of(options.sampler))).set("chains", options.chains);
-  settings.set("warmup", run_->warmup).set("thin", options.thin);
+  settings.set("warmup", workers_->warmup).set("thin", options.thin);
   if (options.sampler == Sampler::gibbs_block) settings.set("blocks", options.blocks);
   if (options.sampler == Sampler::block) {
-    const BlockSchedule& schedule = run_->schedule;
+    const BlockSchedule& schedule = workers_->schedule;
     Value tuned = Value::object();
     tuned.set("hyperparameter_moves", schedule.moves).set("random_walk_share", schedule.walk_share);
     tuned.set("hamiltonian_steps", schedule.steps);
@@ -131,7 +136,7 @@ Value Chains::settings() const {
 
 Value Chains::acceptance() const {
   Acceptances sum;
-  for (const auto& kernel : run_->kernels) {
+  for (const auto& kernel : workers_->kernels) {
     for (const Chain& chain : kernel->chains()) sum += chain.acceptances;
   }
   Value rates = Value::object();

@@ -28,14 +28,17 @@ class Chains {
   /// each, which is fewer only if the monitor asked to stop. It reports no progress.
   Index advance(Index draws, const Observer& observer);
 
+  /// As Kernel::expose(). The quantities must outlive the chains.
+  void expose(const Quantities& quantities);
+
   /// The sampler, its warm-up and its tuning.
   Value settings() const;
   /// The share of each kind of move that has been accepted since the warm-up.
   Value acceptance() const;
 
  private:
-  struct Run;
-  std::unique_ptr<Run> run_;
+  struct Workers;
+  std::unique_ptr<Workers> workers_;
 };
 
 }  // namespace lapwing::mcmc

@@ -6,11 +6,20 @@ namespace lapwing::mcmc {
 
 double Parameter::of(const core::Problem& problem, const State& state) const {
   if (kind == Kind::coefficient) return problem.coefficients.row_times(index, state.x);
-  if (kind == Kind::derived) return problem.derived[index].value(state.theta);
-  if (kind == Kind::level) return state.levels[index];
-  const double value = state.theta[index];
-  if (power == 1) return value;
-  return power > 0 ? square(value) : 1 / square(value);
+  return kind == Kind::level ? state.levels[index] : of(problem, state.theta);
+}
+
+double Parameter::of(const core::Problem& problem, Theta theta) const {
+  if (kind == Kind::derived) return problem.derived[index].value(theta);
+  if (power == 1) return theta[index];
+  return power > 0 ? square(theta[index]) : 1 / square(theta[index]);
+}
+
+core::MarginalLink Parameter::link(const core::Problem& problem) const {
+  if (kind == Kind::derived) return core::link_onto(problem.derived[index].low, problem.derived[index].high);
+  if (kind != Kind::hyperparameter) return {};
+  const core::Hyperparameter& each = problem.hyperparameters[index];
+  return each.is_sd ? core::link_onto(0, infinity) : core::link_onto(each.prior->low(), each.prior->high());
 }
 
 std::vector<Parameter> parameters_of(const core::Problem& problem) {

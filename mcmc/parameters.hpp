@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/marginal.hpp"
 #include "core/problem.hpp"
 #include "mcmc/kernel.hpp"
 
@@ -17,6 +18,11 @@ struct Parameter {
   double power = 1;  ///< Of an sd: 2 for its variance, and −2 for its precision.
 
   double of(const core::Problem& problem, const State& state) const;
+  /// For a hyperparameter or a derived value.
+  double of(const core::Problem& problem, Theta theta) const;
+  bool follows_theta() const { return kind == Kind::hyperparameter || kind == Kind::derived; }
+  /// Onto its range.
+  core::MarginalLink link(const core::Problem& problem) const;
 };
 
 /// The coefficients, free hyperparameters, derived values and levels of clusters, as parameters.csv names them.

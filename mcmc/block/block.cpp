@@ -26,6 +26,8 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Adaptation& adaptat
     Lane& lane = lanes_[k];
     lane.point.u = adaptation.coordinates.at(chain.state.theta);
     lane.point.log_prior = adaptation.coordinates.log_prior(lane.point.u);
+    if (!adaptation.proposal.components().empty())
+      lane.point.log_proposal = adaptation.proposal.log_density(lane.point.u);
     adaptation.sites.at(lane.point.u, chain.state.theta, lane.point.sites);
     lane.point.mean = chain.state.x;
     lane.point.mean_predictor = chain.state.predictor;
@@ -40,6 +42,7 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Adaptation& adaptat
 }
 
 void BlockKernel::step(bool warming) {
+  for (Lane& lane : lanes_) lane.proposals.clear();
   for (int move = 0; move < schedule_.moves; ++move) move_hyperparameters();
   refactor();
   if (schedule_.steps == 0) {
@@ -47,11 +50,15 @@ void BlockKernel::step(bool warming) {
   } else {
     move_field(warming);
   }
-  if (!clusters_ || !precision_) return;
+  if (clusters_) update_clusters();
+  if (quantities_ != nullptr) find_gaussian_parts();
+}
+
+void BlockKernel::update_clusters() {
   for (Index group = 0; group < count(chains()[0].state.levels); ++group) move_level(group);
   for (Chain& chain : chains()) {
-    precision_->set(chain.state.theta);
-    clusters_->update(chain, *precision_);
+    precision_.value().set(chain.state.theta);
+    clusters_.value().update(chain, precision_.value());
   }
   adopt_fields();
 }
@@ -176,18 +183,22 @@ void BlockKernel::move_hyperparameters() {
     if (!(candidate.log_prior > -infinity)) candidate.u = lanes_[k].point.u;  // it will be refused; keep the lane sane
     proposed.theta = adaptation_.coordinates.theta(candidate.u);
     if (problem_.clusters) proposed.theta[problem_.clusters->delta] = state.theta[problem_.clusters->delta];
+    candidate.log_proposal = adaptation_.proposal.log_density(candidate.u);
     proposed.levels = state.levels;
     proposed.labels = state.labels;
     adaptation_.sites.at(candidate.u, proposed.theta, candidate.sites);
     load(k, candidate, proposed);
   }
   find_means(candidates(), work_.factor());
-  find_fields(candidates());
+  if (schedule_.steps > 0) find_fields(candidates());  // otherwise L = t, and the field is drawn afresh
   for (Index k = 0; k < size(); ++k) {
     Lane& lane = lanes_[k];
     double log_ratio = lane.candidate.log_density() - lane.point.log_density();
     if (moves[k] == Move::hyperparameters) {
-      log_ratio += adaptation_.proposal.log_density(lane.point.u) - adaptation_.proposal.log_density(lane.candidate.u);
+      log_ratio += lane.point.log_proposal - lane.candidate.log_proposal;
+      if (quantities_ != nullptr) {
+        lane.proposals.push_back({chains()[k].state.theta, lane.candidate_state.theta, chance_of(log_ratio)});
+      }
     }
     lane.factored = chains()[k].accepts(moves[k], log_ratio);
     if (lane.factored) accept_candidate(k);

@@ -25,6 +25,7 @@ class BlockKernel final : public Kernel {
 
   void reschedule(const BlockSchedule& schedule) { schedule_ = schedule; }
   void step(bool warming) override;
+  void expose(const Quantities& quantities) override;
   /// The log of the density above at a chain's state, without N(z) and up to a constant.
   double log_density(Index k) const { return lanes_[k].point.log_density(); }
 
@@ -38,6 +39,7 @@ class BlockKernel final : public Kernel {
     double log_prior = 0;     // of u
     double log_marginal = 0;  // log Z(θ), the likelihood's constants and the prior of the levels
     double log_ratio = 0;     // Σ log(L / t)
+    double log_proposal = 0;  // the independence proposal's density at u
 
     double log_density() const { return log_prior + log_marginal + log_ratio; }
   };
@@ -46,6 +48,7 @@ class BlockKernel final : public Kernel {
     Point point, candidate;
     State candidate_state;
     Vector z, candidate_z, momentum;
+    std::vector<Proposal> proposals;
     int steps = 0;          // of the present Hamiltonian path
     double angle = 0;       // that each step turns through
     double energy = 0;      // at its start
@@ -71,6 +74,9 @@ class BlockKernel final : public Kernel {
   void kick(int step);
   void move_level(Index group);
   void adopt_fields();
+  void update_clusters();
+  void find_residual_slopes(Index k, View predictor, double factor);
+  void find_gaussian_parts();
 
   const core::Problem& problem_;
   const Adaptation& adaptation_;
@@ -82,6 +88,9 @@ class BlockKernel final : public Kernel {
   std::vector<Lane> lanes_;
   std::optional<ClusterMoves> clusters_;
   std::optional<PriorPrecision> precision_;
+  const Quantities* quantities_ = nullptr;
+  core::SparseMatrix variance_map_;   // the variances of its map's rows, from System::covariances()
+  Vector mapped_;                     // scratch, interleaved
   Vector value_, slope_, curvature_;  // scratch; slope_ stays zero at sites that are not observed
 };
 

@@ -9,7 +9,7 @@
 namespace lapwing::mcmc {
 namespace {
 
-/// A path of this length makes a Gaussian z independent of where it began.
+/// A path of this length makes a Gaussian z independent of where it began. A heavier tail needs a little more.
 constexpr double quarter_turn = std::numbers::pi / 2;
 
 double half_squared_norm(View v) { return 0.5 * std::transform_reduce(v.begin(), v.end(), v.begin(), 0.0); }
@@ -68,7 +68,7 @@ void BlockKernel::begin_path(Index k) {
   Lane& lane = lanes_[k];
   const int steps = schedule_.steps_at(adaptation_.spread.standardised(lane.point.u), adaptation_.tuning.finest_steps);
   const double jitter =
-      random.uniform() < adaptation_.tuning.short_step_share ? 0.5 * random.uniform() : 0.9 + 0.2 * random.uniform();
+      random.uniform() < adaptation_.tuning.short_step_share ? 0.5 * random.uniform() : 0.95 + 0.3 * random.uniform();
   lane.steps = std::min(steps, adaptation_.tuning.longest_path);
   lane.angle = quarter_turn / steps * jitter;
   random.normals(lane.momentum);
@@ -94,22 +94,27 @@ bool BlockKernel::end_path(Index k) {
   return true;
 }
 
+// Puts in the lane's sites a multiple of the slopes of log(L / t).
+void BlockKernel::find_residual_slopes(Index k, View predictor, double factor) {
+  const auto& [precision, slope] = lanes_[k].point.sites;
+  const Index exact = adaptation_.sites.exact_sites();
+  const auto rest = [&](Span all) { return all.subspan(exact, centre_.size() - exact); };
+  problem_.likelihood.derivatives(exact, predictor.subspan(exact, centre_.size() - exact), chains()[k].state.theta,
+                                  rest(value_), rest(slope_), rest(curvature_));
+  std::fill_n(slope_.begin(), exact, 0);
+  for (Index i = exact; i < count(centre_); ++i) {
+    slope_[i] = factor * (slope_[i] - slope[i] + precision[i] * (predictor[i] - centre_[i]));
+  }
+  work_.sites.put(k, slope_);
+}
+
 // Adds to the momentum the gradient of Σ log(L / t) in z, at the field that was just coloured.
 void BlockKernel::kick(int step) {
-  const std::size_t observed = centre_.size();
   for (Index k = 0; k < size(); ++k) {
     Lane& lane = lanes_[k];
     if (step >= lane.steps) continue;
-    const auto& [precision, slope] = lane.point.sites;
-    const double angle = lane.angle;
-    const Span predictor = Span(lane.candidate_state.predictor).first(observed);
-    work_.sites.get_sum(k, lane.point.mean_predictor, predictor);
-    problem_.likelihood.derivatives(0, predictor, chains()[k].state.theta, value_, Span(slope_).first(observed),
-                                    curvature_);
-    for (std::size_t i = 0; i < observed; ++i) {
-      slope_[i] = angle * (slope_[i] - slope[i] + precision[i] * (predictor[i] - centre_[i]));
-    }
-    work_.sites.put(k, slope_);
+    work_.sites.get_sum(k, lane.point.mean_predictor, lane.candidate_state.predictor);
+    find_residual_slopes(k, lane.candidate_state.predictor, lane.angle);
   }
   work_.gather();
   work_.colour_transposed();

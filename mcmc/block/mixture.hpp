@@ -30,7 +30,7 @@ class LocationScale {
   double factor(Index row, Index column) const { return factor_[column * size() + row]; }
 
   Vector centre_;
-  Vector factor_;
+  Vector factor_, inverse_;  // L and L⁻¹, by columns
   double log_volume_ = 0;
 };
 
@@ -52,15 +52,19 @@ class Mixture {
   struct Component {
     double weight = 1;
     LocationScale shape;
-    double degrees = 0;  ///< Of freedom.
-    double spread = 1;   ///< Multiplies the scale.
+    int degrees = 0;    ///< Of freedom.
+    double spread = 1;  ///< Multiplies the scale.
   };
 
   Mixture() = default;
   explicit Mixture(std::vector<Component> components);
-  /// Fits as many components as the sample supports, by EM, and adds some with heavy tails.
+  /// Fits as many components as the sample supports, by EM.
   static Mixture fitted(const WeightedSample& sample, const LocationScale& overall, const Tuning& tuning,
                         core::Random& random);
+  /// Heavy-tailed components for each end of each axis of the sample, and for the whole of it.
+  static Mixture of_tails(const WeightedSample& sample, const LocationScale& overall, const Tuning& tuning);
+  /// Gives another mixture a share of the weight.
+  Mixture with(const Mixture& other, double share) const;
 
   /// Their weights sum to 1.
   const std::vector<Component>& components() const { return components_; }
@@ -69,7 +73,7 @@ class Mixture {
 
  private:
   std::vector<Component> components_;
-  Vector log_constants_;
+  Vector constants_;
 };
 
 }  // namespace lapwing::mcmc

@@ -79,8 +79,8 @@ void tune_moves(Pilot& pilot, Index dimension, const Tuning& tuning, const Monit
   }
   // Enough moves that θ has nearly always changed by the end of an iteration.
   const double rate = independent.rate();
-  schedule.moves = 2 + (rate < 0.6 ? 1 : 0) + (rate < 0.3 ? 1 : 0);
-  schedule.walk_share = std::clamp(0.1 / std::max(rate, 0.01), 0.15, 0.9);
+  schedule.moves = 2 + (rate < 0.45 ? 1 : 0) + (rate < 0.25 ? 1 : 0);
+  schedule.walk_share = std::clamp(0.06 / std::max(rate, 0.01), 0.1, 0.9);
 }
 
 }  // namespace

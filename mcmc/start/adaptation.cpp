@@ -8,6 +8,7 @@
 #include "lapwing/error.hpp"
 #include "mcmc/clusters/groupings.hpp"
 #include "mcmc/start/modes.hpp"
+#include "mcmc/start/patches.hpp"
 
 namespace lapwing::mcmc {
 namespace {
@@ -43,11 +44,38 @@ double log_mean_weight(View log_weights) {
          std::log(std::reduce(weights.begin(), weights.end()) / count(weights));
 }
 
-/// The greatest importance weight over their mean: about how long a chain with this proposal would stay at that point.
-double greatest_weight_ratio(const Mixture& proposal, std::span<const Vector> points, const Vector& log_densities) {
-  const Vector weights = tempered(log_weights_of(proposal, points, log_densities), 1);
-  return count(weights) / std::reduce(weights.begin(), weights.end());
-}
+/// Points from several proposals, each weighed against them all together, so a region that was found late gets its due.
+struct Pool {
+  WeightedSample sample;
+  Vector log_densities;
+  std::vector<Mixture> proposals;
+  Vector proposal_sums;
+
+  /// The last points of the sample came from this proposal.
+  void add(const Mixture& proposal, View fresh) {
+    proposals.push_back(proposal);
+    log_densities.insert(log_densities.end(), fresh.begin(), fresh.end());
+    for (Index k = 0; k < count(sample.points); ++k) {
+      const bool is_new = k == count(proposal_sums);
+      if (is_new) proposal_sums.push_back(0);
+      for (const Mixture& each : std::span(proposals).last(is_new ? proposals.size() : 1)) {
+        proposal_sums[k] += std::exp(each.log_density(sample.points[k]));
+      }
+    }
+  }
+
+  /// Weighs the sample for a power of the posterior, and returns the logs of that, normalised.
+  Vector weigh(double power) {
+    Vector logs = log_densities;
+    Vector log_weights;
+    for (Index k = 0; k < count(logs); ++k)
+      log_weights.push_back((logs[k] *= power) - std::log(proposal_sums[k] / count(proposals)));
+    if (temper(sample, log_weights, 0.05) == 0) return {};
+    const double log_mass = log_mean_weight(log_weights);
+    for (double& each : logs) each -= log_mass;
+    return logs;
+  }
+};
 
 class ImportanceSampler {
  public:
@@ -110,35 +138,41 @@ class ImportanceSampler {
     }
   }
 
-  /// Fits the proposal to importance samples, each drawn from the fit before. Every point is weighed against all the
-  /// proposals together, so a region that was found late gets its due.
+  /// Fits the proposal to importance samples, each drawn from the fit before. Most are drawn for a tempered posterior,
+  /// which leads round by round along a ridge or into a funnel, until two rounds find nothing new.
   void refine() {
     const Index size = adaptation_.coordinates.size();
-    adaptation_.proposal = widened(Mixture({{1, adaptation_.spread, 4, 1.1}}), 1);
-    std::vector<Mixture> proposals;
-    WeightedSample sample;
-    Vector log_densities;
-    Vector proposal_sums;
-    for (int good_rounds = 0; size > 0 && count(proposals) < tuning_.most_refining_rounds && good_rounds < 2;) {
-      const Mixture& latest = proposals.emplace_back(adaptation_.proposal);
-      const Vector fresh =
-          draw_into(latest, (corners_.empty() ? 1 : 2) * tuning_.refining_points * size, sample, random_);
-      log_densities.insert(log_densities.end(), fresh.begin(), fresh.end());
-      Vector log_weights;
-      for (Index k = 0; k < count(sample.points); ++k) {
-        const bool is_new = k == count(proposal_sums);
-        if (is_new) proposal_sums.push_back(0);
-        for (const Mixture& each : std::span(proposals).last(is_new ? proposals.size() : 1)) {
-          proposal_sums[k] += std::exp(each.log_density(sample.points[k]));
-        }
-        log_weights.push_back(log_densities[k] - std::log(proposal_sums[k]));
-      }
-      if (temper(sample, log_weights, 0.1) == 0) break;
+    Mixture& proposal = adaptation_.proposal;
+    Mixture next = proposal = widened(Mixture({{1, adaptation_.spread, 4, 1.4}}), 1);
+    Pool pool;
+    WeightedSample& sample = pool.sample;
+    LocationScale wide = adaptation_.spread;
+    const Index points = (corners_.empty() ? 1 : 2) * tuning_.refining_points * size;
+    for (int good_rounds = 0; size > 0 && count(pool.proposals) < tuning_.most_refining_rounds && good_rounds < 2;) {
+      pool.add(next, draw_into(next, points, sample, random_));
+      // About how long a chain with a proposal would stay at the worst of the new points.
+      const auto surprise = [&](const Mixture& tried, View logs) {
+        double worst = -infinity;
+        for (Index k = count(logs) - points; k < count(logs); ++k)
+          worst = std::max(worst, logs[k] - tried.log_density(sample.points[k]));
+        return std::exp(worst);
+      };
+      const Vector flat_logs = pool.weigh(tuning_.tempering);
+      if (flat_logs.empty()) break;
+      wide = sample.moments(wide, size);
+      const Mixture flat = Mixture::fitted(sample, wide, tuning_, random_);
+      const Mixture far = Mixture::of_tails(sample, wide, tuning_);
+      const Vector logs = pool.weigh(1);
+      const double worst = std::max(surprise(next, flat_logs), surprise(proposal, logs));
+      good_rounds = worst < tuning_.settled_ratio * (1 + size) ? good_rounds + 1 : 0;
+
       adaptation_.spread = sample.moments(adaptation_.spread, size);
-      adaptation_.proposal = widened(Mixture::fitted(sample, adaptation_.spread, tuning_, random_), 0.25);
-      good_rounds = greatest_weight_ratio(latest, std::span(sample.points).last(fresh.size()), fresh) < 2 + 2 * size
-                        ? good_rounds + 1
-                        : 0;
+      const Mixture bulk = Mixture::fitted(sample, adaptation_.spread, tuning_, random_);
+      const Mixture tails = Mixture::of_tails(sample, adaptation_.spread, tuning_);
+      proposal = widened(bulk.with(flat, tuning_.tempered_share).with(tails, tuning_.tail_share), 0.1);
+      proposal = patched(proposal, sample.points, with_tails_raised(sample, logs, tuning_), wide, 0.005, tuning_);
+      next = widened(proposal.with(flat, tuning_.exploring_share).with(far, tuning_.tail_share), 0.25);
+      next = patched(next, sample.points, flat_logs, wide, 0.03, tuning_);
     }
   }
 

@@ -145,7 +145,7 @@ Mixing mixing(Series series) {
   Vector split = halves_of(series);
   const Vector scores = normal_scores(split);
   Vector sorted(series.draws.begin(), series.draws.end());
-  std::ranges::sort(sorted);
+  std::sort(sorted.begin(), sorted.end());
   const double median = core::sorted_quantile(sorted, 0.5);
   for (double& each : split) each = std::abs(each - median);
   const Vector folded = normal_scores(split);

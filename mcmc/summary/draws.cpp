@@ -6,13 +6,10 @@
 
 #include "core/marginal.hpp"
 #include "core/memory.hpp"
-#include "core/parallel.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::mcmc {
 namespace {
-
-using Kind = Parameter::Kind;
 
 void require_room(double draws, double columns) {
   if (draws > std::numeric_limits<Index>::max()) {
@@ -23,20 +20,15 @@ void require_room(double draws, double columns) {
                        "lower `draws` and raise `thin`, or do without `keep-field`");
 }
 
-core::MarginalLink link_for(const core::Problem& problem, const Parameter& parameter) {
-  if (parameter.kind == Kind::derived) {
-    return core::link_onto(problem.derived[parameter.index].low, problem.derived[parameter.index].high);
-  }
-  if (parameter.kind != Kind::hyperparameter) return {};
-  const core::Hyperparameter& hyperparameter = problem.hyperparameters[parameter.index];
-  return hyperparameter.is_sd ? core::link_onto(0, infinity)
-                              : core::link_onto(hyperparameter.prior->low(), hyperparameter.prior->high());
-}
-
 }  // namespace
 
 Draws::Draws(const core::Problem& problem, Index chains, Index length, bool keep_field)
-    : problem_(problem), parameters_(parameters_of(problem)), length_(length), filled_(chains) {
+    : problem_(problem),
+      parameters_(parameters_of(problem)),
+      length_(length),
+      filled_(chains),
+      seen_(chains),
+      strides_(chains, 1) {
   for (Index row = 0; keep_field && row < count(problem.site_of_row); ++row) {
     if (problem.site_of_row[row] >= 0) rows_.push_back(row);
   }
@@ -45,6 +37,8 @@ Draws::Draws(const core::Problem& problem, Index chains, Index length, bool keep
 }
 
 void Draws::observe(Index chain, const State& state) {
+  if (seen_[chain] % strides_[chain] == 0 && filled_[chain] == length_) halve(chain);
+  if (seen_[chain]++ % strides_[chain] != 0) return;
   const Index at = chain * length_ + filled_[chain]++;
   auto column = columns_.begin();
   for (const Parameter& parameter : parameters_) (*column++)[at] = parameter.of(problem_, state);
@@ -54,13 +48,12 @@ void Draws::observe(Index chain, const State& state) {
   }
 }
 
-void Draws::halve() {
-  for (Index chain = 0; chain < count(filled_); ++chain) {
-    filled_[chain] = (filled_[chain] + 1) / 2;
-    const Index first = chain * length_;
-    for (Vector& column : columns_) {
-      for (Index draw = 1; draw < filled_[chain]; ++draw) column[first + draw] = column[first + 2 * draw];
-    }
+void Draws::halve(Index chain) {
+  strides_[chain] *= 2;
+  filled_[chain] = (filled_[chain] + 1) / 2;
+  const Index first = chain * length_;
+  for (Vector& column : columns_) {
+    for (Index draw = 1; draw < filled_[chain]; ++draw) column[first + draw] = column[first + 2 * draw];
   }
 }
 
@@ -77,23 +70,8 @@ void Draws::finish() {
   length_ = filled_[0];
 }
 
-void Draws::report(core::Inference& inference, int threads) const {
-  std::vector<Marginal> marginals(parameters_.size());
-  core::parallel_for(count(parameters_), threads, [&](Index k, int) {
-    if (parameters_[k].power == 1)
-      marginals[k] = core::marginal_from_draws(columns_[k], link_for(problem_, parameters_[k]));
-  });
-  inference.hyperparameters.resize(problem_.hyperparameters.size());
-  for (Index k = 0; k < count(parameters_); ++k) {
-    const Parameter& parameter = parameters_[k];
-    if (parameter.kind == Kind::coefficient) {
-      inference.coefficients.push_back(marginals[k]);
-    } else if (parameter.kind != Kind::hyperparameter) {
-      inference.others.push_back({parameter.name, marginals[k]});
-    } else if (parameter.power == 1) {
-      inference.hyperparameters[parameter.index] = marginals[k];
-    }
-  }
+Marginal Draws::marginal(Index parameter) const {
+  return core::marginal_from_draws(columns_[parameter], parameters_[parameter].link(problem_));
 }
 
 Table Draws::into_table() {

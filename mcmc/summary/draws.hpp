@@ -6,7 +6,7 @@
 
 namespace lapwing::mcmc {
 
-/// Keeps every draw of the parameters, and of the fitted values if asked to.
+/// Keeps the draws of the parameters, and of the fitted values if asked to. Whenever it is full, it drops every second.
 class Draws {
  public:
   /// Room for `length` draws of each chain. Throws InputError if they cannot fit in memory.
@@ -14,24 +14,26 @@ class Draws {
 
   /// Chains may call this at once.
   void observe(Index chain, const State& state);
-  /// Drops every second draw, from the second on, to make room.
-  void halve();
   /// Ends the run, in which every chain gave as many draws.
   void finish();
 
   const std::vector<Parameter>& parameters() const { return parameters_; }
   Series series(Index parameter) const { return {columns_[parameter], count(filled_)}; }
-  /// The marginals of the coefficients, hyperparameters and others.
-  void report(core::Inference& inference, int threads) const;
+  /// One draw in so many is kept.
+  std::int64_t stride() const { return strides_[0]; }
+  Marginal marginal(Index parameter) const;
   /// `chain`, `draw`, the parameters and any `fitted[row]`. It takes the draws with it.
   Table into_table();
 
  private:
+  void halve(Index chain);
+
   const core::Problem& problem_;
   std::vector<Parameter> parameters_;
   std::vector<Index> rows_;  // of the data, whose fitted values are kept
   Index length_;
   std::vector<Index> filled_;
+  std::vector<std::int64_t> seen_, strides_;
   std::vector<Vector> columns_;
 };
 

@@ -5,15 +5,14 @@
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "examples.hpp"
-#include "mcmc/chains.hpp"
 #include "validate/check/proportion.hpp"
-#include "validate/check/scorer.hpp"
 #include "validate/check/tuning.hpp"
 
 namespace lapwing::validate {
 namespace {
 
 using Catch::Contains;
+using core::Vector;
 
 /// A Gaussian regression with a known noise, whose fit is exact.
 Model exact_model() {
@@ -89,44 +88,6 @@ TEST_CASE("a band holds the exact binomial interval, and little more") {
   CHECK(critical_value(0.0005, 60) == Approx(3.460).margin(0.02));  // from a table of t
 }
 
-TEST_CASE("conditional scores have the means of counts, and less variance") {
-  const auto [formula, family] =
-      GENERATE(table<std::string, Family>({{"y ~ x + offset(log(e)) + bym(id)", Family::poisson},
-                                           {"y ~ offset(log(e)) + leroux(id)", Family::negbin},
-                                           {"height ~ icar(id)", Family::gaussian}}));
-  const Model model = testing::on_lattice(formula, {.family = family});
-  const Posterior posterior = fit(model);
-  const Hypotheses hypotheses = hypotheses_of(model.problem(), posterior);
-  Scorer scorer(model.problem(), hypotheses, 1);
-  REQUIRE(scorer.conditioned() == 16);
-
-  // A count less its conditional mean is all but uncorrelated from draw to draw.
-  constexpr int draws = 10'000;
-  const Index first = hypotheses.quantities[hypotheses.quantities.size() - 16].first;
-  Vector sums(hypotheses.all.size());
-  Vector squares = sums;
-  Vector counts = sums;
-  mcmc::Chains(model.problem(), {.mcmc = {.chains = 1, .thin = 2}})
-      .advance(draws, [&](Index, const mcmc::State& state) {
-        scorer.score(0, state, sums, squares);
-        for (const Quantity& quantity : hypotheses.quantities) {
-          for (Index k = quantity.first; k < quantity.end && quantity.site >= 0; ++k) {
-            const double value = state.predictor[quantity.site];
-            counts[k] += static_cast<double>(hypotheses.all[k].low < value && value <= hypotheses.all[k].high);
-          }
-        }
-      });
-  double worst = 0;
-  double variance_ratio = 0;
-  for (Index k = first; k < count(sums); ++k) {
-    worst = std::max(worst, std::abs(counts[k] - sums[k]) / std::sqrt(sums[k] - squares[k] + 1));
-    variance_ratio +=
-        (squares[k] - sums[k] * sums[k] / draws) / (sums[k] - sums[k] * sums[k] / draws) / (count(sums) - first);
-  }
-  CHECK(worst < 4.5);
-  CHECK(variance_ratio < 0.75);
-}
-
 TEST_CASE("check recovers an error that is put in") {
   const Model model = exact_model();
   const Posterior exact = fit(model);
@@ -162,6 +123,34 @@ TEST_CASE("check recovers an error that is put in") {
   }
 }
 
+TEST_CASE("check finds a wrong effect, and a wrong criterion") {
+  const Model model = testing::on_lattice("y ~ x + offset(log(e)) + bym(id)");
+  const Posterior sound = fit(model);
+  core::Fitted fitted = sound.data();
+  const auto checked = [&] {
+    return check(model, Posterior(std::make_shared<const core::Fitted>(fitted)), {.most_draws = 50'000});
+  };
+  SECTION("neither") {
+    const Check found = checked();
+    CHECK(found.verdict == Verdict::agree);
+    CHECK(testing::where(found.result.table("criteria"), "exact", "status", "within").size() == 3);
+  }
+  SECTION("an effect") {
+    const Marginal right = fitted.effects[20];
+    fitted.effects[20] = core::gaussian_marginal(right.mean() + right.sd(), right.sd());
+    CHECK_THAT(checked().result.record["reason"].text(), Contains("of `bym.spatial[5]`") && Contains("too high"));
+  }
+  SECTION("one row's log CPO") {
+    Table& table = fitted.result.tables[1].second;
+    Vector values(table["log_cpo"].numbers().begin(), table["log_cpo"].numbers().end());
+    values[3] -= 10;
+    table.set({"log_cpo", values});
+    const Check found = checked();
+    CHECK(found.verdict == Verdict::disagree);
+    CHECK_THAT(found.result.record["reason"].text(), Contains("`lmpl`"));
+  }
+}
+
 TEST_CASE("short or unmixed chains decide nothing, whatever the tolerance") {
   const Model model = testing::on_lattice("y ~ x + offset(log(e)) + bym2(id)");
   const Posterior posterior = fit(model);
@@ -179,17 +168,17 @@ TEST_CASE("short or unmixed chains decide nothing, whatever the tolerance") {
 TEST_CASE("a check depends on its seed, and not on threads, and stores a bounded number of draws") {
   const Model model = testing::on_lattice("y ~ x + offset(log(e)) + iid(id)", {.fixed = {{"iid.sd", 0.4}}});
   const Posterior posterior = fit(model, {.summary = {.level = 0.8, .quantiles = {0.3}}});
-  const Check one = check(model, posterior, {.tolerance = 0.05, .threads = 1});
-  const Check two = check(model, posterior, {.tolerance = 0.05, .threads = 2});
+  const Check one = check(model, posterior, {.tolerance = 0.02, .threads = 1});
+  const Check two = check(model, posterior, {.tolerance = 0.02, .threads = 2});
   REQUIRE(one.verdict == Verdict::agree);
   CHECK(one.bound == two.bound);
-  CHECK(one.bound != check(model, posterior, {.tolerance = 0.05, .seed = 2}).bound);
+  CHECK(one.bound != check(model, posterior, {.tolerance = 0.02, .seed = 2}).bound);
   CHECK(one.result.record["draws"].number() > 40'000);
   CHECK(one.result.table("draws").rows() <= 4 * 4096);
 
   const Table& table = one.result.table("check");
   CHECK(testing::where(table, "nominal", "name", "iid.sd").empty());
-  CHECK(testing::where(table, "exact", "nominal", "0.3").size() == 2 + 16);
+  CHECK(testing::where(table, "exact", "nominal", "0.3").size() == 2 + 16 + 16);
   for (const double inside : testing::where(table, "exact", "measure", "hpd"))
     CHECK(inside == Approx(0.8).margin(0.015));
 }

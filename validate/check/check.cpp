@@ -64,6 +64,7 @@ Result result_of(const Posterior& posterior, const Hypotheses& hypotheses, Seque
   Result result{.kind = "check"};
   result.tables.emplace_back("check", tests_table(hypotheses, interim));
   result.tables.emplace_back("densities", stated_densities(hypotheses));
+  if (!test.criteria.empty()) result.tables.emplace_back("criteria", criteria_table(test.criteria));
   const Value diagnostics = add_chains(test, options.threads, tuning, result);
   for (const char* name : {"parameters", "fitted", "effects"}) result.tables.emplace_back(name, fit.table(name));
 
@@ -92,7 +93,12 @@ Check check(const Model& model, const Posterior& posterior, const CheckOptions& 
   CheckOptions sampling = options;
   // With the seed of a sampled fit, the chains would repeat the very draws that they are to judge.
   if (was_sampled(posterior)) sampling.seed = ~options.seed;
-  SequentialTest test = run_sequential_test(model.problem(), hypotheses, sampling, tuning);
+  SequentialTest test = run_sequential_test(hypotheses, sampling, tuning);
+  if (test.interim.obstacle.empty())
+    test.criteria = test_criteria(model.problem(), posterior, test.pointwise, options.tolerance, tuning);
+  for (const CriterionTest& each : test.criteria) {
+    if (each.status == Status::beyond) test.interim.verdict = Verdict::disagree;
+  }
   return {test.interim.verdict, test.interim.bound, result_of(posterior, hypotheses, test, options, tuning)};
 }
 

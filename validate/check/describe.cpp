@@ -94,20 +94,43 @@ std::vector<std::string> error_row(std::string name, std::span<const Quantity> q
 
 std::string error_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) {
   std::vector<std::vector<std::string>> rows = {{"", "2.5% to 97.5% ", "at", "bound", "far tails ", "at", "bound"}};
-  std::span<const Quantity> rest = hypotheses.quantities;
-  for (; !rest.empty() && rest[0].site < 0; rest = rest.subspan(1)) {
-    if (!rest[0].restates_sd()) rows.push_back(error_row(rest[0].name, rest.first(1), hypotheses, interim));
+  for (std::span<const Quantity> rest = hypotheses.quantities; !rest.empty();) {
+    const Quantity& first = rest[0];
+    const auto alike = first.is_parameter() ? 1 : std::ranges::count(rest, first.kind, &Quantity::kind);
+    const std::string name =
+        first.is_parameter()
+            ? first.name
+            : fmt::format("{} {}", alike, first.kind == Quantity::Kind::fitted ? "fitted values" : "effects");
+    if (!first.restates_sd()) rows.push_back(error_row(name, rest.first(alike), hypotheses, interim));
+    rest = rest.subspan(alike);
   }
-  if (!rest.empty()) rows.push_back(error_row(fmt::format("{} fitted values", rest.size()), rest, hypotheses, interim));
   return "\nLargest errors seen, in probit units, with Monte Carlo noise; * if some are shown beyond the tolerance\n" +
          core::aligned(rows);
+}
+
+std::string criteria_lines(std::span<const CriterionTest> tests) {
+  std::vector<std::vector<std::string>> rows = {{"", "rows", "fit ", "exact", "se", "allowed"}};
+  for (const CriterionTest& each : tests) {
+    rows.push_back({each.name, std::to_string(each.rows),
+                    fmt::format("{:.1f}{}", each.value, each.status == Status::beyond ? "*" : " "),
+                    fmt::format("{:.1f}", each.exact), core::brief(each.standard_error, 2),
+                    core::brief(each.allowed, 2)});
+  }
+  return tests.empty() ? "" : "\nCriteria\n" + core::aligned(rows);
 }
 
 }  // namespace
 
 std::string reason_for(const Hypotheses& hypotheses, const SequentialTest& test, double tolerance) {
   const InterimAnalysis& interim = test.interim;
-  if (interim.verdict == Verdict::disagree) return disagreement(hypotheses, interim, tolerance);
+  if (interim.worst.hypothesis >= 0) return disagreement(hypotheses, interim, tolerance);
+  for (const CriterionTest& each : test.criteria) {
+    if (each.status != Status::beyond) continue;
+    return fmt::format(
+        "`{}` is {:.1f} over {} rows, where the exact draws give {:.1f} with a standard error of {:.1f}, and {:.1f} is "
+        "allowed",
+        each.name, each.value, each.rows, each.exact, each.standard_error, each.allowed);
+  }
   if (interim.verdict == Verdict::agree) {
     return fmt::format(
         "every quantile from 2.5% to 97.5% is within {:.3f} probit units of the exact one, against a tolerance of "
@@ -136,7 +159,7 @@ std::string describe_check(const Hypotheses& hypotheses, const SequentialTest& t
   std::string text = fmt::format("{}\nmethod {}, against {:.0f} exact draws; {}\n", record["model"]["formula"].text(),
                                  record["method"]["name"].text(), test.interim.draws, core::brief_time(test.seconds));
   text += fmt::format("\nVerdict: {}\n  {}\n", record["verdict"].text(), record["reason"].text());
-  if (test.interim.obstacle.empty()) text += error_table(hypotheses, test.interim);
+  if (test.interim.obstacle.empty()) text += error_table(hypotheses, test.interim) + criteria_lines(test.criteria);
   return text + core::paragraph("Notes", record["notes"]);
 }
 

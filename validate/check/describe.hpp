@@ -10,7 +10,7 @@ std::string reason_for(const Hypotheses& hypotheses, const SequentialTest& test,
 /// What an `agree` leaves open.
 std::vector<std::string> reservations_about(const Hypotheses& hypotheses, const SequentialTest& test);
 
-/// The verdict, and the largest errors of each parameter and of the fitted values.
+/// The verdict, and the largest errors of each parameter, the fitted values, the effects and the criteria.
 std::string describe_check(const Hypotheses& hypotheses, const SequentialTest& test, const Value& record);
 
 }  // namespace lapwing::validate

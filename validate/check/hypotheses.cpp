@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include <utility>
+#include "core/inference.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "lapwing/error.hpp"
@@ -28,25 +30,46 @@ bool is_representable(const Marginal& marginal, double probability) {
 
 void add_quantity(Quantity quantity, View probabilities, double level, Hypotheses& hypotheses) {
   const Marginal& marginal = *quantity.marginal;
-  const bool is_fitted = quantity.site >= 0;
   if (!(marginal.quantile(0.001) < marginal.quantile(0.999))) {
     if (!quantity.restates_sd()) hypotheses.unchecked.push_back(quantity.name);
     return;
   }
+  const mcmc::Quantities& sampled = hypotheses.sampled;
+  const auto unlinked = [&](double value) { return sampled.unlinked(quantity.place, value); };
   quantity.first = count(hypotheses.all);
+  Index series = quantity.place;
   for (const double probability : probabilities) {
-    if (is_fitted) {
+    if (!quantity.is_parameter()) {
       hypotheses.all.push_back(
-          {.nominal = probability, .high = core::argument_at(marginal, core::probit(probability))});
+          {.nominal = probability, .high = core::argument_at(marginal, core::probit(probability)), .series = series});
     } else if (is_representable(marginal, probability)) {
-      hypotheses.all.push_back({.nominal = probability, .high = marginal.quantile(probability)});
+      hypotheses.all.push_back(
+          {.nominal = probability, .high = unlinked(marginal.quantile(probability)), .series = series});
     }
+    series += sampled.size();
   }
   const Interval hpd = marginal.hpd(level);
-  const core::MarginalLink link = is_fitted ? core::MarginalAccess::link(marginal) : core::MarginalLink{};
-  hypotheses.all.push_back({level, core::unapply(link, hpd.low), core::unapply(link, hpd.high), true});
+  hypotheses.all.push_back({level, unlinked(hpd.low), unlinked(hpd.high), true, series});
   quantity.end = count(hypotheses.all);
   hypotheses.quantities.push_back(std::move(quantity));
+}
+
+/// A level that the constraints hold at zero has a marginal that is all rounding, and is left out.
+void add_effects(const core::Problem& problem, const Posterior& posterior, View probabilities, double level,
+                 Hypotheses& hypotheses) {
+  const auto width = [](const Marginal& marginal) { return marginal.quantile(0.975) - marginal.quantile(0.025); };
+  std::span<const Marginal> rest = posterior.data().effects;
+  Index place = problem.sites();
+  for (const core::Effect& effect : problem.effects) {
+    const auto own = std::exchange(rest, rest.subspan(effect.levels.size())).first(effect.levels.size());
+    double widest = 0;
+    for (const Marginal& marginal : own) widest = std::fmax(widest, width(marginal));
+    for (std::size_t k = 0; k < own.size(); ++k, ++place) {
+      if (width(own[k]) < 1e-6 * widest) continue;
+      add_quantity({fmt::format("{}[{}]", effect.name, effect.levels[k]), &own[k], Quantity::Kind::effect, place},
+                   probabilities, level, hypotheses);
+    }
+  }
 }
 
 }  // namespace
@@ -56,16 +79,19 @@ Hypotheses hypotheses_of(const core::Problem& problem, const Posterior& posterio
   const Vector probabilities = probabilities_to_check(record["summary"]);
   const double level = record["summary"]["level"].number();
 
-  Hypotheses hypotheses;
-  for (const mcmc::Parameter& parameter : mcmc::parameters_of(problem)) {
-    add_quantity({parameter.name, &posterior.parameter(parameter.name), parameter}, probabilities, level, hypotheses);
+  Hypotheses hypotheses{mcmc::Quantities(problem), count(probabilities)};
+  for (Index place = hypotheses.sampled.first_parameter(); place < hypotheses.sampled.size(); ++place) {
+    const mcmc::Parameter& parameter = hypotheses.sampled.parameter(place);
+    const auto kind = parameter.power == 1 ? Quantity::Kind::parameter : Quantity::Kind::restated_sd;
+    add_quantity({parameter.name, &posterior.parameter(parameter.name), kind, place}, probabilities, level, hypotheses);
   }
   for (Index row = 0; row < count(problem.site_of_row); ++row) {
     const Index site = problem.site_of_row[row];
     if (site < 0) continue;
-    add_quantity({fmt::format("fitted[{}]", row + 1), &posterior.fitted(row), {}, site}, probabilities, level,
-                 hypotheses);
+    add_quantity({fmt::format("fitted[{}]", row + 1), &posterior.fitted(row), Quantity::Kind::fitted, site},
+                 probabilities, level, hypotheses);
   }
+  add_effects(problem, posterior, probabilities, level, hypotheses);
   if (hypotheses.quantities.empty()) {
     throw InputError("this fit gives no posterior distribution to check; use the method `nested`");
   }

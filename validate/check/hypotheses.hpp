@@ -3,7 +3,7 @@
 #include <string>
 
 #include "lapwing/posterior.hpp"
-#include "mcmc/parameters.hpp"
+#include "mcmc/quantities.hpp"
 
 namespace lapwing::validate {
 
@@ -14,33 +14,39 @@ using core::Vector;
 using core::View;
 
 /// The null hypothesis, from the fit, that a quantity lies in (low, high] with a given probability. For a quantile, low
-/// is −∞. The ends are on the scale of the draws, which for a fitted value is that of the predictor.
+/// is −∞. The ends are on the scale of the draws, which is that of the link.
 struct Hypothesis {
   double nominal = 0;
   double low = -core::infinity;
   double high = 0;
   bool is_hpd = false;
+  Index series = 0;  ///< Of its scores: a row for each probability and one for HPD intervals, by mcmc::Quantities.
 
   /// Whether `agree` speaks of it.
   bool is_central() const { return !is_hpd && nominal >= 0.025 && nominal <= 0.975; }
 };
 
-/// A parameter or a fitted value.
+/// A parameter, a fitted value or a level of an effect.
 struct Quantity {
+  enum class Kind { parameter, restated_sd, fitted, effect };
+
   std::string name;
   const Marginal* marginal = nullptr;
-  mcmc::Parameter parameter;  ///< Unless it has a site.
-  Index site = -1;
+  Kind kind = Kind::parameter;
+  Index place = 0;  ///< In mcmc::Quantities.
   Index first = 0;  ///< Its hypotheses run from here up to `end`: quantiles in increasing order, then the HPD interval.
   Index end = 0;
 
   /// A variance or a precision, whose quantiles say nothing that those of its sd do not.
-  bool restates_sd() const { return site < 0 && parameter.power != 1; }
+  bool restates_sd() const { return kind == Kind::restated_sd; }
+  bool is_parameter() const { return kind <= Kind::restated_sd; }
 };
 
 /// All that a fit states. The posterior must outlive it.
 struct Hypotheses {
-  std::vector<Quantity> quantities;  ///< The free parameters, then the fitted values.
+  mcmc::Quantities sampled;
+  Index probabilities = 0;           ///< How many are checked.
+  std::vector<Quantity> quantities;  ///< The free parameters, the fitted values, and the effects.
   std::vector<Hypothesis> all;
   std::vector<std::string> unchecked;  ///< Quantities to which the fit gives no distribution.
 };

@@ -20,7 +20,7 @@ double share_of_risk(Index number) {
 void estimate_masses(const Hypotheses& hypotheses, const Quantity& quantity, const BatchMeans& means,
                      InterimAnalysis& interim) {
   const auto estimate = [&](Index hypothesis, double& inflation) {
-    BatchMeans::Moments moments = means.moments(hypothesis);
+    BatchMeans::Moments moments = means.moments(hypotheses.all[hypothesis].series);
     moments.inflation = inflation = std::max(inflation, moments.inflation);
     interim.results[hypothesis].mass = Proportion(moments, means.draws());
   };
@@ -51,7 +51,7 @@ void judge_chains(const Hypotheses& hypotheses, const BatchMeans& means, const m
     for (Index hypothesis = quantity.first; hypothesis < quantity.end; ++hypothesis) {
       const double nominal = hypotheses.all[hypothesis].nominal;
       if (hypotheses.all[hypothesis].is_hpd || nominal < 0.25 || nominal > 0.75) continue;
-      const double independent = interim.draws / means.moments(hypothesis).inflation;
+      const double independent = interim.draws / means.moments(hypotheses.all[hypothesis].series).inflation;
       if (independent >= interim.independent) continue;
       interim.independent = independent;
       slowest = &quantity;
@@ -96,7 +96,7 @@ void reach_verdict(const Hypotheses& hypotheses, double tolerance, const Tuning&
   for (Index k = 0; k < count(hypotheses.quantities); ++k) {
     const Quantity& quantity = hypotheses.quantities[k];
     if (quantity.restates_sd()) continue;
-    const double suspicious_z = quantity.site < 0 ? tuning.suspicious_parameter_z : tuning.suspicious_fitted_z;
+    const double suspicious_z = quantity.is_parameter() ? tuning.suspicious_parameter_z : tuning.suspicious_fitted_z;
     for (Index hypothesis = quantity.first; hypothesis < quantity.end - 1; ++hypothesis) {
       const TestResult& result = interim.results[hypothesis];
       const auto keep_greatest = [&](double value, double& greatest, Place& place) {
@@ -105,6 +105,7 @@ void reach_verdict(const Hypotheses& hypotheses, double tolerance, const Tuning&
         place = {k, hypothesis};
       };
       interim.tail_bound = std::max(interim.tail_bound, greatest_error(result.own));
+      interim.least_trials = std::min(interim.least_trials, result.mass.trials);
       if (hypotheses.all[hypothesis].is_central())
         keep_greatest(greatest_error(result.own), interim.bound, interim.loosest);
       if (std::abs(result.error) <= tolerance) continue;

@@ -35,6 +35,7 @@ struct InterimAnalysis {
   double draws = 0;  ///< Of all chains.
   /// How many independent draws they are worth for the slowest quantity.
   double independent = 0;
+  double least_trials = core::infinity;          ///< The least Proportion::trials of any quantile.
   std::string obstacle = "no draws were taken";  ///< Why the chains cannot be trusted, or nothing.
   std::vector<TestResult> results;
   double bound = core::infinity;       ///< On the errors from 2.5% to 97.5%.

@@ -33,7 +33,10 @@ double upper_limit(double p, const Proportion& mass, double z) {
 
 Proportion::Proportion(const BatchMeans::Moments& moments, double draws)
     : estimate(moments.mean), independent(draws / std::max(moments.inflation, 1.0)), trials(independent) {
-  if (moments.variance > 0) trials *= std::max(estimate * (1 - estimate) / moments.variance, 1.0);
+  if (!(moments.variance > 0)) return;
+  // The scores' variance is itself seen only through draws near the threshold, so few of those vouch for little.
+  const double binomial = std::max(estimate * (1 - estimate), 1 / independent);
+  trials *= std::min(binomial / moments.variance, std::max(independent * binomial, 1.0));
 }
 
 double Proportion::standard_error() const {

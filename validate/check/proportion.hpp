@@ -1,11 +1,13 @@
 #pragma once
 
 #include "lapwing/marginal.hpp"
-#include "validate/check/batch_means.hpp"
+#include "mcmc/estimate/batch_means.hpp"
 
 namespace lapwing::validate {
 
-/// A probability, estimated by the mean of scores between 0 and 1.
+using mcmc::BatchMeans;
+
+/// A probability, estimated by the mean of scores.
 struct Proportion {
   double estimate = core::not_a_number;
   double independent = 0;  ///< How many independent scores the draws are worth, and at most their number.

@@ -6,61 +6,97 @@
 #include "core/stopwatch.hpp"
 #include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
-#include "validate/check/scorer.hpp"
+#include "mcmc/estimate/scorer.hpp"
 
 namespace lapwing::validate {
 namespace {
 
 bool is_final(const InterimAnalysis& interim, const Tuning& tuning) {
   if (interim.verdict != Verdict::agree) return interim.verdict == Verdict::disagree;
-  return interim.independent >= tuning.draws_for_tails * (interim.suspect.hypothesis < 0 ? 1 : tuning.patience);
+  return interim.least_trials >= tuning.draws_for_tails * (interim.suspect.hypothesis < 0 ? 1 : tuning.patience);
 }
 
-/// Chains whose draws are scored as they come, and kept at a stride that doubles whenever there is no more room.
+/// Chains whose draws are scored as they come.
 class ScoredChains {
  public:
-  ScoredChains(const core::Problem& problem, const Hypotheses& hypotheses, const FitOptions& options,
-               const Tuning& tuning)
+  ScoredChains(const Hypotheses& hypotheses, const FitOptions& options, const Tuning& tuning)
       : tuning_(tuning),
-        draws_(problem, options.mcmc.chains, tuning_.kept_per_chain, options.mcmc.keep_field),
-        chains_(problem, options, tuning.sampler),
-        scorer_(problem, hypotheses, chains_.size()),
-        means_(count(hypotheses.all), chains_.size()),
-        seen_(chains_.size()) {}
+        sampled_(hypotheses.sampled),
+        draws_(sampled_.problem(), options.mcmc.chains, tuning.kept_per_chain, options.mcmc.keep_field),
+        chains_(sampled_.problem(), options, tuning.sampler),
+        scorer_(sampled_, chains_.size(), tuning.sampler),
+        thresholds_(static_cast<std::size_t>(hypotheses.probabilities) * sampled_.size()),
+        intervals_(sampled_.size()),
+        values_(chains_.size(), Vector(sampled_.size())),
+        means_(count(thresholds_) + sampled_.size(), chains_.size()),
+        pointwise_(groups_per_chain * values_.size(), mcmc::PointwiseSums(sampled_.problem(), tuning.sampler)) {
+    for (const Hypothesis& each : hypotheses.all) {
+      if (each.is_hpd) intervals_[each.series - count(thresholds_)] = {each.low, each.high};
+      if (!each.is_hpd) thresholds_[each.series] = each.high;
+    }
+    chains_.expose(sampled_);
+    const auto pilot = static_cast<Index>(std::ceil(tuning.pilot_draws / chains_.size()));
+    const auto learn = [&](Index chain, const mcmc::State& state) {
+      sampled_.read(state, values_[chain]);
+      scorer_.learn(chain, state, values_[chain]);
+    };
+    if (chains_.advance(pilot, learn) < pilot) throw Interrupted();
+    scorer_.settle();
+  }
 
   /// Adds one batch to every chain, of at most `most` draws. Returns false if it was cut short.
   bool advance(std::int64_t most) {
-    const auto usual =
-        std::max<std::int64_t>(tuning_.shortest_batch, std::llround(means_.draws() * tuning_.batch_share));
-    const auto wanted = static_cast<Index>(std::min({usual, most, std::int64_t{1} << 30U}));
-    for (; (length() + wanted + stride_ - 1) / stride_ > tuning_.kept_per_chain; stride_ *= 2) draws_.halve();
-    const Index taken = chains_.advance(wanted, [&](Index chain, const mcmc::State& state) {
-      scorer_.score(chain, state, means_.sums(chain), means_.squares(chain));
-      if (seen_[chain]++ % stride_ == 0) draws_.observe(chain, state);
-    });
+    const auto wanted = static_cast<Index>(std::min<std::int64_t>(tuning_.sampler.batch_after(draws()), most));
+    const Index taken = chains_.advance(wanted, [&](Index chain, const mcmc::State& state) { observe(chain, state); });
     means_.close(taken);
+    length_ += taken;
+    ++batches_;
     return taken == wanted;
   }
 
-  std::int64_t length() const { return seen_[0]; }
+  std::int64_t length() const { return length_; }
   double draws() const { return means_.draws(); }
 
   void analyse(const Hypotheses& hypotheses, double tolerance, SequentialTest& test) const {
     test.draws.emplace(draws_).finish();
     test.interim = validate::analyse(hypotheses, means_, *test.draws, test.interim.number + 1, tolerance, tuning_);
-    test.sampler = chains_.settings().set("draws", length()).set("stored_every", stride_);
+    test.sampler = chains_.settings().set("draws", length()).set("stored_every", draws_.stride());
     test.acceptance = chains_.acceptance();
-    test.conditioned = scorer_.conditioned();
+    test.conditioned = scorer_.controlled();
+    test.pointwise = pointwise_;
   }
 
  private:
+  /// Batches go to these in turn, and their spread gives the criteria's Monte Carlo error.
+  static constexpr Index groups_per_chain = 4;
+
+  void observe(Index chain, const mcmc::State& state) {
+    draws_.observe(chain, state);
+    if (draws() < tuning_.sampler.criteria_draws)
+      pointwise_[chain * groups_per_chain + batches_ % groups_per_chain].observe(state);
+    Vector& values = values_[chain];
+    sampled_.read(state, values);
+    const Span sums = means_.sums(chain);
+    const Span squares = means_.squares(chain);
+    scorer_.score(state, values, thresholds_, sums, squares);
+    for (std::size_t q = 0, at = thresholds_.size(); q < values.size(); ++q, ++at) {
+      squares[at] = sums[at] +=
+          static_cast<double>((intervals_[q].low <= values[q]) & (values[q] <= intervals_[q].high));
+    }
+  }
+
   const Tuning& tuning_;
+  const mcmc::Quantities& sampled_;
   mcmc::Draws draws_;
   mcmc::Chains chains_;
-  Scorer scorer_;
+  mcmc::Scorer scorer_;
+  Vector thresholds_;
+  std::vector<Interval> intervals_;
+  std::vector<Vector> values_;  // of each chain
   BatchMeans means_;
-  std::vector<std::int64_t> seen_;
-  std::int64_t stride_ = 1;
+  std::vector<mcmc::PointwiseSums> pointwise_;
+  std::int64_t length_ = 0;
+  Index batches_ = 0;
 };
 
 /// Returns false if the monitor ended it. Draws since the last analysis are then dropped, so that the clock cannot
@@ -80,8 +116,7 @@ bool sample_and_analyse(ScoredChains& chains, const Hypotheses& hypotheses, cons
 
 }  // namespace
 
-SequentialTest run_sequential_test(const core::Problem& problem, const Hypotheses& hypotheses,
-                                   const CheckOptions& options, const Tuning& tuning) {
+SequentialTest run_sequential_test(const Hypotheses& hypotheses, const CheckOptions& options, const Tuning& tuning) {
   const double bytes_each = 400 + 2.0 * sizeof(double) * options.mcmc.chains;
   core::require_memory(bytes_each * count(hypotheses.all), "check the model on a part of the data");
   const core::Stopwatch stopwatch;
@@ -95,7 +130,7 @@ SequentialTest run_sequential_test(const core::Problem& problem, const Hypothese
 
   SequentialTest test{.interim = {.results = std::vector<TestResult>(hypotheses.all.size())}, .ending = Ending::budget};
   try {
-    ScoredChains chains(problem, hypotheses, sampling, tuning);
+    ScoredChains chains(hypotheses, sampling, tuning);
     if (sample_and_analyse(chains, hypotheses, options, tuning, test)) {
       test.ending = is_final(test.interim, tuning) ? Ending::decided : Ending::draws;
     } else if (test.interim.number == 0 && chains.length() > 0) {

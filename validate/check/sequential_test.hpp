@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "validate/check/criteria.hpp"
 #include "validate/check/interim.hpp"
 
 namespace lapwing::validate {
@@ -16,13 +17,14 @@ struct SequentialTest {
   std::optional<mcmc::Draws> draws;  ///< Thinned to a bounded number.
   Value sampler;                     ///< Its settings.
   Value acceptance;
-  Index conditioned = 0;  ///< Quantities that were scored by conditional probabilities.
+  Index conditioned = 0;                       ///< Quantities that were scored with a control variate.
+  std::vector<mcmc::PointwiseSums> pointwise;  ///< Of groups of the draws.
+  std::vector<CriterionTest> criteria;
   double seconds = 0;
 };
 
 /// Samples and tests, at numbers of draws that are fixed in advance, until the verdict is final or a limit is reached.
 /// Throws Interrupted if the monitor asks to stop before there are any draws.
-SequentialTest run_sequential_test(const core::Problem& problem, const Hypotheses& hypotheses,
-                                   const CheckOptions& options, const Tuning& tuning);
+SequentialTest run_sequential_test(const Hypotheses& hypotheses, const CheckOptions& options, const Tuning& tuning);
 
 }  // namespace lapwing::validate

@@ -8,8 +8,15 @@
 
 namespace lapwing::validate {
 
+namespace {
+
+const char* name_of(Status status) {
+  return std::array{"undecided", "within", "beyond"}[static_cast<std::size_t>(status)];
+}
+
+}  // namespace
+
 Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) {
-  constexpr std::array status_names = {"undecided", "within", "beyond"};
   core::TableBuilder table{core::text_column("name"),
                            core::text_column("measure"),
                            "nominal",
@@ -24,12 +31,11 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
                            core::text_column("status")};
   const auto finite = [](double x) { return std::isfinite(x) ? x : core::not_a_number; };
   for (const Quantity& quantity : hypotheses.quantities) {
-    const core::MarginalLink link =
-        quantity.site >= 0 ? core::MarginalAccess::link(*quantity.marginal) : core::MarginalLink{};
+    const core::MarginalLink link = hypotheses.sampled.link(quantity.place);
     for (Index k = quantity.first; k < quantity.end; ++k) {
       const Hypothesis& hypothesis = hypotheses.all[k];
       const TestResult& result = interim.results[k];
-      const Interval band = interim.verdict == Verdict::disagree ? result.joint : result.own;
+      const Interval band = interim.worst.hypothesis >= 0 ? result.joint : result.own;
       const auto end_if = [&](bool wanted, double end) {
         return wanted ? finite(core::apply(link, end)) : core::not_a_number;
       };
@@ -37,9 +43,17 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
       table.add({quantity.name, is_hpd ? "hpd" : "quantile", hypothesis.nominal, end_if(!is_hpd, hypothesis.high),
                  end_if(is_hpd, hypothesis.low), end_if(is_hpd, hypothesis.high), result.mass.estimate,
                  finite(result.mass.standard_error()), finite(result.error), finite(band.low), finite(band.high),
-                 status_names[static_cast<std::size_t>(result.status)]});
+                 name_of(result.status)});
     }
   }
+  return table.table();
+}
+
+Table criteria_table(std::span<const CriterionTest> tests) {
+  core::TableBuilder table{core::text_column("name"),  "rows", "value", "exact", "se", "allowed",
+                           core::text_column("status")};
+  for (const auto& [name, rows, value, exact, error, allowed, status] : tests)
+    table.add({name, 1.0 * rows, value, exact, error, allowed, name_of(status)});
   return table.table();
 }
 
@@ -48,7 +62,7 @@ Table stated_densities(const Hypotheses& hypotheses) {
   constexpr double reach = 3.5;
   core::TableBuilder table{core::text_column("name"), "x", "density"};
   for (const Quantity& quantity : hypotheses.quantities) {
-    if (quantity.site >= 0) break;
+    if (!quantity.is_parameter()) break;
     for (int step = -steps; step <= steps; ++step) {
       const double x = quantity.marginal->quantile(core::normal_cdf(reach * step / steps));
       table.add({quantity.name, x, quantity.marginal->density(x)});

@@ -1,8 +1,8 @@
-#include "validate/check/conditional_prior.hpp"
+#include "mcmc/summary/conditional_prior.hpp"
 
 #include <algorithm>
 
-namespace lapwing::validate {
+namespace lapwing::mcmc {
 namespace {
 
 /// Raises a block by 1, and lowers a coefficient to make up for it at every site. Empty if no coefficient can.
@@ -62,7 +62,7 @@ ConditionalPrior::ConditionalPrior(const core::Problem& problem)
   }
 }
 
-void ConditionalPrior::set(const mcmc::State& state) {
+void ConditionalPrior::set(const State& state) {
   if (directions_.empty()) return;
   precision_.set(state.theta);
   for (Index i = 0; i < count(gradient_); ++i) gradient_[i] = precision_.gradient(i, state.x);
@@ -76,7 +76,7 @@ void ConditionalPrior::set(const mcmc::State& state) {
 }
 
 // Directions in different blocks are independent under the prior, so their means and variances add.
-ConditionalPrior::Normal ConditionalPrior::at(Index site, const mcmc::State& state) const {
+ConditionalPrior::Normal ConditionalPrior::at(Index site, const State& state) const {
   Normal normal{state.predictor[site], 0};
   for (Index k = first_[site]; k < first_[site + 1]; ++k) {
     const auto& [element, load, share] = directions_[k];
@@ -89,4 +89,4 @@ ConditionalPrior::Normal ConditionalPrior::at(Index site, const mcmc::State& sta
   return normal;
 }
 
-}  // namespace lapwing::validate
+}  // namespace lapwing::mcmc

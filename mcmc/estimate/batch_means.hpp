@@ -2,7 +2,7 @@
 
 #include "core/types.hpp"
 
-namespace lapwing::validate {
+namespace lapwing::mcmc {
 
 /// The means of many series of scores and their Monte Carlo errors, by batch means. Batches may differ in length, and
 /// are not kept, so memory does not grow with the run.
@@ -46,4 +46,4 @@ class BatchMeans {
   double squared_lengths_ = 0;
 };
 
-}  // namespace lapwing::validate
+}  // namespace lapwing::mcmc

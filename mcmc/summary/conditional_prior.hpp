@@ -1,9 +1,8 @@
 #pragma once
 
 #include "mcmc/prior_precision.hpp"
-#include "validate/check/hypotheses.hpp"
 
-namespace lapwing::validate {
+namespace lapwing::mcmc {
 
 /// The prior of each site's predictor given θ and all of x but the elements that load on that site alone, one from
 /// each block. Changing those changes no other site's predictor. One of these serves one chain.
@@ -19,10 +18,11 @@ class ConditionalPrior {
 
   explicit ConditionalPrior(const core::Problem& problem);
 
-  bool covers(Index site) const { return first_[site] < first_[site + 1]; }
-  void set(const mcmc::State& state);
+  /// Whether no site has an element of its own.
+  bool empty() const { return directions_.empty(); }
+  void set(const State& state);
   /// For the state that was set.
-  Normal at(Index site, const mcmc::State& state) const;
+  Normal at(Index site, const State& state) const;
 
  private:
   /// The direction e_element − share · shift, which changes the predictor by `load`.
@@ -35,11 +35,11 @@ class ConditionalPrior {
   std::vector<Direction> directions_;
   std::vector<Index> first_;  // of each site's directions
   Vector shift_;              // empty if there is none
-  mcmc::PriorPrecision precision_;
+  PriorPrecision precision_;
   Vector gradient_;  // of the log prior
   Vector precision_times_shift_;
   double shift_gradient_ = 0;
   double shift_curvature_ = 0;
 };
 
-}  // namespace lapwing::validate
+}  // namespace lapwing::mcmc

@@ -1,9 +1,9 @@
-#include "validate/check/batch_means.hpp"
+#include "mcmc/estimate/batch_means.hpp"
 
 #include <algorithm>
 #include <utility>
 
-namespace lapwing::validate {
+namespace lapwing::mcmc {
 
 BatchMeans::BatchMeans(core::Index series, core::Index chains)
     : open_(chains, {core::Vector(series), core::Vector(series)}), totals_(series) {}
@@ -33,4 +33,4 @@ BatchMeans::Moments BatchMeans::moments(core::Index series) const {
   return {mean, variance, scatter / (draws_ * draws_ - squared_lengths_) * draws_ / variance};
 }
 
-}  // namespace lapwing::validate
+}  // namespace lapwing::mcmc
