@@ -49,9 +49,9 @@ struct State {
 class Quantities;
 
 /// The kinds of move whose acceptance is counted.
-enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels, levels, groups };
-inline constexpr std::array move_names = {"hyperparameters", "random_walk", "coordinate", "field",
-                                          "gibbs",           "labels",      "levels",     "groups"};
+enum class Move { hyperparameters, random_walk, coordinate, field, gibbs, labels, levels, groups, modes };
+inline constexpr std::array move_names = {"hyperparameters", "random_walk", "coordinate", "field", "gibbs",
+                                          "labels",          "levels",      "groups",     "modes"};
 
 struct Acceptance {
   double tried = 0;

@@ -9,13 +9,14 @@ namespace lapwing::mcmc {
 struct Tuning {
   // Adaptation: importance sampling of the hyperparameters.
   int most_search_rounds = 40;       ///< Enough to shrink a unit scale by many orders of magnitude.
-  int most_mode_rounds = 8;          ///< A search for another mode starts close to it.
+  int most_mode_rounds = 10;         ///< A search for another mode starts close to it.
   int most_refining_rounds = 16;     ///< Later rounds add too little to those that are pooled.
   int refining_points = 96;          ///< In a round, for each hyperparameter; twice that if there may be other modes.
   double evidence_tolerance = 0.1;   ///< In the log evidence: small beside the spread of the importance weights.
   double site_tolerance = 1e-3;      ///< The same where the sites are kept, since every iteration uses them.
   int search_degrees = 8;            ///< Of the Student proposal, whose tails let the search travel.
   double mode_search_sd = 0.35;      ///< About the sd of log sd under a gamma prior of shape 2 on the precision.
+  double funnel_ratio = 0.05;        ///< An sd this far below its estimate has all but vanished.
   double least_mode_log_mass = -12;  ///< Against the greatest: far below the 0.1% tails.
   double mode_radius = 2.5;          ///< In sds. A search that ends this near a known mode has found it again.
 
@@ -28,9 +29,11 @@ struct Tuning {
   double tail_share = 0.16;         ///< Their joint weight. Proposing tails too often lets a chain leave them at once.
   double cover_share = 0.15;        ///< Of that, for the one that covers the whole sample.
   double end_mass = 0.06;           ///< The part of the sample, at each end of each axis, that has one of its own.
-  double tempering = 0.4;        ///< Under this power of the posterior, a funnel of 0.1% holds mass enough to be found.
+  double tempering = 0.35;       ///< Under this power of the posterior, a funnel of 0.1% holds mass enough to be found.
   double tempered_share = 0.16;  ///< Of the proposal, for a fit to that tempered posterior,
   double exploring_share = 0.6;  ///< and of those that the adaptation itself draws from.
+  double plateau_depth = 9;      ///< In log density, below the peak: where the search for a plateau sets out,
+  double plateau_share = 0.2;    ///< and its share of the adaptation's draws.
   double favoured_tail = 0.012;  ///< Beyond it, patches aim to propose each tenfold rarer part equally often.
   int most_patches = 10;         ///< Small components for places that the others miss, in one round.
   double patched_ratio = 2;      ///< A point gets one if it has this much more density than the proposal gives it.
@@ -52,7 +55,7 @@ struct Tuning {
   // Clusters.
   core::Index most_joint_moves = 1024;  ///< In an iteration, since each may touch every site.
   core::Index most_groupings = 10;      ///< Numbers of groups that get a pilot chain.
-  int grouping_draws = 100;             ///< Of each, after as many of warm-up.
+  int grouping_draws = 200;             ///< Of each, after half as many of warm-up.
   double mass_margin = 8;               ///< Their log masses are rough, so modes this near the best are all tried,
   double mass_margin_per_area = 0.02;   ///< with more room on a large map.
 
@@ -70,7 +73,8 @@ struct Tuning {
   double least_field_acceptance = 0.02;    ///< A field that moves less may hide behind hyperparameters that mix.
   double least_weight_share = 0.02;  ///< Leave-one-out weights of finite variance keep a share of the draws' worth,
   double least_weight_count = 25;    ///< and at least this many, for an error of 0.2 in log CPO.
-  int leave_out_stride = 4;          ///< Its quadrature costs several draws, and the weights that it gives vary little.
+  double least_plain_weight_share = 0.15;  ///< With nothing integrated out, their heavy tail hides more easily.
+  int leave_out_stride = 4;  ///< Its quadrature costs several draws, and the weights that it gives vary little.
 
   // Monte Carlo error, and sampling to a tolerance.
   double error_risk = 0.1;               ///< That any quantile at all errs by more than the stated error.

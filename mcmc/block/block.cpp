@@ -21,6 +21,7 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Adaptation& adaptat
   for (double& each : centre_) each += adaptation.level;
   core::multiply(problem.design, adaptation.origin, origin_predictor_);
   if (problem.clusters) clusters_.emplace(problem, adaptation);
+  if (!adaptation.groupings.empty()) jumps_.emplace(problem, adaptation.coordinates, adaptation.groupings);
   for (Index k = 0; k < size(); ++k) {
     Chain& chain = this->chains()[k];
     Lane& lane = lanes_[k];
@@ -44,6 +45,7 @@ BlockKernel::BlockKernel(const core::Problem& problem, const Adaptation& adaptat
 void BlockKernel::step(bool warming) {
   for (Lane& lane : lanes_) lane.proposals.clear();
   for (int move = 0; move < schedule_.moves; ++move) move_hyperparameters();
+  if (jumps_) jump_between_groupings();
   refactor();
   if (schedule_.steps == 0) {
     redraw_field();
@@ -172,25 +174,49 @@ Move BlockKernel::propose_hyperparameters(Index k) {
   return Move::random_walk;
 }
 
-void BlockKernel::move_hyperparameters() {
-  std::array<Move, core::wide> moves{};
+// Finds all that follows from each candidate's u, θ and clusters.
+void BlockKernel::evaluate_candidates() {
   for (Index k = 0; k < size(); ++k) {
-    const State& state = chains()[k].state;
     Point& candidate = lanes_[k].candidate;
     State& proposed = lanes_[k].candidate_state;
-    moves[k] = propose_hyperparameters(k);
     candidate.log_prior = adaptation_.coordinates.log_prior(candidate.u);
-    if (!(candidate.log_prior > -infinity)) candidate.u = lanes_[k].point.u;  // it will be refused; keep the lane sane
-    proposed.theta = adaptation_.coordinates.theta(candidate.u);
-    if (problem_.clusters) proposed.theta[problem_.clusters->delta] = state.theta[problem_.clusters->delta];
+    if (!(candidate.log_prior > -infinity)) {  // it will be refused; keep the lane sane
+      candidate.u = lanes_[k].point.u;
+      proposed.theta = chains()[k].state.theta;
+    }
     candidate.log_proposal = adaptation_.proposal.log_density(candidate.u);
-    proposed.levels = state.levels;
-    proposed.labels = state.labels;
     adaptation_.sites.at(candidate.u, proposed.theta, candidate.sites);
     load(k, candidate, proposed);
   }
   find_means(candidates(), work_.factor());
   if (schedule_.steps > 0) find_fields(candidates());  // otherwise L = t, and the field is drawn afresh
+}
+
+void BlockKernel::jump_between_groupings() {
+  const GroupingJumps& jumps = jumps_.value();
+  for (Index k = 0; k < size(); ++k) jumps.draw(chains()[k].random, lanes_[k].candidate.u, lanes_[k].candidate_state);
+  evaluate_candidates();
+  for (Index k = 0; k < size(); ++k) {
+    Lane& lane = lanes_[k];
+    const double log_ratio = lane.candidate.log_density() + jumps.log_weight(lane.candidate.u, lane.candidate_state) -
+                             lane.point.log_density() - jumps.log_weight(lane.point.u, chains()[k].state);
+    lane.factored = chains()[k].accepts(Move::modes, log_ratio);
+    if (lane.factored) accept_candidate(k);
+  }
+}
+
+void BlockKernel::move_hyperparameters() {
+  std::array<Move, core::wide> moves{};
+  for (Index k = 0; k < size(); ++k) {
+    const State& state = chains()[k].state;
+    State& proposed = lanes_[k].candidate_state;
+    moves[k] = propose_hyperparameters(k);
+    proposed.theta = adaptation_.coordinates.theta(lanes_[k].candidate.u);
+    if (problem_.clusters) proposed.theta[problem_.clusters->delta] = state.theta[problem_.clusters->delta];
+    proposed.levels = state.levels;
+    proposed.labels = state.labels;
+  }
+  evaluate_candidates();
   for (Index k = 0; k < size(); ++k) {
     Lane& lane = lanes_[k];
     double log_ratio = lane.candidate.log_density() - lane.point.log_density();

@@ -66,12 +66,14 @@ class BlockKernel final : public Kernel {
   void accept_candidate(Index k);
 
   Move propose_hyperparameters(Index k);
+  void evaluate_candidates();
   void move_hyperparameters();
   void redraw_field();
   void move_field(bool warming);
   void begin_path(Index k);
   bool end_path(Index k);
   void kick(int step);
+  void jump_between_groupings();
   void move_level(Index group);
   void adopt_fields();
   void update_clusters();
@@ -87,6 +89,7 @@ class BlockKernel final : public Kernel {
   Vector origin_predictor_;  // A · Adaptation::origin
   std::vector<Lane> lanes_;
   std::optional<ClusterMoves> clusters_;
+  std::optional<GroupingJumps> jumps_;
   std::optional<PriorPrecision> precision_;
   const Quantities* quantities_ = nullptr;
   core::SparseMatrix variance_map_;   // the variances of its map's rows, from System::covariances()

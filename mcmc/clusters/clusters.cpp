@@ -10,22 +10,6 @@
 namespace lapwing::mcmc {
 namespace {
 
-Index draw_category(View probabilities, core::Random& random) {
-  Index k = 0;
-  for (double left = random.uniform(); k + 1 < count(probabilities) && left > probabilities[k]; ++k)
-    left -= probabilities[k];
-  return k;
-}
-
-/// Turns log weights into probabilities, and returns the log of the weights' sum.
-double normalise(Span weights) {
-  const double top = *std::max_element(weights.begin(), weights.end());
-  double total = 0;
-  for (double& each : weights) total += each = std::exp(each - top);
-  for (double& each : weights) each /= total;
-  return top + std::log(total);
-}
-
 /// Whether Qv = 0, to rounding.
 bool is_null_vector(const PriorPrecision& precision, View v) {
   for (Index j = 0; j < count(v); ++j) {
@@ -35,6 +19,21 @@ bool is_null_vector(const PriorPrecision& precision, View v) {
 }
 
 }  // namespace
+
+Index draw_category(View probabilities, core::Random& random) {
+  Index k = 0;
+  for (double left = random.uniform(); k + 1 < count(probabilities) && left > probabilities[k]; ++k)
+    left -= probabilities[k];
+  return k;
+}
+
+double normalise(Span weights) {
+  const double top = *std::max_element(weights.begin(), weights.end());
+  double total = 0;
+  for (double& each : weights) total += each = std::exp(each - top);
+  for (double& each : weights) each /= total;
+  return top + std::log(total);
+}
 
 double log_prior_of_levels(const core::Clusters& clusters, View levels) {
   if (!std::is_sorted(levels.begin(), levels.end())) return -infinity;

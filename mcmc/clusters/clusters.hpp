@@ -8,6 +8,10 @@
 
 namespace lapwing::mcmc {
 
+Index draw_category(View probabilities, core::Random& random);
+/// Turns log weights into probabilities, and returns the log of the weights' sum.
+double normalise(Span weights);
+
 /// The log prior density of the clusters' levels, up to a constant; -∞ unless they increase.
 double log_prior_of_levels(const core::Clusters& clusters, View levels);
 

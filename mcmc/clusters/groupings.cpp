@@ -51,32 +51,37 @@ Vector field_by_area(const core::Problem& problem, Vector x) {
   return means;
 }
 
-/// The log mass of the mode that a chain is in, up to a constant: the mean of its log density, with the field
-/// integrated out, plus the entropy of its labels and levels, each taken alone.
-double log_mass(BlockKernel& kernel, const core::Clusters& clusters, int pilot_draws, const Monitor& monitor) {
-  Vector shares(clusters.areas.size() * clusters.groups);
-  Vector means(clusters.groups);
-  Vector squares(clusters.groups);
-  double sum = 0;
-  for (int draw = -pilot_draws; draw < pilot_draws; ++draw) {
+/// Describes the mode that a chain is in. Its log mass, up to a constant, is the mean of the log density with the field
+/// integrated out, plus the entropy of the labels, each taken alone, and of the rest, taken as Gaussian.
+Grouping pilot_mode(BlockKernel& kernel, const core::Problem& problem, const Adaptation& adaptation,
+                    const Monitor& monitor) {
+  const core::Clusters& clusters = problem.clusters.value();
+  const GroupingJumps jumps(problem, adaptation.coordinates, {});
+  const int draws = adaptation.tuning.grouping_draws;
+  Grouping mode{.log_mass = 0, .shares = Vector(clusters.areas.size() * clusters.groups)};
+  WeightedSample sample{.weights = Vector(draws, 1)};
+  for (int draw = -draws / 2; draw < draws; ++draw) {
     core::checkpoint(monitor, "adaptation", 0, 0);
     kernel.step(draw < 0);
     if (draw < 0) continue;
     const State& state = kernel.chains()[0].state;
     const Vector log_prior = log_prior_of_labels(clusters, state.theta[clusters.delta]);
-    sum += kernel.log_density(0) / pilot_draws;
+    mode.log_mass += kernel.log_density(0) / draws;
     for (Index area = 0; area < count(state.labels); ++area) {
-      sum += log_prior[state.labels[area]] / pilot_draws;
-      shares[area * clusters.groups + state.labels[area]] += 1.0 / pilot_draws;
+      mode.log_mass += log_prior[state.labels[area]] / draws;
+      mode.shares[area * clusters.groups + state.labels[area]] += 1.0 / draws;
     }
-    for (Index k = 0; k < clusters.groups; ++k) {
-      means[k] += state.levels[k] / pilot_draws;
-      squares[k] += square(state.levels[k]) / pilot_draws;
-    }
+    sample.points.push_back(jumps.continuous(adaptation.coordinates.at(state.theta), state));
   }
-  for (const double share : shares) sum -= core::x_log_y(share, share);
-  for (Index k = 0; k < clusters.groups; ++k) sum += 0.5 * std::log(squares[k] - square(means[k]));
-  return std::isfinite(sum) ? sum : -infinity;
+  const double unseen = 0.1 / count(mode.shares);  // a proposal seldom holds a label that the pilot never had
+  for (double& share : mode.shares) {
+    mode.log_mass -= core::x_log_y(share, share);
+    share = (share + unseen) / (1 + clusters.groups * unseen);
+  }
+  const LocationScale shape = sample.moments(LocationScale::unit(sample.points[0]), 1, 1e-6);
+  mode.continuous = Mixture({{1, shape, 6}});
+  mode.log_mass = std::isfinite(mode.log_mass) ? mode.log_mass + shape.log_volume() : -infinity;
+  return mode;
 }
 
 }  // namespace
@@ -111,29 +116,27 @@ void split_into_groups(const core::Problem& problem, double level, Index used, C
   for (int sweep = 0; sweep < 5; ++sweep) conditionals.update(chain);
 }
 
-std::vector<Index> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
-                                       const FitOptions& options) {
+std::vector<Grouping> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
+                                          const FitOptions& options) {
   const core::Clusters& clusters = problem.clusters.value();
   const Index candidates = std::min(clusters.groups, adaptation.tuning.most_groupings);
   const BlockSchedule schedule{
       .moves = adaptation.coordinates.size() > 0 ? 2 : 0, .walk_share = 1, .walk_scale = 2, .steps = 4};
-  std::vector<std::pair<double, Index>> masses(candidates);
+  std::vector<Grouping> modes(candidates);
   core::parallel_for(candidates, options.threads, [&](Index k, int worker) {
     const Index used = k + 1 == candidates ? clusters.groups : k + 1;
     const Starts starts{.problem = problem, .adaptation = adaptation, .dispersion = 0, .groups = used};
     BlockKernel kernel(problem, adaptation, schedule,
                        {starts.chain(0, core::Random(options.seed, 2 * first_spare_stream + k))});
-    masses[k] = {
-        log_mass(kernel, clusters, adaptation.tuning.grouping_draws, worker == 0 ? options.monitor : Monitor{}), used};
+    modes[k] = pilot_mode(kernel, problem, adaptation, worker == 0 ? options.monitor : Monitor{});
+    modes[k].used = used;
   });
-  std::sort(masses.rbegin(), masses.rend());
-  const double least =
-      masses[0].first - adaptation.tuning.mass_margin - adaptation.tuning.mass_margin_per_area * count(clusters.areas);
-  std::vector<Index> promising;
-  for (const auto& [mass, used] : masses) {
-    if (mass >= least) promising.push_back(used);
-  }
-  return promising;
+  std::stable_sort(modes.begin(), modes.end(),
+                   [](const Grouping& a, const Grouping& b) { return a.log_mass > b.log_mass; });
+  const Tuning& tuning = adaptation.tuning;
+  const double least = modes[0].log_mass - tuning.mass_margin - tuning.mass_margin_per_area * count(clusters.areas);
+  std::erase_if(modes, [&](const Grouping& mode) { return mode.log_mass < least; });
+  return modes;
 }
 
 }  // namespace lapwing::mcmc

@@ -97,8 +97,10 @@ class ImportanceSampler {
       WeightedSample sample;
       const Mixture proposal({{1, adaptation_.spread, tuning_.search_degrees}});
       const Vector log_densities = draw_into(proposal, search_points(), sample, random_);
-      const double power = temper(sample, log_weights_of(proposal, sample.points, log_densities), 0.3);
+      const Vector log_weights = log_weights_of(proposal, sample.points, log_densities);
+      const double power = temper(sample, log_weights, 0.3);
       if (power == 0) break;
+      log_mass_ = log_mean_weight(log_weights);
       adaptation_.spread = sample.moments(adaptation_.spread, size, 0.5);
       recentre();
       settled += power > 0.4 ? 1 : 0;
@@ -108,13 +110,17 @@ class ImportanceSampler {
     }
   }
 
-  /// Looks for modes beyond a valley from the one that search() found.
+  /// Looks for modes beyond a valley from the one that search() found, and for funnels.
   void find_other_modes() {
-    corners_ = mode_search_starts(*adaptation_.problem, adaptation_.coordinates, tuning_);
-    if (corners_.empty()) return;
     core::Random random(options_.seed, 2 * first_spare_stream);
-    modes_.add(ascend(adaptation_.spread, random));
+    modes_.add({adaptation_.spread, log_mass_});
+    corners_ = mode_search_starts(*adaptation_.problem, adaptation_.coordinates, tuning_);
     for (const LocationScale& corner : corners_) modes_.add(ascend(corner, random));
+    for (const auto& [axis, start] :
+         funnel_search_starts(*adaptation_.problem, adaptation_.coordinates, adaptation_.spread, tuning_)) {
+      Mode neck = ascend(start, random, axis);
+      if (neck.log_mass > modes_.least_log_mass()) corners_.push_back(std::move(neck.shape));
+    }
   }
 
   /// Finds the sites along each axis, outwards from the centre.
@@ -172,6 +178,7 @@ class ImportanceSampler {
       proposal = widened(bulk.with(flat, tuning_.tempered_share).with(tails, tuning_.tail_share), 0.1);
       proposal = patched(proposal, sample.points, with_tails_raised(sample, logs, tuning_), wide, 0.005, tuning_);
       next = widened(proposal.with(flat, tuning_.exploring_share).with(far, tuning_.tail_share), 0.25);
+      next = next.with(along_plateaus(sample.points, logs, wide, tuning_), tuning_.plateau_share);
       next = patched(next, sample.points, flat_logs, wide, 0.03, tuning_);
     }
   }
@@ -201,12 +208,16 @@ class ImportanceSampler {
   }
 
   /// Moves a LocationScale as search() does. It stops on reaching a known mode, or if it gains too slowly to matter.
-  Mode ascend(LocationScale start, core::Random& random) {
-    Mode mode{std::move(start)};
+  /// A `held` coordinate is kept near its start.
+  Mode ascend(const LocationScale& start, core::Random& random, Index held = -1) {
+    Mode mode{start};
     for (int round = 0, settled = 0; round < tuning_.most_mode_rounds && settled < 2; ++round) {
       WeightedSample sample;
       const Mixture proposal({{1, mode.shape, tuning_.search_degrees}});
-      const Vector log_densities = draw_into(proposal, search_points(), sample, random);
+      Vector log_densities = draw_into(proposal, search_points(), sample, random);
+      for (Index k = 0; held >= 0 && k < count(log_densities); ++k) {
+        log_densities[k] -= 0.5 * square(sample.points[k][held] - start.centre()[held]) / start.covariance(held, held);
+      }
       const Vector log_weights = log_weights_of(proposal, sample.points, log_densities);
       const double power = temper(sample, log_weights, 0.3);
       if (power == 0) break;
@@ -278,6 +289,7 @@ class ImportanceSampler {
   Approximation central_;
   std::vector<LocationScale> corners_;
   Modes modes_{tuning_};
+  double log_mass_ = -infinity;  // of the mode that search() found
   Index evaluations_ = 0;
 };
 

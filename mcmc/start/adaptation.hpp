@@ -6,6 +6,7 @@
 #include "core/sparse/system.hpp"
 #include "lapwing/options.hpp"
 #include "mcmc/block/site_interpolant.hpp"
+#include "mcmc/clusters/jumps.hpp"
 
 namespace lapwing::mcmc {
 
@@ -25,8 +26,8 @@ struct Adaptation {
   SiteInterpolant sites;
   /// The prior mean of x, except that a coefficient with a flat prior is at its posterior mean.
   Vector origin;
-  /// With clusters, the numbers of groups that chains start with, in turn (groupings.hpp).
-  std::vector<Index> groupings;
+  /// With clusters, the modes that chains start in, in turn, and jump between (groupings.hpp).
+  std::vector<Grouping> groupings;
 
   int lanes() const { return tuning.lanes > 0 ? tuning.lanes : plan.analysis().best_lanes(); }
 };

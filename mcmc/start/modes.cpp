@@ -44,6 +44,28 @@ std::vector<LocationScale> mode_search_starts(const core::Problem& problem, cons
   return corners;
 }
 
+std::vector<std::pair<Index, LocationScale>> funnel_search_starts(const core::Problem& problem,
+                                                                  const core::Coordinates& coordinates,
+                                                                  const LocationScale& spread, const Tuning& tuning) {
+  const Index size = coordinates.size();
+  const Vector theta = coordinates.theta(spread.centre());
+  std::vector<std::pair<Index, LocationScale>> starts;
+  for (Index axis = 0; size > 1 && axis < size; ++axis) {
+    const Index k = coordinates.free()[axis];
+    if (!problem.hyperparameters[k].is_sd || !std::isfinite(problem.hyperparameters[k].prior->tails().at_zero))
+      continue;
+    Vector centre = spread.centre();
+    centre[axis] = coordinates[axis].at(tuning.funnel_ratio * theta[k]);
+    if (centre[axis] > spread.centre()[axis] - 3 * std::sqrt(spread.covariance(axis, axis))) continue;
+    Vector covariance(centre.size() * centre.size());
+    for (Index j = 0; j < size; ++j) {
+      covariance[j * size + j] = square(tuning.mode_search_sd) + (j == axis ? 0 : spread.covariance(j, j));
+    }
+    starts.emplace_back(axis, LocationScale(std::move(centre), covariance));
+  }
+  return starts;
+}
+
 void Modes::add(Mode mode) {
   if (!(mode.log_mass > least_log_mass()) || holds(mode.shape.centre())) return;
   greatest_log_mass_ = std::max(greatest_log_mass_, mode.log_mass);

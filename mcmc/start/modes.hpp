@@ -17,6 +17,12 @@ struct Mode {
 std::vector<LocationScale> mode_search_starts(const core::Problem& problem, const core::Coordinates& coordinates,
                                               const Tuning& tuning);
 
+/// Where to look for funnels, and the axis of each. As an sd goes to 0, another may take up its share of the variation,
+/// on a ridge too thin to be met by chance. Each start has one sd far down its prior, beyond the reach of `spread`.
+std::vector<std::pair<Index, LocationScale>> funnel_search_starts(const core::Problem& problem,
+                                                                  const core::Coordinates& coordinates,
+                                                                  const LocationScale& spread, const Tuning& tuning);
+
 /// The distinct modes that have been found.
 class Modes {
  public:

@@ -55,6 +55,36 @@ Mixture patched(Mixture proposal, std::span<const Vector> points, View log_densi
   return proposal;
 }
 
+Mixture along_plateaus(std::span<const Vector> points, View log_densities, const LocationScale& overall,
+                       const Tuning& tuning) {
+  const Index size = overall.size();
+  const auto top =
+      static_cast<Index>(std::max_element(log_densities.begin(), log_densities.end()) - log_densities.begin());
+  std::vector<Mixture::Component> components;
+  for (Index end = 0; end < 2 * size; ++end) {
+    const Index axis = end / 2;
+    const double direction = end % 2 == 0 ? -1 : 1;
+    Index farthest = top;
+    for (Index k = 0; k < count(points); ++k) {
+      const bool matters = log_densities[k] > log_densities[top] - tuning.plateau_depth;
+      if (matters && direction * (points[k][axis] - points[farthest][axis]) > 0) farthest = k;
+    }
+    const LocationScale near = shape_about(farthest, points, log_densities, overall);
+    Vector centre = points[farthest];
+    centre[axis] += 0.3 * direction;
+    // The others keep the spread that they have with this one held.
+    Vector covariance;
+    for (Index e = 0; e < size * size; ++e) {
+      covariance.push_back(near.covariance(e / size, e % size) - near.covariance(e / size, axis) *
+                                                                     near.covariance(axis, e % size) /
+                                                                     near.covariance(axis, axis));
+    }
+    covariance[axis * size + axis] = square(0.7);  // priors have about unit scale
+    components.push_back({1, LocationScale(std::move(centre), covariance), 5});
+  }
+  return Mixture(std::move(components));
+}
+
 Vector with_tails_raised(const WeightedSample& sample, View log_densities, const Tuning& tuning) {
   Vector raised(log_densities.begin(), log_densities.end());
   const double total = std::reduce(sample.weights.begin(), sample.weights.end());

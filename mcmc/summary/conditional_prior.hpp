@@ -20,6 +20,7 @@ class ConditionalPrior {
 
   /// Whether no site has an element of its own.
   bool empty() const { return directions_.empty(); }
+  bool covers(Index site) const { return first_[site] < first_[site + 1]; }
   void set(const State& state);
   /// For the state that was set.
   Normal at(Index site, const State& state) const;

@@ -155,7 +155,8 @@ void PointwiseSums::report(core::Inference& inference) const {
 
 bool PointwiseSums::can_leave_out(Index site) const {
   const double effective = std::exp(2 * sites_[site].weights.log() - sites_[site].squared_weights.log());
-  return effective >= std::max(tuning_.least_weight_count, tuning_.least_weight_share * left_out_);
+  const double share = prior_.covers(site) ? tuning_.least_weight_share : tuning_.least_plain_weight_share;
+  return effective >= std::max(tuning_.least_weight_count, share * left_out_);
 }
 
 }  // namespace lapwing::mcmc

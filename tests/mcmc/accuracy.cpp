@@ -163,7 +163,8 @@ TEST_CASE("the block sampler crosses Tuscany's funnel, where the noise vanishes"
   const Model model("grapehect ~ area + workdays + leroux(id)",
                     read_table(testing::shared_path("data/tuscany_grapes/data.csv")),
                     read_graph(testing::shared_path("data/tuscany_grapes/graph.gal")), Family::gaussian);
-  const core::Inference found = fit_to_tolerance(model.problem(), {}, 0.1);
+  const core::Inference found = fit_to_tolerance(model.problem(), {}, 0.1, 12);
+  CHECK(found.diagnostics["error"].number() <= 0.1);
   for (const auto& [mass, by_quadrature] : {std::pair(0.001, 1.2), {0.01, 12.3}, {0.025, 22.9}}) {
     CHECK(core::probit(found.hyperparameters.back().cdf(by_quadrature)) == Approx(core::probit(mass)).margin(0.1));
   }

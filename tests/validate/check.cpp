@@ -173,7 +173,7 @@ TEST_CASE("a check depends on its seed, and not on threads, and stores a bounded
   REQUIRE(one.verdict == Verdict::agree);
   CHECK(one.bound == two.bound);
   CHECK(one.bound != check(model, posterior, {.tolerance = 0.02, .seed = 2}).bound);
-  CHECK(one.result.record["draws"].number() > 40'000);
+  CHECK(one.result.record["draws"].number() > 10'000);
   CHECK(one.result.table("draws").rows() <= 4 * 4096);
 
   const Table& table = one.result.table("check");

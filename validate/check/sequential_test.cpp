@@ -13,7 +13,8 @@ namespace {
 
 bool is_final(const InterimAnalysis& interim, const Tuning& tuning) {
   if (interim.verdict != Verdict::agree) return interim.verdict == Verdict::disagree;
-  return interim.least_trials >= tuning.draws_for_tails * (interim.suspect.hypothesis < 0 ? 1 : tuning.patience);
+  if (interim.suspect.hypothesis >= 0) return interim.independent >= tuning.draws_for_tails * tuning.patience;
+  return interim.least_trials >= tuning.draws_for_tails;
 }
 
 /// Chains whose draws are scored as they come.
