@@ -1,4 +1,4 @@
-#include "classical/bootstrap.hpp"
+#include "classical/estimate.hpp"
 
 #include <algorithm>
 #include <cmath>

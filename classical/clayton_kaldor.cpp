@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "classical/estimate.hpp"
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 
 namespace lapwing::classical {
@@ -62,8 +63,7 @@ class Em {
 
   /// The estimate of β when σ² = 0.
   Vector weighted_least_squares() const {
-    Columns instruments = model_.design;
-    for (Vector& column : instruments) column = weighted(column);
+    const Columns instruments = core::mapped(model_.design, [&](const Vector& column) { return weighted(column); });
     return solve_instruments(instruments, model_.design, quadratic_.response);
   }
 

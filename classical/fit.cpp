@@ -5,7 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "classical/bootstrap.hpp"
+#include "classical/estimate.hpp"
+#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "core/sample.hpp"
@@ -30,14 +31,7 @@ Marginal estimated(double estimate, double standard_error, double spread, Margin
   if (spread > 0 && std::isfinite(spread + centre)) {
     knots = core::MarginalAccess::knots(core::gaussian_marginal(centre, spread, link));
   }
-  return core::MarginalAccess::make(std::move(knots), link, std::isfinite(estimate) ? estimate : not_a_number,
-                                    standard_error);
-}
-
-Vector replicated(const Bootstrap& bootstrap, const Statistic& statistic) {
-  Vector values(bootstrap.estimates.size());
-  std::ranges::transform(bootstrap.estimates, values.begin(), statistic);
-  return values;
+  return core::MarginalAccess::make(std::move(knots), link, estimate, standard_error);
 }
 
 double sample_sd(View values) { return std::sqrt(core::sample_variance(values)); }
@@ -57,7 +51,7 @@ Marginal bounded_parameter(const Estimate& estimate, const Bootstrap& bootstrap,
                            const Statistic& statistic) {
   const double value = statistic(estimate);
   if (!std::isfinite(core::unapply(link, value))) return estimated(value, not_a_number, not_a_number);
-  const Vector values = replicated(bootstrap, statistic);
+  const Vector values = core::mapped(bootstrap.estimates, statistic);
   return estimated(value, sample_sd(values), spread_on_link(values, link), link);
 }
 
@@ -76,7 +70,7 @@ std::vector<Marginal> linear_functions(const core::SparseMatrix& map, Index star
         sum += map.value[e] * each.beta[map.column[e] - start];
       return sum;
     };
-    const double error = sample_sd(replicated(bootstrap, function));
+    const double error = sample_sd(core::mapped(bootstrap.estimates, function));
     marginals.push_back(estimated(function(estimate), error, error));
   }
   return marginals;
@@ -96,9 +90,7 @@ void add_parameters(const Problem& problem, const Estimate& estimate, const Boot
   const Marginal gamma = bounded_parameter(estimate, bootstrap, core::link_onto(-1, 1), reported_gamma);
   inference.hyperparameters = {variance_to(0.5), estimate.variance > 0 ? gamma : Marginal()};
   const core::Hyperparameter& sd = problem.hyperparameters.front();
-  if (sd.fixed) return;
-  const std::string stem = sd.name.substr(0, sd.name.size() - 2);
-  inference.others = {{stem + "variance", variance_to(1)}, {stem + "precision", variance_to(-1)}};
+  if (!sd.fixed) inference.others = {{sd.name_of(2), variance_to(1)}, {sd.name_of(-2), variance_to(-1)}};
 }
 
 void add_areas(const CarModel& model, const Prediction& prediction, View variances, const Bootstrap& bootstrap,

@@ -36,20 +36,20 @@ LogDensity log_density(Knots knots, const MarginalLink& link, double z) {
 
 /// The knot at the top of the hill of density that holds the most mass. A mixing weight's prior has a spike at 1 with
 /// next to no mass, which the highest point would find every time.
-struct Summit {
+struct MainMode {
   Index knot = 0;
-  bool alone = true;
+  bool unimodal = true;
 };
 
-Summit summit_of(Knots knots, const MarginalLink& link) {
-  Summit summit;
+MainMode main_mode_of(Knots knots, const MarginalLink& link) {
+  MainMode main_mode;
   Index top = 0;           // of the hill being crossed
   double mass_before = 0;  // it
   double most = 0;
   const auto leave_hill = [&](double mass_so_far) {
     if (mass_so_far - mass_before > most) {
       most = mass_so_far - mass_before;
-      summit.knot = top;
+      main_mode.knot = top;
     }
     mass_before = mass_so_far;
   };
@@ -59,14 +59,14 @@ Summit summit_of(Knots knots, const MarginalLink& link) {
     const double height = log_density(link, knots[k].z, {knots[k].x, knots[k].slope, 0}).value;
     if (falling && height > previous) {
       leave_hill(normal_cdf(knots[k - 1].z));
-      summit.alone = false;
+      main_mode.unimodal = false;
     }
     falling = height < previous;
     if (!falling) top = k;
     previous = height;
   }
   leave_hill(1);
-  return summit;
+  return main_mode;
 }
 
 /// The probit, between `low` and `high`, at which the density stops rising.
@@ -97,20 +97,20 @@ bool equalise_ends(Knots knots, const MarginalLink& link, double outside, Ends& 
   for (int step = 0; step < 12; ++step) {
     const LogDensity left = log_density(knots, link, ends.low);
     const LogDensity right = log_density(knots, link, ends.high);
-    const double gearing = std::exp(0.5 * (square(ends.high) - square(ends.low)));  // d high / d low
-    const double derivative = left.slope - right.slope * gearing;
+    const double coupling = std::exp(0.5 * (square(ends.high) - square(ends.low)));  // d high / d low
+    const double derivative = left.slope - right.slope * coupling;
     if (!(derivative > 0)) return false;
     const double move = (right.value - left.value) / derivative;
-    if (std::abs(move) * std::max(gearing, 1.0) < 1e-3) {  // what is left is of second order, and of third in the mass
-      ends = {ends.low + move, ends.high + move * gearing * (1 + 0.5 * move * (ends.high * gearing - ends.low))};
+    if (std::abs(move) * std::max(coupling, 1.0) < 1e-3) {  // what is left is of second order, and of third in the mass
+      ends = {ends.low + move, ends.high + move * coupling * (1 + 0.5 * move * (ends.high * coupling - ends.low))};
       return true;
     }
     // Move the end with the thinner tail, so that the other cannot run out of mass.
-    if (gearing < 1) {
+    if (coupling < 1) {
       ends.low += std::clamp(move, -0.5, 0.25);
       ends.high = -probit(outside - normal_cdf(ends.low));
     } else {
-      ends.high += std::clamp(move * gearing, -0.25, 0.5);
+      ends.high += std::clamp(move * coupling, -0.25, 0.5);
       ends.low = probit(outside - normal_cdf(-ends.high));
     }
     if (!(ends.low > knots.front().z && ends.high < knots.back().z)) return false;
@@ -185,8 +185,8 @@ double probit_of_value(Knots knots, const MarginalLink& link, double value) {
   return probit_of(knots, unapply(link, value));
 }
 
-double mode_of(Knots knots, const MarginalLink& link, const Summit& summit) {
-  const Index top = summit.knot;
+double mode_of(Knots knots, const MarginalLink& link, const MainMode& main_mode) {
+  const Index top = main_mode.knot;
   if (top == 0 || top == count(knots) - 1) {
     const double bound = apply(link, top == 0 ? -infinity : infinity);
     return std::isfinite(bound) ? bound : knots[top].x;
@@ -217,10 +217,10 @@ PeakFinder::Peak PeakFinder::operator()(const Marginal& marginal) const {
     const double ratio = std::exp(sd * lognormal_half_width(sd, outside_, equal_tail_));
     return {mode, {mode / ratio, mode * ratio}};
   }
-  const Summit summit = summit_of(knots, link);
+  const MainMode main_mode = main_mode_of(knots, link);
   Ends ends{-equal_tail_, equal_tail_};
-  if (!summit.alone || !equalise_ends(knots, link, outside_, ends)) ends = shortest_ends(knots, link, outside_);
-  return {mode_of(knots, link, summit),
+  if (!main_mode.unimodal || !equalise_ends(knots, link, outside_, ends)) ends = shortest_ends(knots, link, outside_);
+  return {mode_of(knots, link, main_mode),
           {apply(link, curve_at(knots, ends.low).x), apply(link, curve_at(knots, ends.high).x)}};
 }
 
@@ -296,7 +296,7 @@ double Marginal::density(double value) const {
 }
 
 double Marginal::mode() const {
-  return knots_.size() < 2 ? quantile(0.5) : core::mode_of(knots_, link_, core::summit_of(knots_, link_));
+  return knots_.size() < 2 ? quantile(0.5) : core::mode_of(knots_, link_, core::main_mode_of(knots_, link_));
 }
 
 Interval Marginal::hpd(double level) const { return core::PeakFinder(level)(*this).hpd; }

@@ -25,10 +25,6 @@
 namespace lapwing::model {
 namespace {
 
-void append(std::vector<std::string>& texts, const std::vector<std::string>& more) {
-  texts.insert(texts.end(), more.begin(), more.end());
-}
-
 /// The s of the default priors: 1, or the sd of a Gaussian response.
 double response_scale(View responses, const Distribution& family, Problem& problem) {
   if (family.response() != Response::identity) return 1;
@@ -75,8 +71,7 @@ std::vector<Index> sort_into_sites(const Responses& responses, SparseMatrix& loa
                                    Problem& problem) {
   std::vector<Index> order = site_order(responses, loadings, design.matrix);
   const auto reorder = [&](std::vector<Index>& of_row) {
-    const std::vector<Index> before = of_row;
-    for (Index site = 0; site < count(before); ++site) of_row[site] = before[order[site]];
+    if (!of_row.empty()) of_row = mapped(order, [&](Index row) { return of_row[row]; });
   };
   set_sites(responses, order, problem.likelihood);
   loadings = rows_in_order(loadings, order);
@@ -117,9 +112,7 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
     for (int area = 0; area < count(graph); ++area) islands += graph.neighbours(area).empty() ? 1 : 0;
     description.set("areas", graph.size()).set("pieces", std::ranges::max(graph.pieces()) + 1).set("islands", islands);
   }
-  std::vector<std::string> terms;
-  for (const Term& term : problem.terms) terms.push_back(term.text);
-  description.set("terms", terms);
+  description.set("terms", mapped(problem.terms, &Term::text));
   if (!problem.area_column.empty()) description.set("area_column", problem.area_column);
   if (!problem.time_column.empty()) description.set("time_column", problem.time_column);
   if (!problem.outcome_column.empty()) description.set("outcome_column", problem.outcome_column);

@@ -8,10 +8,6 @@
 namespace lapwing::model {
 namespace {
 
-void append(std::vector<Column>& columns, const std::vector<Column>& more) {
-  columns.insert(columns.end(), more.begin(), more.end());
-}
-
 /// The columns that every row needs. Which names in a latent term must be columns is left for the term to say.
 std::vector<Column> predictor_columns(const Formula& formula, const Table& data) {
   std::vector<Column> columns;

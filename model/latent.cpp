@@ -16,10 +16,6 @@
 namespace lapwing::model {
 namespace {
 
-void add_once(std::vector<std::string>& texts, std::string text) {
-  if (std::ranges::find(texts, text) == texts.end()) texts.push_back(std::move(text));
-}
-
 /// Serves each term in turn.
 class TermServer final : public TermContext {
  public:
@@ -38,7 +34,7 @@ class TermServer final : public TermContext {
     find_term(call_.function)(*this);
     problem_.terms.back().end_block = count(problem_.blocks);
     for (const auto& [name, value] : call_.options) {
-      if (std::ranges::find(asked_, name) != asked_.end()) continue;
+      if (contains(asked_, name)) continue;
       // `scale=false` rightly describes any term that cannot be scaled.
       if (name == "scale" && !as_flag(value)) continue;
       throw refusal(
@@ -63,7 +59,6 @@ class TermServer final : public TermContext {
   void note(std::string text) override { add_once(problem_.notes, std::move(text)); }
   const Distribution& family() const override { return inputs_.family; }
   bool has_intercept() const override { return inputs_.has_intercept; }
-  double response_scale() const override { return inputs_.response_scale; }
   const Table& data() const override { return inputs_.data; }
   View responses() const override { return inputs_.responses; }
   std::optional<double> fixed(const std::string& name) const override { return priors_.fixed(name); }
@@ -130,14 +125,14 @@ class TermServer final : public TermContext {
 
   Index add_hyperparameter(HyperparameterRequest request) override {
     std::vector<Hyperparameter>& all = problem_.hyperparameters;
-    if (std::ranges::find(all, request.name, &Hyperparameter::name) != all.end()) {
+    if (contains(all, request.name, &Hyperparameter::name)) {
       throw refusal(fmt::format("the model already has a `{}`; give the term another name with `name=`", request.name));
     }
     Hyperparameter& parameter = all.emplace_back(priors_.hyperparameter(request));
     if (!parameter.fixed) {
       const bool open = request.is_sd && std::isnan(request.start);
       if (open) part_.open_starts.push_back(count(all) - 1);
-      parameter.start = plausible_start(*parameter.prior, open ? 0.5 * response_scale() : request.start);
+      parameter.start = plausible_start(*parameter.prior, open ? 0.5 * inputs_.response_scale : request.start);
     }
     return count(all) - 1;
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/inner.hpp"
+#include "core/lists.hpp"
 #include "formula/formula.hpp"
 
 // A model is written in the words of the two rooms below it.

@@ -65,9 +65,7 @@ std::vector<Index> site_order(const Responses& responses, const SparseMatrix& lo
     if (end - begin > 1) std::sort(keys.begin() + begin, keys.begin() + end);
     begin = end;
   }
-  std::vector<Index> order(rows);
-  std::ranges::transform(keys, order.begin(), &SiteKey::row);
-  return order;
+  return mapped(keys, &SiteKey::row);
 }
 
 void set_sites(const Responses& responses, const std::vector<Index>& order, Likelihood& likelihood) {

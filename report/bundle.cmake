@@ -68,7 +68,7 @@ if(EXISTS ${LIBRARIES}/../doc/libjs-vega/copyright)
 endif()
 file(READ ${page}/page.html html)
 string(CONFIGURE "${html}" html @ONLY)
-file(WRITE ${OUTPUT} "#include \"report/page.hpp\"
+file(WRITE ${OUTPUT} "#include \"report/report.hpp\"
 
 std::string_view lapwing::report::page_template() { return R\"page_template(${html})page_template\"; }
 ")

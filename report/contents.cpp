@@ -8,11 +8,12 @@
 #include <numeric>
 #include <set>
 
+#include "core/lists.hpp"
 #include "core/normal.hpp"
 #include "core/strings.hpp"
+#include "core/table_builder.hpp"
 #include "core/text.hpp"
 #include "core/types.hpp"
-#include "report/pooling.hpp"
 
 namespace lapwing::report {
 namespace {
@@ -56,29 +57,23 @@ Table pit_histogram(const Column& pit) {
 
 // Points evenly spaced in probits, so that they crowd where the mass is.
 Table densities_of(const Column& names, std::span<const Marginal> marginals) {
-  std::vector<std::string> name;
-  Vector probit;
-  Vector x;
-  Vector density;
+  core::TableBuilder rows{core::text_column("name"), "probit", "x", "density"};
   for (std::size_t k = 0; k < std::min(marginals.size(), most_parameters); ++k) {
     if (!(marginals[k].quantile(0.25) < marginals[k].quantile(0.75))) continue;
     for (int step = -48; step <= 48; ++step) {
-      name.push_back(names.text(k));
-      probit.push_back(step / 15.0);
-      x.push_back(marginals[k].quantile(core::normal_cdf(probit.back())));
-      density.push_back(marginals[k].density(x.back()));
+      const double x = marginals[k].quantile(core::normal_cdf(step / 15.0));
+      rows.add({names.text(k), step / 15.0, x, marginals[k].density(x)});
     }
   }
-  return Table({Column::factor("name", name), {"probit", probit}, {"x", x}, {"density", density}});
+  return rows.table();
 }
 
 // A column of quantiles for each whole probit, named by it; the page interpolates a density between them.
 Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
   Table table;
   for (int probit = -3; probit <= 3; ++probit) {
-    Vector quantiles;
-    for (const std::size_t row : rows) quantiles.push_back(marginals[row].quantile(core::normal_cdf(probit)));
-    table.set({std::to_string(probit), quantiles});
+    const auto quantile = [&](std::size_t row) { return marginals[row].quantile(core::normal_cdf(probit)); };
+    table.set({std::to_string(probit), core::mapped(rows, quantile)});
   }
   return table;
 }
@@ -167,8 +162,7 @@ class Abridger {
           name.starts_with("fitted[") ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : core::infinity;
     }
     if (worst.size() <= most_checked) return add("check", check);
-    Vector sizes;
-    for (const auto& entry : worst) sizes.push_back(entry.second);
+    Vector sizes = core::mapped(worst, [](const auto& entry) { return entry.second; });
     std::sort(sizes.begin(), sizes.end());
     const double least = sizes[sizes.size() - most_checked];
     leave_out(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -7,6 +8,7 @@
 
 #include "lapwing/marginal.hpp"
 #include "lapwing/result.hpp"
+#include "lapwing/table.hpp"
 
 namespace lapwing::report {
 
@@ -18,5 +20,12 @@ struct Contents {
 
 /// The marginals match the rows of the tables "parameters" and "fitted", or are empty.
 Contents contents_of(const Result& result, std::span<const Marginal> parameters, std::span<const Marginal> fitted);
+
+/// One row for each combination of `keys` in a table of fitted values, or nothing if no combination repeats.
+///
+/// `rows` counts the rows pooled, and `mean` is the mean of their posterior means, weighted by `expected` if there is
+/// one. `observed` and `expected` are sums over the rows with a response, and `responses` counts those.
+/// `residual_pearson` is their sum over the root of their number, which keeps it near a standard normal.
+std::optional<Table> pooled(const Table& fitted, std::span<const std::string> keys);
 
 }  // namespace lapwing::report

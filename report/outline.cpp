@@ -1,9 +1,8 @@
 #include <fmt/core.h>
 
 #include "core/strings.hpp"
+#include "io/output/json.hpp"
 #include "report/json.hpp"
-#include "report/map/projection.hpp"
-#include "report/map/simplify.hpp"
 #include "report/map/topology.hpp"
 #include "report/report.hpp"
 
@@ -21,36 +20,25 @@ const Column* name_attribute(const Table& attributes) {
 }
 
 // TopoJSON holds each vertex as a step from the last.
-void append_arc(std::string& json, const Arc& arc) {
+std::string arc_json(const Arc& arc) {
   Vertex last;
-  append_array(json, arc.vertices, [&](Vertex vertex) {
-    json += fmt::format("[{},{}]", vertex.x - last.x, vertex.y - last.y);
-    last = vertex;
+  return json_array(arc.vertices, [&](Vertex vertex) {
+    const Vertex from = std::exchange(last, vertex);
+    return fmt::format("[{},{}]", vertex.x - from.x, vertex.y - from.y);
   });
 }
 
-void append_polygon(std::string& json, const Topology::Polygon& polygon) {
-  append_array(json, polygon, [&](const Topology::Ring& ring) {
-    append_array(json, ring, [&](int arc) { json += std::to_string(arc); });
-  });
+std::string ring_json(const Topology::Ring& ring) {
+  return json_array(ring, [](int arc) { return std::to_string(arc); });
 }
 
-void append_geometry(std::string& json, const Topology::Shape& shape, const std::string& id, const std::string& name) {
-  if (shape.size() == 1) {
-    json += R"({"type":"Polygon","arcs":)";
-    append_polygon(json, shape.front());
-  } else {
-    json += R"({"type":"MultiPolygon","arcs":)";
-    append_array(json, shape, [&](const Topology::Polygon& polygon) { append_polygon(json, polygon); });
-  }
-  json += R"(,"id":)";
-  append_text(json, id);
-  if (!name.empty()) {
-    json += R"(,"properties":{"name":)";
-    append_text(json, name);
-    json += '}';
-  }
-  json += '}';
+std::string polygon_json(const Topology::Polygon& polygon) { return json_array(polygon, ring_json); }
+
+std::string geometry_json(const Topology::Shape& shape, const std::string& id, const std::string& name) {
+  const bool single = shape.size() == 1;
+  return fmt::format(R"({{"type":"{}","arcs":{},"id":{}{}}})", single ? "Polygon" : "MultiPolygon",
+                     single ? polygon_json(shape.front()) : json_array(shape, polygon_json), io::json_text(id),
+                     name.empty() ? "" : fmt::format(R"(,"properties":{{"name":{}}})", io::json_text(name)));
 }
 
 }  // namespace
@@ -64,13 +52,11 @@ std::string outline(const Map& map) {
       R"("transform":{"scale":[1,1],"translate":[0,0]},"objects":{"areas":{"type":"GeometryCollection","geometries":)";
   const Column* names = name_attribute(map.attributes);
   std::size_t area = 0;
-  append_array(json, topology.shapes, [&](const Topology::Shape& shape) {
-    append_geometry(json, shape, map.ids.at(area), names != nullptr ? names->text(area) : std::string());
-    ++area;
+  json += json_array(topology.shapes, [&](const Topology::Shape& shape) {
+    const std::size_t k = area++;
+    return geometry_json(shape, map.ids.at(k), names != nullptr ? names->text(k) : std::string());
   });
-  json += R"(}},"arcs":)";
-  append_array(json, topology.arcs, [&](const Arc& arc) { append_arc(json, arc); });
-  return json + '}';
+  return json + R"(}},"arcs":)" + json_array(topology.arcs, arc_json) + '}';
 }
 
 }  // namespace lapwing::report

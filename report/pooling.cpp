@@ -1,4 +1,4 @@
-#include "report/pooling.hpp"
+#include "report/contents.hpp"
 
 #include <cmath>
 #include <unordered_map>

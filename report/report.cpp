@@ -1,12 +1,14 @@
 #include "report/report.hpp"
 
+#include <array>
+#include <charconv>
 #include <initializer_list>
 #include <utility>
 
+#include "core/lists.hpp"
 #include "io/output/json.hpp"
 #include "report/contents.hpp"
 #include "report/json.hpp"
-#include "report/page.hpp"
 
 namespace lapwing::report {
 namespace {
@@ -31,26 +33,38 @@ std::vector<std::string> label_columns(const Value& record, const std::string& n
   return labels;
 }
 
-std::string page_data(const Result& result, const Value& record, const Contents& contents) {
-  std::string json = R"({"kind":)";
-  append_text(json, result.kind);
-  json += R"(,"record":)";
-  json += io::json_text(record, false);
-  json += R"(,"leftOut":)";
-  json += io::json_text(contents.left_out, false);
-  json += R"(,"tables":)";
-  append_array(json, contents.tables, [&](const std::pair<std::string, Table>& entry) {
-    const auto& [name, table] = entry;
-    json += '[';
-    append_text(json, name);
-    json += ',';
-    append_table(json, table, label_columns(record, name, table));
-    json += ']';
-  });
-  return json + '}';
+// Whole numbers are exact, and others keep seven significant digits.
+std::string number_json(double number) {
+  if (!std::isfinite(number)) return "null";
+  const int digits = number == std::round(number) ? 15 : 7;
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), number, std::chars_format::general, digits).ptr};
 }
 
-std::string page(const Result& result, const Value& record, const Contents& contents, std::string_view outline) {
+// Columns named in `labels` are text even if they look like numbers, so that the id `01001` keeps its zero.
+std::string column_json(const Column& column, const std::vector<std::string>& labels) {
+  const bool is_text = !column.is_numeric() || core::contains(labels, column.name());
+  std::size_t row = 0;
+  const auto cell = [&](double number) { return is_text ? io::json_text(column.text(row++)) : number_json(number); };
+  return R"({"name":)" + io::json_text(column.name()) + R"(,"cells":)" + json_array(column.numbers(), cell) + '}';
+}
+
+std::string page_data(const Result& result, const Value& record, const Contents& contents) {
+  const std::string tables = json_array(contents.tables, [&](const std::pair<std::string, Table>& entry) {
+    const std::vector<std::string> labels = label_columns(record, entry.first, entry.second);
+    const auto column = [&](const Column& each) { return column_json(each, labels); };
+    return '[' + io::json_text(entry.first) + ',' + json_array(entry.second.columns(), column) + ']';
+  });
+  return fmt::format(R"({{"kind":{},"record":{},"leftOut":{},"tables":{}}})", io::json_text(result.kind),
+                     io::json_text(record, false), io::json_text(contents.left_out, false), tables);
+}
+
+}  // namespace
+
+std::string render(const Result& stored, const core::Fitted* fitted, const Value& record, std::string_view outline) {
+  const Result& result = fitted != nullptr ? fitted->result : stored;
+  const Contents contents =
+      fitted != nullptr ? contents_of(result, fitted->parameters, fitted->fitted) : contents_of(result, {}, {});
   // Nothing that came from a user's file can open or close an element once its "<" is spelled another way.
   const std::pair<std::string_view, std::string> slots[] = {
       {"{{summary}}", replaced(result.summary, {{'<', "&lt;"}, {'&', "&amp;"}})},
@@ -64,16 +78,6 @@ std::string page(const Result& result, const Value& record, const Contents& cont
     rest.remove_prefix(place + slot.size());
   }
   return html.append(rest);
-}
-
-}  // namespace
-
-std::string render(const Result& result, std::string_view outline) {
-  return page(result, result.record, contents_of(result, {}, {}), outline);
-}
-
-std::string render(const core::Fitted& fitted, const Value& record, std::string_view outline) {
-  return page(fitted.result, record, contents_of(fitted.result, fitted.parameters, fitted.fitted), outline);
 }
 
 }  // namespace lapwing::report

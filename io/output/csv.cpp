@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "io/output/file.hpp"
@@ -93,9 +94,7 @@ struct StoredColumn {
   Column finished() {
     if (type->is_null()) return {name, std::move(numbers)};
     if (type->kind() == Value::Kind::text) return {name, std::move(cells)};
-    std::vector<std::string> levels;
-    for (const Value& level : type->items()) levels.push_back(level.text());
-    return Column::factor(name, std::move(cells), std::move(levels));
+    return Column::factor(name, std::move(cells), core::mapped(type->items(), &Value::text));
   }
 };
 

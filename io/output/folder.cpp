@@ -6,10 +6,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 
+#include "core/lists.hpp"
 #include "io/output/file.hpp"
 #include "io/output/json.hpp"
 #include "lapwing/error.hpp"
@@ -22,10 +22,6 @@ namespace fs = std::filesystem;
 constexpr std::string_view workspace_suffix = ".lapwing-partial";
 constexpr std::uintmax_t largest_record = 64 << 20;
 
-bool is_named_in(std::span<const std::string> names, const std::string& name) {
-  return std::find(names.begin(), names.end(), name) != names.end();
-}
-
 // What a folder holds: the files of a result, its record first, and everything else.
 struct FolderContents {
   std::vector<std::string> result;
@@ -33,15 +29,14 @@ struct FolderContents {
 
   explicit FolderContents(const fs::path& folder) {
     const Value record = stored_record(folder);
-    std::vector<std::string> listed;
-    for (const Value& name : record["files"].items()) listed.push_back(name.text());
+    const std::vector<std::string> listed = core::mapped(record["files"].items(), &Value::text);
     std::error_code missing;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder, missing)) {
       const std::string name = entry.path().filename();
       if (name == record["kind"].text() + ".json" && !record.is_null()) {
         result.insert(result.begin(), name);
       } else if (name != workspace_suffix) {
-        (is_named_in(listed, name) && !entry.is_directory(missing) ? result : others).push_back(name);
+        (core::contains(listed, name) && !entry.is_directory(missing) ? result : others).push_back(name);
       }
     }
   }
@@ -91,7 +86,7 @@ void check_folder(const fs::path& folder, std::span<const std::string> names) {
   }
   if (access(nearest.c_str(), W_OK | X_OK) != 0) fail_to_write(folder, errno);
   for (const std::string& name : FolderContents(folder).others) {
-    if (is_named_in(names, name)) {
+    if (core::contains(names, name)) {
       throw InputError(
           fmt::format("{} is not part of an earlier result and would be overwritten; move it, or choose "
                       "another folder",
@@ -137,7 +132,7 @@ void StagedFolder::lock_workspace() {
 }
 
 fs::path StagedFolder::add(std::string name) {
-  if (name.find('/') != std::string::npos || is_named_in(names_, name)) {
+  if (name.find('/') != std::string::npos || core::contains(names_, name)) {
     throw InputError(fmt::format("a result cannot hold a file named `{}`; rename that table", name));
   }
   return staged_ / names_.emplace_back(std::move(name));

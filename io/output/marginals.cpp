@@ -1,4 +1,4 @@
-#include "io/output/marginals.hpp"
+#include "io/output/store.hpp"
 
 #include <fmt/core.h>
 

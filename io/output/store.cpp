@@ -2,15 +2,13 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "core/inference.hpp"
+#include "core/lists.hpp"
 #include "core/stopwatch.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/file.hpp"
 #include "io/output/folder.hpp"
 #include "io/output/json.hpp"
-#include "io/output/marginals.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/version.hpp"
 
@@ -25,8 +23,7 @@ constexpr const char* outline_file = "outline.topojson";
 constexpr const char* marginals_file = "marginals.bin";
 
 bool lists_file(const Value& record, std::string_view name) {
-  const auto& files = record["files"].items();
-  return std::any_of(files.begin(), files.end(), [&](const Value& file) { return file.text() == name; });
+  return core::contains(record["files"].items(), name, &Value::text);
 }
 
 // The result's own record, between what identifies it and what is needed to read its tables again.
@@ -38,9 +35,7 @@ Value record_to_store(const Result& result, const WriteOptions& options) {
   };
   Value record;
   identify(record);
-  for (std::size_t k = 0; k < result.record.keys().size(); ++k) {
-    record.set(result.record.keys()[k], result.record.items()[k]);
-  }
+  for (const std::string& key : result.record.keys()) record.set(key, result.record[key]);
   identify(record);
   Value tables = Value::object();
   for (const auto& [name, table] : result.tables) tables.set(name, io::text_columns(table));

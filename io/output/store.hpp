@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "core/inference.hpp"
 #include "core/stopwatch.hpp"
 #include "lapwing/store.hpp"
@@ -20,5 +22,11 @@ void store(const Result& result, const core::Fitted* fitted, const std::filesyst
 
 /// Replaces a stored result's page and, if the drawing has one, its outline. Returns the page's path.
 std::filesystem::path redraw(const std::filesystem::path& folder, const Drawing& drawing);
+
+/// Writes the marginals of a fit exactly. docs/reference/results.md describes the layout.
+void write_marginals(const core::Fitted& fitted, const std::filesystem::path& file);
+
+/// Fills the marginals of a fit whose tables have been read. Throws InputError if the file does not match them.
+void read_marginals(const std::filesystem::path& file, core::Fitted& fitted);
 
 }  // namespace lapwing::io

@@ -4,16 +4,10 @@
 #define HWY_TARGET_INCLUDE "model/families/binomial.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/random.hpp"
-#include "core/special.hpp"
-#include "model/families/counts.hpp"
 #include "model/families/kernel-inl.hpp"
-#include "model/families/registry.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::model::HWY_NAMESPACE {
-
-using namespace packs::HWY_NAMESPACE;
 
 void expand_binomial(View ys, View eta, View sizes, Span value, Span slope, Span curvature) {
   const auto kernel = [](Pack y, Pack log_odds, Pack trials) HWY_ATTR {

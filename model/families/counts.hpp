@@ -1,13 +1,16 @@
 #pragma once
 
-#include "core/family.hpp"
-#include "model/names.hpp"
+#include "model/families/registry.hpp"
 
 namespace lapwing::model {
 
-/// A distribution on 0, 1, 2, …, which gets its interval probabilities from its tails.
+/// A distribution on 0, 1, 2, …, which gets its interval probabilities from its tails. Unless it says otherwise, η is
+/// the log of its mean.
 class CountDistribution : public Distribution {
  public:
+  Response response() const override { return Response::exp; }
+  double mean(double eta, const Given&) const override { return std::exp(eta); }
+  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
   void log_kernel(View y, View eta, const Given& given, Span value) const final {
     derivatives(y, eta, given, value, {}, {});
   }

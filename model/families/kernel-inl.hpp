@@ -6,11 +6,15 @@
 #define LAPWING_FAMILIES_KERNEL_INL
 #endif
 
-#include "core/family.hpp"
 #include "core/packs-inl.hpp"
+#include "core/random.hpp"
+#include "core/special.hpp"
+#include "model/families/counts.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace lapwing::packs::HWY_NAMESPACE {
+namespace lapwing::model::HWY_NAMESPACE {
+
+using namespace packs::HWY_NAMESPACE;
 
 /// A log kernel, its derivative in η, and minus its second derivative.
 struct Expansion {
@@ -20,8 +24,8 @@ struct Expansion {
 /// Applies `kernel(y, eta, known...)` to every row, with a pack from each column of `known`. If `slope` is empty, only
 /// values are computed.
 template <class Kernel, class... Column>
-HWY_INLINE void expand(const Kernel& kernel, core::View y, core::View eta, core::Span value, core::Span slope,
-                       core::Span curvature, Column... known) {
+HWY_INLINE void expand(const Kernel& kernel, View y, View eta, Span value, Span slope, Span curvature,
+                       Column... known) {
   std::size_t i = 0;
   if (slope.empty()) {
     for (; i + width <= eta.size(); i += width) {
@@ -37,7 +41,7 @@ HWY_INLINE void expand(const Kernel& kernel, core::View y, core::View eta, core:
   }
 }
 
-}  // namespace lapwing::packs::HWY_NAMESPACE
+}  // namespace lapwing::model::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #endif

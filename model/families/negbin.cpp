@@ -4,16 +4,10 @@
 #define HWY_TARGET_INCLUDE "model/families/negbin.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/random.hpp"
-#include "core/special.hpp"
-#include "model/families/counts.hpp"
 #include "model/families/kernel-inl.hpp"
-#include "model/families/registry.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::model::HWY_NAMESPACE {
-
-using namespace packs::HWY_NAMESPACE;
 
 void expand_negbin(View ys, View eta, double size, Span value, Span slope, Span curvature) {
   const double log_size = std::log(size);
@@ -37,7 +31,6 @@ namespace {
 class NegativeBinomial final : public CountDistribution {
  public:
   std::string_view name() const override { return "negbin"; }
-  Response response() const override { return Response::exp; }
 
   void derivatives(View ys, View eta, const Given& given, Span value, Span slope, Span curvature) const override {
     LAPWING_DISPATCH(expand_negbin)(ys, eta, given.parameters[0], value, slope, curvature);
@@ -50,11 +43,9 @@ class NegativeBinomial final : public CountDistribution {
     return ratio - log_gamma(y + 1);
   }
 
-  double mean(double eta, const Given&) const override { return std::exp(eta); }
   double variance(double eta, const Given& given) const override {
     return std::exp(eta) * (1 + std::exp(eta) / given.parameters[0]);
   }
-  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
   double saturated(double y, const Given& given) const override {
     const double size = given.parameters[0];
     return x_log_y(y, y) - (y + size) * std::log1p(y / size) + log_constant(y, given);

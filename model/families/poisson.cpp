@@ -4,16 +4,10 @@
 #define HWY_TARGET_INCLUDE "model/families/poisson.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/random.hpp"
-#include "core/special.hpp"
-#include "model/families/counts.hpp"
 #include "model/families/kernel-inl.hpp"
-#include "model/families/registry.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::model::HWY_NAMESPACE {
-
-using namespace packs::HWY_NAMESPACE;
 
 void expand_poisson(View ys, View eta, Span value, Span slope, Span curvature) {
   const auto kernel = [](Pack y, Pack log_mean) HWY_ATTR {
@@ -33,16 +27,13 @@ namespace {
 class Poisson final : public CountDistribution {
  public:
   std::string_view name() const override { return "poisson"; }
-  Response response() const override { return Response::exp; }
 
   void derivatives(View ys, View eta, const Given&, Span value, Span slope, Span curvature) const override {
     LAPWING_DISPATCH(expand_poisson)(ys, eta, value, slope, curvature);
   }
   double log_constant(double y, const Given&) const override { return -log_gamma(y + 1); }
 
-  double mean(double eta, const Given&) const override { return std::exp(eta); }
   double variance(double eta, const Given&) const override { return std::exp(eta); }
-  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
   double saturated(double y, const Given&) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
   double draw(double eta, const Given&, Random& random) const override { return random.poisson(std::exp(eta)); }
 

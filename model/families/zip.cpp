@@ -4,16 +4,10 @@
 #define HWY_TARGET_INCLUDE "model/families/zip.cpp"
 #include <hwy/foreach_target.h>
 
-#include "core/random.hpp"
-#include "core/special.hpp"
-#include "model/families/counts.hpp"
 #include "model/families/kernel-inl.hpp"
-#include "model/families/registry.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::model::HWY_NAMESPACE {
-
-using namespace packs::HWY_NAMESPACE;
 
 void expand_zip(View ys, View eta, double probability, Span value, Span slope, Span curvature) {
   // A zero has probability p + (1 − p)e^−μ = p (1 + e^(odds − μ)).
@@ -40,7 +34,6 @@ namespace {
 class ZeroInflatedPoisson final : public CountDistribution {
  public:
   std::string_view name() const override { return "zip"; }
-  Response response() const override { return Response::exp; }
   bool is_log_concave() const override { return false; }
 
   void derivatives(View ys, View eta, const Given& given, Span value, Span slope, Span curvature) const override {
@@ -54,7 +47,6 @@ class ZeroInflatedPoisson final : public CountDistribution {
   double variance(double eta, const Given& given) const override {
     return mean(eta, given) * (1 + p(given) * std::exp(eta));
   }
-  double guess(double y, const Given&) const override { return std::log(y + 0.5); }
   double saturated(double y, const Given& given) const override {
     return y == 0 ? 0 : x_log_y(y, y) - y + log_constant(y, given);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "formula/evaluate.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::model {
@@ -42,11 +43,8 @@ struct PriorEntry {
 const PriorEntry& prior_entry(const std::string& function) {
 #define LAPWING_REGISTER_PRIOR(name, ...) {#name, name##_prior, __VA_ARGS__},
   static const std::vector<PriorEntry> entries = {LAPWING_PRIORS(LAPWING_REGISTER_PRIOR)};
-  std::vector<std::string> names;
-  for (const PriorEntry& entry : entries) {
-    if (entry.function == function) return entry;
-    names.push_back(entry.function);
-  }
+  const std::vector<std::string> names = mapped(entries, &PriorEntry::function);
+  if (contains(names, function)) return entries[position_of(names, function)];
   throw InputError(fmt::format("there is no prior `{}`; the choices are {}", function, listed(names, names.size())));
 }
 
@@ -59,8 +57,25 @@ std::string PriorCall::text() const {
   return function + '(' + inside + ')';
 }
 
-const std::vector<std::string>& prior_parameters(const std::string& function) {
-  return prior_entry(function).parameters;
+PriorCall prior_call(const Expression& written) {
+  PriorCall call{.function = written.word};
+  const std::vector<std::string>& parameters = prior_entry(call.function).parameters;
+  const std::size_t given = std::min(written.arguments.size(), parameters.size());
+  for (const Expression* argument : match_arguments(written, parameters, given)) {
+    if (argument != nullptr) call.arguments.push_back(constant_of(*argument));
+  }
+  return call;
+}
+
+PriorCall parse_prior(const std::string& text) {
+  Expression written;
+  try {
+    written = parse_expression(text);
+  } catch (const InputError&) {
+    written.kind = Expression::Kind::text;
+  }
+  if (written.kind == Expression::Kind::name || written.kind == Expression::Kind::call) return prior_call(written);
+  throw InputError("write one distribution with its arguments, such as `normal(0, 1)`");
 }
 
 Density density_of(const PriorCall& call) {
@@ -71,7 +86,7 @@ Density density_of(const PriorCall& call) {
   }
   for (std::size_t k = 0; k < call.arguments.size(); ++k) {
     const std::string& name = entry.parameters[k];
-    const bool is_place = std::ranges::count(entry.signed_parameters, name) > 0;
+    const bool is_place = contains(entry.signed_parameters, name);
     if (!std::isfinite(call.arguments[k])) throw InputError(fmt::format("`{}` must be finite", name));
     if (!is_place && call.arguments[k] <= 0) throw InputError(fmt::format("`{}` must be positive", name));
   }

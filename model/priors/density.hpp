@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 
 #include "core/prior.hpp"
@@ -33,8 +34,9 @@ struct Density {
   int sd_power = 0;  ///< If it is not 0, the prior is defined only for an sd to this power, whatever it is given on.
 };
 
-/// The names of a distribution's parameters, in order. Throws InputError, listing the priors, if there is no such one.
-const std::vector<std::string>& prior_parameters(const std::string& function);
+/// With its arguments in order. Throws InputError, listing the priors, if there is no such one.
+PriorCall prior_call(const Expression& written);
+PriorCall parse_prior(const std::string& text);
 
 /// Throws InputError if the arguments are too few, too many or out of range. `pc` is the exponential prior of an sd,
 /// and `shrinkage` the prior of a variance.
@@ -42,5 +44,20 @@ Density density_of(const PriorCall& call);
 
 /// The distribution given that it lies between `low` and `high`. Throws InputError if it has no mass there.
 Density truncated(Density whole, double low, double high);
+
+/// What a prior is put on.
+struct PriorTarget {
+  std::string name;  ///< As it was given: "bym.iid.precision".
+  /// The named quantity is the hyperparameter to this power: 1, or for an sd 2 (its variance) or -2 (its precision).
+  int power = 1;
+  bool is_sd = false;
+  double low = 0;  ///< The hyperparameter's own range.
+  double high = infinity;
+};
+
+/// The prior of a hyperparameter. A distribution without bounds is truncated to the range, so `flat` on a bounded one
+/// is uniform. `pc` and `shrinkage` mean the same on any of an sd's three names. Throws InputError for bad arguments,
+/// and for a bounded distribution that leaves the range.
+std::shared_ptr<const Prior> make_prior(const PriorCall& call, const PriorTarget& target);
 
 }  // namespace lapwing::model

@@ -7,9 +7,8 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
-#include "formula/evaluate.hpp"
 #include "formula/sums.hpp"
-#include "model/priors/priors.hpp"
+#include "model/priors/density.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -29,25 +28,6 @@ std::vector<std::pair<std::string, int>> aliases(const std::string& name) {
 
 double root(double value, int power) {
   return power == 1 ? value : power == 2 ? std::sqrt(value) : 1 / std::sqrt(value);
-}
-
-PriorCall parse_prior(const std::string& text) {
-  Expression written;
-  try {
-    written = parse_expression(text);
-  } catch (const InputError&) {
-    written.kind = Expression::Kind::text;
-  }
-  if (written.kind != Expression::Kind::name && written.kind != Expression::Kind::call) {
-    throw InputError("write one distribution with its arguments, such as `normal(0, 1)`");
-  }
-  PriorCall call{.function = written.word};
-  const std::vector<std::string>& parameters = prior_parameters(call.function);
-  const std::size_t given = std::min(written.arguments.size(), parameters.size());
-  for (const Expression* argument : match_arguments(written, parameters, given)) {
-    if (argument != nullptr) call.arguments.push_back(constant_of(*argument));
-  }
-  return call;
 }
 
 /// Runs `work`, and puts the prior before the message of any InputError.
@@ -71,6 +51,22 @@ PriorCall coefficient_prior(const std::string& name, const std::string& distribu
 }
 
 }  // namespace
+
+bool unset(ModelOptions& options, std::string_view name) {
+  const auto sets = [key = parameter_key(name)](std::string_view subject) { return parameter_key(subject) == key; };
+  return std::erase_if(options.priors,
+                       [&](std::string_view prior) { return sets(prior.substr(0, prior.rfind('~'))); }) +
+             std::erase_if(options.fixed, [&](const auto& each) { return sets(each.first); }) >
+         0;
+}
+
+void replace_settings(ModelOptions& options, const std::vector<std::string>& priors,
+                      const std::vector<std::pair<std::string, double>>& fixed) {
+  for (const std::string& prior : priors) unset(options, prior.substr(0, prior.rfind('~')));
+  for (const auto& [name, value] : fixed) unset(options, name);
+  append(options.priors, priors);
+  append(options.fixed, fixed);
+}
 
 std::string PriorBook::Setting::text() const {
   return distribution.empty() ? fmt::format("the option `fix {}={}`", name, value)
@@ -124,8 +120,7 @@ std::optional<std::string> PriorBook::claim(const std::string& name) {
 }
 
 Hyperparameter PriorBook::hyperparameter(const HyperparameterRequest& request) {
-  Hyperparameter parameter{
-      .name = request.name, .is_sd = request.is_sd, .start = request.start, .steps = request.steps};
+  Hyperparameter parameter{.name = request.name, .is_sd = request.is_sd, .start = request.start};
   hyperparameter_names_.push_back(request.name);
   const Setting* chosen = nullptr;
   for (const auto& [alias, power] : aliases(request.name)) {
@@ -231,14 +226,12 @@ Value PriorBook::close() {
       continue;
     }
     std::vector<std::string> names = hyperparameter_names_;
-    if (!setting.distribution.empty()) names.insert(names.end(), coefficient_names_.begin(), coefficient_names_.end());
+    if (!setting.distribution.empty()) append(names, coefficient_names_);
     throw InputError(fmt::format("{} names nothing in this model, which has {}", setting.text(),
                                  names.empty() ? "no hyperparameter" : listed(names, 20)));
   }
   Value record = coefficient_record_;
-  for (std::size_t k = 0; k < hyperparameter_record_.keys().size(); ++k) {
-    record.set(hyperparameter_record_.keys()[k], hyperparameter_record_.items()[k]);
-  }
+  for (const std::string& name : hyperparameter_record_.keys()) record.set(name, hyperparameter_record_[name]);
   return record;
 }
 

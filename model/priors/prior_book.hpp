@@ -7,6 +7,12 @@
 
 namespace lapwing::model {
 
+/// Removes the prior or fixed value of a parameter, under any of its names. Returns whether it had one.
+bool unset(ModelOptions& options, std::string_view name);
+/// Sets these priors and values, in place of any that their parameters had.
+void replace_settings(ModelOptions& options, const std::vector<std::string>& priors,
+                      const std::vector<std::pair<std::string, double>>& fixed);
+
 /// The priors and fixed values that the user gave. Each parameter looks up its own, and none may be left over.
 class PriorBook {
  public:

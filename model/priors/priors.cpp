@@ -1,4 +1,4 @@
-#include "model/priors/priors.hpp"
+#include "model/priors/density.hpp"
 
 #include <fmt/core.h>
 

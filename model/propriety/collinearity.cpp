@@ -14,8 +14,7 @@ namespace lapwing::model {
 std::vector<Index> coefficients_moved(const Problem& problem, View step) {
   const SparseMatrix& map = problem.coefficients;
   const Index start = problem.blocks.back().start;
-  double largest = 0;
-  for (const double each : step) largest = std::max(largest, std::abs(each));
+  const double largest = largest_size(step);
   std::vector<Index> moved;
   for (Index j = 0; j < map.rows(); ++j) {
     double change = 0;
@@ -30,10 +29,7 @@ std::vector<Index> coefficients_moved(const Problem& problem, View step) {
 }
 
 std::vector<std::string> names_of(const Problem& problem, const std::vector<Index>& coefficients) {
-  std::vector<std::string> names;
-  names.reserve(coefficients.size());
-  for (const Index j : coefficients) names.push_back(problem.coefficient_names[j]);
-  return names;
+  return mapped(coefficients, [&](Index j) { return problem.coefficient_names[j]; });
 }
 
 void check_collinearity(const Problem& problem) {

@@ -6,6 +6,7 @@
 #include "core/sparse/factor.hpp"
 #include "lapwing/error.hpp"
 #include "model/propriety/collinearity.hpp"
+#include "model/terms/blocks.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -39,8 +40,7 @@ void append_product(const SparseMatrix& left, Index rows, Index first, const Spa
 /// With d added to Q's diagonal at every pin, the solution for d at one pin is the null vector that is 1 there and 0 at
 /// the others.
 void append_null_space(const Block& block, Theta theta, Memo* memo, SparseMatrix& basis) {
-  Vector entries(block.pattern.entries());
-  block.precision(theta, entries);
+  Vector entries = precision_entries(block, theta);
   Vector added;
   for (const Index pin : block.pins) {
     double& diagonal = entries[block.pattern.start[pin + 1] - 1];
@@ -117,14 +117,13 @@ std::vector<Vector> Directions::unseen() const {
 
 Directions::Moved Directions::moved_by(View weights) const {
   const std::vector<Block>& blocks = problem_->blocks;
-  double largest = 0;
-  for (const double weight : weights) largest = std::max(largest, std::abs(weight));
+  const double largest = largest_size(weights);
   Moved moved;
   Vector step(blocks.back().size());
   for (Index k = 0; k < size(); ++k) {
     if (std::abs(weights[k]) <= 1e-6 * largest) continue;
-    const auto block = std::ranges::upper_bound(blocks, basis_.column[basis_.start[k]], {}, &Block::start) - 1;
-    if (&*block != &blocks.back()) {
+    const Block* block = &blocks[block_holding(*problem_, basis_.column[basis_.start[k]])];
+    if (block != &blocks.back()) {
       if (moved.terms.empty() || moved.terms.back() != block->name) moved.terms.push_back(block->name);
       continue;
     }

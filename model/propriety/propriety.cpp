@@ -7,8 +7,7 @@
 #include "lapwing/error.hpp"
 #include "model/build.hpp"
 #include "model/propriety/collinearity.hpp"
-#include "model/propriety/separation.hpp"
-#include "model/propriety/tails.hpp"
+#include "model/propriety/propriety.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -33,71 +32,52 @@ void require_proper_priors(const Problem& problem) {
   }
 }
 
-/// Says in words what an escape moves, and why the data do not hold it.
-class Diagnosis {
- public:
-  Diagnosis(const Problem& problem, const Directions& directions, const Escape& escape)
-      : likelihood_(problem.likelihood), unseen_(escape.unseen) {
-    Directions::Moved moved = directions.moved_by(escape.weights);
-    coefficients_ = names_of(problem, moved.coefficients);
-    terms_ = std::move(moved.terms);
+std::string cause_of(const Problem& problem, const Recession& recession, const std::vector<Restraint>& restraints) {
+  const std::vector<std::string>& terms = recession.moved.terms;
+  const std::vector<std::string> coefficients = names_of(problem, recession.moved.coefficients);
+  std::string culprits = listed(coefficients);
+  if (!terms.empty())
+    culprits = "the flat mean or trend of " + listed(terms) + (coefficients.empty() ? "" : " and " + culprits);
+  const bool one = coefficients.size() + terms.size() == 1;
+  if (recession.unseen) return (one ? "no observed row bears on " : "the observed rows cannot tell apart ") + culprits;
+  const bool exact = problem.likelihood.exact == problem.likelihood.observed;
+  if (std::ranges::none_of(restraints, &Restraint::floor)) {
+    return fmt::format("{}, so the data set no lower limit on {}",
+                       exact ? "all counts are zero" : "every response is zero or only bounded above", culprits);
   }
-
-  std::string cause(const std::vector<Restraint>& restraints) const {
-    const bool one = coefficients_.size() + terms_.size() == 1;
-    if (unseen_) return (one ? "no observed row bears on " : "the observed rows cannot tell apart ") + culprits();
-    const bool exact = likelihood_.exact == likelihood_.observed;
-    if (std::ranges::none_of(restraints, &Restraint::floor)) {
-      return fmt::format("{}, so the data set no lower limit on {}",
-                         exact ? "all counts are zero" : "every response is zero or only bounded above", culprits());
-    }
-    if (std::ranges::none_of(restraints, &Restraint::ceiling)) {
-      return fmt::format("{}, so the data set no upper limit on {}",
-                         exact ? "every trial is a success" : "no response is bounded above", culprits());
-    }
-    std::string_view parted = exact ? "zero counts from the rest" : "zeros or open intervals from the rest";
-    if (likelihood_.response(0) == Response::logistic) parted = "successes from failures";
-    return fmt::format("{} {} {}, and with such separation the data set no limit on {}", culprits(),
-                       one ? "separates" : "together separate", parted, one ? "it" : "them");
+  if (std::ranges::none_of(restraints, &Restraint::ceiling)) {
+    return fmt::format("{}, so the data set no upper limit on {}",
+                       exact ? "every trial is a success" : "no response is bounded above", culprits);
   }
-
-  std::string cure() const {
-    if (coefficients_.empty()) return "constrain the term, or use one with a proper prior";
-    const std::string& last = coefficients_.back();
-    std::string prior =
-        fmt::format("add a prior such as `{} ~ normal(0, 10)`", coefficients_.size() > 2 ? "coefficients" : last);
-    if (!unseen_) return prior;
-    return fmt::format("drop `{}`, {}or {}", last, terms_.empty() ? "" : "constrain the term, ", prior);
-  }
-
- private:
-  std::string culprits() const {
-    if (terms_.empty()) return listed(coefficients_);
-    return "the flat mean or trend of " + listed(terms_) +
-           (coefficients_.empty() ? "" : " and " + listed(coefficients_));
-  }
-
-  const Likelihood& likelihood_;
-  bool unseen_;
-  std::vector<std::string> coefficients_;
-  std::vector<std::string> terms_;
-};
-
-/// The data must hold every direction in which the prior is flat.
-void require_held(const Problem& problem, const Directions& flat, const std::vector<Restraint>& restraints) {
-  const std::optional<Escape> escape = find_escape(flat, restraints);
-  if (!escape) return;
-  const Diagnosis diagnosis(problem, flat, *escape);
-  throw InputError(
-      fmt::format("with flat priors the posterior is improper: {}; {}", diagnosis.cause(restraints), diagnosis.cure()));
+  std::string_view parted = exact ? "zero counts from the rest" : "zeros or open intervals from the rest";
+  if (problem.likelihood.response(0) == Response::logistic) parted = "successes from failures";
+  return fmt::format("{} {} {}, and with such separation the data set no limit on {}", culprits,
+                     one ? "separates" : "together separate", parted, one ? "it" : "them");
 }
 
-/// The same faults leave a proper posterior if a coefficient has a proper prior, but that prior then does the work.
-void warn_if_unheld(Problem& problem, const Directions& all, const std::vector<Restraint>& restraints) {
-  const std::optional<Escape> escape = find_escape(all, restraints);
-  if (!escape) return;
-  problem.warnings.push_back(Diagnosis(problem, all, *escape).cause(restraints) +
-                             "; the estimate rests on the prior, so choose that with care");
+std::string cure_for(const Problem& problem, const Recession& recession) {
+  const auto& [coefficients, terms] = recession.moved;
+  if (coefficients.empty()) return "constrain the term, or use one with a proper prior";
+  const std::string& last = problem.coefficient_names[coefficients.back()];
+  std::string prior =
+      fmt::format("add a prior such as `{} ~ normal(0, 10)`", coefficients.size() > 2 ? "coefficients" : last);
+  if (!recession.unseen) return prior;
+  return fmt::format("drop `{}`, {}or {}", last, terms.empty() ? "" : "constrain the term, ", prior);
+}
+
+/// One for each observed site.
+std::vector<Restraint> restraints_of(const Likelihood& likelihood, Theta theta) {
+  std::vector<Restraint> restraints(likelihood.observed);
+  for (Index site = 0; site < likelihood.observed; ++site) {
+    const bool floor = likelihood.y[site] > (likelihood.response(site) == Response::identity ? -infinity : 0);
+    const auto log_zero = [&](double eta) {
+      return likelihood.log_probability(site, 0, 0, eta - likelihood.offset[site], theta);
+    };
+    // A zero that stays likely however high the mean, as only a family that is not log-concave allows, sets no ceiling.
+    const bool persists = !floor && !likelihood.is_log_concave() && std::abs(log_zero(60) - log_zero(40)) < 1e-9;
+    restraints[site] = {floor, likelihood.high(site) < likelihood.largest(site) && !persists};
+  }
+  return restraints;
 }
 
 }  // namespace
@@ -114,13 +94,21 @@ void examine_posterior(Problem& problem) {
   const SparseMatrix null = null_directions(problem);
   const Block& coefficients = problem.blocks.back();
   const Directions flat(problem, with_coefficients(null, problem, coefficients.pins));
-  require_held(problem, flat, restraints);
+  // The data must hold every direction in which the prior is flat.
+  if (const auto recession = find_recession(flat, restraints)) {
+    throw InputError(fmt::format("with flat priors the posterior is improper: {}; {}",
+                                 cause_of(problem, *recession, restraints), cure_for(problem, *recession)));
+  }
   set_tails(problem, flat, restraints);
 
   if (coefficients.rank > 0) {
     std::vector<Index> every(coefficients.size());
     std::iota(every.begin(), every.end(), 0);
-    warn_if_unheld(problem, Directions(problem, with_coefficients(null, problem, every)), restraints);
+    // The same faults leave a proper posterior if a coefficient has a proper prior, but that prior then does the work.
+    if (const auto recession = find_recession({problem, with_coefficients(null, problem, every)}, restraints)) {
+      problem.warnings.push_back(cause_of(problem, *recession, restraints) +
+                                 "; the estimate rests on the prior, so choose that with care");
+    }
   } else if (flat.size() == 0 && std::ranges::none_of(restraints, &Restraint::floor)) {
     problem.warnings.emplace_back("all counts are zero, or only bounded above; the estimates rest on the priors");
   }

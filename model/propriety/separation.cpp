@@ -1,4 +1,4 @@
-#include "model/propriety/separation.hpp"
+#include "model/propriety/propriety.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,12 +6,6 @@
 
 namespace lapwing::model {
 namespace {
-
-double largest_size(View values) {
-  double largest = 0;
-  for (const double value : values) largest = std::max(largest, std::abs(value));
-  return largest;
-}
 
 /// The combinations r of some free directions with a_i · r ≥ 0 at every site i that holds one way only. a_i is the
 /// change in that site's predictor, signed so that the way it leaves open is positive.
@@ -35,9 +29,7 @@ class OpenCone {
   }
 
   Vector normal(Index site) const {
-    Vector a;
-    for (const Vector& direction : free_) a.push_back(sign(site) * predictors_.row_times(site, direction));
-    return a;
+    return mapped(free_, [&](View direction) { return sign(site) * predictors_.row_times(site, direction); });
   }
 
   Vector sum_of_normals() const {
@@ -46,10 +38,7 @@ class OpenCone {
       for (Index e = predictors_.start[site]; e < predictors_.start[site + 1]; ++e)
         total[predictors_.column[e]] += sign(site) * predictors_.value[e];
     }
-    Vector sum;
-    for (const Vector& direction : free_)
-      sum.push_back(std::inner_product(total.begin(), total.end(), direction.begin(), 0.0));
-    return sum;
+    return mapped(free_, [&](View direction) { return inner(total, direction); });
   }
 
   /// The site that r goes against most, or the first with `any`; -1 if r lies in the cone.
@@ -130,14 +119,15 @@ std::optional<Vector> point_of(const OpenCone& cone) {
 
 }  // namespace
 
-std::optional<Escape> find_escape(const Directions& directions, const std::vector<Restraint>& restraints) {
+std::optional<Recession> find_recession(const Directions& directions, const std::vector<Restraint>& restraints) {
   Gram held = directions.constrained_gram();
   for (Index site = 0; site < count(restraints); ++site) {
     if (restraints[site].both()) held.add(directions.predictors(), site);
   }
   std::vector<Vector> free = directions.free_in(held);
   if (free.empty()) return std::nullopt;
-  if (const std::vector<Vector> unseen = directions.unseen(); !unseen.empty()) return Escape{unseen[0], true};
+  if (const std::vector<Vector> unseen = directions.unseen(); !unseen.empty())
+    return Recession{directions.moved_by(unseen[0]), true};
 
   // One direction alone is the usual culprit, and makes the clearest message.
   const OpenCone cone(directions.predictors(), restraints, std::move(free));
@@ -145,12 +135,12 @@ std::optional<Escape> find_escape(const Directions& directions, const std::vecto
     for (const double way : {1, -1}) {
       Vector r(cone.size());
       r[k] = way;
-      if (cone.violated_by(r, true) < 0) return Escape{cone.weights(r)};
+      if (cone.violated_by(r, true) < 0) return Recession{directions.moved_by(cone.weights(r))};
     }
   }
   constexpr Index widest_search = 200;
   const std::optional<Vector> r = cone.size() <= widest_search ? point_of(cone) : std::nullopt;
-  return r ? std::optional(Escape{cone.weights(*r)}) : std::nullopt;
+  return r ? std::optional(Recession{directions.moved_by(cone.weights(*r))}) : std::nullopt;
 }
 
 }  // namespace lapwing::model

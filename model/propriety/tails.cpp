@@ -1,4 +1,4 @@
-#include "model/propriety/tails.hpp"
+#include "model/propriety/propriety.hpp"
 
 #include <fmt/core.h>
 
@@ -7,6 +7,7 @@
 
 #include "lapwing/error.hpp"
 #include "model/starts.hpp"
+#include "model/terms/blocks.hpp"
 
 // As an sd σ → 0 the likelihood levels off, so the posterior has the prior's tail. As σ → ∞ it falls like σ^-d, where d
 // counts the dimensions of the effect that the data hold, less the flat directions that can stand in for them. Those
@@ -85,9 +86,7 @@ Decay decay_of_block(const Problem& problem, const Block& block, const Direction
   const Index dimensions = count(held) - static_cast<Index>(std::ranges::count(held, -1)) - count(confounded);
   if (dimensions >= block.rank) return {static_cast<double>(block.rank)};  // its constraints keep the two apart
   Decay decay{static_cast<double>(dimensions)};
-  for (const Vector& direction : confounded) {
-    for (const Index j : flat.moved_by(direction).coefficients) decay.confounded.push_back(j);
-  }
+  for (const Vector& direction : confounded) append(decay.confounded, flat.moved_by(direction).coefficients);
   return decay;
 }
 
@@ -98,7 +97,7 @@ Decay decay_of(const Problem& problem, Index sd, const Directions& flat, const s
   }
   Decay fastest;
   for (const Block& block : problem.blocks) {
-    if (block.scale != sd && std::ranges::count(block.depends_on, sd) == 0) continue;
+    if (block.scale != sd && !contains(block.depends_on, sd)) continue;
     Decay decay = decay_of_block(problem, block, flat, restraints);
     // Several sds of one block share its dimensions.
     const auto sds = std::ranges::count_if(block.depends_on, [&](Index k) { return problem.hyperparameters[k].is_sd; });
@@ -175,8 +174,7 @@ void set_sd_tails(Problem& problem, Index sd, const Directions& flat, const std:
 
 /// 1ᵀQ1: the precision of a shift of the whole block.
 double shift_precision(const Block& block, Theta theta) {
-  Vector entries(block.pattern.entries());
-  block.precision(theta, entries);
+  const Vector entries = precision_entries(block, theta);
   double sum = 0;
   for (Index row = 0; row < block.size(); ++row) {
     for (Index e = block.pattern.start[row]; e < block.pattern.start[row + 1]; ++e)
@@ -229,7 +227,7 @@ void set_tails(Problem& problem, const Directions& flat, const std::vector<Restr
     if (std::isinf(parameter.prior->high() - parameter.prior->low()) || problem.blocks.back().proper) continue;
     for (const Block& block : problem.blocks) {
       const bool can_shift = block.pins.empty() && block.constraints.rows() == 0;
-      if (can_shift && std::ranges::count(block.depends_on, k) > 0) limit_moments_at_boundary(problem, block, k, flat);
+      if (can_shift && contains(block.depends_on, k)) limit_moments_at_boundary(problem, block, k, flat);
     }
   }
 }

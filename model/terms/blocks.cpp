@@ -81,6 +81,22 @@ std::vector<Index> kronecker_pins(const Block& outer, const Block& inner) {
 
 }  // namespace
 
+Vector precision_entries(const Block& block, Theta theta) {
+  Vector entries(block.pattern.entries());
+  block.precision(theta, entries);
+  return entries;
+}
+
+std::function<void(Theta, Span)> constant_precision(Vector entries) {
+  return [entries = std::move(entries)](Theta, Span values) { std::ranges::copy(entries, values.begin()); };
+}
+
+Index block_holding(const Problem& problem, Index element) {
+  return static_cast<Index>(std::ranges::upper_bound(problem.blocks, element, {}, &Block::start) -
+                            problem.blocks.begin()) -
+         1;
+}
+
 SparseMatrix full_lower_pattern(Index size) {
   SparseMatrix pattern{.columns = size};
   for (Index i = 0; i < size; ++i) {
@@ -118,9 +134,7 @@ Block structured_block(Structure structure, SparseMatrix constraints) {
   block.proper = constraints.rows() == count(block.pins);
   block.constraints = std::move(constraints);
   block.constraints.columns = block.size();
-  block.precision = [fixed = block.pattern.value](Theta, Span values) {
-    std::copy(fixed.begin(), fixed.end(), values.begin());
-  };
+  block.precision = constant_precision(block.pattern.value);
   block.log_normaliser = [value = gaussian_normaliser(structure.log_determinant, block.rank)](Theta) { return value; };
   return block;
 }
@@ -152,7 +166,7 @@ Block kronecker(const Block& outer, const Block& inner) {
                 .rank = outer.rank * inner.rank,
                 .depends_on = outer.depends_on,
                 .proper = outer.proper && inner.proper};
-  product.depends_on.insert(product.depends_on.end(), inner.depends_on.begin(), inner.depends_on.end());
+  append(product.depends_on, inner.depends_on);
   std::sort(product.depends_on.begin(), product.depends_on.end());
 
   product.precision = [factors = std::move(pattern.factors), fill_outer = outer.precision, fill_inner = inner.precision,

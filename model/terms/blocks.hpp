@@ -19,6 +19,13 @@ inline double gaussian_normaliser(double log_determinant, Index rank) {
   return 0.5 * (log_determinant - rank * log_two_pi);
 }
 
+/// The values of Q at θ, entry by entry of the pattern.
+Vector precision_entries(const Block& block, Theta theta);
+/// A Block::precision that depends on no hyperparameter.
+std::function<void(Theta, Span)> constant_precision(Vector entries);
+/// The place of the block that holds an element of x.
+Index block_holding(const Problem& problem, Index element);
+
 SparseMatrix full_lower_pattern(Index size);
 /// The constraint that all elements sum to zero.
 SparseMatrix overall_sum(Index size);
@@ -36,5 +43,13 @@ Block with_variance(Block block, Index hyperparameter, double (*variance)(double
 /// Q = outer ⊗ inner, so element (i, j) is at i · inner.size() + j. The constraints of `outer` hold for each j;
 /// `inner` must have none.
 Block kronecker(const Block& outer, const Block& inner);
+
+/// The log determinant of a block's Q on its subspace, by one sparse factorisation for each θ. Q must be positive
+/// definite there; where it is not, the result is −∞. It may be called from several threads at once.
+std::function<double(Theta)> factored_log_determinant(const Block& block, Memo* memo = nullptr);
+
+/// The block's distribution given that rows · x = 0. `theta` is any value at which Q has its usual rank. Throws
+/// InputError if the rows depend on each other or on the block's own constraints, or leave the distribution improper.
+Block conditioned(Block block, const SparseMatrix& rows, Theta theta);
 
 }  // namespace lapwing::model

@@ -1,4 +1,3 @@
-#include "model/terms/conditioning.hpp"
 
 #include <fmt/core.h>
 
@@ -30,8 +29,7 @@ std::optional<double> log_gram_determinant(const SparseMatrix& matrix, View floo
     for (Index e = matrix.start[i]; e < matrix.start[i + 1]; ++e) dense[matrix.column[e]] = matrix.value[e];
     Vector& row = cholesky[i];
     for (Index j = 0; j <= i; ++j) {
-      const double rest =
-          matrix.row_times(j, dense) - std::inner_product(row.begin(), row.end(), cholesky[j].begin(), 0.0);
+      const double rest = matrix.row_times(j, dense) - inner(row, cholesky[j]);
       if (j == i && !(rest > square(floors[i]))) return {};
       row.push_back(j == i ? std::sqrt(rest) : rest / cholesky[j][j]);
     }
@@ -61,11 +59,9 @@ void append_rows(SparseMatrix& matrix, const SparseMatrix& rows) {
 
 /// Whether no direction in the null space of Q satisfies all the constraints.
 bool constraints_hold_null_space(const Block& block, Theta theta) {
-  Vector entries(block.pattern.entries());
-  block.precision(theta, entries);
+  Vector entries = precision_entries(block, theta);
   for (const Index pin : block.pins) entries[block.pattern.start[pin + 1] - 1] *= 2;
-  const Analysis analysis(block.pattern);
-  Factor factor(analysis, 1);
+  Factor factor(Analysis(block.pattern), 1);
   if (factor.factor(entries) != 0) return false;
 
   const SparseMatrix& constraints = block.constraints;
@@ -74,7 +70,7 @@ bool constraints_hold_null_space(const Block& block, Theta theta) {
     Vector direction(block.size());  // the response to a push on a pin is a null vector
     direction[pin] = 1;
     factor.solve(direction);
-    const double length = std::sqrt(std::inner_product(direction.begin(), direction.end(), direction.begin(), 0.0));
+    const double length = std::sqrt(inner(direction, direction));
     for (Index k = 0; k < constraints.rows(); ++k) {
       cosines.add(k, constraints.row_times(k, direction) / (length * row_length(constraints, k)));
     }

@@ -8,7 +8,7 @@
 
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
-#include "model/terms/conditioning.hpp"
+#include "model/terms/blocks.hpp"
 #include "model/terms/term.hpp"
 
 namespace lapwing::model {
@@ -75,8 +75,7 @@ class ConstraintReader {
     const std::string_view label = rest_.substr(open + 1, close - open - 1);
     rest_.remove_prefix(close + 1);
 
-    const Index level =
-        static_cast<Index>(std::find(effect.levels.begin(), effect.levels.end(), label) - effect.levels.begin());
+    const Index level = position_of(effect.levels, label);
     if (level == count(effect.levels)) {
       fail(fmt::format("`{}` has no level `{}`; its levels are {}", effect.name, label, listed(effect.levels)));
     }
@@ -87,11 +86,8 @@ class ConstraintReader {
   }
 
   const Effect& effect_named(std::string_view name) const {
-    std::vector<std::string> names;
-    for (const Effect& effect : problem_.effects) {
-      if (effect.name == name) return effect;
-      names.push_back(effect.name);
-    }
+    const std::vector<std::string> names = mapped(problem_.effects, &Effect::name);
+    if (contains(names, name)) return problem_.effects[position_of(names, name)];
     fail(names.empty() ? "the model has no latent term to constrain"
                        : fmt::format("there is no effect `{}`; the model has {}", name, listed(names)));
   }
@@ -101,12 +97,6 @@ class ConstraintReader {
   std::string_view rest_;
   std::map<Index, double> weights_;
 };
-
-Index block_holding(const Problem& problem, Index element) {
-  Index block = 0;
-  while (element >= problem.blocks[block].start + problem.blocks[block].size()) ++block;
-  return block;
-}
 
 }  // namespace
 

@@ -35,10 +35,7 @@ struct CovarianceParameters {
     return row;
   }
 
-  double correlation(Theta theta, Index i, Index j) const {
-    const Vector shorter = factor_row(theta, j);
-    return std::inner_product(shorter.begin(), shorter.end(), factor_row(theta, i).begin(), 0.0);
-  }
+  double correlation(Theta theta, Index i, Index j) const { return inner(factor_row(theta, j), factor_row(theta, i)); }
 
   double log_determinant(Theta theta) const {
     double sum = 0;
@@ -142,9 +139,7 @@ Index add_partial_correlation(TermContext& context, const std::vector<std::strin
 /// Replaces the product of the parts' own priors, which still set the coordinates of the engines.
 void impose_wishart(Problem& problem, const CovarianceParameters& covariance, const std::vector<Index>& parts,
                     InverseWishart wishart) {
-  std::vector<std::pair<Index, std::shared_ptr<const Prior>>> separate;
-  separate.reserve(parts.size());
-  for (const Index part : parts) separate.emplace_back(part, problem.hyperparameters[part].prior);
+  const auto separate = mapped(parts, [&](Index part) { return std::pair(part, problem.hyperparameters[part].prior); });
   problem.joint_log_prior = [=, earlier = problem.joint_log_prior](Theta theta) {
     double sum = wishart.log_density(covariance, theta) + (earlier ? earlier(theta) : 0);
     for (const auto& [part, prior] : separate) sum -= prior->log_density(theta[part]);

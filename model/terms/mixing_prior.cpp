@@ -1,4 +1,4 @@
-#include "model/terms/mixing_prior.hpp"
+#include "model/terms/spatial.hpp"
 
 #include <fmt/core.h>
 

@@ -55,7 +55,6 @@ class DeterminantCurve {
   DeterminantCurve(const Pencil& pencil, SpectralAxis axis);
 
   double operator()(Blend blend) const { return remainder_(axis_.coordinate(blend)) + trend(blend); }
-  Index factorisations() const { return remainder_.samples(); }
 
  private:
   double trend(Blend blend) const;

@@ -25,8 +25,6 @@ Vector sum_of_rows(const SparseMatrix& matrix) {
   return sum;
 }
 
-double inner_product_of(View x, View y) { return std::inner_product(x.begin(), x.end(), y.begin(), 0.0); }
-
 }  // namespace
 
 void refuse_extreme_weights() {
@@ -87,10 +85,10 @@ double PinnedFactor::least_eigenvalue(const SparseMatrix& mass_lower) {
         load[null_.column[e]] -= along * null_mass[null_.column[e]];
       }
     }
-    const double mass = inner_product_of(x, load);
+    const double mass = inner(x, load);
     x = load;
     factor_.solve(x);
-    const double response = inner_product_of(x, load);
+    const double response = inner(x, load);
     if (!(mass > 0 && response > 0)) break;  // there is no such eigenvalue
     eigenvalue = mass / response;
     for (double& element : x) element *= eigenvalue;

@@ -39,10 +39,8 @@ struct RegisteredTerm {
 constexpr std::array registered_terms{LAPWING_TERMS(LAPWING_REGISTER_TERM)};
 
 const RegisteredTerm* registered_term(std::string_view function) {
-  for (const RegisteredTerm& term : registered_terms) {
-    if (term.name == function) return &term;
-  }
-  return nullptr;
+  const Index place = position_of(registered_terms, function, &RegisteredTerm::name);
+  return place < count(registered_terms) ? &registered_terms[place] : nullptr;
 }
 
 }  // namespace
@@ -53,10 +51,7 @@ TermBuilder find_term(std::string_view function) {
 }
 
 std::vector<std::string> term_names() {
-  std::vector<std::string> names;
-  names.reserve(registered_terms.size());
-  for (const RegisteredTerm& term : registered_terms) names.emplace_back(term.name);
-  return names;
+  return mapped(registered_terms, [](const RegisteredTerm& term) { return std::string(term.name); });
 }
 
 std::string area_column(const Expression& term) {

@@ -52,16 +52,10 @@ SpectralAxis car_axis(const Neighbourhood& graph, const Pencil& pencil) {
   return SpectralAxis::around(least, greatest);
 }
 
-constexpr Autoregression leroux_family{"terms.leroux",
-                                       [](double rho) {
-                                         return Blend{rho, 1 - rho};
-                                       },
-                                       leroux_pencil, leroux_axis};
-constexpr Autoregression car_family{"terms.car",
-                                    [](double gamma) {
-                                      return Blend{(1 + gamma) / 2, (1 - gamma) / 2};
-                                    },
-                                    car_pencil, car_axis};
+constexpr Blend leroux_blend(double rho) { return {rho, 1 - rho}; }
+constexpr Blend car_blend(double gamma) { return {(1 + gamma) / 2, (1 - gamma) / 2}; }
+constexpr Autoregression leroux_family{"terms.leroux", leroux_blend, leroux_pencil, leroux_axis};
+constexpr Autoregression car_family{"terms.car", car_blend, car_pencil, car_axis};
 
 /// `sums_to_zero` requires the constant vector to have eigenvalue q, as it has in the Leroux family.
 Block autoregression_block(TermContext& context, const Autoregression& family, Index parameter, bool sums_to_zero) {

@@ -1,5 +1,10 @@
 #pragma once
 
+#include <memory>
+
+#include "core/prior.hpp"
+#include "lapwing/graph.hpp"
+#include "model/names.hpp"
 #include "model/terms/building.hpp"
 
 // Fields on the model's graph, at unit scale. Each reads the option `constrain=`, and notes how it treats islands and
@@ -18,5 +23,10 @@ Block car_block(TermContext& context, Index gamma);
 void require_neighbours(const TermContext& context);
 /// If the graph has islands, notes them and their treatment.
 void note_islands(TermContext& context, const std::string& treatment);
+
+/// The penalised-complexity prior on the spatial share φ of BYM2, with P(φ < u) = alpha before it is cut off at
+/// logit φ = 12 (Riebler, Sørbye, Simpson and Rue 2016). `name` is the hyperparameter's.
+std::shared_ptr<const Prior> mixing_prior(const Graph& graph, bool scaled, const std::string& name, double u,
+                                          double alpha);
 
 }  // namespace lapwing::model

@@ -38,13 +38,13 @@ Vector centred_times(View steps) {
 /// shapes, less their least-squares fits on the null space, and need no ill-conditioned inverse.
 Vector walk_variances(View times, Index order, View precisions) {
   const Index size = count(times);
-  const double spread = std::inner_product(times.begin(), times.end(), times.begin(), 0.0);
+  const double spread = inner(times, times);
   Vector variances(size);
   Vector shape(size);
   for (Index k = 0; k < count(precisions); ++k) {
     for (Index i = 0; i < size; ++i) shape[i] = order == 1 ? (i > k ? 1 : 0) : std::max(times[i] - times[k + 1], 0.0);
     const double mean = std::accumulate(shape.begin(), shape.end(), 0.0) / size;
-    const double slope = order == 1 ? 0 : std::inner_product(shape.begin(), shape.end(), times.begin(), 0.0) / spread;
+    const double slope = order == 1 ? 0 : inner(shape, times) / spread;
     for (Index i = 0; i < size; ++i) variances[i] += square(shape[i] - mean - slope * times[i]) / precisions[k];
   }
   return variances;
@@ -82,10 +82,7 @@ RandomWalk::RandomWalk(View positions, Index order, bool scaled) : differences_{
   // The differences, with the first level and slope, are a triangular map of the levels. So their volume is that of
   // the null space's basis, {1} or {1, t}, over the map's diagonal.
   log_volume_ = std::log(count(times));
-  if (order == 2) {
-    log_volume_ +=
-        std::log(std::inner_product(times.begin(), times.end(), times.begin(), 0.0)) - 2 * sum_of_logs(steps);
-  }
+  if (order == 2) log_volume_ += std::log(inner(times, times)) - 2 * sum_of_logs(steps);
   if (scaled) {
     const double scale = std::exp(sum_of_logs(walk_variances(times, order, precisions_)) / count(times));
     for (double& precision : precisions_) precision *= scale;

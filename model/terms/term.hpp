@@ -23,7 +23,6 @@ struct HyperparameterRequest {
   double start = not_a_number;   ///< NaN leaves it to the builder.
   /// Makes `pc(u, alpha)` for a hyperparameter that is not an sd; called only if that prior is used.
   std::function<std::shared_ptr<const Prior>(double u, double alpha)> pc_prior;
-  Vector steps;
   /// For the sd of a field whose precision at a row's level is D/sd²: each row's D, which shrinkage() needs.
   Vector row_precisions;
 };
@@ -46,8 +45,6 @@ class TermContext {
 
   virtual const Distribution& family() const = 0;
   virtual bool has_intercept() const = 0;
-  /// 1, or the sd of a Gaussian response.
-  virtual double response_scale() const = 0;
   virtual const Table& data() const = 0;
   /// The response of each row, or NaN where it is not known exactly.
   virtual View responses() const = 0;

@@ -1,4 +1,4 @@
-#include "report/map/projection.hpp"
+#include "report/map/topology.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,13 +8,6 @@ namespace lapwing::report {
 namespace {
 
 constexpr double radians_per_degree = std::numbers::pi / 180;
-
-template <class Visit>
-void for_each_ring(std::vector<Shape>& shapes, Visit visit) {
-  for (Shape& shape : shapes)
-    for (Polygon& polygon : shape)
-      for (Ring& ring : polygon) visit(ring);
-}
 
 // Lambert's azimuthal equal-area projection of the sphere (Snyder 1987, equations 24-2, 22-4 and 22-5).
 class Azimuthal {

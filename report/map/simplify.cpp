@@ -1,4 +1,4 @@
-#include "report/map/simplify.hpp"
+#include "report/map/topology.hpp"
 
 #include <algorithm>
 #include <cmath>

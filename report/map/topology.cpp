@@ -29,9 +29,7 @@ struct Bounds {
 class Snapper {
  public:
   Snapper(const std::vector<Shape>& shapes, int resolution) {
-    for (const Shape& shape : shapes)
-      for (const Polygon& polygon : shape)
-        for (const Ring& ring : polygon) bounds_.include(ring);
+    for_each_ring(shapes, [&](const Ring& ring) { bounds_.include(ring); });
     const double side = std::max(bounds_.high.x - bounds_.low.x, bounds_.high.y - bounds_.low.y);
     if (side > 0) scale_ = resolution / side;
   }
@@ -138,9 +136,7 @@ class ArcCutter {
 Topology topology_of(const std::vector<Shape>& shapes, int resolution) {
   const Snapper snapper(shapes, resolution);
   Junctions junctions;
-  for (const Shape& shape : shapes)
-    for (const Polygon& polygon : shape)
-      for (const Ring& ring : polygon) junctions.add(snapper.loop(ring));
+  for_each_ring(shapes, [&](const Ring& ring) { junctions.add(snapper.loop(ring)); });
 
   Topology topology{.extent = snapper.extent()};
   ArcCutter cutter(junctions, topology.arcs);

@@ -1,10 +1,18 @@
 #pragma once
 
+#include <cstddef>
 #include <vector>
 
 #include "lapwing/map.hpp"
 
 namespace lapwing::report {
+
+template <class Shapes, class Visit>
+void for_each_ring(Shapes& shapes, Visit visit) {
+  for (auto& shape : shapes)
+    for (auto& polygon : shape)
+      for (auto& ring : polygon) visit(ring);
+}
 
 /// A point on the drawing's grid of whole numbers; y runs down the page.
 struct Vertex {
@@ -33,5 +41,13 @@ struct Topology {
 
 /// Snaps shapes to a grid with `resolution` steps along its longer side, and finds the borders that they share.
 Topology topology_of(const std::vector<Shape>& shapes, int resolution);
+
+/// The map's shapes on a plane, with north up. Longitude and latitude get an equal-area projection, so that no part
+/// of a map draws the eye for its latitude alone; other coordinates are kept. Points that are not finite are dropped.
+std::vector<Shape> projected(const Map& map);
+
+/// Drops the vertices that move a border by less than `tolerance`, and doubles that until at most `budget` are left
+/// or no more can go. Arcs keep their ends, and the arcs of a small ring move less, so that it keeps its shape.
+void simplify(std::vector<Arc>& arcs, double tolerance, std::size_t budget);
 
 }  // namespace lapwing::report

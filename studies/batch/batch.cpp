@@ -10,10 +10,7 @@
 #include "io/output/csv.hpp"
 #include "io/output/folder.hpp"
 #include "lapwing/error.hpp"
-#include "report/publish.hpp"
 #include "report/report.hpp"
-#include "studies/batch/collect.hpp"
-#include "studies/batch/fingerprint.hpp"
 #include "studies/batch/jobs.hpp"
 
 namespace lapwing {

@@ -1,9 +1,10 @@
-#include "studies/batch/collect.hpp"
+#include "studies/batch/jobs.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/strings.hpp"
 #include "core/types.hpp"
@@ -17,9 +18,8 @@ constexpr std::size_t most_listed_failures = 10;
 class RowWriter {
  public:
   void put(const std::string& name, Value cell) {
-    const auto found = std::find(names_.begin(), names_.end(), name);
-    const std::size_t k = found - names_.begin();
-    if (found == names_.end()) names_.push_back(name);
+    core::add_once(names_, name);
+    const std::size_t k = core::position_of(names_, name);
     cells_.resize(names_.size());
     cells_[k].resize(rows_);
     cells_[k].back() = std::move(cell);
@@ -35,15 +35,9 @@ class RowWriter {
     Table table;
     for (std::size_t k = 0; k < names_.size(); ++k) {
       cells_[k].resize(rows_);
-      std::vector<std::string> texts;
-      core::Vector numbers;
-      bool is_text = false;
-      for (const Value& cell : cells_[k]) {
-        texts.push_back(cell.text());
-        numbers.push_back(cell.number());
-        is_text = is_text || cell.kind() == Value::Kind::text;
-      }
-      table.set(is_text ? Column::factor(names_[k], std::move(texts)) : Column(names_[k], std::move(numbers)));
+      table.set(core::contains(cells_[k], Value::Kind::text, &Value::kind)
+                    ? Column::factor(names_[k], core::mapped(cells_[k], &Value::text))
+                    : Column(names_[k], core::mapped(cells_[k], &Value::number)));
     }
     return table;
   }

@@ -1,4 +1,4 @@
-#include "studies/batch/fingerprint.hpp"
+#include "studies/batch/jobs.hpp"
 
 #include "lapwing/version.hpp"
 #include "options/table.hpp"

@@ -9,6 +9,7 @@
 #include <mutex>
 #include <optional>
 
+#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "io/output/file.hpp"
 #include "io/output/json.hpp"
@@ -122,13 +123,10 @@ std::vector<Value> run_jobs(Index jobs, const JobOptions& options, const JobTask
   take_outcomes(options.ranks.exchange(earlier_lines(options)).front(), outcomes);
   const std::string finished = run_share(share_of(options.ranks, outcomes), options, task);
   for (const std::string& lines : options.ranks.exchange(finished)) take_outcomes(lines, outcomes);
-  std::vector<Value> values;
-  values.reserve(jobs);
-  for (std::optional<Value>& outcome : outcomes) {
+  return core::mapped(outcomes, [](const std::optional<Value>& outcome) {
     if (!outcome) throw Error("a job was lost between the ranks; start every rank with the same input");
-    values.push_back(std::move(*outcome));
-  }
-  return values;
+    return *outcome;
+  });
 }
 
 void forget_jobs(const fs::path& destination) {

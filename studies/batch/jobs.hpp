@@ -4,8 +4,12 @@
 #include <functional>
 #include <string>
 
+#include "core/fingerprint.hpp"
 #include "core/types.hpp"
+#include "lapwing/batch.hpp"
+#include "lapwing/model.hpp"
 #include "lapwing/monitor.hpp"
+#include "lapwing/options.hpp"
 #include "lapwing/ranks.hpp"
 #include "lapwing/value.hpp"
 
@@ -31,5 +35,20 @@ std::vector<Value> run_jobs(core::Index jobs, const JobOptions& options, const J
 
 /// Removes the journal, once the result is stored.
 void forget_jobs(const std::filesystem::path& destination);
+
+// What stored work depends on, beside its data.
+
+/// Begins with Lapwing's version.
+core::Fingerprint fingerprint_of_release();
+void add_model(core::Fingerprint& key, const std::string& formula, ModelOptions options);
+/// All but the threads and the monitor, which do not change results.
+void add_options(core::Fingerprint& key, FitOptions options);
+
+/// What a batch keeps of one fit: its criteria, warnings and table of parameters.
+Value job_outcome(const Value& record, const Table& parameters, bool resumed);
+Value job_failure(std::string message, bool bad_input);
+
+/// The tables, record and summary of a batch, from the outcome of each job.
+Result collect_batch(std::span<const Job> jobs, std::span<const Value> outcomes, double seconds);
 
 }  // namespace lapwing::studies

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "lapwing/batch.hpp"
 #include "lapwing/error.hpp"
@@ -15,9 +16,7 @@ using Labels = std::vector<std::string>;
 using Group = std::pair<Labels, std::vector<std::size_t>>;
 
 std::vector<Group> rows_by_labels(const std::vector<std::string>& by, const Table& data) {
-  std::vector<Column> columns;
-  columns.reserve(by.size());
-  for (const std::string& name : by) columns.push_back(data[name]);
+  const std::vector<Column> columns = core::mapped(by, [&](const std::string& name) { return data[name]; });
   std::map<Labels, std::vector<std::size_t>> rows;
   Labels labels(by.size());
   for (std::size_t row = 0; row < data.rows(); ++row) {
@@ -32,8 +31,7 @@ std::vector<Group> rows_by_labels(const std::vector<std::string>& by, const Tabl
   }
   std::vector<Group> groups(rows.begin(), rows.end());
   std::sort(groups.begin(), groups.end(), [](const Group& a, const Group& b) {
-    return std::lexicographical_compare(a.first.begin(), a.first.end(), b.first.begin(), b.first.end(),
-                                        core::label_less);
+    return std::ranges::lexicographical_compare(a.first, b.first, core::label_less);
   });
   return groups;
 }

@@ -1,4 +1,4 @@
-#include "studies/simulate/columns.hpp"
+#include "studies/simulate/simulator.hpp"
 
 #include <fmt/core.h>
 
@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/graph_data.hpp"
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "model/priors/density.hpp"
@@ -49,18 +50,6 @@ std::vector<std::string> choices_of(const Expression& call) {
   return choices;
 }
 
-model::Density proper_density_of(const Expression& rule) {
-  const std::vector<std::string>& parameters = model::prior_parameters(rule.word);
-  model::PriorCall call{.function = rule.word};
-  for (const Expression* argument :
-       formula::match_arguments(rule, parameters, std::min(rule.arguments.size(), parameters.size()))) {
-    if (argument != nullptr) call.arguments.push_back(formula::constant_of(*argument));
-  }
-  model::Density density = model::density_of(call);
-  if (!density.with_below) throw InputError("an improper distribution cannot be drawn from; choose another");
-  return density;
-}
-
 class ColumnMaker {
  public:
   ColumnMaker(Table table, core::Random& random)
@@ -98,7 +87,8 @@ class ColumnMaker {
       return {name, std::move(cells)};
     }
     if (rule.kind != Expression::Kind::call) return {name, core::Vector(rows_, formula::constant_of(rule))};
-    const model::Density density = proper_density_of(rule);
+    const model::Density density = model::density_of(model::prior_call(rule));
+    if (!density.with_below) throw InputError("an improper distribution cannot be drawn from; choose another");
     core::Vector values(rows_);
     for (double& value : values) value = density.with_below(random_.uniform());
     return {name, std::move(values)};
@@ -125,10 +115,6 @@ class ColumnMaker {
   core::Random& random_;
 };
 
-bool has_rule(const std::vector<ColumnRule>& rules, const std::string& name) {
-  return std::ranges::any_of(rules, [&](const ColumnRule& rule) { return rule.name == name; });
-}
-
 /// The columns that latent terms take without a keyword, and that no rule makes.
 std::vector<std::string> unmade_indices(const formula::Formula& formula, const std::vector<ColumnRule>& rules) {
   std::vector<std::string> names;
@@ -136,7 +122,7 @@ std::vector<std::string> unmade_indices(const formula::Formula& formula, const s
     for (const Expression& argument : term.arguments) {
       if (!argument.keyword.empty()) continue;
       for (const std::string& name : formula::names_in(argument)) {
-        if (!has_rule(rules, name) && std::ranges::count(names, name) == 0) names.push_back(name);
+        if (!core::contains(rules, name, &ColumnRule::name)) core::add_once(names, name);
       }
     }
   }
@@ -151,9 +137,7 @@ Table table_of_areas(const Scenario& scenario, const formula::Formula& formula, 
     throw InputError("there are no rows to simulate; give data, a graph, or a first column such as `i ~ each(1:100)`");
   }
   std::vector<std::string> indices = unmade_indices(formula, rules);
-  if (!scenario.model.borders.columns().empty()) {
-    std::erase_if(indices, [&](const std::string& name) { return scenario.model.borders.find(name) != nullptr; });
-  }
+  std::erase_if(indices, [&](const std::string& name) { return scenario.model.borders.find(name) != nullptr; });
   if (indices.size() > 1) {
     throw InputError(fmt::format(
         "the latent terms need {}, and the graph gives only the areas; add a column such as `{} ~ each(1:10)`",
@@ -171,8 +155,7 @@ Table table_of_areas(const Scenario& scenario, const formula::Formula& formula, 
 
 Table generate_columns(const Scenario& scenario, core::Random& random) {
   const formula::Formula formula = formula::parse_formula(scenario.formula, model::term_names());
-  std::vector<ColumnRule> rules(scenario.columns.size());
-  std::ranges::transform(scenario.columns, rules.begin(), column_rule);
+  const std::vector<ColumnRule> rules = core::mapped(scenario.columns, column_rule);
   const bool has_data = !scenario.data.columns().empty();
   ColumnMaker maker(has_data ? scenario.data : table_of_areas(scenario, formula, rules), random);
   for (const ColumnRule& rule : rules) maker.add(rule);

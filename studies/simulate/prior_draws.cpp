@@ -1,4 +1,4 @@
-#include "studies/simulate/prior_draws.hpp"
+#include "studies/simulate/simulator.hpp"
 
 #include <fmt/core.h>
 
@@ -6,10 +6,12 @@
 #include <cmath>
 #include <numbers>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/marginal.hpp"
 #include "model/propriety/directions.hpp"
+#include "model/terms/blocks.hpp"
 
 namespace lapwing::studies {
 namespace {
@@ -48,7 +50,7 @@ void slice_joint_prior(const Problem& problem, Vector& probits, core::Random& ra
 
 void constrain_to_zero(core::Block& block, core::View direction) {
   const core::View own = direction.subspan(block.start, block.size());
-  if (std::ranges::all_of(own, [](double weight) { return weight == 0; })) return;
+  if (core::largest_size(own) == 0) return;
   for (Index i = 0; i < block.size(); ++i) {
     if (own[i] != 0) block.constraints.add(i, own[i]);
   }
@@ -73,10 +75,9 @@ void close_flat_trends(Problem& problem) {
 }
 
 void close_flat_coefficients(core::Block& block) {
-  Vector values(block.pattern.entries());
-  block.precision({}, values);
+  Vector values = model::precision_entries(block, {});
   for (const Index pin : block.pins) values[block.pattern.start[pin + 1] - 1] += 1;
-  block.precision = [values](core::Theta, core::Span out) { std::ranges::copy(values, out.begin()); };
+  block.precision = model::constant_precision(std::move(values));
   block.pins.clear();
   block.rank = block.size();
   block.proper = true;

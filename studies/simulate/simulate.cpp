@@ -4,10 +4,13 @@
 
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
+#include "core/table_builder.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/store.hpp"
-#include "studies/simulate/settings.hpp"
+#include "model/priors/prior_book.hpp"
+#include "posterior/joint/share.hpp"
 #include "studies/simulate/simulator.hpp"
 
 namespace lapwing {
@@ -16,7 +19,7 @@ namespace {
 void refuse_idle_priors(const Scenario& scenario) {
   ModelOptions options = scenario.model;
   for (const auto& [name, value] : scenario.truth) {
-    if (!studies::unset(options, name)) continue;
+    if (!model::unset(options, name)) continue;
     throw InputError(fmt::format("`{}` has a true value, and also a prior or fixed value; drop one", name));
   }
 }
@@ -32,23 +35,16 @@ Table true_fitted(const core::Problem& problem, const studies::Replicate& drawn)
 }
 
 Table true_effects(const core::Problem& problem, const studies::Replicate& drawn) {
-  std::vector<std::string> terms;
-  std::vector<std::string> levels;
-  core::Vector values;
+  core::TableBuilder rows{core::text_column("term"), core::text_column("level"), "value"};
   for (const core::Effect& effect : problem.effects) {
-    for (core::Index level = 0; level < core::count(effect.levels); ++level) {
-      terms.push_back(effect.name);
-      levels.push_back(effect.levels[level]);
-      values.push_back(effect.map.row_times(level, drawn.x));
-      if (effect.weight) values.back() += effect.weight(drawn.theta) * effect.weighted_map.row_times(level, drawn.x);
-    }
+    const core::Vector values = posterior::levels_of(effect, drawn.theta, drawn.x);
+    for (std::size_t k = 0; k < values.size(); ++k) rows.add({effect.name, effect.levels[k], values[k]});
   }
-  return Table({Column::factor("term", terms), Column::factor("level", levels), Column("value", values)});
+  return rows.table();
 }
 
 Table true_clusters(const core::Clusters& clusters, const studies::Replicate& drawn) {
-  core::Vector groups;
-  for (const core::Index group : drawn.groups) groups.push_back(group + 1);
+  const core::Vector groups = core::mapped(drawn.groups, [](core::Index group) { return group + 1.0; });
   return Table({Column::factor("area", clusters.areas), Column("group", groups)});
 }
 
@@ -59,7 +55,7 @@ std::string describe_simulation(const Result& result) {
   for (std::size_t row = 0; row < parameters.rows(); ++row) {
     const std::string name = parameters["name"].text(row);
     const std::string& prior = record["priors"][name].text();
-    if (prior.empty() && studies::parameter_key(name) != name) continue;
+    if (prior.empty() && core::parameter_key(name) != name) continue;
     const bool drawn = !prior.empty() && !prior.starts_with("fixed");
     rows.push_back({name, core::brief(parameters["value"].numbers()[row]), drawn ? "drawn from " + prior : ""});
   }

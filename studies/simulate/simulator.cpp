@@ -5,15 +5,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "lapwing/error.hpp"
 #include "model/build.hpp"
+#include "model/priors/prior_book.hpp"
 #include "model/terms/term.hpp"
-#include "studies/simulate/columns.hpp"
-#include "studies/simulate/prior_draws.hpp"
-#include "studies/simulate/settings.hpp"
 
 namespace lapwing::studies {
 namespace {
@@ -31,35 +30,21 @@ std::vector<std::string> level_names(const Problem& problem) {
   return names;
 }
 
-std::vector<std::string> hyperparameter_names(const Problem& problem) {
-  std::vector<std::string> names;
-  names.reserve(problem.hyperparameters.size());
-  for (const core::Hyperparameter& each : problem.hyperparameters) names.push_back(each.name);
-  return names;
-}
-
 std::vector<std::string> reported_names(const Problem& problem) {
   std::vector<std::string> names = problem.coefficient_names;
   for (const core::Hyperparameter& each : problem.hyperparameters) {
     names.push_back(each.name);
-    if (!each.is_sd) continue;
-    for (const char* form : {"variance", "precision"})
-      names.push_back(each.name.substr(0, each.name.size() - 2) + form);
+    if (each.is_sd) core::append(names, {each.name_of(2), each.name_of(-2)});
   }
   for (const core::Derived& each : problem.derived) names.push_back(each.name);
-  for (const std::string& name : level_names(problem)) names.push_back(name);
+  core::append(names, level_names(problem));
   return names;
 }
 
 /// The place of a parameter among `names`, under any of its spellings, or -1.
 Index place_among(const std::vector<std::string>& names, const std::string& name) {
-  const auto found = std::ranges::find(names, parameter_key(name), parameter_key);
-  return found == names.end() ? -1 : static_cast<Index>(found - names.begin());
-}
-
-/// A joint prior, such as that of `mleroux.covariance`, gives way to true values of its parts.
-void unset_joint_prior(ModelOptions& options, const std::string& part) {
-  if (!part.ends_with(".rho")) unset(options, part.substr(0, part.find('.')) + ".covariance");
+  const Index place = core::position_of(names, core::parameter_key(name), core::parameter_key);
+  return place < count(names) ? place : -1;
 }
 
 /// `value` in each row that has its offsets and trials, and may therefore have a response.
@@ -109,7 +94,7 @@ void Simulator::take_truth(const Scenario& scenario) {
     const Table zeros = Table(design_).set({response_, made_up_responses(scenario, design_, logged_ ? 1 : 0)});
     named = model::assemble_problem(scenario.formula, zeros, scenario.graph, options);
   }
-  const std::vector<std::string> hyperparameters = hyperparameter_names(named);
+  const std::vector<std::string> hyperparameters = core::mapped(named.hyperparameters, &core::Hyperparameter::name);
   const std::vector<std::string> levels = level_names(named);
   coefficients_.assign(named.coefficient_names.size(), core::not_a_number);
   std::vector<std::string> seen;
@@ -123,12 +108,13 @@ void Simulator::take_truth(const Scenario& scenario) {
       levels_.resize(levels.size(), core::not_a_number);
       levels_[k] = value;
     } else if (place_among(hyperparameters, name) >= 0) {
-      unset(options, name);
-      unset_joint_prior(options, name);
+      model::unset(options, name);
+      // A joint prior, such as that of `mleroux.covariance`, gives way to true values of its parts.
+      if (!name.ends_with(".rho")) model::unset(options, name.substr(0, name.find('.')) + ".covariance");
       options.fixed.emplace_back(name, value);
     } else {
       std::vector<std::string> all = named.coefficient_names;
-      for (const auto* more : {&hyperparameters, &levels}) all.insert(all.end(), more->begin(), more->end());
+      for (const auto* more : {&hyperparameters, &levels}) core::append(all, *more);
       throw InputError(
           fmt::format("`{}` cannot be given a true value in this model; choose among {}", name, core::listed(all, 20)));
     }

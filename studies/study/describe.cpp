@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
-#include "studies/study/figures.hpp"
+#include "studies/study/replicate_fits.hpp"
 
 namespace lapwing::studies {
 namespace {
@@ -25,7 +26,7 @@ std::string measure_lines(const Table& figures, const std::string& title, std::s
     const std::string arm = figures["arm"].text(row);
     const std::string name = figures["name"].text(row);
     if (lines.back().front() != arm) lines.push_back({arm});
-    const std::size_t column = std::ranges::find(lines.front(), name) - lines.front().begin();
+    const std::size_t column = core::position_of(lines.front(), name);
     if (column == lines.front().size()) lines.front().push_back(name);
     lines.back().resize(lines.front().size(), "-");
     lines.back()[column] = figure_text(figures["value"].numbers()[row], figures["se"].numbers()[row], level > 0);

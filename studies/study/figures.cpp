@@ -1,4 +1,4 @@
-#include "studies/study/figures.hpp"
+#include "studies/study/replicate_fits.hpp"
 
 #include <fmt/core.h>
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "core/lists.hpp"
 #include "core/text.hpp"
 #include "io/output/file.hpp"
 #include "lapwing/error.hpp"
@@ -31,20 +32,13 @@ class Section final : public options::Source {
     if (const toml::node* node = find(key)) whole = whole_of(key, *node);
   }
 
-  void read(std::string_view key, std::vector<std::string>& texts) {
-    for (const toml::node* item : items(key)) texts.push_back(text_of(key, *item));
-  }
-
-  void read(std::string_view key, std::vector<double>& numbers) {
-    if (has(key)) numbers.clear();
-    for (const toml::node* item : items(key)) numbers.push_back(number_of(key, *item));
-  }
-
-  void read(std::string_view key, NamedValues& values) {
+  NamedValues named_values(std::string_view key) {
+    NamedValues values;
     const toml::node* node = find(key);
-    if (node == nullptr) return;
+    if (node == nullptr) return values;
     if (!node->is_table()) fail(*node, fmt::format("`{0}` must be a table, as in `{0} = {{ car.gamma = 0.9 }}`", key));
     flatten(*node->as_table(), "", values);
+    return values;
   }
 
   /// Reads text and passes it through `convert`, whose errors get the line.
@@ -65,9 +59,7 @@ class Section final : public options::Source {
     const toml::node* node = find(key);
     if (node == nullptr) return {};
     if (!node->is_array()) return {node};
-    std::vector<const toml::node*> elements;
-    for (const toml::node& element : *node->as_array()) elements.push_back(&element);
-    return elements;
+    return core::mapped(*node->as_array(), [](const toml::node& element) { return &element; });
   }
 
   int whole_of(std::string_view key, const toml::node& node) const {
@@ -93,11 +85,16 @@ class Section final : public options::Source {
   double number(std::string_view name) override { return number_of(name, at(name)); }
   std::uint64_t natural(std::string_view name) override { return whole_of(name, at(name)); }
   std::string text(std::string_view name) override { return text_of(name, at(name)); }
-  options::Numbers numbers(std::string_view name) override { return read_anew<options::Numbers>(name); }
-  options::Texts texts(std::string_view name) override { return read_anew<options::Texts>(name); }
+  options::Numbers numbers(std::string_view name) override {
+    return core::mapped(items(name), [&](const toml::node* item) { return number_of(name, *item); });
+  }
+  options::Texts texts(std::string_view name) override {
+    const std::string key = key_of(name);
+    return core::mapped(items(key), [&](const toml::node* item) { return text_of(key, *item); });
+  }
   options::NamedNumbers named_numbers(std::string_view name) override {
     options::NamedNumbers named;
-    for (const auto& [key, value] : read_anew<NamedValues>(name)) named.push_back({key, {value}});
+    for (const auto& [key, value] : named_values(name)) named.push_back({key, {value}});
     return named;
   }
   Table table(std::string_view name) override {
@@ -127,15 +124,8 @@ class Section final : public options::Source {
   }
   const toml::node& at(std::string_view name) const { return *table_.get(key_of(name)); }
 
-  template <class Target>
-  Target read_anew(std::string_view name) {
-    Target target;
-    read(key_of(name), target);
-    return target;
-  }
-
   const toml::node* find(std::string_view key) {
-    if (std::ranges::count(known_, key) == 0) known_.emplace_back(key);
+    core::add_once(known_, std::string(key));
     return table_.get(key);
   }
 
@@ -172,8 +162,8 @@ Arm arm_from(Section section) {
   section.read(options::table(arm.options.mcmc), {"keep-field"});
   arm.name = name_of(arm.options.method);
   section.read("name", arm.name);
-  section.read("priors", arm.priors);
-  section.read("fix", arm.fixed);
+  arm.priors = section.texts("priors");
+  arm.fixed = section.named_values("fix");
   section.read("formula", arm.formula);
   section.read("family", arm.family, family_named);
   section.refuse_other_keys();
@@ -195,8 +185,8 @@ Scenario scenario_from(Section& section, const std::filesystem::path& folder) {
   scenario.data = section.table("data");
   section.read("graph", scenario.graph, [&](const std::string& name) { return read_graph(folder / name); });
   read_lattice(section, scenario.graph);
-  section.read("columns", scenario.columns);
-  section.read("truth", scenario.truth);
+  scenario.columns = section.texts("columns");
+  scenario.truth = section.named_values("truth");
   return scenario;
 }
 
@@ -218,8 +208,8 @@ Study read_study(const std::filesystem::path& file) {
   section.read("title", plan.title);
   section.read_whole("replicates", plan.replicates);
   section.read_whole("seed", plan.seed);
-  section.read("levels", plan.levels);
-  section.read("parameters", plan.parameters);
+  if (const auto levels = section.numbers("levels"); section.has("levels")) plan.levels = levels;
+  plan.parameters = section.texts("parameters");
   plan.scenario = scenario_from(section, file.parent_path());
   for (const toml::node* arm : section.items("arm")) {
     if (!arm->is_table()) section.fail(*arm, "begin each arm with a line `[[arm]]`");

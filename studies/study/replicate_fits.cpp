@@ -6,17 +6,20 @@
 
 #include "classical/car_model.hpp"
 #include "core/inference.hpp"
+#include "core/lists.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "model/build.hpp"
+#include "model/priors/prior_book.hpp"
 #include "options/table.hpp"
-#include "studies/batch/fingerprint.hpp"
-#include "studies/simulate/settings.hpp"
+#include "studies/batch/jobs.hpp"
 #include "studies/study/scores.hpp"
 
 namespace lapwing::studies {
 namespace {
+
+using core::parameter_key;
 
 const std::string& formula_of(const Arm& arm, const Scenario& scenario) {
   return arm.formula.empty() ? scenario.formula : arm.formula;
@@ -32,10 +35,7 @@ ModelOptions model_of(const Arm& arm, const Scenario& scenario) {
   }
   options.family = arm.family.value_or(options.family);
   if (options.family != Family::binomial) options.trials.clear();
-  for (const std::string& prior : arm.priors) unset(options, subject_of(prior));
-  for (const auto& [name, value] : arm.fixed) unset(options, name);
-  options.priors.insert(options.priors.end(), arm.priors.begin(), arm.priors.end());
-  options.fixed.insert(options.fixed.end(), arm.fixed.begin(), arm.fixed.end());
+  model::replace_settings(options, arm.priors, arm.fixed);
   return options;
 }
 
@@ -86,7 +86,7 @@ void ReplicateFits::choose_quantities() {
     if (!has_scales || (same != given.end() && *same == names[k])) quantities_.push_back(names[k]);
   }
   for (const std::string& name : quantities_) {
-    places_.push_back(std::ranges::find(names, name) - names.begin());
+    places_.push_back(core::position_of(names, name));
     if (places_.back() < names.size()) continue;
     throw InputError(fmt::format("`parameters` holds `{}`, but the true model has {}", name, core::listed(names, 20)));
   }
@@ -123,9 +123,7 @@ core::Vector ReplicateFits::score(const Model& model, const Posterior& posterior
   const Marginal none;
   for (std::size_t k = 0; k < places_.size(); ++k) {
     const Marginal* marginal = estimated_parameter(model, posterior, quantities_[k]);
-    const core::Vector own =
-        scores_of(marginal != nullptr ? *marginal : none, truth.parameters[places_[k]], plan_.levels);
-    scores.insert(scores.end(), own.begin(), own.end());
+    core::append(scores, scores_of(marginal != nullptr ? *marginal : none, truth.parameters[places_[k]], plan_.levels));
   }
   std::vector<Average> over_rows(measures_at(plan_.levels).size());
   for (std::size_t row = 0; row < truth.fitted.size(); ++row) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "lapwing/posterior.hpp"
 #include "lapwing/study.hpp"
 #include "studies/simulate/simulator.hpp"
@@ -32,5 +34,11 @@ class ReplicateFits {
   std::vector<std::string> quantities_;
   std::vector<std::size_t> places_;  // Of the scored parameters among the simulator's.
 };
+
+/// The tables and record of a study, from the outcomes of its fits, arm after arm.
+Result collect_study(const ReplicateFits& fits, std::span<const Value> outcomes);
+
+/// The main figures, for a person to read.
+std::string describe_study(const Result& result);
 
 }  // namespace lapwing::studies

@@ -10,7 +10,7 @@
 #include "lapwing/error.hpp"
 #include "lapwing/store.hpp"
 #include "studies/batch/jobs.hpp"
-#include "studies/study/figures.hpp"
+#include "studies/study/replicate_fits.hpp"
 
 namespace lapwing {
 namespace {
@@ -35,18 +35,16 @@ void check_plan(const Study& plan) {
   }
 }
 
-void check_study_folder(const std::filesystem::path& folder) {
-  check_destination(folder, "study");
-  io::check_folder(folder, std::vector<std::string>{"differences.csv", "arms.csv", "messages.csv"});
-}
-
 }  // namespace
 
 Result study(const Study& plan, const StudyOptions& options) {
   const core::Stopwatch watch;
   check_plan(plan);
   const bool stored = !options.folder.empty();
-  if (stored) check_study_folder(options.folder);
+  if (stored) {
+    check_destination(options.folder, "study");
+    io::check_folder(options.folder, std::vector<std::string>{"differences.csv", "arms.csv", "messages.csv"});
+  }
   const studies::ReplicateFits fits(plan);
   const std::vector<Value> outcomes =
       studies::run_jobs(core::count(plan.arms) * plan.replicates,

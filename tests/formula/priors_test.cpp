@@ -1,4 +1,4 @@
-#include "model/priors/priors.hpp"
+#include "model/priors/density.hpp"
 
 #include <catch2/catch.hpp>
 #include <cmath>

@@ -68,8 +68,9 @@ TEST_CASE("a long series keeps whole maps, ends with the last, and counts every 
 
 TEST_CASE("a million rows make a small page that says what it left out") {
   constexpr int rows = 1'000'000;
-  const std::string page = render(fit_of(Table({column_of("row", rows, [](int row) { return row + 1; }),
-                                                column_of("mean", rows, [](int row) { return row / 7.0; })})));
+  const Result fit = fit_of(Table({column_of("row", rows, [](int row) { return row + 1; }),
+                                   column_of("mean", rows, [](int row) { return row / 7.0; })}));
+  const std::string page = render(fit, nullptr, fit.record, {});
   CHECK(page.size() < 2'000'000);
   CHECK(page.find("first 40000 of 1000000 fitted values") != std::string::npos);
 }
@@ -116,7 +117,7 @@ TEST_CASE("no text from a result or an outline can become markup, or fill a slot
   Result result = fit_of(Table({Column::factor("id", {text}), {"mean", Vector{1}}, {text, Vector{1}}}));
   result.summary = text;
   result.record.set("command", text).set(text, 1);
-  const std::string page = render(result, text);
+  const std::string page = render(result, nullptr, result.record, text);
   CHECK(page.find("</script><b>") == std::string::npos);
   CHECK(page.find("<!--") == std::string::npos);
   CHECK(page.find(R"(type="application/json">\u003c/script>\u003cb>)") != std::string::npos);

@@ -5,8 +5,6 @@
 
 #include "core/random.hpp"
 #include "io/output/json.hpp"
-#include "report/map/projection.hpp"
-#include "report/map/simplify.hpp"
 #include "report/map/topology.hpp"
 #include "report/report.hpp"
 

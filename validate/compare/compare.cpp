@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
-#include "validate/compare/parameters.hpp"
-#include "validate/compare/ranking.hpp"
+#include "validate/compare/comparison.hpp"
 
 namespace lapwing {
 namespace validate {
@@ -81,8 +81,7 @@ Result result_of(const Comparison& found, const std::vector<Sample>& samples) {
   add("fields", found.fields);
   add("ranking", found.ranking);
 
-  std::vector<std::string> labels;
-  for (const Sample& sample : samples) labels.push_back(sample.label);
+  const std::vector<std::string> labels = core::mapped(samples, &Sample::label);
   std::string finding;
   for (const std::string& sentence : found.findings) finding += (finding.empty() ? "" : "; ") + sentence;
   result.record.set("sources", labels).set("finding", finding).set("outliers", found.outliers);
@@ -97,9 +96,7 @@ Result result_of(const Comparison& found, const std::vector<Sample>& samples) {
 Result compare(const std::vector<Source>& sources, const CompareOptions& options) {
   const std::vector<validate::Sample> samples = validate::samples_of(sources, options);
   validate::Comparison found;
-  for (const Source& source : sources) {
-    found.notes.insert(found.notes.end(), source.draws.notes().begin(), source.draws.notes().end());
-  }
+  for (const Source& source : sources) core::append(found.notes, source.draws.notes());
   validate::rank_fits(sources, found);
   validate::compare_parameters(samples, options.parameters, found);
   validate::compare_fields(samples, found);

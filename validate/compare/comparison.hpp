@@ -2,6 +2,8 @@
 
 #include "core/table_builder.hpp"
 #include "core/types.hpp"
+#include "lapwing/compare.hpp"
+#include "validate/compare/samples.hpp"
 
 namespace lapwing::validate {
 
@@ -19,5 +21,13 @@ struct Comparison {
   core::TableBuilder ranking{text_column("source"), text_column("criterion"), "value", "difference", "se"};
   std::vector<std::string> findings, outliers, notes, warnings;
 };
+
+/// Compares the distributions of the `wanted` parameters or, if there are none, of all that the first sample shares
+/// with another. Throws InputError for a wanted one that it does not share.
+void compare_parameters(const std::vector<Sample>& samples, const std::vector<std::string>& wanted, Comparison& into);
+
+/// Ranks the fits among the sources by each criterion that two of them have. If they are not all fits of the same
+/// responses, it warns instead.
+void rank_fits(const std::vector<Source>& sources, Comparison& into);
 
 }  // namespace lapwing::validate

@@ -1,4 +1,4 @@
-#include "validate/compare/parameters.hpp"
+#include "validate/compare/comparison.hpp"
 
 #include <fmt/core.h>
 
@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "core/lists.hpp"
 #include "core/normal.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
@@ -14,6 +15,7 @@
 namespace lapwing::validate {
 namespace {
 
+using core::add_once;
 using core::count;
 using core::Index;
 using core::Vector;
@@ -28,10 +30,6 @@ struct SharedParameter {
   std::string name;
   std::vector<Index> holders;
 };
-
-void add_once(std::vector<std::string>& texts, const std::string& text) {
-  if (std::find(texts.begin(), texts.end(), text) == texts.end()) texts.push_back(text);
-}
 
 using Holders = std::map<std::string, std::vector<Index>>;
 
@@ -113,8 +111,7 @@ class EcdfComparison {
     }
     points_ = points_spanning(distributions_);
     for (const Distribution& distribution : distributions_) {
-      Vector& curve = curves_.emplace_back();
-      for (const double x : points_) curve.push_back(distribution.cdf(x));
+      curves_.push_back(core::mapped(points_, [&](double x) { return distribution.cdf(x); }));
     }
   }
 

@@ -1,4 +1,4 @@
-#include "validate/compare/ranking.hpp"
+#include "validate/compare/comparison.hpp"
 
 #include <fmt/core.h>
 

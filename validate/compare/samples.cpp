@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/lists.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
@@ -75,7 +76,7 @@ std::vector<RowNumbers> chains_in(const Table& draws) {
   std::vector<RowNumbers> chains(1);
   for (std::size_t row = 0; row < draws.rows(); ++row) {
     const std::string label = column == columns.end() ? "" : column->text(row);
-    const std::size_t chain = std::find(labels.begin(), labels.end(), label) - labels.begin();
+    const std::size_t chain = core::position_of(labels, label);
     if (chain == labels.size()) labels.push_back(label);
     chains.resize(labels.size());
     chains[chain].push_back(row);
@@ -136,9 +137,8 @@ std::vector<std::string> Sample::parameters() const {
 
 Distribution Sample::distribution(const std::string& parameter) const {
   if (chains.empty()) return Distribution(fit->parameter(parameter));
-  std::vector<core::Vector> values;
-  for (const RowNumbers& rows : chains) values.push_back(finite_draws(draws, draws[parameter], rows));
-  return Distribution(values);
+  return Distribution(
+      core::mapped(chains, [&](const RowNumbers& rows) { return finite_draws(draws, draws[parameter], rows); }));
 }
 
 std::vector<std::pair<double, double>> Sample::field() const {

@@ -6,15 +6,10 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "formula/evaluate.hpp"
+#include "model/priors/prior_book.hpp"
 
 namespace lapwing::validate {
 namespace {
-
-/// The parameter that a setting names, with a variance or precision taken for its sd.
-std::string parameter_set_by(std::string_view setting) {
-  return core::parameter_key(setting.substr(0, setting.rfind('~')));
-}
 
 /// Makes it the distribution of `factor` times its variable. Returns false if that is not of the same family.
 bool rescale(model::PriorCall& call, double factor) {
@@ -40,26 +35,9 @@ double to_four_digits(double value) { return core::parse_number(fmt::format("{:.
 
 }  // namespace
 
-model::PriorCall recorded_call(std::string_view text) {
-  const formula::Expression written = formula::parse_expression(text);
-  model::PriorCall call{.function = written.word};
-  for (const formula::Expression& argument : written.arguments)
-    call.arguments.push_back(formula::constant_of(argument));
-  return call;
-}
-
 Model with_alternative(const Model& model, const Alternative& alternative) {
-  std::vector<std::string> named;
-  for (const std::string& prior : alternative.priors) named.push_back(parameter_set_by(prior));
-  for (const auto& setting : alternative.fixed) named.push_back(parameter_set_by(setting.first));
-  const auto is_replaced = [&](std::string_view setting) {
-    return std::find(named.begin(), named.end(), parameter_set_by(setting)) != named.end();
-  };
   ModelOptions options = model.options();
-  std::erase_if(options.priors, is_replaced);
-  std::erase_if(options.fixed, [&](const auto& setting) { return is_replaced(setting.first); });
-  options.priors.insert(options.priors.end(), alternative.priors.begin(), alternative.priors.end());
-  options.fixed.insert(options.fixed.end(), alternative.fixed.begin(), alternative.fixed.end());
+  model::replace_settings(options, alternative.priors, alternative.fixed);
   return {model.formula(), model.data(), model.graph(), std::move(options)};
 }
 
@@ -72,7 +50,7 @@ void add_rescaled(Alternative& alternative, const std::string& target, const cor
   const std::string text = source.prior->text();
   const std::size_t tilde = text.rfind(" ~ ");
   const std::string given_on = text.substr(0, tilde);
-  model::PriorCall call = recorded_call(text.substr(tilde + 3));
+  model::PriorCall call = model::parse_prior(text.substr(tilde + 3));
   const int power = given_on.ends_with(".variance") ? 2 : given_on.ends_with(".precision") ? -2 : 1;
   if (!rescale(call, std::pow(factor, call.function == "pc" ? 1 : power))) return;
   for (double& argument : call.arguments) argument = to_four_digits(argument);

@@ -6,9 +6,6 @@
 
 namespace lapwing::validate {
 
-/// A distribution as the record of a fit spells it, such as "normal(0, 2.5)".
-model::PriorCall recorded_call(std::string_view text);
-
 /// The model under other priors.
 Model with_alternative(const Model& model, const Alternative& alternative);
 

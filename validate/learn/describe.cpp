@@ -1,10 +1,11 @@
-#include "validate/learn/describe.hpp"
+#include "validate/learn/analysis.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/text.hpp"
 #include "posterior/joint/extend.hpp"
@@ -35,7 +36,7 @@ std::string overlap_lines(const Table& pairs, const std::string& label) {
 /// A line for each quantity, and a column for each set of priors.
 std::string sensitivity_lines(const Table& pairs, const std::vector<std::string>& labels) {
   std::vector<std::vector<std::string>> lines = {{""}};
-  lines[0].insert(lines[0].end(), labels.begin(), labels.end());
+  core::append(lines[0], labels);
   for (std::size_t row = 0; row < pairs.rows(); ++row) {
     const std::string name = pairs["name"].text(row);
     auto line = std::find_if(lines.begin(), lines.end(), [&](const auto& cells) { return cells[0] == name; });
@@ -43,8 +44,8 @@ std::string sensitivity_lines(const Table& pairs, const std::vector<std::string>
       line = lines.emplace(line, labels.size() + 1, "-");
       line->front() = name;
     }
-    const auto column = std::find(labels.begin(), labels.end(), pairs["prior"].text(row)) - labels.begin();
-    (*line)[1 + column] = core::brief(pairs["posterior_median"].numbers()[row], 3);
+    (*line)[1 + core::position_of(labels, pairs["prior"].text(row))] =
+        core::brief(pairs["posterior_median"].numbers()[row], 3);
   }
   return core::aligned(lines);
 }
@@ -55,9 +56,7 @@ std::string sensitivity_finding(const Table& pairs) {
   if (pairs.rows() == 0 || pairs["prior"].text(0) == pairs["prior"].text(pairs.rows() - 1)) return {};
   std::vector<std::string> moved;
   for (std::size_t row = 0; row < pairs.rows(); ++row) {
-    const std::string name = pairs["name"].text(row);
-    const bool is_new = std::find(moved.begin(), moved.end(), name) == moved.end();
-    if (is_new && std::abs(pairs["shift"].numbers()[row]) > notable_shift) moved.push_back(name);
+    if (std::abs(pairs["shift"].numbers()[row]) > notable_shift) core::add_once(moved, pairs["name"].text(row));
   }
   return fmt::format("the other priors move {} by more than half a posterior sd",
                      moved.empty() ? "no median" : "the median of " + core::listed(moved));

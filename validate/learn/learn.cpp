@@ -4,14 +4,13 @@
 
 #include <algorithm>
 
+#include "core/lists.hpp"
 #include "core/stopwatch.hpp"
 #include "core/table_builder.hpp"
 #include "core/text.hpp"
 #include "lapwing/error.hpp"
 #include "validate/learn/alternatives.hpp"
-#include "validate/learn/describe.hpp"
-#include "validate/learn/prior_posterior.hpp"
-#include "validate/learn/starts.hpp"
+#include "validate/learn/analysis.hpp"
 
 namespace lapwing {
 namespace validate {
@@ -38,7 +37,7 @@ void check_learning(const Model& model, const LearnOptions& options) {
   if (options.starts == 0 && !options.fit.mcmc.init.empty()) throw InputError("`init` has no effect if `starts` is 0");
   std::vector<std::string> labels = {"", own_label};
   for (const Alternative& each : options.alternatives) {
-    if (std::find(labels.begin(), labels.end(), each.label) != labels.end()) {
+    if (core::contains(labels, each.label)) {
       throw InputError(fmt::format("the label `{}` is empty or taken; give each alternative its own", each.label));
     }
     if (settings_text(each).empty()) throw InputError(fmt::format("the alternative `{}` sets no prior", each.label));
@@ -95,9 +94,8 @@ class SensitivityAnalysis {
       if (!pair.prior) (pair.is_improper ? improper : unknown).push_back(pair.name);
     }
     notes_ = model_.data().notes();
-    for (const auto* more : {&model_.graph().notes(), &model_.problem().notes}) {
-      notes_.insert(notes_.end(), more->begin(), more->end());
-    }
+    core::append(notes_, model_.graph().notes());
+    core::append(notes_, model_.problem().notes);
     if (!improper.empty()) notes_.push_back("skipped, as the prior is improper: " + core::listed(improper, 20));
     if (!unknown.empty()) notes_.push_back("skipped, as only a joint prior is given: " + core::listed(unknown, 20));
   }
@@ -125,8 +123,8 @@ class SensitivityAnalysis {
         const Alternative fair = fair_alternative(model_.problem(), term, ratio);
         table.add({term.name, is_exact ? "exact" : "thumb", settings_text(fair), ratio, share_median(fair, term.name)});
         if (!is_exact) continue;
-        fair_.priors.insert(fair_.priors.end(), fair.priors.begin(), fair.priors.end());
-        fair_.fixed.insert(fair_.fixed.end(), fair.fixed.begin(), fair.fixed.end());
+        core::append(fair_.priors, fair.priors);
+        core::append(fair_.fixed, fair.fixed);
       }
     }
     return table.table();
@@ -162,7 +160,7 @@ class SensitivityAnalysis {
     std::vector<std::string> all = own;
     for (const Analysis& analysis : analyses_) {
       for (const std::string& warning : analysis.warnings) {
-        if (std::find(own.begin(), own.end(), warning) != own.end()) continue;
+        if (core::contains(own, warning)) continue;
         all.push_back(fmt::format("under the priors `{}`, {}", analysis.label, warning));
       }
     }

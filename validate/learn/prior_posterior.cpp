@@ -1,8 +1,9 @@
-#include "validate/learn/prior_posterior.hpp"
+#include "validate/learn/analysis.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "core/table_builder.hpp"
@@ -22,7 +23,7 @@ constexpr double unidentified_overlap = 0.8;
 PriorPosterior parameter_pair(const core::Problem& problem, const mcmc::Parameter& parameter, const Posterior& fit) {
   PriorPosterior pair{.name = parameter.name, .posterior = Univariate(fit.parameter(parameter.name))};
   if (parameter.kind == mcmc::Parameter::Kind::coefficient) {
-    const model::PriorCall call = recorded_call(problem.priors[parameter.name].text());
+    const model::PriorCall call = model::parse_prior(problem.priors[parameter.name].text());
     pair.is_improper = call.function == "flat";
     if (call.function == "normal")
       pair.prior = Univariate(core::gaussian_marginal(call.arguments[0], call.arguments[1]));
@@ -64,7 +65,7 @@ void add_shares(Analysis& analysis, const Model& model, const SharePriors& prior
   const Table shares = method_used(model, fitting.method) == Method::nested
                            ? draw(model, analysis.fit, drawing)
                            : sampled_shares(model.problem(), terms, fitting);
-  analysis.warnings.insert(analysis.warnings.end(), shares.notes().begin(), shares.notes().end());
+  core::append(analysis.warnings, shares.notes());
   for (const posterior::Convolution& term : terms) {
     const core::View values = shares[term.name].numbers();
     const Marginal posterior = core::marginal_from_draws({values.begin(), values.end()}, core::link_onto(0, 1));
@@ -149,7 +150,7 @@ Table density_table(std::span<const Analysis> analyses) {
       if (!pair.prior) continue;
       // A vague prior has no quantile of its own where the posterior lies.
       core::Vector at = spanning_quantiles(pair.prior, 41, 3);
-      for (const double x : spanning_quantiles(pair.posterior, 21, 3)) at.push_back(x);
+      core::append(at, spanning_quantiles(pair.posterior, 21, 3));
       add_curve(analysis, pair, "prior", pair.prior, std::move(at));
     }
   }

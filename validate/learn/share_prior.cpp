@@ -11,15 +11,14 @@
 #include "core/sparse/system.hpp"
 #include "core/special.hpp"
 #include "lapwing/error.hpp"
+#include "model/terms/blocks.hpp"
 #include "validate/learn/alternatives.hpp"
 
 namespace lapwing::validate {
 namespace {
 
 const core::Block& block_behind(const core::Problem& problem, const core::Effect& effect) {
-  const core::Index element = effect.map.column[0];
-  return *std::find_if(problem.blocks.begin(), problem.blocks.end(),
-                       [&](const core::Block& block) { return element < block.start + block.size(); });
+  return problem.blocks[model::block_holding(problem, effect.map.column[0])];
 }
 
 /// The mixing weight of bym2(), or -1.
@@ -36,12 +35,6 @@ double log_scale_of(const core::Block& block, core::Theta theta, bool is_spatial
   return std::log(theta[block.scale]) + std::log(share) / 2;
 }
 
-core::Vector precision_entries(const core::Block& block, core::Theta theta) {
-  core::Vector entries(block.pattern.entries());
-  block.precision(theta, entries);
-  return entries;
-}
-
 /// The logs of the SDs across areas of draws from a block's own distribution. One that is free to shift is tied down
 /// at its pin, which changes no SD.
 core::Vector log_spreads(const core::Problem& problem, const core::Block& block, int draws, core::Random& random) {
@@ -54,7 +47,7 @@ core::Vector log_spreads(const core::Problem& problem, const core::Block& block,
   alone.blocks[0].start = 0;
   const core::Vector theta = problem.starting_theta();
   core::Vector weights(size);
-  if (!block.proper) weights[block.pins[0]] = precision_entries(block, theta)[0];
+  if (!block.proper) weights[block.pins[0]] = model::precision_entries(block, theta)[0];
 
   const core::SystemPlan plan(alone);
   core::System system(plan, 1);
@@ -104,7 +97,7 @@ std::optional<SharePrior> SharePrior::of(const Model& model, const posterior::Co
   for (int k = 0; k < fields; ++k) prior.logits_[k] -= others[k] + scales;
 
   // The diagonal of the unit precision counts the neighbours, and allows for weights and scaling.
-  const core::Vector entries = precision_entries(spatial, theta);
+  const core::Vector entries = model::precision_entries(spatial, theta);
   double diagonal = 0;
   for (core::Index i = 0; i < spatial.size(); ++i) diagonal += entries[spatial.pattern.start[i + 1] - 1];
   prior.rule_of_thumb_ratio_ = 0.7 * std::sqrt(diagonal / spatial.size()) * std::exp(spatial_scale);

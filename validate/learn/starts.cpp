@@ -1,4 +1,4 @@
-#include "validate/learn/starts.hpp"
+#include "validate/learn/analysis.hpp"
 
 #include <fmt/core.h>
 

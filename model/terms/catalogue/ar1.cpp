@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "model/terms/conditioning.hpp"
+#include "model/terms/blocks.hpp"
 #include "model/terms/temporal.hpp"
 
 namespace lapwing::model {

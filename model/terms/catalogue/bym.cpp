@@ -1,4 +1,3 @@
-#include "model/terms/mixing_prior.hpp"
 #include "model/terms/spatial.hpp"
 
 namespace lapwing::model {

@@ -1,4 +1,4 @@
-#include "model/terms/conditioning.hpp"
+#include "model/terms/blocks.hpp"
 #include "model/terms/neighbourhood.hpp"
 #include "model/terms/spatial.hpp"
 

@@ -7,7 +7,7 @@
 
 #include "core/graph_data.hpp"
 #include "core/text.hpp"
-#include "model/terms/conditioning.hpp"
+#include "model/terms/blocks.hpp"
 #include "model/terms/metrics.hpp"
 #include "model/terms/neighbourhood.hpp"
 #include "model/terms/spatial.hpp"
@@ -48,8 +48,8 @@ struct BorderWeights {
 
 /// Sets each border's cut, and returns the different ones in order. Those that differ only by rounding become one.
 Vector set_cuts(BorderWeights& weights) {
-  Vector cuts;
-  for (const double value : weights.metrics[0]) cuts.push_back(value > 0 ? std::numbers::ln2 / value : infinity);
+  Vector cuts =
+      mapped(weights.metrics[0], [](double value) { return value > 0 ? std::numbers::ln2 / value : infinity; });
   weights.cut_of_border = cuts;
   std::sort(cuts.begin(), cuts.end());
   cuts.erase(std::unique(cuts.begin(), cuts.end(), [](double kept, double cut) { return cut <= kept * (1 + 1e-10); }),
