@@ -1,7 +1,7 @@
-import { chart, dots, guide, line } from '../common/chart.js';
+import { chartFigure, dots, guide, line } from '../common/chart.js';
 import { seriesColour } from '../common/colours.js';
-import { clamp, extent, groupBy, known, pluck, sequence, spaced } from '../common/data.js';
-import { figure, gallery } from '../common/figure.js';
+import { clamp, extent, groupBy, known, pluck, pointsOf, sequence, spaced } from '../common/data.js';
+import { gallery } from '../common/figure.js';
 import { amount } from '../common/format.js';
 import { choosing, section } from '../common/frame.js';
 import { plainTable } from '../common/table.js';
@@ -21,41 +21,30 @@ export function mixingSentence({ chains = [] }) {
 
 /** Each chain of `byChain`, a Map to rows with a `draw`, as a line of the column `name`. */
 export function traceFigure(title, caption, byChain, name) {
-  return figure(
-    title,
-    caption,
-    chart(() => ({
-      x: { title: 'Draw', tight: true },
-      legend: chainLegend([...byChain.keys()]),
-      marks: [...byChain.values()].map((rows, k) =>
-        line(
-          spaced(rows, 1000).map((row) => ({ x: row.draw, y: row[name] })),
-          { stroke: seriesColour(k), strokeWidth: 0.7, strokeOpacity: 0.75 },
-        ),
-      ),
-    })),
-  );
+  return chartFigure(title, caption, () => ({
+    x: { title: 'Draw', tight: true },
+    legend: chainLegend([...byChain.keys()]),
+    marks: [...byChain.values()].map((rows, k) =>
+      line(pointsOf(spaced(rows, 1000), 'draw', name), {
+        stroke: seriesColour(k),
+        strokeWidth: 0.7,
+        strokeOpacity: 0.75,
+      }),
+    ),
+  }));
 }
 
 // `stride` is the number of draws from one that the page holds to the next.
 function autocorrelationFigure(name, chains, stride) {
   const lags = clamp(Math.floor(chains[0].length / 4), 1, 50);
-  return figure(
-    `Autocorrelation of ${name}`,
-    'The sooner it falls to 0, the more each draw is worth.',
-    chart(() => ({
-      x: { title: 'Lag', whole: true, tight: true },
-      marks: [
-        guide({ y: 0 }),
-        chains.map((chain, k) =>
-          line(
-            autocorrelations(chain, lags).map((y, lag) => ({ x: lag * stride, y })),
-            { stroke: seriesColour(k), strokeWidth: 1.25 },
-          ),
-        ),
-      ],
-    })),
-  );
+  const curveOf = (chain) => autocorrelations(chain, lags).map((y, lag) => ({ x: lag * stride, y }));
+  return chartFigure(`Autocorrelation of ${name}`, 'The sooner it falls to 0, the more each draw is worth.', () => ({
+    x: { title: 'Lag', whole: true, tight: true },
+    marks: [
+      guide({ y: 0 }),
+      chains.map((chain, k) => line(curveOf(chain), { stroke: seriesColour(k), strokeWidth: 1.25 })),
+    ],
+  }));
 }
 
 function gelmanFigure(name, chains, stride) {
@@ -63,23 +52,13 @@ function gelmanFigure(name, chains, stride) {
   const lengths = sequence(39)
     .map((k) => Math.round(((k + 2) * shortest) / 40))
     .filter((length) => length >= 8);
-  return figure(
-    `Gelman plot of ${name}`,
-    'Split R-hat of the draws so far. It should settle below the dashed 1.01.',
-    chart(() => ({
-      x: { title: 'Draws in each chain', include: [0], tight: true },
-      y: { title: 'R-hat', include: [1, 1.02] },
-      marks: [
-        guide({ y: 1.01 }),
-        line(
-          lengths.map((length) => ({
-            x: length * stride,
-            y: splitRhat(chains.map((chain) => chain.slice(0, length))),
-          })),
-        ),
-      ],
-    })),
-  );
+  const rhatAt = (length) => ({ x: length * stride, y: splitRhat(chains.map((chain) => chain.slice(0, length))) });
+  const caption = 'Split R-hat of the draws so far. It should settle below the dashed 1.01.';
+  return chartFigure(`Gelman plot of ${name}`, caption, () => ({
+    x: { title: 'Draws in each chain', include: [0], tight: true },
+    y: { title: 'R-hat', include: [1, 1.02] },
+    marks: [guide({ y: 1.01 }), line(lengths.map(rhatAt))],
+  }));
 }
 
 function gewekeFigure(name, chains, stride) {
@@ -89,18 +68,14 @@ function gewekeFigure(name, chains, stride) {
       .map((start) => ({ x: start * stride, y: gewekeScore(chain.slice(start)) }));
   const caption =
     'The start of each chain against its end, as more is discarded. Most points should lie between the dashed lines.';
-  return figure(
-    `Geweke plot of ${name}`,
-    caption,
-    chart(() => ({
-      x: { title: 'Draws discarded' },
-      y: { title: 'z', include: [-3, 3] },
-      marks: [
-        guide({ y: -1.96 }, { y: 1.96 }),
-        chains.map((chain, k) => dots(scores(chain), { fill: seriesColour(k), size: 22 })),
-      ],
-    })),
-  );
+  return chartFigure(`Geweke plot of ${name}`, caption, () => ({
+    x: { title: 'Draws discarded' },
+    y: { title: 'z', include: [-3, 3] },
+    marks: [
+      guide({ y: -1.96 }, { y: 1.96 }),
+      chains.map((chain, k) => dots(scores(chain), { fill: seriesColour(k), size: 22 })),
+    ],
+  }));
 }
 
 /** Plots of the draws of one parameter at a time, starting with the one that mixes worst, and their diagnostics. */

@@ -2,6 +2,7 @@ import { libraries } from '../loader.js';
 import { hue, ink, typeface } from './colours.js';
 import { clamp, extent, known } from './data.js';
 import { present } from './dom.js';
+import { figure } from './figure.js';
 import { brief } from './format.js';
 import { showTooltip } from './tooltip.js';
 
@@ -16,6 +17,12 @@ export const dots = markOf('symbol', { fill: hue.blue, size: 30 });
 /** A point with only an x, or only a y, crosses the whole chart. */
 export const rules = markOf('rule', { stroke: hue.blue, strokeWidth: 1.5 });
 export const guide = (...points) => rules(points, { stroke: ink.muted, strokeWidth: 1, strokeDash: [4, 3] });
+
+/** Each point, with a bar from its `low` to its `high`. */
+export function intervalMarks(points) {
+  const spans = points.map((point) => ({ ...point, x: point.low, x2: point.high }));
+  return [rules(spans, { strokeWidth: 2 }), dots(points, { size: 55 })];
+}
 
 const chartTheme = {
   background: 'white',
@@ -118,23 +125,15 @@ function vegaMark({ type, points, style }, k) {
 }
 
 function legendParts(entries, width) {
-  const scale = (name, range) => ({ name, type: 'ordinal', domain: entries.map((entry) => entry.label), range });
+  const domain = entries.map((entry) => entry.label);
+  const scale = (name, valueOf) => ({ name, type: 'ordinal', domain, range: entries.map(valueOf) });
   const longest = Math.max(...entries.map((entry) => entry.label.length));
   const needed = entries.reduce((total, entry) => total + 6 * entry.label.length + 34, 0);
   return {
     scales: [
-      scale(
-        'legendColour',
-        entries.map((entry) => entry.colour),
-      ),
-      scale(
-        'legendShape',
-        entries.map((entry) => entry.shape ?? 'stroke'),
-      ),
-      scale(
-        'legendDash',
-        entries.map((entry) => entry.dash ?? [1, 0]),
-      ),
+      scale('legendColour', (entry) => entry.colour),
+      scale('legendShape', (entry) => entry.shape ?? 'stroke'),
+      scale('legendDash', (entry) => entry.dash ?? [1, 0]),
     ],
     legend: {
       stroke: 'legendColour',
@@ -196,6 +195,8 @@ export function chart(describe) {
     await view.runAsync();
   };
 }
+
+export const chartFigure = (title, caption, describe) => figure(title, caption, chart(describe));
 
 /** The y axis of a chart with one row for each label, the first at the top. Row k lies at y = k. */
 export function rowAxis(labels, width) {

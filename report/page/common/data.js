@@ -17,6 +17,8 @@ export const average = (values) => sum(values) / values.length;
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 export const distinct = (values) => [...new Set(values)];
 export const pluck = (rows, name) => rows.map((row) => row[name]);
+export const rowsWith = (rows = [], name, value) => rows.filter((row) => row[name] === value);
+export const pointsOf = (rows, x, y) => rows.map((row) => ({ x: row[x], y: row[y] }));
 export const sequence = (length) => Array.from({ length }, (_, k) => k);
 export const logit = (p) => Math.log(p / (1 - p));
 export const logistic = (x) => 1 / (1 + Math.exp(-x));

@@ -34,6 +34,8 @@ export function verdict(tone, headline, ...children) {
 
 export const warningsOf = (record) => (record.warnings ?? []).map(sentence);
 
+export const findingOf = (record) => paragraph(record.finding && sentence(record.finding));
+
 /** For pages whose verdict does not already list them. */
 export function warningNotice(record) {
   const warnings = warningsOf(record);

@@ -10,6 +10,13 @@ const rowsPerStep = 100;
 export const textColumn = (title, value) => ({ title, value });
 export const numberColumn = (title, value, text = (row) => amount(value(row))) => ({ title, value, text });
 
+/** The column `name` of the rows: text, or numbers if it has a `format`. */
+export const fieldColumn = (title, name, format) => ({
+  title,
+  value: (row) => row[name],
+  text: format && ((row) => format(row[name])),
+});
+
 function sortedBy(rows, column, direction) {
   const isBlank = (row) => column.text && !known(column.value(row));
   const compare = column.text ? (left, right) => left - right : compareLabels;
@@ -95,10 +102,9 @@ export function plainTable(rows, options) {
   if (!rows?.length) return null;
   const names = Object.keys(rows[0]).filter((name) => rows.some((row) => row[name] !== null && row[name] !== ''));
   const columnOf = (name) => {
-    const [title, value] = [titleOfColumn(name), (row) => row[name]];
-    if (typeof rows[0][name] === 'string') return textColumn(title, value);
+    if (typeof rows[0][name] === 'string') return fieldColumn(titleOfColumn(name), name);
     const isWhole = rows.every((row) => Number.isInteger(row[name] ?? 0));
-    return numberColumn(title, value, isWhole ? undefined : (row) => number(row[name], Math.abs(row[name]) / 100));
+    return fieldColumn(titleOfColumn(name), name, isWhole ? amount : (value) => number(value, Math.abs(value) / 100));
   };
   return dataTable(rows, names.map(columnOf), options);
 }

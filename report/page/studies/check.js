@@ -1,12 +1,12 @@
 import { chainsSection, mixingSentence } from '../chains/chains.js';
-import { band, bars, chart, dots, guide, line } from '../common/chart.js';
+import { band, bars, chartFigure, dots, guide, line } from '../common/chart.js';
 import { hue, ink } from '../common/colours.js';
 import { clamp, distinct, extent, groupBy, known, pluck, probit, restatesSd, sequence } from '../common/data.js';
 import { bullets, paragraph } from '../common/dom.js';
-import { figure, gallery } from '../common/figure.js';
+import { gallery } from '../common/figure.js';
 import { amount, brief, number, percent, sentence } from '../common/format.js';
 import { otherTables, page, section, verdict, warningsOf } from '../common/frame.js';
-import { dataTable, numberColumn, textColumn } from '../common/table.js';
+import { dataTable, fieldColumn, numberColumn, textColumn } from '../common/table.js';
 import { densityAxes } from '../fit/density.js';
 
 const checkVerdicts = {
@@ -38,16 +38,12 @@ function overlayFigure(name, points, draws) {
   const span = domain[1] - domain[0];
   const range = [clamp(least, domain[0] - span, domain[0]), clamp(greatest, domain[1], domain[1] + span)];
   const histogram = histogramOf(draws, range);
-  return figure(
-    name,
-    null,
-    chart(() => ({
-      x: { domain: range },
-      y: densityAxes(curve, '', extent(pluck(histogram, 'y'))[1]).y,
-      height: 130,
-      marks: [bars(histogram, { fill: '#ccd3da', stroke: 'white', strokeWidth: 0.5 }), line(curve)],
-    })),
-  );
+  return chartFigure(name, null, () => ({
+    x: { domain: range },
+    y: densityAxes(curve, '', extent(pluck(histogram, 'y'))[1]).y,
+    height: 130,
+    marks: [bars(histogram, { fill: '#ccd3da', stroke: 'white', strokeWidth: 0.5 }), line(curve)],
+  }));
 }
 
 const errorBand = (row) =>
@@ -66,38 +62,27 @@ function errorFigure(title, caption, series, tolerance) {
       ['Monte Carlo band', errorBand(row)],
     ],
   });
-  const notable = [
-    ...series[0],
-    ...series
-      .slice(1)
-      .flat()
-      .filter((row) => row.status === 'beyond'),
-  ];
-  return figure(
-    title,
-    caption,
-    chart(() => ({
-      x: {
-        title: 'Quantile',
-        ticks: [0.001, 0.025, 0.5, 0.975, 0.999].map((p) => ({ at: probit(p), label: percent(p) })),
-        include: [-3.2, 3.2],
-      },
-      y: { title: 'Error, in probits', domain: [-reach, reach] },
-      height: 140,
-      marks: [
-        band(
-          series[0].map((row) => ({ x: probit(row.nominal), y: row.error_low ?? -10, y2: row.error_high ?? 10 })),
-          { fillOpacity: 0.7 },
-        ),
-        series
-          .slice(1)
-          .map((each) => line(each.map(place), { stroke: ink.grey, strokeWidth: 0.6, strokeOpacity: 0.5 })),
-        guide({ y: -tolerance }, { y: tolerance }),
-        line(series[0].map(place)),
-        dots(notable.map((row) => ({ ...place(row), colour: statusColours[row.status] ?? hue.blue, tip: tip(row) }))),
-      ],
-    })),
-  );
+  const [first, ...others] = series;
+  const notable = [...first, ...others.flat().filter((row) => row.status === 'beyond')];
+  return chartFigure(title, caption, () => ({
+    x: {
+      title: 'Quantile',
+      ticks: [0.001, 0.025, 0.5, 0.975, 0.999].map((p) => ({ at: probit(p), label: percent(p) })),
+      include: [-3.2, 3.2],
+    },
+    y: { title: 'Error, in probits', domain: [-reach, reach] },
+    height: 140,
+    marks: [
+      band(
+        first.map((row) => ({ x: probit(row.nominal), y: row.error_low ?? -10, y2: row.error_high ?? 10 })),
+        { fillOpacity: 0.7 },
+      ),
+      others.map((each) => line(each.map(place), { stroke: ink.grey, strokeWidth: 0.6, strokeOpacity: 0.5 })),
+      guide({ y: -tolerance }, { y: tolerance }),
+      line(first.map(place)),
+      dots(notable.map((row) => ({ ...place(row), colour: statusColours[row.status] ?? hue.blue, tip: tip(row) }))),
+    ],
+  }));
 }
 
 function errorFigures(rows, tolerance) {
@@ -127,25 +112,13 @@ function comparisonTable(rows) {
   return dataTable(
     [...rows].sort((a, b) => urgency(b) - urgency(a)),
     [
-      textColumn('Quantity', (row) => row.name),
+      fieldColumn('Quantity', 'name'),
       textColumn('Of', (row) => (row.measure === 'hpd' ? 'HPD interval' : row.measure)),
-      numberColumn(
-        'Stated mass',
-        (row) => row.nominal,
-        (row) => percent(row.nominal),
-      ),
-      numberColumn(
-        'Exact mass',
-        (row) => row.exact,
-        (row) => percent(row.exact, row.exact > 0.99 ? 5 : 3),
-      ),
-      numberColumn(
-        'Error, in probits',
-        (row) => row.error,
-        (row) => number(row.error),
-      ),
+      fieldColumn('Stated mass', 'nominal', percent),
+      fieldColumn('Exact mass', 'exact', (exact) => percent(exact, exact > 0.99 ? 5 : 3)),
+      fieldColumn('Error, in probits', 'error', number),
       numberColumn('Monte Carlo band', (row) => row.error_high - row.error_low, errorBand),
-      textColumn('Against the tolerance', (row) => row.status),
+      fieldColumn('Against the tolerance', 'status'),
     ],
   );
 }

@@ -1,10 +1,10 @@
-import { band, chart, dots, guide, line, rowAxis, rules } from '../common/chart.js';
+import { band, chartFigure, dots, guide, line, rowAxis, rules } from '../common/chart.js';
 import { hue, ink, seriesColour } from '../common/colours.js';
-import { distinct, extent, groupBy, known, pluck, spaced } from '../common/data.js';
+import { distinct, extent, groupBy, known, pluck, pointsOf, rowsWith, spaced } from '../common/data.js';
 import { paragraph } from '../common/dom.js';
-import { figure, gallery } from '../common/figure.js';
-import { capitalised, counted, listed, number, sentence } from '../common/format.js';
-import { choosing, otherTables, page, section, warningNotice } from '../common/frame.js';
+import { gallery } from '../common/figure.js';
+import { capitalised, counted, listed, number } from '../common/format.js';
+import { choosing, findingOf, otherTables, page, section, warningNotice } from '../common/frame.js';
 import { plainTable } from '../common/table.js';
 
 const mostColours = 8;
@@ -16,13 +16,9 @@ function paletteOf(sources) {
     !isMany ? seriesColour(sources.indexOf(source)) : source === sources[0] ? hue.blue : ink.grey;
   const entries = sources.map((label) => ({ label, colour: colour(label) }));
   const legend = (from) => (isMany ? [entries[0], { label: 'The others', colour: ink.grey }] : entries).slice(from);
-  const lines = (rows, x, y) =>
-    [...groupBy(rows, 'source')].reverse().map(([source, own]) =>
-      line(
-        own.map((row) => ({ x: row[x], y: row[y] })),
-        { stroke: colour(source), strokeWidth: isMany ? 1 : 1.5 },
-      ),
-    );
+  const styleOf = (source) => ({ stroke: colour(source), strokeWidth: isMany ? 1 : 1.5 });
+  const lines = (rows, y) =>
+    [...groupBy(rows, 'source')].reverse().map(([source, own]) => line(pointsOf(own, 'x', y), styleOf(source)));
   return { sources, colour, legend, lines };
 }
 
@@ -34,89 +30,69 @@ function diagonalOf(values) {
 function ecdfFigures(name, rows, palette) {
   const [reference] = palette.sources;
   const others = rows.filter((row) => row.source !== reference);
-  const widest = [...groupBy(others, 'x')].map(([x, own]) => ({ x, y: extent(pluck(own, 'band'))[1] }));
+  const widest = [...groupBy(others, 'x')].map(([x, own]) => {
+    const y = extent(pluck(own, 'band'))[1];
+    return { x, y, y2: -y };
+  });
   const hasBand = widest.some(({ y }) => known(y));
   return [
-    figure(
+    chartFigure(
       `Distribution of ${name}`,
       'Each source’s empirical distribution function (ECDF).',
-      chart(() => ({
+      () => ({
         x: { title: name, tight: true },
         y: { title: 'Share at or below', domain: [0, 1] },
         legend: palette.legend(0),
-        marks: palette.lines(rows, 'x', 'ecdf'),
-      })),
+        marks: palette.lines(rows, 'ecdf'),
+      }),
     ),
-    figure(
+    chartFigure(
       `ECDF differences for ${name}`,
       `Each less that of ${reference}.${hasBand ? ' Monte Carlo error alone stays within the grey band.' : ''}`,
-      chart(() => ({
+      () => ({
         x: { title: name, tight: true },
         y: { title: 'Difference' },
         legend: palette.legend(1),
-        marks: [
-          band(
-            widest.map(({ x, y }) => ({ x, y, y2: -y })),
-            { fill: ink.faint },
-          ),
-          guide({ y: 0 }),
-          palette.lines(others, 'x', 'difference'),
-        ],
-      })),
+        marks: [band(widest, { fill: ink.faint }), guide({ y: 0 }), palette.lines(others, 'difference')],
+      }),
     ),
   ];
 }
 
 function quantileFigure(name, rows, palette) {
-  return figure(
-    `Q-Q plot of ${name}`,
-    'Sources that agree lie along the dashed line.',
-    chart(() => ({
-      x: { title: `Quantile in ${palette.sources[0]}` },
-      y: { title: 'Quantile' },
-      legend: palette.legend(1),
-      marks: [
-        diagonalOf(pluck(rows, 'reference')),
-        dots(
-          rows.map((row) => ({ x: row.reference, y: row.quantile, colour: palette.colour(row.source) })),
-          { size: 14, fillOpacity: 0.8 },
-        ),
-      ],
-    })),
-  );
+  const points = rows.map((row) => ({ x: row.reference, y: row.quantile, colour: palette.colour(row.source) }));
+  return chartFigure(`Q-Q plot of ${name}`, 'Sources that agree lie along the dashed line.', () => ({
+    x: { title: `Quantile in ${palette.sources[0]}` },
+    y: { title: 'Quantile' },
+    legend: palette.legend(1),
+    marks: [diagonalOf(pluck(rows, 'reference')), dots(points, { size: 14, fillOpacity: 0.8 })],
+  }));
 }
 
 function boxplotFigure(name, rows, ecdfs, depths) {
-  const outliers = pluck(
-    depths.filter((row) => row.outlier),
-    'source',
-  );
+  const outliers = pluck(rowsWith(depths, 'outlier', 1), 'source');
   const median = new Map(rows.map((row) => [row.x, row.median]));
   // Beside the rise from 0 to 1 the box would be a hairline, so the median curve is taken away.
   const between = (low, high) =>
     rows.map((row) => ({ x: row.x, y: row[low] - row.median, y2: row[high] - row.median }));
   const curveOf = (source) =>
-    ecdfs.filter((row) => row.source === source).map((row) => ({ x: row.x, y: row.ecdf - median.get(row.x) }));
+    rowsWith(ecdfs, 'source', source).map((row) => ({ x: row.x, y: row.ecdf - median.get(row.x) }));
   const caption = `The ECDFs, less the most central one. ${outliers.length > 0 ? `Outlying: ${listed(outliers)}.` : 'None is an outlier.'}`;
-  return figure(
-    `Functional boxplot of ${name}`,
-    caption,
-    chart(() => ({
-      x: { title: name, tight: true },
-      y: { title: 'Difference from the median curve' },
-      legend: [
-        { label: 'Central half', colour: '#7fb0d8', shape: 'square' },
-        { label: 'Whiskers', colour: '#dbe9f5', shape: 'square' },
-        { label: 'Outlier', colour: hue.red },
-      ],
-      marks: [
-        band(between('whisker_low', 'whisker_high'), { fill: '#dbe9f5' }),
-        band(between('box_low', 'box_high'), { fill: '#7fb0d8' }),
-        rules([{ y: 0 }]),
-        outliers.map((source) => line(curveOf(source), { stroke: hue.red, strokeWidth: 1.25 })),
-      ],
-    })),
-  );
+  return chartFigure(`Functional boxplot of ${name}`, caption, () => ({
+    x: { title: name, tight: true },
+    y: { title: 'Difference from the median curve' },
+    legend: [
+      { label: 'Central half', colour: '#7fb0d8', shape: 'square' },
+      { label: 'Whiskers', colour: '#dbe9f5', shape: 'square' },
+      { label: 'Outlier', colour: hue.red },
+    ],
+    marks: [
+      band(between('whisker_low', 'whisker_high'), { fill: '#dbe9f5' }),
+      band(between('box_low', 'box_high'), { fill: '#7fb0d8' }),
+      rules([{ y: 0 }]),
+      outliers.map((source) => line(curveOf(source), { stroke: hue.red, strokeWidth: 1.25 })),
+    ],
+  }));
 }
 
 // Each step joins two branches, given as in R's hclust: −k is source k, and k is step k.
@@ -135,16 +111,13 @@ function dendrogramFigure(name, steps, sources) {
     return { x: height, y: (upper.y + lower.y) / 2 };
   }
   place(steps.length);
-  return figure(
-    `Dendrogram for ${name}`,
-    'Sources that join far to the left have the most similar ECDFs.',
-    chart((width) => ({
-      x: { title: 'Distance between ECDFs' },
-      y: { ...rowAxis(leaves, width), grid: false },
-      height: Math.max(190, 14 * leaves.length),
-      marks: [rules(segments, { strokeCap: 'square' })],
-    })),
-  );
+  const caption = 'Sources that join far to the left have the most similar ECDFs.';
+  return chartFigure(`Dendrogram for ${name}`, caption, (width) => ({
+    x: { title: 'Distance between ECDFs' },
+    y: { ...rowAxis(leaves, width), grid: false },
+    height: Math.max(190, 14 * leaves.length),
+    marks: [rules(segments, { strokeCap: 'square' })],
+  }));
 }
 
 function fieldFigure(source, rows, palette, distances) {
@@ -166,22 +139,18 @@ function fieldFigure(source, rows, palette, distances) {
   ]
     .filter(Boolean)
     .join(' ');
-  return figure(
-    `Fitted values of ${source}`,
-    caption,
-    chart(() => ({
-      x: { title: palette.sources[0] },
-      y: { title: source },
-      height: 240,
-      marks: [
-        diagonalOf(pluck(rows, 'reference')),
-        dots(
-          shown.map((row) => ({ x: row.reference, y: row.mean, tip: tip(row) })),
-          { fill: palette.colour(source), size: 16, fillOpacity: 0.65 },
-        ),
-      ],
-    })),
-  );
+  return chartFigure(`Fitted values of ${source}`, caption, () => ({
+    x: { title: palette.sources[0] },
+    y: { title: source },
+    height: 240,
+    marks: [
+      diagonalOf(pluck(rows, 'reference')),
+      dots(
+        shown.map((row) => ({ x: row.reference, y: row.mean, tip: tip(row) })),
+        { fill: palette.colour(source), size: 16, fillOpacity: 0.65 },
+      ),
+    ],
+  }));
 }
 
 function rankingFigure(criterion, rows) {
@@ -194,21 +163,21 @@ function rankingFigure(criterion, rows) {
   const caption =
     rows.some((row) => row.se > 0) &&
     'With two standard errors each way. A bar that crosses 0 is not clearly worse than the best.';
-  return figure(
+  return chartFigure(
     criterion.length <= 4 ? criterion.toUpperCase() : capitalised(criterion.replaceAll('_', ' ')),
     caption,
-    chart((width) => ({
+    (width) => ({
       x: { title: 'Difference from the best' },
       y: rowAxis(pluck(rows, 'source'), width),
       height: 28 * rows.length,
       marks: [guide({ x: 0 }), rules(errors), dots(points, { size: 50 })],
-    })),
+    }),
   );
 }
 
 function distributionFigures(name, tables, palette) {
   const [ecdf, qq, boxplot, depths, dendrogram] = ['ecdf', 'qq', 'boxplot', 'depths', 'dendrogram'].map((table) =>
-    (tables[table] ?? []).filter((row) => row.name === name),
+    rowsWith(tables[table], 'name', name),
   );
   return gallery(
     'medium',
@@ -228,7 +197,7 @@ export function comparePage(result) {
   const opening = [
     warningNotice(record),
     paragraph(`Compared: ${listed(palette.sources, 8)}. The first is the reference.`),
-    paragraph(record.finding && sentence(record.finding)),
+    findingOf(record),
   ];
   return page(
     result,

@@ -1,12 +1,12 @@
 import { traceFigure } from '../chains/chains.js';
-import { band, chart, dots, line, rowAxis, rules } from '../common/chart.js';
+import { band, chartFigure, intervalMarks, line, rowAxis } from '../common/chart.js';
 import { hue } from '../common/colours.js';
-import { distinct, extent, groupBy, known, pluck } from '../common/data.js';
-import { bullets, paragraph } from '../common/dom.js';
-import { figure, gallery } from '../common/figure.js';
-import { listed, number, percent, sentence } from '../common/format.js';
-import { choosing, otherTables, page, section, verdict, warningsOf } from '../common/frame.js';
-import { dataTable, numberColumn, textColumn } from '../common/table.js';
+import { distinct, extent, groupBy, known, pluck, pointsOf, rowsWith } from '../common/data.js';
+import { bullets } from '../common/dom.js';
+import { gallery } from '../common/figure.js';
+import { listed, number, percent } from '../common/format.js';
+import { choosing, findingOf, otherTables, page, section, verdict, warningsOf } from '../common/frame.js';
+import { dataTable, fieldColumn, numberColumn } from '../common/table.js';
 
 const identifiedWords = {
   yes: 'identified by the data',
@@ -17,25 +17,21 @@ const learnedName = (name) => (name === 'psi' ? 'ψ, the spatial share' : name);
 
 function learningFigure(row, points) {
   const [prior, posterior] = ['prior', 'posterior'].map((distribution) =>
-    points.filter((point) => point.distribution === distribution).map(({ x, density }) => ({ x, y: density })),
+    pointsOf(rowsWith(points, 'distribution', distribution), 'x', 'density'),
   );
   if (posterior.length === 0) return null;
   // A vague prior would squeeze the posterior into a line, so the view reaches only so far beyond it.
   const width = row.posterior_high - row.posterior_low;
   const [low, high] = extent(pluck([...prior, ...posterior], 'x'));
   const domain = [Math.max(low, row.posterior_low - 2 * width), Math.min(high, row.posterior_high + 2 * width)];
-  const heights = (curve, from, to) =>
-    pluck(
-      curve.filter(({ x }) => x >= from && x <= to),
-      'y',
-    );
-  const peak = extent(heights(posterior, row.posterior_low, row.posterior_high))[1];
-  const priorPeak = extent(heights(prior, Math.max(domain[0], row.prior_low), Math.min(domain[1], row.prior_high)))[1];
+  const highest = (curve, from, to) => extent(curve.map(({ x, y }) => (x >= from && x <= to ? y : NaN)))[1];
+  const peak = highest(posterior, row.posterior_low, row.posterior_high);
+  const priorPeak = highest(prior, Math.max(domain[0], row.prior_low), Math.min(domain[1], row.prior_high));
   const caption = `Overlap ${percent(row.overlap, 2)}: ${identifiedWords[row.identified] ?? row.identified}.`;
-  return figure(
+  return chartFigure(
     learnedName(row.name),
     known(row.overlap) ? caption : 'Its prior is improper, so there is none to compare.',
-    chart(() => ({
+    () => ({
       x: { domain },
       y: { hidden: true, domain: [0, 1.12 * Math.max(peak, Math.min(priorPeak, 3 * peak))] },
       height: 140,
@@ -48,29 +44,18 @@ function learningFigure(row, points) {
         line(prior, { stroke: hue.orange, strokeDash: [5, 3] }),
         line(posterior),
       ],
-    })),
+    }),
   );
 }
 
 function sensitivityFigure(name, rows) {
-  return figure(
-    `${learnedName(name)} under each prior`,
-    null,
-    chart((width) => ({
-      y: rowAxis(pluck(rows, 'prior'), width),
-      height: 26 * rows.length + 10,
-      marks: [
-        rules(
-          rows.map((row, y) => ({ x: row.posterior_low, x2: row.posterior_high, y })),
-          { strokeWidth: 2 },
-        ),
-        dots(
-          rows.map((row, y) => ({ x: row.posterior_median, y })),
-          { size: 55 },
-        ),
-      ],
-    })),
-  );
+  return chartFigure(`${learnedName(name)} under each prior`, null, (width) => ({
+    y: rowAxis(pluck(rows, 'prior'), width),
+    height: 26 * rows.length + 10,
+    marks: intervalMarks(
+      rows.map((row, y) => ({ x: row.posterior_median, y, low: row.posterior_low, high: row.posterior_high })),
+    ),
+  }));
 }
 
 function learningTable(rows, withPriors) {
@@ -88,22 +73,18 @@ function learningTable(rows, withPriors) {
   return dataTable(
     rows,
     [
-      textColumn('Parameter', (row) => row.name),
-      withPriors && textColumn('Priors', (row) => row.prior),
+      fieldColumn('Parameter', 'name'),
+      withPriors && fieldColumn('Priors', 'prior'),
       summaryColumn('Prior median (interval)', 'prior'),
       summaryColumn('Posterior median (interval)', 'posterior'),
-      numberColumn(
-        'Overlap',
-        (row) => row.overlap,
-        (row) => percent(row.overlap, 2),
-      ),
-      textColumn('Identified', (row) => row.identified),
+      fieldColumn('Overlap', 'overlap', (overlap) => percent(overlap, 2)),
+      fieldColumn('Identified', 'identified'),
     ].filter(Boolean),
   );
 }
 
 function learningVerdict(rows, record) {
-  const namesOf = (state) => rows.filter((row) => row.identified === state).map((row) => `\`${row.name}\``);
+  const namesOf = (state) => rowsWith(rows, 'identified', state).map((row) => `\`${row.name}\``);
   const [none, weak, well] = ['no', 'weakly', 'yes'].map(namesOf);
   const findings = [
     none.length > 0 && `The data say next to nothing about ${listed(none, 8)}: the answer there is the prior’s.`,
@@ -125,22 +106,13 @@ export function learnPage(result) {
   const rows = tables.learn ?? [];
   const priors = distinct(pluck(rows, 'prior'));
   const figuresOf = (prior) => {
-    const densities = groupBy(
-      (tables.densities ?? []).filter((point) => point.prior === prior),
-      'name',
-    );
+    const densities = groupBy(rowsWith(tables.densities, 'prior', prior), 'name');
     return gallery(
       'small',
-      rows.filter((row) => row.prior === prior).map((row) => learningFigure(row, densities.get(row.name) ?? [])),
+      rowsWith(rows, 'prior', prior).map((row) => learningFigure(row, densities.get(row.name))),
     );
   };
-  const opening = [
-    learningVerdict(
-      rows.filter((row) => row.prior === priors[0]),
-      record,
-    ),
-    paragraph(record.finding && sentence(record.finding)),
-  ];
+  const opening = [learningVerdict(rowsWith(rows, 'prior', priors[0]), record), findingOf(record)];
   return page(
     result,
     'What the data identify',

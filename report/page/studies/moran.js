@@ -1,7 +1,7 @@
-import { chart, dots, guide } from '../common/chart.js';
+import { chartFigure, dots, guide } from '../common/chart.js';
 import { average, known, pluck, spaced } from '../common/data.js';
 import { paragraph } from '../common/dom.js';
-import { figure, gallery } from '../common/figure.js';
+import { gallery } from '../common/figure.js';
 import { number, pValueText } from '../common/format.js';
 import { page, section, warningNotice } from '../common/frame.js';
 import { plainTable } from '../common/table.js';
@@ -14,23 +14,19 @@ function moranScatter(rows) {
       ['Neighbours', number(row.neighbours)],
     ],
   });
-  return figure(
-    'Moran scatterplot',
-    'If neighbours are alike, the points rise to the right.',
-    chart(() => ({
-      x: { title: 'Value in the area' },
-      y: { title: 'Among its neighbours' },
-      height: 280,
-      marks: [
-        guide({ x: average(pluck(rows, 'value')) }),
-        guide({ y: average(pluck(rows, 'neighbours')) }),
-        dots(
-          spaced(rows, 3000).map((row) => ({ x: row.value, y: row.neighbours, tip: tip(row) })),
-          { fillOpacity: 0.6 },
-        ),
-      ],
-    })),
-  );
+  return chartFigure('Moran scatterplot', 'If neighbours are alike, the points rise to the right.', () => ({
+    x: { title: 'Value in the area' },
+    y: { title: 'Among its neighbours' },
+    height: 280,
+    marks: [
+      guide({ x: average(pluck(rows, 'value')) }),
+      guide({ y: average(pluck(rows, 'neighbours')) }),
+      dots(
+        spaced(rows, 3000).map((row) => ({ x: row.value, y: row.neighbours, tip: tip(row) })),
+        { fillOpacity: 0.6 },
+      ),
+    ],
+  }));
 }
 
 export function moranPage(result) {

@@ -1,8 +1,8 @@
-import { chart, dots, guide, rowAxis, rules } from '../common/chart.js';
+import { chartFigure, guide, intervalMarks, rowAxis } from '../common/chart.js';
 import { seriesColour } from '../common/colours.js';
 import { distinct, extent, groupBy, known, pluck } from '../common/data.js';
 import { bullets, paragraph } from '../common/dom.js';
-import { figure, gallery } from '../common/figure.js';
+import { gallery } from '../common/figure.js';
 import { amount, counted, listed, number, percent } from '../common/format.js';
 import { choosing, otherTables, page, panel, section, warningNotice } from '../common/frame.js';
 
@@ -29,6 +29,9 @@ function armsFigure(name, rows, arms, domain) {
   const { target, isShare } = measureOfRow(rows[0]);
   const text = isShare ? (value) => percent(value, 3) : number;
   const point = (row) => ({
+    x: row.value,
+    low: row.value - 1.96 * row.se,
+    high: row.value + 1.96 * row.se,
     y: arms.indexOf(row.arm),
     colour: seriesColour(arms.indexOf(row.arm)),
     tip: () => ({
@@ -39,26 +42,12 @@ function armsFigure(name, rows, arms, domain) {
       ],
     }),
   });
-  return figure(
-    quantityName(name),
-    null,
-    chart((width) => ({
-      x: { title: measureTitle(rows[0]), ...(isShare ? { domain, format: percent, clamp: true } : { include: [0] }) },
-      y: rowAxis(arms, width),
-      height: 26 * arms.length + 10,
-      marks: [
-        target && guide({ x: target(levelOfRow(rows[0])) }),
-        rules(
-          rows.map((row) => ({ ...point(row), x: row.value - 1.96 * row.se, x2: row.value + 1.96 * row.se })),
-          { strokeWidth: 2 },
-        ),
-        dots(
-          rows.map((row) => ({ ...point(row), x: row.value })),
-          { size: 55 },
-        ),
-      ],
-    })),
-  );
+  return chartFigure(quantityName(name), null, (width) => ({
+    x: { title: measureTitle(rows[0]), ...(isShare ? { domain, format: percent, clamp: true } : { include: [0] }) },
+    y: rowAxis(arms, width),
+    height: 26 * arms.length + 10,
+    marks: [target && guide({ x: target(levelOfRow(rows[0])) }), intervalMarks(rows.map(point))],
+  }));
 }
 
 function measureFigures(rows, arms) {
@@ -72,11 +61,8 @@ function measureFigures(rows, arms) {
 }
 
 function measureChooser(rows, arms) {
-  const byTitle = groupBy(
-    rows.map((row) => ({ ...row, title: measureTitle(row) })),
-    'title',
-  );
-  return choosing('Measure', [...byTitle.keys()], (title) => measureFigures(byTitle.get(title), arms));
+  const rowsOf = (title) => rows.filter((row) => measureTitle(row) === title);
+  return choosing('Measure', distinct(rows.map(measureTitle)), (title) => measureFigures(rowsOf(title), arms));
 }
 
 // Three standard errors, as many coverages are looked at together.
