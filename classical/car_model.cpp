@@ -1,29 +1,21 @@
 #include "classical/car_model.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
-#include <cmath>
-
-#include "lapwing/error.hpp"
 
 namespace lapwing::classical {
 namespace {
 
-using core::Problem;
-
 /// Why the problem is not a plain Poisson car() model; empty if it is one.
 std::string model_obstacle(const Problem& problem) {
-  const std::vector<core::Term>& terms = problem.terms;
+  const std::vector<Term>& terms = problem.terms;
   if (!problem.likelihood.is("poisson")) return fmt::format("the {} family", problem.description["family"].text());
   if (terms.empty()) return "no latent term";
-  for (const core::Term& term : terms) {
-    if (term.structure != core::Term::Structure::proper_car) return fmt::format("the term `{}`", term.text);
+  for (const Term& term : terms) {
+    if (term.structure != Term::Structure::proper_car) return fmt::format("the term `{}`", term.text);
   }
   if (terms.size() > 1) return "several latent terms";
   if (problem.prior_only) return "no responses";
-  const core::Block& field = problem.blocks.front();
+  const Block& field = problem.blocks.front();
   if (field.constraints.rows() > 0 || !field.pins.empty()) return "a constrained or intrinsic field";
   if (problem.likelihood.exact < problem.likelihood.observed) return "counts that are known only as intervals";
   return {};
@@ -38,11 +30,11 @@ std::string model_obstacle(const Problem& problem) {
 
 // The field's precision is K at σ = 1, which is linear in γ.
 void read_structure(CarModel& model) {
-  const core::SparseMatrix& pattern = model.field->pattern;
+  const SparseMatrix& pattern = model.field->pattern;
   Vector values(pattern.entries());
   constexpr double gamma = 0.5;
   model.field->precision(std::array{1.0, gamma}, values);
-  std::vector<core::Entry> entries;
+  std::vector<Entry> entries;
   for (Index i = 0; i < pattern.rows(); ++i) {
     const Index diagonal = pattern.start[i + 1] - 1;
     model.degrees.push_back(values[diagonal]);
@@ -51,15 +43,15 @@ void read_structure(CarModel& model) {
       entries.push_back({pattern.column[e], i, -values[e] / gamma});
     }
   }
-  model.weights = core::SparseMatrix::from_entries(pattern.rows(), pattern.rows(), entries);
+  model.weights = SparseMatrix::from_entries(pattern.rows(), pattern.rows(), entries);
 }
 
 void read_sites(const Problem& problem, Method method, CarModel& model) {
-  const core::SparseMatrix& design = problem.design;
+  const SparseMatrix& design = problem.design;
   const Index areas = model.areas();
   model.design.assign(problem.coefficient_names.size(), Vector(areas));
   model.log_expected.assign(areas, 0);
-  model.counts.assign(areas, core::not_a_number);
+  model.counts.assign(areas, not_a_number);
   std::vector<bool> taken(areas);
   for (Index site = 0; site < problem.sites(); ++site) {
     const Index first = design.start[site];
@@ -101,7 +93,7 @@ Vector CarModel::times_structure(double gamma, View x) const {
 
 double CarModel::log_determinant(double gamma) const { return 2 * field->log_normaliser(std::array{1.0, gamma}); }
 
-bool CarModel::factor(core::Factor& factor, double variance, double gamma, View curvature) const {
+bool CarModel::factor(Factor& factor, double variance, double gamma, View curvature) const {
   Vector values(field->pattern.entries());
   field->precision(std::array{std::sqrt(variance), gamma}, values);
   for (Index i = 0; i < count(curvature); ++i) values[field->pattern.start[i + 1] - 1] += curvature[i];
@@ -110,7 +102,7 @@ bool CarModel::factor(core::Factor& factor, double variance, double gamma, View 
 
 // K is a sum of squares, |γ| w (x_i ∓ x_j)² for each border and the rest on the diagonal. One normal variate for each
 // square gives b ~ N(0, K/σ²), and then σ²K⁻¹b is the draw (Papandreou and Yuille 2010).
-Vector CarModel::draw_field(core::Factor& factor, double variance, double gamma, core::Random& random) const {
+Vector CarModel::draw_field(Factor& factor, double variance, double gamma, Random& random) const {
   Vector x(areas());
   for (Index i = 0; i < areas(); ++i) {
     double rest = degrees[i];
@@ -130,11 +122,11 @@ Vector CarModel::draw_field(core::Factor& factor, double variance, double gamma,
 
 CarModel car_model_of(const Problem& problem, Method method) {
   if (const std::string obstacle = model_obstacle(problem); !obstacle.empty()) refuse_model(method, obstacle);
-  const core::Block& field = problem.blocks.front();
+  const Block& field = problem.blocks.front();
   CarModel model{.field = &field,
-                 .analysis = core::Analysis(field.pattern, 0, 0, problem.memo.get()),
+                 .analysis = Analysis(field.pattern, 0, 0, problem.memo.get()),
                  .fixed_gamma = problem.hyperparameters[1].fixed};
-  if (const std::optional<double> sd = problem.hyperparameters[0].fixed) model.fixed_variance = core::square(*sd);
+  if (const std::optional<double> sd = problem.hyperparameters[0].fixed) model.fixed_variance = square(*sd);
   read_structure(model);
   read_sites(problem, method, model);
   const auto lacking = std::ranges::find_if(model.counts, [](double y) { return std::isnan(y); });

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "classical/names.hpp"
 #include "classical/tuning.hpp"
 #include "core/problem.hpp"
 #include "core/random.hpp"
@@ -10,21 +11,16 @@
 
 namespace lapwing::classical {
 
-using core::count;
-using core::Index;
-using core::Vector;
-using core::View;
-
 /// A vector over the areas for each coefficient.
 using Columns = std::vector<Vector>;
 
 /// Counts Y ~ Poisson(E exp X), with log risks X ~ N(Hβ, σ²K⁻¹) and K = D − γW. Everything is held by area.
 struct CarModel {
-  const core::Block* field = nullptr;
-  core::SparseMatrix weights;  ///< W, both triangles.
-  Vector degrees;              ///< D.
-  core::Analysis analysis;     ///< Of the field's pattern.
-  Columns design;              ///< H, standardised as in the problem.
+  const Block* field = nullptr;
+  SparseMatrix weights;  ///< W, both triangles.
+  Vector degrees;        ///< D.
+  Analysis analysis;     ///< Of the field's pattern.
+  Columns design;        ///< H, standardised as in the problem.
   Vector log_expected;
   Vector counts;  ///< NaN where an area has none.
   std::vector<Index> area_of_site;
@@ -42,12 +38,12 @@ struct CarModel {
   /// log det K, up to a constant.
   double log_determinant(double gamma) const;
   /// Factors K/σ² + diag(curvature). Returns whether that is positive definite.
-  bool factor(core::Factor& factor, double variance, double gamma, View curvature) const;
+  bool factor(Factor& factor, double variance, double gamma, View curvature) const;
   /// A field from N(0, σ²K⁻¹), given the factor of K/σ².
-  Vector draw_field(core::Factor& factor, double variance, double gamma, core::Random& random) const;
+  Vector draw_field(Factor& factor, double variance, double gamma, Random& random) const;
 };
 
 /// Throws InputError, with the cure, unless the problem is that model. The problem must outlive the result.
-CarModel car_model_of(const core::Problem& problem, Method method);
+CarModel car_model_of(const Problem& problem, Method method);
 
 }  // namespace lapwing::classical

@@ -2,12 +2,9 @@
 // Two changes shorten the path and leave its end as it is: β is maximised exactly at each step (Liu and Rubin 1994),
 // and pairs of steps are extrapolated (Varadhan and Roland 2008).
 
-#include <algorithm>
 #include <boost/math/tools/toms748_solve.hpp>
-#include <cmath>
 
 #include "classical/estimate.hpp"
-#include "core/lists.hpp"
 #include "core/parallel.hpp"
 
 namespace lapwing::classical {
@@ -19,14 +16,14 @@ struct Point {
 };
 
 struct EmStep {
-  Vector beta;                              ///< The best at the point that it began from.
-  double log_likelihood = -core::infinity;  ///< At that point.
+  Vector beta;                        ///< The best at the point that it began from.
+  double log_likelihood = -infinity;  ///< At that point.
   Point next;
 };
 
 class Em {
  public:
-  Em(const CarModel& model, View counts, core::Factor& factor)
+  Em(const CarModel& model, View counts, Factor& factor)
       : model_(model), quadratic_(quadratic_of(model, counts)), factor_(factor) {
     double signal = 0;
     for (Index i = 0; i < model.areas(); ++i) signal += quadratic_.curvature[i] / model.degrees[i] / model.areas();
@@ -63,7 +60,7 @@ class Em {
 
   /// The estimate of β when σ² = 0.
   Vector weighted_least_squares() const {
-    const Columns instruments = core::mapped(model_.design, [&](const Vector& column) { return weighted(column); });
+    const Columns instruments = mapped(model_.design, [&](const Vector& column) { return weighted(column); });
     return solve_instruments(instruments, model_.design, quadratic_.response);
   }
 
@@ -97,8 +94,8 @@ class Em {
     factor_.invert();
     const View covariances = factor_.inverse();
     const std::vector<Index>& slots = model_.analysis.entry_slots();
-    const core::SparseMatrix& lower = model_.field->pattern;
-    const core::SparseMatrix& weights = model_.weights;
+    const SparseMatrix& lower = model_.field->pattern;
+    const SparseMatrix& weights = model_.weights;
     Squares squares;
     for (Index i = 0; i < model_.areas(); ++i) {
       const Index below = lower.start[i + 1] - 1 - lower.start[i];  // These also begin the row of W.
@@ -152,7 +149,7 @@ class Em {
 
   const CarModel& model_;
   Quadratic quadratic_;
-  core::Factor& factor_;
+  Factor& factor_;
   double reach_ = std::atanh(1 - (1 - Tuning::greatest_gamma) / 2);
   double unit_log_variance_ = 0;
   int steps_ = 0;
@@ -180,12 +177,12 @@ Point squared_step(Em& em, Point point) {
 
 }  // namespace
 
-Estimate clayton_kaldor(const CarModel& model, View counts, core::Factor& factor, const Monitor& monitor) {
+Estimate clayton_kaldor(const CarModel& model, View counts, Factor& factor, const Monitor& monitor) {
   Em em(model, counts, factor);
   Point point = em.start();
   bool converged = false;
   while (!converged && em.steps() < model.tuning.most_em_steps) {
-    core::checkpoint(monitor, "EM", em.steps(), 0);
+    checkpoint(monitor, "EM", em.steps(), 0);
     const Point next = squared_step(em, point);
     converged = std::hypot(next.log_variance - point.log_variance, next.stretched_gamma - point.stretched_gamma) <
                 model.tuning.em_tolerance;

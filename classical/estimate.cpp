@@ -1,9 +1,6 @@
 #include "classical/estimate.hpp"
 
 #include <Eigen/LU>
-#include <algorithm>
-#include <cmath>
-#include <numeric>
 
 namespace lapwing::classical {
 
@@ -19,20 +16,19 @@ Quadratic quadratic_of(const CarModel& model, View counts) {
   return quadratic;
 }
 
-Prediction predict(const CarModel& model, const Estimate& estimate, core::Factor& factor) {
+Prediction predict(const CarModel& model, const Estimate& estimate, Factor& factor) {
   Prediction prediction{model.trend(estimate.beta), Vector(model.areas())};
   if (estimate.variance == 0) return prediction;
   auto& [risks, effects] = prediction;
   const auto [curvature, response] = quadratic_of(model, model.counts);
   for (Index i = 0; i < model.areas(); ++i) effects[i] = curvature[i] * (response[i] - risks[i]);
-  if (!model.factor(factor, estimate.variance, estimate.gamma, curvature))
-    std::ranges::fill(effects, core::not_a_number);
+  if (!model.factor(factor, estimate.variance, estimate.gamma, curvature)) std::ranges::fill(effects, not_a_number);
   factor.solve(effects);
   for (Index i = 0; i < model.areas(); ++i) risks[i] += effects[i];
   return prediction;
 }
 
-Vector prediction_variances(const CarModel& model, const Estimate& estimate, core::Factor& factor) {
+Vector prediction_variances(const CarModel& model, const Estimate& estimate, Factor& factor) {
   Vector variances(model.areas());
   if (estimate.variance == 0) return variances;
   factor.invert();
@@ -52,7 +48,7 @@ Vector solve_instruments(const Columns& instruments, const Columns& design, View
   }
   const Eigen::FullPivLU<Eigen::MatrixXd> decomposition(products);
   const Eigen::VectorXd solution = decomposition.solve(right);
-  for (Index j = 0; j < size; ++j) beta[j] = decomposition.isInvertible() ? solution[j] : core::not_a_number;
+  for (Index j = 0; j < size; ++j) beta[j] = decomposition.isInvertible() ? solution[j] : not_a_number;
   return beta;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "classical/car_model.hpp"
-#include "core/inner.hpp"
 
 namespace lapwing::classical {
 
@@ -31,24 +30,21 @@ struct Prediction {
   Vector effects;  ///< The log risks less Hβ.
 };
 
-Prediction predict(const CarModel& model, const Estimate& estimate, core::Factor& factor);
+Prediction predict(const CarModel& model, const Estimate& estimate, Factor& factor);
 /// The diagonal of V = (K/σ² + C)⁻¹, from the factor that predict() left.
-Vector prediction_variances(const CarModel& model, const Estimate& estimate, core::Factor& factor);
+Vector prediction_variances(const CarModel& model, const Estimate& estimate, Factor& factor);
 
 /// The β for which y − Hβ is orthogonal to each instrument; NaN if there is no single one.
 Vector solve_instruments(const Columns& instruments, const Columns& design, View y);
 
-using core::inner;
-
 /// Empirical Bayes by EM (Clayton and Kaldor 1987).
-Estimate clayton_kaldor(const CarModel& model, View counts, core::Factor& factor, const Monitor& monitor);
+Estimate clayton_kaldor(const CarModel& model, View counts, Factor& factor, const Monitor& monitor);
 
 /// Estimating equations (Yasui and Lele 1997).
 Estimate yasui_lele(const CarModel& model, View counts);
 
 /// The method's estimator, applied to some counts.
-Estimate estimate_by(Method method, const CarModel& model, View counts, core::Factor& factor,
-                     const Monitor& monitor = {});
+Estimate estimate_by(Method method, const CarModel& model, View counts, Factor& factor, const Monitor& monitor = {});
 
 struct Bootstrap {
   std::vector<Estimate> estimates;  ///< Of the replicates that converged.

@@ -1,57 +1,46 @@
 #include "classical/fit.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "classical/estimate.hpp"
-#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "core/sample.hpp"
 #include "core/stopwatch.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::classical {
 namespace {
 
-using core::Inference;
-using core::MarginalLink;
-using core::not_a_number;
-using core::Problem;
 using Statistic = std::function<double(const Estimate&)>;
 
 constexpr MarginalLink positive_link{.kind = MarginalLink::Kind::exp};
 
 /// Normal on the link's scale, with sd `spread` there. Without a spread it has no quantiles.
 Marginal estimated(double estimate, double standard_error, double spread, MarginalLink link = {}) {
-  const double centre = core::unapply(link, estimate);
-  std::vector<core::Knot> knots;
+  const double centre = unapply(link, estimate);
+  std::vector<Knot> knots;
   if (spread > 0 && std::isfinite(spread + centre)) {
-    knots = core::MarginalAccess::knots(core::gaussian_marginal(centre, spread, link));
+    knots = MarginalAccess::knots(gaussian_marginal(centre, spread, link));
   }
-  return core::MarginalAccess::make(std::move(knots), link, estimate, standard_error);
+  return MarginalAccess::make(std::move(knots), link, estimate, standard_error);
 }
 
-double sample_sd(View values) { return std::sqrt(core::sample_variance(values)); }
+double sample_sd(View values) { return std::sqrt(sample_variance(values)); }
 
 /// Replicates on a boundary are infinitely far out on the link's scale, so the spread there is taken from the
 /// quartiles, or from the one of them that is inside.
 double spread_on_link(Vector values, MarginalLink link) {
   if (values.size() < 2) return not_a_number;
   std::ranges::sort(values);
-  const auto quantile = [&](double p) { return core::unapply(link, core::sorted_quantile(values, p)); };
+  const auto quantile = [&](double p) { return unapply(link, sorted_quantile(values, p)); };
   const double lower = quantile(0.5) - quantile(0.25);
   const double upper = quantile(0.75) - quantile(0.5);
-  return (std::isfinite(lower + upper) ? (lower + upper) / 2 : std::fmin(lower, upper)) / core::probit(0.75);
+  return (std::isfinite(lower + upper) ? (lower + upper) / 2 : std::fmin(lower, upper)) / probit(0.75);
 }
 
 Marginal bounded_parameter(const Estimate& estimate, const Bootstrap& bootstrap, MarginalLink link,
                            const Statistic& statistic) {
   const double value = statistic(estimate);
-  if (!std::isfinite(core::unapply(link, value))) return estimated(value, not_a_number, not_a_number);
-  const Vector values = core::mapped(bootstrap.estimates, statistic);
+  if (!std::isfinite(unapply(link, value))) return estimated(value, not_a_number, not_a_number);
+  const Vector values = mapped(bootstrap.estimates, statistic);
   return estimated(value, sample_sd(values), spread_on_link(values, link), link);
 }
 
@@ -60,7 +49,7 @@ double reported_gamma(const Estimate& estimate) {
 }
 
 /// Each row of a map of the problem's x that reads only the coefficients, which begin at `start`.
-std::vector<Marginal> linear_functions(const core::SparseMatrix& map, Index start, const Estimate& estimate,
+std::vector<Marginal> linear_functions(const SparseMatrix& map, Index start, const Estimate& estimate,
                                        const Bootstrap& bootstrap) {
   std::vector<Marginal> marginals;
   for (Index row = 0; row < map.rows(); ++row) {
@@ -70,7 +59,7 @@ std::vector<Marginal> linear_functions(const core::SparseMatrix& map, Index star
         sum += map.value[e] * each.beta[map.column[e] - start];
       return sum;
     };
-    const double error = sample_sd(core::mapped(bootstrap.estimates, function));
+    const double error = sample_sd(mapped(bootstrap.estimates, function));
     marginals.push_back(estimated(function(estimate), error, error));
   }
   return marginals;
@@ -80,16 +69,16 @@ void add_parameters(const Problem& problem, const Estimate& estimate, const Boot
                     Inference& inference) {
   const Index start = problem.blocks.back().start;
   inference.coefficients = linear_functions(problem.coefficients, start, estimate, bootstrap);
-  for (const core::Curve& curve : problem.curves) {
+  for (const Curve& curve : problem.curves) {
     inference.curves.push_back(linear_functions(curve.map, start, estimate, bootstrap));
   }
   const auto variance_to = [&](double power) {
     return bounded_parameter(estimate, bootstrap, positive_link,
                              [=](const Estimate& each) { return std::pow(each.variance, power); });
   };
-  const Marginal gamma = bounded_parameter(estimate, bootstrap, core::link_onto(-1, 1), reported_gamma);
+  const Marginal gamma = bounded_parameter(estimate, bootstrap, link_onto(-1, 1), reported_gamma);
   inference.hyperparameters = {variance_to(0.5), estimate.variance > 0 ? gamma : Marginal()};
-  const core::Hyperparameter& sd = problem.hyperparameters.front();
+  const Hyperparameter& sd = problem.hyperparameters.front();
   if (!sd.fixed) inference.others = {{sd.name_of(2), variance_to(1)}, {sd.name_of(-2), variance_to(-1)}};
 }
 
@@ -110,7 +99,7 @@ void add_areas(const CarModel& model, const Prediction& prediction, View varianc
 
 void diagnose_estimate(const Problem& problem, const Estimate& estimate, const Tuning& tuning, Inference& inference) {
   const std::string& sd = problem.hyperparameters[0].name;
-  const core::Hyperparameter& gamma = problem.hyperparameters[1];
+  const Hyperparameter& gamma = problem.hyperparameters[1];
   const bool gamma_on_boundary = estimate.gamma_on_boundary() && !gamma.fixed && estimate.variance > 0;
   inference.diagnostics.set("converged", estimate.converged).set("iterations", estimate.iterations);
   inference.diagnostics.set("on_boundary", estimate.variance == 0 || gamma_on_boundary);
@@ -149,10 +138,10 @@ void diagnose_bootstrap(const Bootstrap& bootstrap, int replicates, const Tuning
 
 Inference fit_classical(const Problem& problem, const FitOptions& options, const Tuning& tuning) {
   if (options.bootstrap == 1) throw InputError("`bootstrap` is 1; a standard error needs at least 2, and 0 gives none");
-  core::Stopwatch watch;
+  Stopwatch watch;
   CarModel model = car_model_of(problem, options.method);
   model.tuning = tuning;
-  core::Factor factor(model.analysis, 1);
+  Factor factor(model.analysis, 1);
   const Estimate estimate = estimate_by(options.method, model, model.counts, factor, options.monitor);
   if (!estimate.is_finite() || estimate.beta.size() != model.design.size()) {
     throw ComputationError(

@@ -1,8 +1,5 @@
 // The three equations are solved in turn until β settles. M = D⁻¹, and r = Y* − Hβ holds the residual log ratios.
 
-#include <algorithm>
-#include <cmath>
-
 #include "classical/estimate.hpp"
 
 namespace lapwing::classical {
@@ -16,11 +13,11 @@ class Equations {
       const double log_count = std::log(y == 0 ? 0.25 : y + 0.5);
       log_ratios_.push_back(log_count - model.log_expected[i]);
       // What r² gains when the square of the log count gives way to its nearly unbiased estimate.
-      const double excess = std::max(0.0, core::square(std::log(y + 0.5)) - 1 / (y + 1)) - core::square(log_count);
+      const double excess = std::max(0.0, square(std::log(y + 0.5)) - 1 / (y + 1)) - square(log_count);
       variance_correction_ += model.degrees[i] * excess;
-      const core::SparseMatrix& w = model.weights;
+      const SparseMatrix& w = model.weights;
       for (Index e = w.start[i]; e < w.start[i + 1]; ++e) {
-        gamma_correction_ += core::square(w.value[e]) / (model.degrees[i] * model.degrees[w.column[e]]) * excess;
+        gamma_correction_ += square(w.value[e]) / (model.degrees[i] * model.degrees[w.column[e]]) * excess;
       }
     }
   }

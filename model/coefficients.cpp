@@ -1,11 +1,5 @@
 #include "model/coefficients.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "lapwing/error.hpp"
 #include "model/terms/blocks.hpp"
 
 namespace lapwing::model {

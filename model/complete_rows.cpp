@@ -1,7 +1,5 @@
 #include "model/complete_rows.hpp"
 
-#include <fmt/core.h>
-
 #include "formula/evaluate.hpp"
 #include "model/responses.hpp"
 

@@ -1,7 +1,6 @@
 #include <array>
 
 #include "core/join.hpp"
-#include "core/text.hpp"
 #include "model/responses.hpp"
 
 namespace lapwing::model {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "core/inner.hpp"
-#include "core/lists.hpp"
+#include "core/vocabulary.hpp"
 #include "formula/formula.hpp"
 
 // A model is written in the words of the two rooms below it.

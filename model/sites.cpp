@@ -1,10 +1,7 @@
 #include "model/sites.hpp"
 
-#include <algorithm>
 #include <bit>
-#include <cmath>
 #include <compare>
-#include <numeric>
 
 namespace lapwing::model {
 namespace {

@@ -1,6 +1,4 @@
-#include <fmt/core.h>
 
-#include <algorithm>
 
 #include "core/strings.hpp"
 #include "formula/formula.hpp"

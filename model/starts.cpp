@@ -1,8 +1,5 @@
 #include "model/starts.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "model/propriety/gram.hpp"
 
 namespace lapwing::model {

@@ -1,24 +1,16 @@
 #include "report/contents.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
 #include <map>
-#include <numeric>
 #include <set>
 
-#include "core/lists.hpp"
 #include "core/normal.hpp"
 #include "core/strings.hpp"
 #include "core/table_builder.hpp"
-#include "core/text.hpp"
-#include "core/types.hpp"
+#include "report/names.hpp"
 
 namespace lapwing::report {
 namespace {
 
-using core::Vector;
 using Rows = std::vector<std::size_t>;
 
 constexpr std::size_t most_fitted = 40'000;
@@ -57,11 +49,11 @@ Table pit_histogram(const Column& pit) {
 
 // Points evenly spaced in probits, so that they crowd where the mass is.
 Table densities_of(const Column& names, std::span<const Marginal> marginals) {
-  core::TableBuilder rows{core::text_column("name"), "probit", "x", "density"};
+  TableBuilder rows{text_column("name"), "probit", "x", "density"};
   for (std::size_t k = 0; k < std::min(marginals.size(), most_parameters); ++k) {
     if (!(marginals[k].quantile(0.25) < marginals[k].quantile(0.75))) continue;
     for (int step = -48; step <= 48; ++step) {
-      const double x = marginals[k].quantile(core::normal_cdf(step / 15.0));
+      const double x = marginals[k].quantile(normal_cdf(step / 15.0));
       rows.add({names.text(k), step / 15.0, x, marginals[k].density(x)});
     }
   }
@@ -72,15 +64,15 @@ Table densities_of(const Column& names, std::span<const Marginal> marginals) {
 Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
   Table table;
   for (int probit = -3; probit <= 3; ++probit) {
-    const auto quantile = [&](std::size_t row) { return marginals[row].quantile(core::normal_cdf(probit)); };
-    table.set({std::to_string(probit), core::mapped(rows, quantile)});
+    const auto quantile = [&](std::size_t row) { return marginals[row].quantile(normal_cdf(probit)); };
+    table.set({std::to_string(probit), mapped(rows, quantile)});
   }
   return table;
 }
 
 // A check stores the fit that it tested, which has a page of its own; and a fit's joint draws are not chains.
 bool is_beside_the_point(const Result& result, std::string_view table) {
-  if (result.kind == "check") return core::is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
+  if (result.kind == "check") return is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
   return result.kind == "fit" && table == "draws" && result.find("chains") == nullptr;
 }
 
@@ -112,7 +104,7 @@ class Abridger {
     const Table& table = areas ? *areas : fitted;
     const Rows rows = fitted_rows_to_show(table);
     const auto is_shown = [](const std::string& name) {
-      return !core::is_one_of(name, {"mode", "residual", "residual_deviance", "log_cpo", "pit", "waic", "sd", "count"});
+      return !is_one_of(name, {"mode", "residual", "residual_deviance", "log_cpo", "pit", "waic", "sd", "count"});
     };
     keep("fitted", columns_where(table, is_shown).select(rows));
     if (!areas && marginals.size() == fitted.rows()) keep("fitted_quantiles", probit_quantiles(marginals, rows));
@@ -131,7 +123,7 @@ class Abridger {
         for (std::size_t row = start; row < end; ++row) rows.push_back(row);
     }
     const auto is_shown = [](const std::string& name) {
-      return core::is_one_of(name, {"term", "level", "mean", "hpd_low", "hpd_high"});
+      return is_one_of(name, {"term", "level", "mean", "hpd_low", "hpd_high"});
     };
     keep("effects", columns_where(effects, is_shown).select(rows));
   }
@@ -139,7 +131,7 @@ class Abridger {
   void add_draws(const Table& draws) {
     std::size_t parameters = 0;
     const Table shown = columns_where(draws, [&](const std::string& name) {
-      if (core::is_one_of(name, {"chain", "draw"})) return true;
+      if (is_one_of(name, {"chain", "draw"})) return true;
       return !name.starts_with("fitted[") && !restates_sd(draws, name) && ++parameters <= most_chain_plots;
     });
     if (parameters > most_chain_plots)
@@ -147,7 +139,7 @@ class Abridger {
     if (draws.rows() <= most_draws) return keep("draws", shown);
     const auto stride = static_cast<double>(stride_to_fit(draws.rows(), most_draws));
     leave_out(fmt::format("The plots of the chains use one draw in {}; the diagnostics use them all.", stride));
-    const core::View draw = draws["draw"].numbers();
+    const View draw = draws["draw"].numbers();
     keep("draws", shown.select(rows_where(draws, [&](std::size_t row) { return std::fmod(draw[row], stride) == 0; })));
   }
 
@@ -158,11 +150,10 @@ class Abridger {
     std::map<std::string, double> worst;
     for (std::size_t row = 0; row < check.rows() && errors != nullptr; ++row) {
       const std::string name = names.text(row);
-      worst[name] =
-          name.starts_with("fitted[") ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : core::infinity;
+      worst[name] = name.starts_with("fitted[") ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : infinity;
     }
     if (worst.size() <= most_checked) return add("check", check);
-    Vector sizes = core::mapped(worst, [](const auto& entry) { return entry.second; });
+    Vector sizes = mapped(worst, [](const auto& entry) { return entry.second; });
     std::sort(sizes.begin(), sizes.end());
     const double least = sizes[sizes.size() - most_checked];
     leave_out(
@@ -193,7 +184,7 @@ class Abridger {
     std::iota(rows.begin(), rows.end(), 0);
     const Column* time = fitted.find(column("time"));
     if (rows.size() > most_fitted && time != nullptr) {
-      std::set<std::string, decltype(&core::label_less)> times(&core::label_less);
+      std::set<std::string, decltype(&label_less)> times(&label_less);
       for (const std::size_t row : rows) times.insert(time->text(row));
       const std::size_t room = std::max<std::size_t>(1, times.size() * most_fitted / rows.size());
       std::set<std::string> kept;

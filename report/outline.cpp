@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 
 #include "core/strings.hpp"
 #include "io/output/json.hpp"
@@ -15,7 +14,7 @@ constexpr std::size_t vertex_budget = 120'000;
 
 const Column* name_attribute(const Table& attributes) {
   for (const Column& column : attributes.columns())
-    if (core::lower_case(column.name()) == "name") return &column;
+    if (lower_case(column.name()) == "name") return &column;
   return nullptr;
 }
 

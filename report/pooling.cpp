@@ -1,15 +1,12 @@
 #include "report/contents.hpp"
 
-#include <cmath>
 #include <unordered_map>
 #include <vector>
 
-#include "core/types.hpp"
+#include "report/names.hpp"
 
 namespace lapwing::report {
 namespace {
-
-using core::Vector;
 
 struct Pools {
   std::vector<std::size_t> of_row;
@@ -18,7 +15,7 @@ struct Pools {
   // The sum of `term(row)` in each pool, over the rows where it is a number; NaN for a pool with none.
   template <class Term>
   Vector sum(Term term) const {
-    Vector sums(first_rows.size(), core::not_a_number);
+    Vector sums(first_rows.size(), not_a_number);
     for (std::size_t row = 0; row < of_row.size(); ++row) {
       const double value = term(row);
       double& total = sums[of_row[row]];
@@ -44,8 +41,8 @@ Pools pools_of(const Table& table, std::span<const std::string> keys) {
 // A function from a row to its number in the named column, or to NaN if there is no such column.
 auto reader_of(const Table& table, std::string_view name) {
   const Column* column = table.find(name);
-  const core::View numbers = column != nullptr ? column->numbers() : core::View();
-  return [numbers](std::size_t row) { return numbers.empty() ? core::not_a_number : numbers[row]; };
+  const View numbers = column != nullptr ? column->numbers() : View();
+  return [numbers](std::size_t row) { return numbers.empty() ? not_a_number : numbers[row]; };
 }
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <initializer_list>
 #include <utility>
 
-#include "core/lists.hpp"
 #include "io/output/json.hpp"
 #include "report/contents.hpp"
 #include "report/json.hpp"
@@ -43,7 +42,7 @@ std::string number_json(double number) {
 
 // Columns named in `labels` are text even if they look like numbers, so that the id `01001` keeps its zero.
 std::string column_json(const Column& column, const std::vector<std::string>& labels) {
-  const bool is_text = !column.is_numeric() || core::contains(labels, column.name());
+  const bool is_text = !column.is_numeric() || contains(labels, column.name());
   std::size_t row = 0;
   const auto cell = [&](double number) { return is_text ? io::json_text(column.text(row++)) : number_json(number); };
   return R"({"name":)" + io::json_text(column.name()) + R"(,"cells":)" + json_array(column.numbers(), cell) + '}';
@@ -61,7 +60,7 @@ std::string page_data(const Result& result, const Value& record, const Contents&
 
 }  // namespace
 
-std::string render(const Result& stored, const core::Fitted* fitted, const Value& record, std::string_view outline) {
+std::string render(const Result& stored, const Fitted* fitted, const Value& record, std::string_view outline) {
   const Result& result = fitted != nullptr ? fitted->result : stored;
   const Contents contents =
       fitted != nullptr ? contents_of(result, fitted->parameters, fitted->fitted) : contents_of(result, {}, {});

@@ -7,6 +7,7 @@
 #include "lapwing/map.hpp"
 #include "lapwing/result.hpp"
 #include "lapwing/store.hpp"
+#include "report/names.hpp"
 
 namespace lapwing::report {
 
@@ -17,7 +18,7 @@ std::string outline(const Map& map);
 /// One self-contained HTML page for `fitted` or, if that is null, for a result of any kind, whose densities are then
 /// drawn from its tables' quantiles. `record` stands in for their own, to which storage adds. `outline` is from
 /// outline(); without it there are no maps.
-std::string render(const Result& stored, const core::Fitted* fitted, const Value& record, std::string_view outline);
+std::string render(const Result& stored, const Fitted* fitted, const Value& record, std::string_view outline);
 
 /// page/page.html with its style and scripts in place, and the slots {{summary}}, {{data}} and {{outline}}
 /// still to fill.

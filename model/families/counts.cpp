@@ -1,8 +1,5 @@
 #include "model/families/counts.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace lapwing::model {
 
 double CountDistribution::log_mass(double y, double eta, const Given& given) const {

@@ -1,11 +1,6 @@
 #include "model/families/registry.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
-
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::model {
 

@@ -5,7 +5,6 @@
 
 #include "core/normal.hpp"
 #include "core/special.hpp"
-#include "lapwing/error.hpp"
 #include "model/priors/density.hpp"
 
 namespace lapwing::model {

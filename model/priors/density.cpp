@@ -1,13 +1,6 @@
 #include "model/priors/density.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/text.hpp"
 #include "formula/evaluate.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::model {
 

@@ -1,12 +1,6 @@
 #include "model/priors/prior_book.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/strings.hpp"
-#include "core/text.hpp"
 #include "formula/sums.hpp"
 #include "model/priors/density.hpp"
 

@@ -1,12 +1,6 @@
 #include "model/priors/density.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/normal.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::model {
 namespace {

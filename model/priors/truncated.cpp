@@ -1,8 +1,5 @@
-#include <algorithm>
-#include <cmath>
 #include <memory>
 
-#include "lapwing/error.hpp"
 #include "model/priors/density.hpp"
 
 namespace lapwing::model {

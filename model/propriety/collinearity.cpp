@@ -1,12 +1,5 @@
 #include "model/propriety/collinearity.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "model/propriety/gram.hpp"
 
 namespace lapwing::model {

@@ -1,10 +1,6 @@
 #include "model/propriety/directions.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/sparse/factor.hpp"
-#include "lapwing/error.hpp"
 #include "model/propriety/collinearity.hpp"
 #include "model/terms/blocks.hpp"
 

@@ -1,8 +1,5 @@
 #include "model/propriety/gram.hpp"
 
-#include <cmath>
-#include <numeric>
-
 namespace lapwing::model {
 namespace {
 

@@ -1,13 +1,8 @@
-#include <fmt/core.h>
 
-#include <algorithm>
-#include <numeric>
 
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
+#include "model/propriety/propriety.hpp"
 #include "model/build.hpp"
 #include "model/propriety/collinearity.hpp"
-#include "model/propriety/propriety.hpp"
 
 namespace lapwing::model {
 namespace {

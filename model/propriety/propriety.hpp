@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "core/likelihood.hpp"
-#include "model/names.hpp"
 #include "model/propriety/directions.hpp"
 
 namespace lapwing::model {

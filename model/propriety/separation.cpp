@@ -1,9 +1,5 @@
 #include "model/propriety/propriety.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
 namespace lapwing::model {
 namespace {
 

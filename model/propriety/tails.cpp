@@ -1,11 +1,5 @@
 #include "model/propriety/propriety.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "lapwing/error.hpp"
 #include "model/starts.hpp"
 #include "model/terms/blocks.hpp"
 

@@ -1,8 +1,5 @@
 #include "model/terms/blocks.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace lapwing::model {
 namespace {
 

@@ -1,12 +1,5 @@
 #include "model/terms/building.hpp"
 
-#include <fmt/core.h>
-
-#include <cmath>
-
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
-
 namespace lapwing::model {
 
 void refuse(const TermContext& context, const std::string& cause) {

@@ -1,13 +1,8 @@
 
-#include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
 #include <mutex>
-#include <numeric>
 
 #include "core/sparse/factor.hpp"
-#include "lapwing/error.hpp"
 #include "model/terms/blocks.hpp"
 
 namespace lapwing::model {

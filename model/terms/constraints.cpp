@@ -1,13 +1,8 @@
-#include <fmt/core.h>
 
-#include <algorithm>
 #include <cctype>
 #include <charconv>
-#include <cmath>
 #include <map>
 
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "model/terms/blocks.hpp"
 #include "model/terms/term.hpp"
 

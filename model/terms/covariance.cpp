@@ -1,13 +1,8 @@
 #include "model/terms/covariance.hpp"
 
-#include <fmt/core.h>
-
-#include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "core/special.hpp"
-#include "core/text.hpp"
 
 // Σ is held as sds and the partial correlations z(i, j), j < i, of outcomes i and j given those before j. Any values in
 // (−1, 1) make it positive definite, and under LKJ(1) they are independent and symmetric betas (Lewandowski, Kurowicka

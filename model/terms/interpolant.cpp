@@ -1,7 +1,5 @@
 #include "model/terms/interpolant.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numbers>
 
 namespace lapwing::model {

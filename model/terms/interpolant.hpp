@@ -2,7 +2,6 @@
 
 #include <functional>
 
-#include "core/types.hpp"
 #include "model/names.hpp"
 
 namespace lapwing::model {

@@ -1,10 +1,6 @@
 #include "model/terms/metrics.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <bit>
-#include <cmath>
 #include <map>
 
 namespace lapwing::model {

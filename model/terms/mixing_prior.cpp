@@ -1,15 +1,8 @@
 #include "model/terms/spatial.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/graph_data.hpp"
 #include "core/normal.hpp"
 #include "core/special.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "model/terms/neighbourhood.hpp"
 #include "model/terms/pencil.hpp"
 #include "model/terms/pinned.hpp"

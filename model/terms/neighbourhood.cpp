@@ -1,9 +1,5 @@
 #include "model/terms/neighbourhood.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
 #include "core/graph_data.hpp"
 #include "model/terms/pinned.hpp"
 

@@ -1,8 +1,5 @@
 #include "model/terms/pencil.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "model/terms/pinned.hpp"
 
 namespace lapwing::model {

@@ -1,11 +1,6 @@
 #include "model/terms/pinned.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <numbers>
-#include <numeric>
-
-#include "lapwing/error.hpp"
 
 namespace lapwing::model {
 namespace {

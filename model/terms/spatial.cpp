@@ -1,12 +1,6 @@
 #include "model/terms/spatial.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/graph_data.hpp"
-#include "core/text.hpp"
 #include "model/terms/neighbourhood.hpp"
 #include "model/terms/pencil.hpp"
 #include "model/terms/pinned.hpp"

@@ -4,7 +4,6 @@
 
 #include "core/prior.hpp"
 #include "lapwing/graph.hpp"
-#include "model/names.hpp"
 #include "model/terms/building.hpp"
 
 // Fields on the model's graph, at unit scale. Each reads the option `constrain=`, and notes how it treats islands and

@@ -1,11 +1,5 @@
 #include "model/terms/temporal.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
 namespace lapwing::model {
 namespace {
 

@@ -1,10 +1,8 @@
 #include "report/map/topology.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "core/types.hpp"
+#include "report/names.hpp"
 
 namespace lapwing::report {
 namespace {
@@ -18,7 +16,7 @@ double squared_distance_to_segment(Vertex point, Vertex from, Vertex to) {
   const double length2 = dx * dx + dy * dy;
   const double along = length2 > 0 ? ((point.x - from.x) * dx + (point.y - from.y) * dy) / length2 : 0;
   const double nearest = std::clamp(along, 0.0, 1.0);
-  return core::square(from.x + nearest * dx - point.x) + core::square(from.y + nearest * dy - point.y);
+  return square(from.x + nearest * dx - point.x) + square(from.y + nearest * dy - point.y);
 }
 
 // Douglas and Peucker (1973), with a stack in place of recursion.

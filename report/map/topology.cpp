@@ -1,12 +1,10 @@
 #include "report/map/topology.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <unordered_map>
 #include <utility>
 
-#include "core/types.hpp"
+#include "report/names.hpp"
 
 namespace lapwing::report {
 namespace {
@@ -15,8 +13,8 @@ namespace {
 using Loop = std::vector<Vertex>;
 
 struct Bounds {
-  Point low = {core::infinity, core::infinity};
-  Point high = {-core::infinity, -core::infinity};
+  Point low = {infinity, infinity};
+  Point high = {-infinity, -infinity};
 
   void include(const Ring& ring) {
     for (const Point point : ring) {
@@ -115,7 +113,7 @@ class ArcCutter {
 
  private:
   int share(std::vector<Vertex> vertices, double diagonal) {
-    const auto [known, is_new] = by_first_edge_.try_emplace({vertices[0], vertices[1]}, core::count(arcs_));
+    const auto [known, is_new] = by_first_edge_.try_emplace({vertices[0], vertices[1]}, count(arcs_));
     const int index = known->second;
     if (is_new) {
       by_first_edge_.try_emplace({vertices.back(), vertices[vertices.size() - 2]}, ~index);

@@ -1,7 +1,5 @@
 #include "lapwing/batch.hpp"
 
-#include <fmt/core.h>
-
 #include <cctype>
 #include <set>
 
@@ -9,7 +7,6 @@
 #include "core/stopwatch.hpp"
 #include "io/output/csv.hpp"
 #include "io/output/folder.hpp"
-#include "lapwing/error.hpp"
 #include "report/report.hpp"
 #include "studies/batch/jobs.hpp"
 

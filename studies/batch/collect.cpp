@@ -1,13 +1,7 @@
 #include "studies/batch/jobs.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/strings.hpp"
-#include "core/types.hpp"
 
 namespace lapwing::studies {
 namespace {
@@ -18,8 +12,8 @@ constexpr std::size_t most_listed_failures = 10;
 class RowWriter {
  public:
   void put(const std::string& name, Value cell) {
-    core::add_once(names_, name);
-    const std::size_t k = core::position_of(names_, name);
+    add_once(names_, name);
+    const std::size_t k = position_of(names_, name);
     cells_.resize(names_.size());
     cells_[k].resize(rows_);
     cells_[k].back() = std::move(cell);
@@ -35,9 +29,9 @@ class RowWriter {
     Table table;
     for (std::size_t k = 0; k < names_.size(); ++k) {
       cells_[k].resize(rows_);
-      table.set(core::contains(cells_[k], Value::Kind::text, &Value::kind)
-                    ? Column::factor(names_[k], core::mapped(cells_[k], &Value::text))
-                    : Column(names_[k], core::mapped(cells_[k], &Value::number)));
+      table.set(contains(cells_[k], Value::Kind::text, &Value::kind)
+                    ? Column::factor(names_[k], mapped(cells_[k], &Value::text))
+                    : Column(names_[k], mapped(cells_[k], &Value::number)));
     }
     return table;
   }
@@ -118,15 +112,15 @@ Result collect_batch(std::span<const Job> jobs, std::span<const Value> outcomes,
     }
   }
   if (failed > most_listed_failures) warnings.push_back(fmt::format("{} jobs failed in all; see batch.csv", failed));
-  if (warned > 0) warnings.push_back(fmt::format("{} gave warnings; see batch.csv", core::counted(warned, "fit")));
+  if (warned > 0) warnings.push_back(fmt::format("{} gave warnings; see batch.csv", counted(warned, "fit")));
 
   Result result{.kind = "batch"};
   result.tables = {{"batch", jobs_table(jobs, outcomes)}, {"parameters", parameters_of_jobs(jobs, outcomes)}};
   result.record.set("jobs", jobs.size()).set("failed", failed).set("bad_input", bad_input).set("resumed", resumed);
   result.record.set("warnings", warnings).set("seconds", Value().set("fit", seconds));
   result.summary =
-      fmt::format("{} in {}: {} fitted, {} kept from an earlier run, {} failed\n", core::counted(jobs.size(), "job"),
-                  core::brief_time(seconds), jobs.size() - failed - resumed, resumed, failed);
+      fmt::format("{} in {}: {} fitted, {} kept from an earlier run, {} failed\n", counted(jobs.size(), "job"),
+                  brief_time(seconds), jobs.size() - failed - resumed, resumed, failed);
   return result;
 }
 

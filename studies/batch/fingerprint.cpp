@@ -6,7 +6,7 @@
 namespace lapwing::studies {
 namespace {
 
-void add_group(core::Fingerprint& key, const options::Group& group) {
+void add_group(Fingerprint& key, const options::Group& group) {
   for (const options::Option& option : group.options) {
     key.add(option.text());
     if (const auto* table = std::get_if<Table*>(&option.field)) key.add(**table);
@@ -15,13 +15,13 @@ void add_group(core::Fingerprint& key, const options::Group& group) {
 
 }  // namespace
 
-core::Fingerprint fingerprint_of_release() { return core::Fingerprint().add(version()); }
+Fingerprint fingerprint_of_release() { return Fingerprint().add(version()); }
 
-void add_model(core::Fingerprint& key, const std::string& formula, ModelOptions options) {
+void add_model(Fingerprint& key, const std::string& formula, ModelOptions options) {
   add_group(key.add(formula), options::table(options));
 }
 
-void add_options(core::Fingerprint& key, FitOptions options) {
+void add_options(Fingerprint& key, FitOptions options) {
   options.threads = 0;
   for (const options::Group& group : options::tables(options)) add_group(key, group);
 }

@@ -1,7 +1,6 @@
 #include "studies/batch/jobs.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -9,17 +8,14 @@
 #include <mutex>
 #include <optional>
 
-#include "core/lists.hpp"
 #include "core/parallel.hpp"
 #include "io/output/file.hpp"
 #include "io/output/json.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::studies {
 namespace {
 
 namespace fs = std::filesystem;
-using core::Index;
 using Outcomes = std::vector<std::optional<Value>>;
 
 fs::path journal_folder(const fs::path& destination) {
@@ -80,7 +76,7 @@ void take_outcomes(std::string_view lines, Outcomes& outcomes) {
     try {
       const Value entry = io::parse_json(line, "the journal");
       const double job = entry.items().size() == 2 ? entry.items()[0].number() : -1;
-      if (job >= 0 && job < core::count(outcomes)) outcomes[static_cast<Index>(job)] = entry.items()[1];
+      if (job >= 0 && job < count(outcomes)) outcomes[static_cast<Index>(job)] = entry.items()[1];
     } catch (const InputError&) {
       continue;  // Cut short by a kill: that job is done again.
     }
@@ -89,7 +85,7 @@ void take_outcomes(std::string_view lines, Outcomes& outcomes) {
 
 std::vector<Index> share_of(const Ranks& ranks, const Outcomes& outcomes) {
   std::vector<Index> share;
-  for (Index job = 0, missing = 0; job < core::count(outcomes); ++job) {
+  for (Index job = 0, missing = 0; job < count(outcomes); ++job) {
     if (!outcomes[job] && missing++ % ranks.size() == ranks.rank()) share.push_back(job);
   }
   return share;
@@ -99,10 +95,10 @@ std::string run_share(const std::vector<Index>& share, const JobOptions& options
   Journal journal(options);
   std::atomic<Index> done = 0;
   std::atomic<bool> stopped = false;
-  core::parallel_for(core::count(share), options.threads, [&](Index k, int worker) {
+  parallel_for(count(share), options.threads, [&](Index k, int worker) {
     const Monitor& outer = options.monitor;
     const auto should_stop = [&] {
-      if (worker == 0 && outer.progress) outer.progress({options.stage, 1.0 * done, 1.0 * core::count(share)});
+      if (worker == 0 && outer.progress) outer.progress({options.stage, 1.0 * done, 1.0 * count(share)});
       if (worker == 0 && outer.interrupted && outer.interrupted()) stopped = true;
       return stopped.load();
     };
@@ -123,7 +119,7 @@ std::vector<Value> run_jobs(Index jobs, const JobOptions& options, const JobTask
   take_outcomes(options.ranks.exchange(earlier_lines(options)).front(), outcomes);
   const std::string finished = run_share(share_of(options.ranks, outcomes), options, task);
   for (const std::string& lines : options.ranks.exchange(finished)) take_outcomes(lines, outcomes);
-  return core::mapped(outcomes, [](const std::optional<Value>& outcome) {
+  return mapped(outcomes, [](const std::optional<Value>& outcome) {
     if (!outcome) throw Error("a job was lost between the ranks; start every rank with the same input");
     return *outcome;
   });

@@ -5,13 +5,13 @@
 #include <string>
 
 #include "core/fingerprint.hpp"
-#include "core/types.hpp"
 #include "lapwing/batch.hpp"
 #include "lapwing/model.hpp"
 #include "lapwing/monitor.hpp"
 #include "lapwing/options.hpp"
 #include "lapwing/ranks.hpp"
 #include "lapwing/value.hpp"
+#include "studies/names.hpp"
 
 namespace lapwing::studies {
 
@@ -27,11 +27,11 @@ struct JobOptions {
 };
 
 /// One job. It may pass the monitor on to a fit: that only says whether to stop.
-using JobTask = std::function<Value(core::Index job, const Monitor& monitor)>;
+using JobTask = std::function<Value(Index job, const Monitor& monitor)>;
 
 /// The outcome of each job below `jobs`, on every rank. They are dealt out to the ranks in turn, and a rank's threads
 /// take them as they come free. A task should catch its own failures: whatever it throws stops every rank.
-std::vector<Value> run_jobs(core::Index jobs, const JobOptions& options, const JobTask& task);
+std::vector<Value> run_jobs(Index jobs, const JobOptions& options, const JobTask& task);
 
 /// Removes the journal, once the result is stored.
 void forget_jobs(const std::filesystem::path& destination);
@@ -39,10 +39,10 @@ void forget_jobs(const std::filesystem::path& destination);
 // What stored work depends on, beside its data.
 
 /// Begins with Lapwing's version.
-core::Fingerprint fingerprint_of_release();
-void add_model(core::Fingerprint& key, const std::string& formula, ModelOptions options);
+Fingerprint fingerprint_of_release();
+void add_model(Fingerprint& key, const std::string& formula, ModelOptions options);
 /// All but the threads and the monitor, which do not change results.
-void add_options(core::Fingerprint& key, FitOptions options);
+void add_options(Fingerprint& key, FitOptions options);
 
 /// What a batch keeps of one fit: its criteria, warnings and table of parameters.
 Value job_outcome(const Value& record, const Table& parameters, bool resumed);

@@ -1,13 +1,6 @@
 #include "studies/simulate/simulator.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/graph_data.hpp"
-#include "core/lists.hpp"
-#include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "model/priors/density.hpp"
 #include "model/terms/term.hpp"
@@ -41,9 +34,9 @@ std::vector<std::string> choices_of(const Expression& call) {
       const double first = formula::constant_of(item.arguments[0]);
       const double steps = formula::constant_of(item.arguments[1]) - first;
       if (!(steps >= 0 && steps <= 1e6)) throw InputError("a range must rise, by a million at most");
-      for (int step = 0; step <= steps; ++step) choices.push_back(core::number_text(first + step));
+      for (int step = 0; step <= steps; ++step) choices.push_back(number_text(first + step));
     } else {
-      choices.push_back(item.arguments.empty() ? item.word : core::number_text(formula::constant_of(item)));
+      choices.push_back(item.arguments.empty() ? item.word : number_text(formula::constant_of(item)));
     }
   }
   if (choices.empty()) throw InputError(fmt::format("it has no values; write them as in `{}(1:10)`", call.word));
@@ -52,7 +45,7 @@ std::vector<std::string> choices_of(const Expression& call) {
 
 class ColumnMaker {
  public:
-  ColumnMaker(Table table, core::Random& random)
+  ColumnMaker(Table table, Random& random)
       : table_(std::move(table)), rows_(table_.columns().empty() ? 1 : table_.rows()), random_(random) {}
 
   void add(const ColumnRule& rule) {
@@ -83,13 +76,13 @@ class ColumnMaker {
     if (rule.is_call("one_of")) {
       const std::vector<std::string> choices = choices_of(rule);
       std::vector<std::string> cells(rows_);
-      for (std::string& cell : cells) cell = choices[random_.below(core::count(choices))];
+      for (std::string& cell : cells) cell = choices[random_.below(count(choices))];
       return {name, std::move(cells)};
     }
-    if (rule.kind != Expression::Kind::call) return {name, core::Vector(rows_, formula::constant_of(rule))};
+    if (rule.kind != Expression::Kind::call) return {name, Vector(rows_, formula::constant_of(rule))};
     const model::Density density = model::density_of(model::prior_call(rule));
     if (!density.with_below) throw InputError("an improper distribution cannot be drawn from; choose another");
-    core::Vector values(rows_);
+    Vector values(rows_);
     for (double& value : values) value = density.with_below(random_.uniform());
     return {name, std::move(values)};
   }
@@ -112,7 +105,7 @@ class ColumnMaker {
 
   Table table_;
   std::size_t rows_;
-  core::Random& random_;
+  Random& random_;
 };
 
 /// The columns that latent terms take without a keyword, and that no rule makes.
@@ -122,7 +115,7 @@ std::vector<std::string> unmade_indices(const formula::Formula& formula, const s
     for (const Expression& argument : term.arguments) {
       if (!argument.keyword.empty()) continue;
       for (const std::string& name : formula::names_in(argument)) {
-        if (!core::contains(rules, name, &ColumnRule::name)) core::add_once(names, name);
+        if (!contains(rules, name, &ColumnRule::name)) add_once(names, name);
       }
     }
   }
@@ -141,10 +134,10 @@ Table table_of_areas(const Scenario& scenario, const formula::Formula& formula, 
   if (indices.size() > 1) {
     throw InputError(fmt::format(
         "the latent terms need {}, and the graph gives only the areas; add a column such as `{} ~ each(1:10)`",
-        core::listed(indices), indices[indices[1] == "id" ? 0 : 1]));
+        listed(indices), indices[indices[1] == "id" ? 0 : 1]));
   }
   std::vector<std::string> ids;
-  for (const core::Index area : graph.data().by_id) ids.push_back(graph.ids()[area]);
+  for (const Index area : graph.data().by_id) ids.push_back(graph.ids()[area]);
   const std::string name = indices.empty() ? "id" : indices.front();
   Table table({Column(name, std::move(ids))});
   if (name != "id") table.add_note(fmt::format("the column `{}` holds the ids of the graph's areas", name));
@@ -153,9 +146,9 @@ Table table_of_areas(const Scenario& scenario, const formula::Formula& formula, 
 
 }  // namespace
 
-Table generate_columns(const Scenario& scenario, core::Random& random) {
+Table generate_columns(const Scenario& scenario, Random& random) {
   const formula::Formula formula = formula::parse_formula(scenario.formula, model::term_names());
-  const std::vector<ColumnRule> rules = core::mapped(scenario.columns, column_rule);
+  const std::vector<ColumnRule> rules = mapped(scenario.columns, column_rule);
   const bool has_data = !scenario.data.columns().empty();
   ColumnMaker maker(has_data ? scenario.data : table_of_areas(scenario, formula, rules), random);
   for (const ColumnRule& rule : rules) maker.add(rule);

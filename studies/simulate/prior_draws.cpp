@@ -1,14 +1,7 @@
 #include "studies/simulate/simulator.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
 #include <numbers>
 
-#include "core/lists.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "lapwing/marginal.hpp"
 #include "model/propriety/directions.hpp"
 #include "model/terms/blocks.hpp"
@@ -16,12 +9,7 @@
 namespace lapwing::studies {
 namespace {
 
-using core::count;
-using core::Index;
-using core::Problem;
-using core::Vector;
-
-Vector theta_at_probits(const Problem& problem, core::View probits) {
+Vector theta_at_probits(const Problem& problem, View probits) {
   Vector theta = problem.starting_theta();
   for (const Index k : problem.free_hyperparameters()) {
     theta[k] = problem.hyperparameters[k].prior->from_probit(probits[k]);
@@ -31,8 +19,8 @@ Vector theta_at_probits(const Problem& problem, core::View probits) {
 
 /// One elliptical slice step (Murray, Adams and MacKay 2010). The probits of the separate priors are standard normal,
 /// and the joint part of the prior takes the place of a likelihood.
-void slice_joint_prior(const Problem& problem, Vector& probits, core::Random& random) {
-  const auto log_weight = [&](core::View at) { return problem.joint_log_prior(theta_at_probits(problem, at)); };
+void slice_joint_prior(const Problem& problem, Vector& probits, Random& random) {
+  const auto log_weight = [&](View at) { return problem.joint_log_prior(theta_at_probits(problem, at)); };
   const double height = log_weight(probits) + std::log(random.uniform());
   Vector axis(probits.size());
   random.normals(axis);
@@ -48,9 +36,9 @@ void slice_joint_prior(const Problem& problem, Vector& probits, core::Random& ra
   probits = trial;
 }
 
-void constrain_to_zero(core::Block& block, core::View direction) {
-  const core::View own = direction.subspan(block.start, block.size());
-  if (core::largest_size(own) == 0) return;
+void constrain_to_zero(Block& block, View direction) {
+  const View own = direction.subspan(block.start, block.size());
+  if (largest_size(own) == 0) return;
   for (Index i = 0; i < block.size(); ++i) {
     if (own[i] != 0) block.constraints.add(i, own[i]);
   }
@@ -60,21 +48,21 @@ void constrain_to_zero(core::Block& block, core::View direction) {
 void close_flat_trends(Problem& problem) {
   const model::Directions null(problem, model::null_directions(problem));
   if (null.size() == 0) return;
-  const core::SparseMatrix by_element = null.basis().transposed();
+  const SparseMatrix by_element = null.basis().transposed();
   const auto terms = std::span(problem.blocks).first(problem.blocks.size() - 1);
   for (const Vector& weights : null.free_in(null.constrained_gram())) {
     Vector direction(problem.latent_size());
     for (Index i = 0; i < count(direction); ++i) direction[i] = by_element.row_times(i, weights);
-    for (core::Block& block : terms) constrain_to_zero(block, direction);
+    for (Block& block : terms) constrain_to_zero(block, direction);
   }
-  for (core::Block& block : terms) {
+  for (Block& block : terms) {
     if (block.proper) continue;
     block.proper = true;
     problem.notes.push_back(fmt::format("`{}` has a flat mean or trend, which is set to zero", block.name));
   }
 }
 
-void close_flat_coefficients(core::Block& block) {
+void close_flat_coefficients(Block& block) {
   Vector values = model::precision_entries(block, {});
   for (const Index pin : block.pins) values[block.pattern.start[pin + 1] - 1] += 1;
   block.precision = model::constant_precision(std::move(values));
@@ -85,7 +73,7 @@ void close_flat_coefficients(core::Block& block) {
 
 }  // namespace
 
-Vector draw_hyperparameters(const Problem& problem, core::Random& random) {
+Vector draw_hyperparameters(const Problem& problem, Random& random) {
   constexpr int joint_steps = 300;  // The chain forgets its start in about ten.
   Vector probits(problem.hyperparameters.size());
   random.normals(probits);
@@ -98,9 +86,9 @@ void close_flat_directions(Problem& problem) {
   close_flat_coefficients(problem.blocks.back());
 }
 
-Vector draw_latent(const core::SystemPlan& plan, core::Theta theta, core::Random& random) {
+Vector draw_latent(const SystemPlan& plan, Theta theta, Random& random) {
   const Problem& problem = plan.problem();
-  core::System system(plan, 1);
+  System system(plan, 1);
   system.set_prior(0, theta);
   if (system.factor(Vector(problem.sites())) != 0) {
     throw ComputationError("the prior of the latent effects is singular at the hyperparameters that were drawn");
@@ -113,12 +101,12 @@ Vector draw_latent(const core::SystemPlan& plan, core::Theta theta, core::Random
   return x;
 }
 
-std::vector<Index> draw_groups(const core::Clusters& clusters, core::Theta theta, core::Random& random) {
+std::vector<Index> draw_groups(const Clusters& clusters, Theta theta, Random& random) {
   const Index middle = (clusters.groups - 1) / 2;
   Vector cumulative;
   double total = 0;
   for (Index k = 0; k < clusters.groups; ++k) {
-    cumulative.push_back(total += std::exp(-theta[clusters.delta] * core::square(k - middle)));
+    cumulative.push_back(total += std::exp(-theta[clusters.delta] * square(k - middle)));
   }
   std::vector<Index> groups(clusters.areas.size());
   for (Index& group : groups) {

@@ -1,13 +1,7 @@
 #include "lapwing/simulate.hpp"
 
-#include <fmt/core.h>
-
-#include <numeric>
-
-#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/table_builder.hpp"
-#include "lapwing/error.hpp"
 #include "lapwing/store.hpp"
 #include "model/priors/prior_book.hpp"
 #include "posterior/joint/share.hpp"

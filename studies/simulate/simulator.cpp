@@ -1,26 +1,13 @@
 #include "studies/simulate/simulator.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/lists.hpp"
 #include "core/marginal.hpp"
-#include "core/text.hpp"
 #include "formula/evaluate.hpp"
-#include "lapwing/error.hpp"
 #include "model/build.hpp"
 #include "model/priors/prior_book.hpp"
 #include "model/terms/term.hpp"
 
 namespace lapwing::studies {
 namespace {
-
-using core::count;
-using core::Index;
-using core::Problem;
-using core::Vector;
 
 std::vector<std::string> level_names(const Problem& problem) {
   std::vector<std::string> names;
@@ -32,18 +19,18 @@ std::vector<std::string> level_names(const Problem& problem) {
 
 std::vector<std::string> reported_names(const Problem& problem) {
   std::vector<std::string> names = problem.coefficient_names;
-  for (const core::Hyperparameter& each : problem.hyperparameters) {
+  for (const Hyperparameter& each : problem.hyperparameters) {
     names.push_back(each.name);
-    if (each.is_sd) core::append(names, {each.name_of(2), each.name_of(-2)});
+    if (each.is_sd) append(names, {each.name_of(2), each.name_of(-2)});
   }
-  for (const core::Derived& each : problem.derived) names.push_back(each.name);
-  core::append(names, level_names(problem));
+  for (const Derived& each : problem.derived) names.push_back(each.name);
+  append(names, level_names(problem));
   return names;
 }
 
 /// The place of a parameter among `names`, under any of its spellings, or -1.
 Index place_among(const std::vector<std::string>& names, const std::string& name) {
-  const Index place = core::position_of(names, core::parameter_key(name), core::parameter_key);
+  const Index place = position_of(names, parameter_key(name), parameter_key);
   return place < count(names) ? place : -1;
 }
 
@@ -55,7 +42,7 @@ Vector made_up_responses(const Scenario& scenario, const Table& design, double v
   for (const formula::Expression& exposure : exposures) {
     const std::vector<Column> columns = formula::columns_in(exposure, design);
     for (std::size_t row = 0; row < design.rows(); ++row) {
-      if (formula::first_missing(columns, row) != nullptr) responses[row] = core::not_a_number;
+      if (formula::first_missing(columns, row) != nullptr) responses[row] = not_a_number;
     }
   }
   return responses;
@@ -72,7 +59,7 @@ Simulator::Simulator(const Scenario& scenario, std::uint64_t seed) : seed_(seed)
                                  formula::source_of(response)));
   }
   response_ = column.word;
-  core::Random random(seed);
+  Random random(seed);
   design_ = model::with_names_as_in(scenario.formula, generate_columns(scenario, random), scenario.model);
   take_truth(scenario);
   require_priors();
@@ -94,9 +81,9 @@ void Simulator::take_truth(const Scenario& scenario) {
     const Table zeros = Table(design_).set({response_, made_up_responses(scenario, design_, logged_ ? 1 : 0)});
     named = model::assemble_problem(scenario.formula, zeros, scenario.graph, options);
   }
-  const std::vector<std::string> hyperparameters = core::mapped(named.hyperparameters, &core::Hyperparameter::name);
+  const std::vector<std::string> hyperparameters = mapped(named.hyperparameters, &Hyperparameter::name);
   const std::vector<std::string> levels = level_names(named);
-  coefficients_.assign(named.coefficient_names.size(), core::not_a_number);
+  coefficients_.assign(named.coefficient_names.size(), not_a_number);
   std::vector<std::string> seen;
   for (const auto& [name, value] : scenario.truth) {
     if (place_among(seen, name) >= 0) throw InputError(fmt::format("`{}` has two true values; drop one", name));
@@ -105,7 +92,7 @@ void Simulator::take_truth(const Scenario& scenario) {
     if (const Index j = place_among(named.coefficient_names, name); j >= 0) {
       coefficients_[j] = value;
     } else if (const Index k = place_among(levels, name); k >= 0) {
-      levels_.resize(levels.size(), core::not_a_number);
+      levels_.resize(levels.size(), not_a_number);
       levels_[k] = value;
     } else if (place_among(hyperparameters, name) >= 0) {
       model::unset(options, name);
@@ -114,18 +101,17 @@ void Simulator::take_truth(const Scenario& scenario) {
       options.fixed.emplace_back(name, value);
     } else {
       std::vector<std::string> all = named.coefficient_names;
-      for (const auto* more : {&hyperparameters, &levels}) core::append(all, *more);
+      for (const auto* more : {&hyperparameters, &levels}) append(all, *more);
       throw InputError(
-          fmt::format("`{}` cannot be given a true value in this model; choose among {}", name, core::listed(all, 20)));
+          fmt::format("`{}` cannot be given a true value in this model; choose among {}", name, listed(all, 20)));
     }
   }
   if (std::ranges::any_of(levels_, [](double level) { return std::isnan(level); }) ||
       !std::ranges::is_sorted(levels_)) {
-    throw InputError(
-        fmt::format("give true values, in increasing order, for all of {} or for none", core::listed(levels)));
+    throw InputError(fmt::format("give true values, in increasing order, for all of {} or for none", listed(levels)));
   }
   problem_ = model::assemble_problem(scenario.formula, design_, scenario.graph, options);
-  coefficients_.resize(problem_.coefficient_names.size(), core::not_a_number);
+  coefficients_.resize(problem_.coefficient_names.size(), not_a_number);
 }
 
 Value Simulator::description() const {
@@ -141,23 +127,23 @@ void Simulator::require_priors() {
   for (const Index j : problem_.blocks.back().pins) {
     if (std::isnan(coefficients_[j])) flat.push_back(problem_.coefficient_names[j]);
   }
-  for (const core::Hyperparameter& each : problem_.hyperparameters) {
+  for (const Hyperparameter& each : problem_.hyperparameters) {
     if (!each.fixed && !each.prior->proper()) flat.push_back(each.name);
   }
   if (!flat.empty()) {
     throw InputError(
         fmt::format("{} cannot be drawn from a flat prior; give a true value, such as `{}=0.5`, or a proper prior",
-                    core::listed(flat), flat.front()));
+                    listed(flat), flat.front()));
   }
   for (Index j = 0; j < count(coefficients_); ++j) {
     if (std::isnan(coefficients_[j])) continue;
-    problem_.priors.set(problem_.coefficient_names[j], "fixed at " + core::number_text(coefficients_[j]));
+    problem_.priors.set(problem_.coefficient_names[j], "fixed at " + number_text(coefficients_[j]));
   }
 }
 
 // The coefficients are an upper triangular map of the end of x, and are independent a priori.
-void Simulator::set_coefficients(core::Span x) const {
-  const core::SparseMatrix& map = problem_.coefficients;
+void Simulator::set_coefficients(Span x) const {
+  const SparseMatrix& map = problem_.coefficients;
   Vector wanted = coefficients_;
   for (Index j = 0; j < count(wanted); ++j) {
     if (std::isnan(wanted[j])) wanted[j] = map.row_times(j, x);
@@ -169,7 +155,7 @@ void Simulator::set_coefficients(core::Span x) const {
   }
 }
 
-Vector Simulator::draw_levels(core::Random& random) const {
+Vector Simulator::draw_levels(Random& random) const {
   if (!problem_.clusters || !levels_.empty()) return levels_;
   Vector levels(problem_.clusters->groups);
   for (double& level : levels) level = problem_.clusters->level_sd * random.normal();
@@ -177,7 +163,7 @@ Vector Simulator::draw_levels(core::Random& random) const {
   return levels;
 }
 
-Vector Simulator::parameters_at(const Replicate& replicate, core::View levels) const {
+Vector Simulator::parameters_at(const Replicate& replicate, View levels) const {
   Vector values = coefficients_;
   for (Index j = 0; j < count(values); ++j) {
     if (std::isnan(values[j])) values[j] = problem_.coefficients.row_times(j, replicate.x);
@@ -186,18 +172,18 @@ Vector Simulator::parameters_at(const Replicate& replicate, core::View levels) c
     const double value = values.emplace_back(replicate.theta[k]);
     if (problem_.hyperparameters[k].is_sd) values.insert(values.end(), {value * value, 1 / (value * value)});
   }
-  for (const core::Derived& each : problem_.derived) values.push_back(each.value(replicate.theta));
+  for (const Derived& each : problem_.derived) values.push_back(each.value(replicate.theta));
   values.insert(values.end(), levels.begin(), levels.end());
   return values;
 }
 
-double Simulator::draw_response(Index site, double predictor, core::Theta theta, core::Random& random) const {
-  const core::Likelihood& likelihood = problem_.likelihood;
+double Simulator::draw_response(Index site, double predictor, Theta theta, Random& random) const {
+  const Likelihood& likelihood = problem_.likelihood;
   const double eta = predictor + likelihood.offset[site];
-  if (std::isnan(eta) || !likelihood.is_predictable(site)) return core::not_a_number;
+  if (std::isnan(eta) || !likelihood.is_predictable(site)) return not_a_number;
   const double drawn = likelihood.draw(site, predictor, theta, random);
   const double y = logged_ ? std::exp(drawn) : drawn;
-  const bool is_count = likelihood.response(site) != core::Response::identity;
+  const bool is_count = likelihood.response(site) != Response::identity;
   if (!std::isfinite(y) || (is_count && y > 1e15)) {
     throw ComputationError(fmt::format(
         "a linear predictor of {:.3g} was drawn, whose response is too large; give true values or narrower priors",
@@ -207,7 +193,7 @@ double Simulator::draw_response(Index site, double predictor, core::Theta theta,
 }
 
 Replicate Simulator::draw(int replicate) const {
-  core::Random random(seed_, replicate);
+  Random random(seed_, replicate);
   Replicate drawn{.data = design_, .theta = draw_hyperparameters(problem_, random)};
   drawn.x = draw_latent(plan_.value(), drawn.theta, random);
   set_coefficients(drawn.x);
@@ -224,9 +210,9 @@ Replicate Simulator::draw(int replicate) const {
   }
   Vector column;
   for (const Index site : problem_.site_of_row) {
-    column.push_back(site < 0 ? core::not_a_number : responses[site]);
-    drawn.fitted.push_back(site < 0 ? core::not_a_number
-                                    : core::apply(core::link_of(problem_.likelihood.response(site)), predictors[site]));
+    column.push_back(site < 0 ? not_a_number : responses[site]);
+    drawn.fitted.push_back(site < 0 ? not_a_number
+                                    : apply(link_of(problem_.likelihood.response(site)), predictors[site]));
   }
   drawn.data.set({response_, std::move(column)});
   return drawn;

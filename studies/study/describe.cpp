@@ -1,9 +1,5 @@
-#include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
 
-#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "studies/study/replicate_fits.hpp"
 
@@ -15,7 +11,7 @@ using TextRows = std::vector<std::vector<std::string>>;
 std::string figure_text(double value, double error, bool is_share) {
   if (is_share)
     return fmt::format("{:.1f} ({})", 100 * value, std::isnan(error) ? "-" : fmt::format("{:.1f}", 100 * error));
-  return fmt::format("{} ({})", core::brief(value, 3), core::brief(error, 2));
+  return fmt::format("{} ({})", brief(value, 3), brief(error, 2));
 }
 
 /// One measure, with a line for each arm and a column for each quantity.
@@ -26,13 +22,13 @@ std::string measure_lines(const Table& figures, const std::string& title, std::s
     const std::string arm = figures["arm"].text(row);
     const std::string name = figures["name"].text(row);
     if (lines.back().front() != arm) lines.push_back({arm});
-    const std::size_t column = core::position_of(lines.front(), name);
+    const std::size_t column = position_of(lines.front(), name);
     if (column == lines.front().size()) lines.front().push_back(name);
     lines.back().resize(lines.front().size(), "-");
     lines.back()[column] = figure_text(figures["value"].numbers()[row], figures["se"].numbers()[row], level > 0);
   }
   for (std::vector<std::string>& line : lines) line.resize(lines.front().size(), "-");
-  return lines.size() > 1 ? fmt::format("\n{}\n{}", title, core::aligned(lines)) : "";
+  return lines.size() > 1 ? fmt::format("\n{}\n{}", title, aligned(lines)) : "";
 }
 
 std::string arm_lines(const Table& arms) {
@@ -40,9 +36,9 @@ std::string arm_lines(const Table& arms) {
   for (std::size_t row = 0; row < arms.rows(); ++row) {
     const double seconds = arms["seconds"].numbers()[row];
     lines.push_back({arms["arm"].text(row), arms["method"].text(row), arms["failures"].text(row),
-                     std::isnan(seconds) ? "-" : core::brief_time(seconds)});
+                     std::isnan(seconds) ? "-" : brief_time(seconds)});
   }
-  return "\nArms\n" + core::aligned(lines, 2);
+  return "\nArms\n" + aligned(lines, 2);
 }
 
 }  // namespace
@@ -62,7 +58,7 @@ std::string describe_study(const Result& result) {
                           level);
   }
   text += measure_lines(figures, "Bias", "bias") + measure_lines(figures, "Mean squared error", "mse");
-  return text + arm_lines(result.table("arms")) + core::paragraph("Notes", record["notes"]);
+  return text + arm_lines(result.table("arms")) + paragraph("Notes", record["notes"]);
 }
 
 }  // namespace lapwing::studies

@@ -1,8 +1,5 @@
 #include "studies/study/replicate_fits.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <cctype>
 
 #include "core/table_builder.hpp"
@@ -12,21 +9,20 @@
 namespace lapwing::studies {
 namespace {
 
-using core::text_column;
 using ArmOutcomes = std::span<const Value>;
 
 double score_at(const Value& outcome, std::size_t place) {
   const std::vector<Value>& scores = outcome["scores"].items();
-  return place < scores.size() ? scores[place].number() : core::not_a_number;
+  return place < scores.size() ? scores[place].number() : not_a_number;
 }
 
-core::TableBuilder figure_rows() {
+TableBuilder figure_rows() {
   return {text_column("arm"), text_column("name"), text_column("measure"), "level", "value", "se", "replicates"};
 }
 
 /// With a `reference`, the figures are of the differences from it, in the replicates that both have.
 void add_figures(const ReplicateFits& fits, const Arm& arm, ArmOutcomes outcomes, ArmOutcomes reference,
-                 core::TableBuilder& rows) {
+                 TableBuilder& rows) {
   std::size_t place = 0;
   for (const std::string& quantity : fits.quantities()) {
     for (const Measure& measure : measures_at(fits.plan().levels)) {
@@ -43,7 +39,7 @@ void add_figures(const ReplicateFits& fits, const Arm& arm, ArmOutcomes outcomes
 }
 
 /// Messages that differ only in their numbers share a row, which shows the first.
-void add_messages(const Arm& arm, ArmOutcomes outcomes, std::string_view kind, core::TableBuilder& rows) {
+void add_messages(const Arm& arm, ArmOutcomes outcomes, std::string_view kind, TableBuilder& rows) {
   struct Tally {
     std::string letters, message;
     double first = 0, fits = 0;
@@ -63,7 +59,7 @@ void add_messages(const Arm& arm, ArmOutcomes outcomes, std::string_view kind, c
   for (const Tally& each : tallies) rows.add({arm.name, kind, each.fits, each.first, each.message});
 }
 
-void add_arm(const Arm& arm, ArmOutcomes outcomes, core::TableBuilder& rows, std::vector<std::string>& warnings) {
+void add_arm(const Arm& arm, ArmOutcomes outcomes, TableBuilder& rows, std::vector<std::string>& warnings) {
   Average time;
   Average failed;
   for (const Value& outcome : outcomes) {
@@ -81,7 +77,7 @@ void add_arm(const Arm& arm, ArmOutcomes outcomes, core::TableBuilder& rows, std
 
 Value study_record(const ReplicateFits& fits, const std::vector<std::string>& warnings) {
   const Study& plan = fits.plan();
-  const core::Problem& problem = fits.simulator().problem();
+  const Problem& problem = fits.simulator().problem();
   Value record = Value().set("format_version", format_version);
   if (!plan.title.empty()) record.set("title", plan.title);
   record.set("model", fits.simulator().description())
@@ -95,12 +91,11 @@ Value study_record(const ReplicateFits& fits, const std::vector<std::string>& wa
 
 Result collect_study(const ReplicateFits& fits, std::span<const Value> outcomes) {
   const Study& plan = fits.plan();
-  core::TableBuilder figures = figure_rows();
-  core::TableBuilder differences = figure_rows();
-  core::TableBuilder arms{text_column("arm"), text_column("method"), "replicates", "failures", "failures_se",
-                          "seconds",          "seconds_se"};
-  core::TableBuilder messages{text_column("arm"), text_column("kind"), "fits", "first_replicate",
-                              text_column("message")};
+  TableBuilder figures = figure_rows();
+  TableBuilder differences = figure_rows();
+  TableBuilder arms{text_column("arm"), text_column("method"), "replicates", "failures", "failures_se",
+                    "seconds",          "seconds_se"};
+  TableBuilder messages{text_column("arm"), text_column("kind"), "fits", "first_replicate", text_column("message")};
   std::vector<std::string> warnings;
   for (std::size_t k = 0; k < plan.arms.size(); ++k) {
     const Arm& arm = plan.arms[k];

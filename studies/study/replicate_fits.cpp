@@ -1,15 +1,8 @@
 #include "studies/study/replicate_fits.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "classical/car_model.hpp"
 #include "core/inference.hpp"
-#include "core/lists.hpp"
 #include "core/stopwatch.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "model/build.hpp"
 #include "model/priors/prior_book.hpp"
 #include "options/table.hpp"
@@ -18,8 +11,6 @@
 
 namespace lapwing::studies {
 namespace {
-
-using core::parameter_key;
 
 const std::string& formula_of(const Arm& arm, const Scenario& scenario) {
   return arm.formula.empty() ? scenario.formula : arm.formula;
@@ -52,7 +43,7 @@ Table sample_data(const Simulator& simulator, int replicates) {
 
 /// Null if the model has no such parameter, or holds it fixed.
 const Marginal* estimated_parameter(const Model& model, const Posterior& posterior, const std::string& name) {
-  for (const core::Hyperparameter& each : model.problem().hyperparameters) {
+  for (const Hyperparameter& each : model.problem().hyperparameters) {
     if (each.fixed && parameter_key(each.name) == parameter_key(name)) return nullptr;
   }
   const Column& names = posterior.result().table("parameters")["name"];
@@ -86,16 +77,16 @@ void ReplicateFits::choose_quantities() {
     if (!has_scales || (same != given.end() && *same == names[k])) quantities_.push_back(names[k]);
   }
   for (const std::string& name : quantities_) {
-    places_.push_back(core::position_of(names, name));
+    places_.push_back(position_of(names, name));
     if (places_.back() < names.size()) continue;
-    throw InputError(fmt::format("`parameters` holds `{}`, but the true model has {}", name, core::listed(names, 20)));
+    throw InputError(fmt::format("`parameters` holds `{}`, but the true model has {}", name, listed(names, 20)));
   }
   quantities_.emplace_back("fitted");
 }
 
 void ReplicateFits::check_arm(const Arm& arm, const Table& data) const {
   const Scenario& scenario = plan_.scenario;
-  const core::Problem problem =
+  const Problem problem =
       model::assemble_problem(formula_of(arm, scenario), data, scenario.graph, model_of(arm, scenario));
   options::validate(arm.options, &problem);
   const Method method = arm.options.method;
@@ -104,7 +95,7 @@ void ReplicateFits::check_arm(const Arm& arm, const Table& data) const {
 
 std::string ReplicateFits::fingerprint() const {
   const Scenario& scenario = plan_.scenario;
-  core::Fingerprint key = fingerprint_of_release();
+  Fingerprint key = fingerprint_of_release();
   key.add(fmt::format("{} {}", plan_.seed, plan_.replicates)).add(plan_.levels);
   key.add(simulator_.design()).add(scenario.graph);
   add_model(key, scenario.formula, scenario.model);
@@ -118,23 +109,23 @@ std::string ReplicateFits::fingerprint() const {
 }
 
 // Rows share a replicate's field and are not independent, so each replicate gives one average over them.
-core::Vector ReplicateFits::score(const Model& model, const Posterior& posterior, const Replicate& truth) const {
-  core::Vector scores;
+Vector ReplicateFits::score(const Model& model, const Posterior& posterior, const Replicate& truth) const {
+  Vector scores;
   const Marginal none;
   for (std::size_t k = 0; k < places_.size(); ++k) {
     const Marginal* marginal = estimated_parameter(model, posterior, quantities_[k]);
-    core::append(scores, scores_of(marginal != nullptr ? *marginal : none, truth.parameters[places_[k]], plan_.levels));
+    append(scores, scores_of(marginal != nullptr ? *marginal : none, truth.parameters[places_[k]], plan_.levels));
   }
   std::vector<Average> over_rows(measures_at(plan_.levels).size());
   for (std::size_t row = 0; row < truth.fitted.size(); ++row) {
-    const core::Vector own = scores_of(posterior.data().fitted[row], truth.fitted[row], plan_.levels);
+    const Vector own = scores_of(posterior.data().fitted[row], truth.fitted[row], plan_.levels);
     for (std::size_t k = 0; k < own.size(); ++k) over_rows[k].add(own[k]);
   }
   for (const Average& average : over_rows) scores.push_back(average.mean());
   return scores;
 }
 
-Value ReplicateFits::run(core::Index arm, int replicate, const Monitor& monitor) const {
+Value ReplicateFits::run(Index arm, int replicate, const Monitor& monitor) const {
   const Scenario& scenario = plan_.scenario;
   const Arm& way = plan_.arms[arm];
   FitOptions options = way.options;
@@ -143,7 +134,7 @@ Value ReplicateFits::run(core::Index arm, int replicate, const Monitor& monitor)
   options.monitor = monitor;
   try {
     const Replicate truth = simulator_.draw(replicate);
-    const core::Stopwatch watch;
+    const Stopwatch watch;
     const Model model(formula_of(way, scenario), truth.data, scenario.graph, model_of(way, scenario));
     const Posterior posterior = fit(model, options);
     const Value& record = posterior.result().record;

@@ -22,12 +22,12 @@ class ReplicateFits {
   std::string fingerprint() const;
 
   /// Either `failure`, a message; or `seconds`, `warnings` and `scores`, by quantity and then by measure.
-  Value run(core::Index arm, int replicate, const Monitor& monitor) const;
+  Value run(Index arm, int replicate, const Monitor& monitor) const;
 
  private:
   void choose_quantities();
   void check_arm(const Arm& arm, const Table& data) const;
-  core::Vector score(const Model& model, const Posterior& posterior, const Replicate& truth) const;
+  Vector score(const Model& model, const Posterior& posterior, const Replicate& truth) const;
 
   const Study& plan_;
   Simulator simulator_;

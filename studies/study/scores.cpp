@@ -1,10 +1,8 @@
 #include "studies/study/scores.hpp"
 
-#include <cmath>
-
 namespace lapwing::studies {
 
-std::vector<Measure> measures_at(core::View levels) {
+std::vector<Measure> measures_at(View levels) {
   std::vector<Measure> measures = {{"bias"}, {"mse"}, {"rmad"}};
   for (const double level : levels) {
     for (const char* name : {"width", "coverage_hpd", "coverage_equal_tail", "miss_low", "miss_high"}) {
@@ -14,10 +12,10 @@ std::vector<Measure> measures_at(core::View levels) {
   return measures;
 }
 
-core::Vector scores_of(const Marginal& posterior, double truth, core::View levels) {
+Vector scores_of(const Marginal& posterior, double truth, View levels) {
   const double estimate = std::isnan(posterior.mean()) ? posterior.quantile(0.5) : posterior.mean();
   const double error = estimate - truth;
-  core::Vector scores = {error, error * error, std::abs(error / truth)};
+  Vector scores = {error, error * error, std::abs(error / truth)};
   for (const double level : levels) {
     const auto [low, high] = posterior.hpd(level);
     const bool below = truth < posterior.quantile((1 - level) / 2);
@@ -25,7 +23,7 @@ core::Vector scores_of(const Marginal& posterior, double truth, core::View level
     const bool known = !std::isnan(high - low + truth);
     scores.push_back(high - low);
     for (const bool event : {low <= truth && truth <= high, !below && !above, below, above}) {
-      scores.push_back(known ? static_cast<double>(event) : core::not_a_number);
+      scores.push_back(known ? static_cast<double>(event) : not_a_number);
     }
   }
   return scores;
@@ -39,7 +37,7 @@ void Average::add(double value) {
 }
 
 double Average::standard_error() const {
-  return count_ > 1 ? std::sqrt(squares_ / (count_ - 1) / count_) : core::not_a_number;
+  return count_ > 1 ? std::sqrt(squares_ / (count_ - 1) / count_) : not_a_number;
 }
 
 }  // namespace lapwing::studies

@@ -1,13 +1,9 @@
 #include "lapwing/study.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <limits>
 
 #include "core/stopwatch.hpp"
 #include "io/output/folder.hpp"
-#include "lapwing/error.hpp"
 #include "lapwing/store.hpp"
 #include "studies/batch/jobs.hpp"
 #include "studies/study/replicate_fits.hpp"

@@ -1,14 +1,6 @@
 #include "lapwing/compare.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/lists.hpp"
 #include "core/printing.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "validate/compare/comparison.hpp"
 
 namespace lapwing {

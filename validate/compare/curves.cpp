@@ -1,15 +1,7 @@
 #include "validate/compare/curves.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
 namespace lapwing::validate {
 namespace {
-
-using core::count;
-using core::Index;
-using core::Vector;
 
 // A pair misses a curve only if both lie strictly below it, or both strictly above.
 Vector band_depths(const Curves& curves) {

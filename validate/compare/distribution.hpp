@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/types.hpp"
 #include "lapwing/marginal.hpp"
+#include "validate/names.hpp"
 
 namespace lapwing::validate {
 
@@ -10,7 +10,7 @@ class Distribution {
  public:
   explicit Distribution(Marginal marginal);
   /// Each chain has one finite draw or more.
-  explicit Distribution(const std::vector<core::Vector>& chains);
+  explicit Distribution(const std::vector<Vector>& chains);
 
   double cdf(double x) const;
   double quantile(double probability) const;
@@ -23,8 +23,8 @@ class Distribution {
 
  private:
   Marginal marginal_;
-  core::Vector points_;  // increasing: the draws, or many quantiles of the marginal
-  double effective_draws_ = core::infinity;
+  Vector points_;  // increasing: the draws, or many quantiles of the marginal
+  double effective_draws_ = infinity;
 };
 
 }  // namespace lapwing::validate

@@ -1,24 +1,12 @@
 #include "validate/compare/comparison.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
 #include <map>
 
-#include "core/lists.hpp"
 #include "core/normal.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "validate/compare/curves.hpp"
 
 namespace lapwing::validate {
 namespace {
-
-using core::add_once;
-using core::count;
-using core::Index;
-using core::Vector;
 
 /// The chance that any distance is put down to more than Monte Carlo error, when none is.
 constexpr double comparison_risk = 0.01;
@@ -58,7 +46,7 @@ std::vector<SharedParameter> shared_parameters(const std::vector<Sample>& sample
   for (const std::string& name : wanted.empty() ? samples[0].parameters() : wanted) {
     if (!wanted.empty() && !is_shared(name)) {
       throw InputError(fmt::format("`{}` is not a parameter of both `{}` and another source; the first has {}", name,
-                                   samples[0].label, core::listed(samples[0].parameters(), 20)));
+                                   samples[0].label, listed(samples[0].parameters(), 20)));
     }
     if (is_shared(name) && !(wanted.empty() && is_restatement(name, holders)))
       parameters.push_back({name, holders[name]});
@@ -69,7 +57,7 @@ std::vector<SharedParameter> shared_parameters(const std::vector<Sample>& sample
   }
   if (!unshared.empty()) {
     into.notes.push_back(fmt::format("not compared, as `{}` and another source do not both have them: {}",
-                                     samples[0].label, core::listed(unshared)));
+                                     samples[0].label, listed(unshared)));
   }
   return parameters;
 }
@@ -111,14 +99,14 @@ class EcdfComparison {
     }
     points_ = points_spanning(distributions_);
     for (const Distribution& distribution : distributions_) {
-      curves_.push_back(core::mapped(points_, [&](double x) { return distribution.cdf(x); }));
+      curves_.push_back(mapped(points_, [&](double x) { return distribution.cdf(x); }));
     }
   }
 
   void add_differences(Comparison& into, std::vector<EcdfDistance>& gaps) const {
     for (Index k = 0; k < count(curves_); ++k) {
       const double noise = distributions_[k].noise_with(distributions_[0], chance_);
-      const double band = k > 0 && noise > 0 ? noise : core::not_a_number;
+      const double band = k > 0 && noise > 0 ? noise : not_a_number;
       for (Index j = 0; j < count(points_); ++j) {
         into.ecdf.add({parameter_.name, labels_[k], points_[j], curves_[k][j], curves_[k][j] - curves_[0][j], band});
       }
@@ -132,7 +120,7 @@ class EcdfComparison {
   void add_quantiles(Comparison& into) const {
     for (Index k = 1; k < count(curves_); ++k) {
       for (int step = -24; step <= 24; ++step) {
-        const double p = core::normal_cdf(step / 8.0);
+        const double p = normal_cdf(step / 8.0);
         into.qq.add({parameter_.name, labels_[k], p, distributions_[0].quantile(p), distributions_[k].quantile(p)});
       }
     }
@@ -198,7 +186,7 @@ std::string finding_about(const std::vector<EcdfDistance>& gaps, const std::stri
   }
   return fmt::format(
       "{} {} from `{}` by more than Monte Carlo error: the ECDFs of `{}` are {:.3f} apart, where it explains {:.3f}",
-      core::listed(differing, 4), differing.size() == 1 ? "differs" : "differ", reference, widest.name, widest.distance,
+      listed(differing, 4), differing.size() == 1 ? "differs" : "differ", reference, widest.name, widest.distance,
       widest.band);
 }
 
@@ -223,7 +211,7 @@ void compare_parameters(const std::vector<Sample>& samples, const std::vector<st
   into.warnings.push_back(fmt::format(
       "some parameter has under {} effective draws in {}, so a real difference may pass for Monte Carlo error; use "
       "longer chains",
-      least_effective_draws, core::listed(short_ones, 4)));
+      least_effective_draws, listed(short_ones, 4)));
 }
 
 }  // namespace lapwing::validate

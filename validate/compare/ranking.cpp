@@ -1,10 +1,6 @@
 #include "validate/compare/comparison.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include "core/sample.hpp"
 
 namespace lapwing::validate {
@@ -24,13 +20,13 @@ constexpr std::array<Criterion, 4> ranking_criteria = {{{"waic", "WAIC", "waic",
 
 const Value& model_of(const Source& source) { return source.fit->result().record["model"]; }
 
-core::View pointwise(const Source& source, std::string_view name) {
+View pointwise(const Source& source, std::string_view name) {
   const Column* column = source.fit->result().table("fitted").find(name);
-  return column == nullptr ? core::View() : column->numbers();
+  return column == nullptr ? View() : column->numbers();
 }
 
 /// Stored tables keep ten digits.
-bool same_cells(core::View one, core::View other) {
+bool same_cells(View one, View other) {
   return std::equal(one.begin(), one.end(), other.begin(), other.end(), [](double a, double b) {
     return (std::isnan(a) && std::isnan(b)) || std::abs(a - b) <= 1e-8 * std::abs(a);
   });
@@ -54,12 +50,12 @@ std::string_view mismatch_between(const Source& one, const Source& other) {
 }
 
 /// √(n Var d) over the pointwise differences d (Vehtari, Gelman and Gabry 2017).
-double error_of_difference(core::View one, core::View other) {
-  core::Vector differences;
+double error_of_difference(View one, View other) {
+  Vector differences;
   for (std::size_t row = 0; row < std::min(one.size(), other.size()); ++row) {
     if (!std::isnan(one[row] - other[row])) differences.push_back(one[row] - other[row]);
   }
-  return std::sqrt(core::count(differences) * core::sample_variance(differences));
+  return std::sqrt(count(differences) * sample_variance(differences));
 }
 
 /// Returns a sentence on the best two, or nothing if two fits do not have the criterion.

@@ -1,15 +1,6 @@
 #include "validate/compare/samples.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-#include <numeric>
-
-#include "core/lists.hpp"
 #include "core/strings.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -18,21 +9,20 @@ using RowNumbers = std::vector<std::size_t>;
 
 constexpr std::size_t most_samples = 500;
 
-bool names_chain(std::string_view column) { return core::is_one_of(core::lower_case(column), {"chain", ".chain"}); }
+bool names_chain(std::string_view column) { return is_one_of(lower_case(column), {"chain", ".chain"}); }
 
 bool names_counter(std::string_view column) {
-  return names_chain(column) ||
-         core::is_one_of(core::lower_case(column), {"", "draw", ".draw", "iteration", ".iteration", "iter"});
+  return names_chain(column) || is_one_of(lower_case(column), {"", "draw", ".draw", "iteration", ".iteration", "iter"});
 }
 
 /// The k of `fitted[k]`.
 std::optional<double> field_row(std::string_view column) {
   if (!column.starts_with("fitted[") || !column.ends_with(']')) return {};
-  return core::parse_number(column.substr(7, column.size() - 8));
+  return parse_number(column.substr(7, column.size() - 8));
 }
 
-core::Vector finite_draws(const Table& draws, const Column& column, const RowNumbers& rows) {
-  core::Vector values;
+Vector finite_draws(const Table& draws, const Column& column, const RowNumbers& rows) {
+  Vector values;
   for (const std::size_t row : rows) {
     values.push_back(column.numbers()[row]);
     if (std::isfinite(values.back())) continue;
@@ -76,7 +66,7 @@ std::vector<RowNumbers> chains_in(const Table& draws) {
   std::vector<RowNumbers> chains(1);
   for (std::size_t row = 0; row < draws.rows(); ++row) {
     const std::string label = column == columns.end() ? "" : column->text(row);
-    const std::size_t chain = core::position_of(labels, label);
+    const std::size_t chain = position_of(labels, label);
     if (chain == labels.size()) labels.push_back(label);
     chains.resize(labels.size());
     chains[chain].push_back(row);
@@ -89,7 +79,7 @@ void discard_starts(Sample& sample, const CompareOptions& options) {
   for (RowNumbers& chain : sample.chains) {
     if (chain.size() < needed) {
       throw InputError(fmt::format("a chain of `{}` has {}, and needs {}; draw more, or lower `discard` or `split`",
-                                   sample.label, core::counted(chain.size(), "draw"), needed));
+                                   sample.label, counted(chain.size(), "draw"), needed));
     }
     chain.erase(chain.begin(), chain.begin() + options.discard);
   }
@@ -138,7 +128,7 @@ std::vector<std::string> Sample::parameters() const {
 Distribution Sample::distribution(const std::string& parameter) const {
   if (chains.empty()) return Distribution(fit->parameter(parameter));
   return Distribution(
-      core::mapped(chains, [&](const RowNumbers& rows) { return finite_draws(draws, draws[parameter], rows); }));
+      mapped(chains, [&](const RowNumbers& rows) { return finite_draws(draws, draws[parameter], rows); }));
 }
 
 std::vector<std::pair<double, double>> Sample::field() const {
@@ -149,16 +139,16 @@ std::vector<std::pair<double, double>> Sample::field() const {
     double sum = 0;
     double size = 0;
     for (const RowNumbers& rows : chains) {
-      const core::Vector values = finite_draws(draws, column, rows);
+      const Vector values = finite_draws(draws, column, rows);
       sum = std::accumulate(values.begin(), values.end(), sum);
-      size += core::count(values);
+      size += count(values);
     }
     means.emplace_back(*row, sum / size);
   }
   std::sort(means.begin(), means.end());
   if (!means.empty() || fit == nullptr) return means;
-  const core::View fitted = fit->result().table("fitted")["mean"].numbers();
-  for (core::Index row = 0; row < core::count(fitted); ++row) {
+  const View fitted = fit->result().table("fitted")["mean"].numbers();
+  for (Index row = 0; row < count(fitted); ++row) {
     if (std::isfinite(fitted[row])) means.emplace_back(row + 1, fitted[row]);
   }
   return means;

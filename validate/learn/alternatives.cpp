@@ -1,11 +1,5 @@
 #include "validate/learn/alternatives.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/text.hpp"
 #include "model/priors/prior_book.hpp"
 
 namespace lapwing::validate {
@@ -14,7 +8,7 @@ namespace {
 /// Makes it the distribution of `factor` times its variable. Returns false if that is not of the same family.
 bool rescale(model::PriorCall& call, double factor) {
   const std::string& family = call.function;
-  core::Vector& arguments = call.arguments;
+  Vector& arguments = call.arguments;
   if (family == "gamma" || family == "exponential") {
     arguments.back() /= factor;
   } else if (family == "inverse_gamma") {
@@ -31,7 +25,7 @@ bool rescale(model::PriorCall& call, double factor) {
   return true;
 }
 
-double to_four_digits(double value) { return core::parse_number(fmt::format("{:.3e}", value)).value_or(value); }
+double to_four_digits(double value) { return parse_number(fmt::format("{:.3e}", value)).value_or(value); }
 
 }  // namespace
 
@@ -41,8 +35,7 @@ Model with_alternative(const Model& model, const Alternative& alternative) {
   return {model.formula(), model.data(), model.graph(), std::move(options)};
 }
 
-void add_rescaled(Alternative& alternative, const std::string& target, const core::Hyperparameter& source,
-                  double factor) {
+void add_rescaled(Alternative& alternative, const std::string& target, const Hyperparameter& source, double factor) {
   if (source.fixed) {
     alternative.fixed.emplace_back(target, to_four_digits(*source.fixed * factor));
     return;

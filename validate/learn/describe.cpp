@@ -1,13 +1,6 @@
 #include "validate/learn/analysis.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "core/lists.hpp"
 #include "core/printing.hpp"
-#include "core/text.hpp"
 #include "posterior/joint/extend.hpp"
 
 namespace lapwing::validate {
@@ -16,7 +9,7 @@ namespace {
 constexpr double notable_shift = 0.5;  // posterior sds
 
 std::string median_and_interval(const Table& pairs, std::size_t row, const std::string& side) {
-  const auto figure = [&](const char* part) { return core::brief(pairs[side + part].numbers()[row], 3); };
+  const auto figure = [&](const char* part) { return brief(pairs[side + part].numbers()[row], 3); };
   if (pairs[side + "_median"].is_missing(row)) return "-";
   return fmt::format("{} ({}, {})", figure("_median"), figure("_low"), figure("_high"));
 }
@@ -30,13 +23,13 @@ std::string overlap_lines(const Table& pairs, const std::string& label) {
                      median_and_interval(pairs, row, "posterior"),
                      std::isnan(shared) ? "-" : fmt::format("{:.0f}%", 100 * shared), pairs["identified"].text(row)});
   }
-  return core::aligned(lines);
+  return aligned(lines);
 }
 
 /// A line for each quantity, and a column for each set of priors.
 std::string sensitivity_lines(const Table& pairs, const std::vector<std::string>& labels) {
   std::vector<std::vector<std::string>> lines = {{""}};
-  core::append(lines[0], labels);
+  append(lines[0], labels);
   for (std::size_t row = 0; row < pairs.rows(); ++row) {
     const std::string name = pairs["name"].text(row);
     auto line = std::find_if(lines.begin(), lines.end(), [&](const auto& cells) { return cells[0] == name; });
@@ -44,10 +37,9 @@ std::string sensitivity_lines(const Table& pairs, const std::vector<std::string>
       line = lines.emplace(line, labels.size() + 1, "-");
       line->front() = name;
     }
-    (*line)[1 + core::position_of(labels, pairs["prior"].text(row))] =
-        core::brief(pairs["posterior_median"].numbers()[row], 3);
+    (*line)[1 + position_of(labels, pairs["prior"].text(row))] = brief(pairs["posterior_median"].numbers()[row], 3);
   }
-  return core::aligned(lines);
+  return aligned(lines);
 }
 
 }  // namespace
@@ -56,10 +48,10 @@ std::string sensitivity_finding(const Table& pairs) {
   if (pairs.rows() == 0 || pairs["prior"].text(0) == pairs["prior"].text(pairs.rows() - 1)) return {};
   std::vector<std::string> moved;
   for (std::size_t row = 0; row < pairs.rows(); ++row) {
-    if (std::abs(pairs["shift"].numbers()[row]) > notable_shift) core::add_once(moved, pairs["name"].text(row));
+    if (std::abs(pairs["shift"].numbers()[row]) > notable_shift) add_once(moved, pairs["name"].text(row));
   }
   return fmt::format("the other priors move {} by more than half a posterior sd",
-                     moved.empty() ? "no median" : "the median of " + core::listed(moved));
+                     moved.empty() ? "no median" : "the median of " + listed(moved));
 }
 
 std::string describe_learning(const Result& result) {
@@ -73,8 +65,8 @@ std::string describe_learning(const Result& result) {
     for (std::size_t k = 1; k < labels.size(); ++k) {
       settings.push_back({labels[k], record["alternatives"][labels[k]].text()});
     }
-    text += fmt::format("\nOther priors\n{}\nPosterior medians: {}\n{}", core::aligned(settings, 2),
-                        record["finding"].text(), sensitivity_lines(pairs, labels));
+    text += fmt::format("\nOther priors\n{}\nPosterior medians: {}\n{}", aligned(settings, 2), record["finding"].text(),
+                        sensitivity_lines(pairs, labels));
   }
   if (const Table* fair = result.find("fair")) {
     text += "\nFair priors, which centre psi on one half\n" + posterior::table_lines(*fair);
@@ -82,7 +74,7 @@ std::string describe_learning(const Result& result) {
   if (const Table* mixing = result.find("mixing")) {
     text += "\nSingle-site chains from different starts\n" + posterior::table_lines(*mixing);
   }
-  return text + core::paragraph("Notes", record["notes"]);
+  return text + paragraph("Notes", record["notes"]);
 }
 
 }  // namespace lapwing::validate

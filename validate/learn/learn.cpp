@@ -1,14 +1,7 @@
 #include "lapwing/learn.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-
-#include "core/lists.hpp"
 #include "core/stopwatch.hpp"
 #include "core/table_builder.hpp"
-#include "core/text.hpp"
-#include "lapwing/error.hpp"
 #include "validate/learn/alternatives.hpp"
 #include "validate/learn/analysis.hpp"
 

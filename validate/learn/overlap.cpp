@@ -1,8 +1,5 @@
 #include "validate/learn/overlap.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 #include "core/normal.hpp"
 
 namespace lapwing::validate {
@@ -12,21 +9,20 @@ Univariate::Univariate(const Marginal& marginal)
       quantile([marginal](double p) { return marginal.quantile(p); }),
       density([marginal](double x) { return marginal.density(x); }) {}
 
-Univariate::Univariate(const std::shared_ptr<const core::Prior>& prior)
-    : cdf([prior](double x) { return core::normal_cdf(prior->to_probit(x)); }),
-      quantile([prior](double p) { return prior->from_probit(core::probit(p)); }),
+Univariate::Univariate(const std::shared_ptr<const Prior>& prior)
+    : cdf([prior](double x) { return normal_cdf(prior->to_probit(x)); }),
+      quantile([prior](double p) { return prior->from_probit(probit(p)); }),
       density([prior](double x) { return std::exp(prior->log_density(x)); }) {}
 
-core::Vector spanning_quantiles(const Univariate& distribution, int size, double reach) {
-  core::Vector quantiles(size);
-  for (int k = 0; k < size; ++k)
-    quantiles[k] = distribution.quantile(core::normal_cdf(reach * (2.0 * k / (size - 1) - 1)));
+Vector spanning_quantiles(const Univariate& distribution, int size, double reach) {
+  Vector quantiles(size);
+  for (int k = 0; k < size; ++k) quantiles[k] = distribution.quantile(normal_cdf(reach * (2.0 * k / (size - 1) - 1)));
   return quantiles;
 }
 
 // Sums the lesser mass over cells that are narrow for both, so only those in which the densities cross are in error.
 double overlap(const Univariate& first, const Univariate& second) {
-  core::Vector cuts = spanning_quantiles(first, 81, 4);
+  Vector cuts = spanning_quantiles(first, 81, 4);
   for (const double cut : spanning_quantiles(second, 81, 4)) cuts.push_back(cut);
   std::sort(cuts.begin(), cuts.end());
   double first_below = 0;

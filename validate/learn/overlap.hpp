@@ -5,6 +5,7 @@
 
 #include "core/prior.hpp"
 #include "lapwing/marginal.hpp"
+#include "validate/names.hpp"
 
 namespace lapwing::validate {
 
@@ -13,7 +14,7 @@ struct Univariate {
   Univariate() = default;
   explicit Univariate(const Marginal& marginal);
   /// The prior must be proper.
-  explicit Univariate(const std::shared_ptr<const core::Prior>& prior);
+  explicit Univariate(const std::shared_ptr<const Prior>& prior);
 
   explicit operator bool() const { return static_cast<bool>(cdf); }
 
@@ -23,7 +24,7 @@ struct Univariate {
 };
 
 /// Quantiles at `size` even steps of the probit, from −reach to reach.
-core::Vector spanning_quantiles(const Univariate& distribution, int size, double reach);
+Vector spanning_quantiles(const Univariate& distribution, int size, double reach);
 
 /// ∫ min(p, q), from 0 to 1. It is the same on every scale of the parameter.
 double overlap(const Univariate& first, const Univariate& second);

@@ -1,14 +1,9 @@
 #include "validate/learn/analysis.hpp"
 
-#include <algorithm>
-#include <cmath>
-
-#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "core/table_builder.hpp"
 #include "lapwing/draws.hpp"
-#include "lapwing/error.hpp"
 #include "mcmc/chains.hpp"
 #include "mcmc/parameters.hpp"
 #include "validate/learn/alternatives.hpp"
@@ -20,15 +15,14 @@ namespace {
 constexpr double weak_overlap = 0.35;
 constexpr double unidentified_overlap = 0.8;
 
-PriorPosterior parameter_pair(const core::Problem& problem, const mcmc::Parameter& parameter, const Posterior& fit) {
+PriorPosterior parameter_pair(const Problem& problem, const mcmc::Parameter& parameter, const Posterior& fit) {
   PriorPosterior pair{.name = parameter.name, .posterior = Univariate(fit.parameter(parameter.name))};
   if (parameter.kind == mcmc::Parameter::Kind::coefficient) {
     const model::PriorCall call = model::parse_prior(problem.priors[parameter.name].text());
     pair.is_improper = call.function == "flat";
-    if (call.function == "normal")
-      pair.prior = Univariate(core::gaussian_marginal(call.arguments[0], call.arguments[1]));
+    if (call.function == "normal") pair.prior = Univariate(gaussian_marginal(call.arguments[0], call.arguments[1]));
   } else if (parameter.kind == mcmc::Parameter::Kind::hyperparameter) {
-    const core::Hyperparameter& each = problem.hyperparameters[parameter.index];
+    const Hyperparameter& each = problem.hyperparameters[parameter.index];
     pair.is_improper = !each.prior->proper();
     if (!pair.is_improper) pair.prior = Univariate(each.prior);
   }
@@ -36,14 +30,13 @@ PriorPosterior parameter_pair(const core::Problem& problem, const mcmc::Paramete
 }
 
 /// The draws of each ψ from the chains that the fit itself ran.
-Table sampled_shares(const core::Problem& problem, std::span<const posterior::Convolution> terms,
-                     const FitOptions& options) {
+Table sampled_shares(const Problem& problem, std::span<const posterior::Convolution> terms, const FitOptions& options) {
   mcmc::Chains chains(problem, options);
-  const core::Index length = options.mcmc.draws;
-  std::vector<core::Vector> shares(terms.size(), core::Vector(static_cast<std::size_t>(chains.size()) * length));
-  std::vector<core::Index> filled(chains.size());
-  const auto observe = [&](core::Index chain, const mcmc::State& state) {
-    const core::Index at = chain * length + filled[chain]++;
+  const Index length = options.mcmc.draws;
+  std::vector<Vector> shares(terms.size(), Vector(static_cast<std::size_t>(chains.size()) * length));
+  std::vector<Index> filled(chains.size());
+  const auto observe = [&](Index chain, const mcmc::State& state) {
+    const Index at = chain * length + filled[chain]++;
     for (std::size_t k = 0; k < terms.size(); ++k) shares[k][at] = terms[k].spatial_share(state.theta, state.x);
   };
   if (chains.advance(length, observe) < length) throw Interrupted();
@@ -65,10 +58,10 @@ void add_shares(Analysis& analysis, const Model& model, const SharePriors& prior
   const Table shares = method_used(model, fitting.method) == Method::nested
                            ? draw(model, analysis.fit, drawing)
                            : sampled_shares(model.problem(), terms, fitting);
-  core::append(analysis.warnings, shares.notes());
+  append(analysis.warnings, shares.notes());
   for (const posterior::Convolution& term : terms) {
-    const core::View values = shares[term.name].numbers();
-    const Marginal posterior = core::marginal_from_draws({values.begin(), values.end()}, core::link_onto(0, 1));
+    const View values = shares[term.name].numbers();
+    const Marginal posterior = marginal_from_draws({values.begin(), values.end()}, link_onto(0, 1));
     const auto found = priors.find(term.name);
     const auto prior = found == priors.end() ? std::nullopt : found->second.marginal(model.problem(), term);
     analysis.pairs.push_back({term.name, prior ? Univariate(*prior) : Univariate(), Univariate(posterior), !prior});
@@ -80,9 +73,9 @@ double median_shift(const PriorPosterior& pair, const Analysis& own) {
   for (const PriorPosterior& reference : own.pairs) {
     if (reference.name != pair.name) continue;
     if (&reference == &pair) return 0;
-    return std::clamp(core::probit(reference.posterior.cdf(pair.posterior.quantile(0.5))), -8.0, 8.0);
+    return std::clamp(probit(reference.posterior.cdf(pair.posterior.quantile(0.5))), -8.0, 8.0);
   }
-  return core::not_a_number;
+  return not_a_number;
 }
 
 const char* identified_word(double shared) {
@@ -107,23 +100,15 @@ Analysis analyse_under(const std::string& label, const Model& model, const Share
 }
 
 Table overlap_table(std::span<const Analysis> analyses, double level) {
-  core::TableBuilder table{core::text_column("prior"),
-                           core::text_column("name"),
-                           "overlap",
-                           core::text_column("identified"),
-                           "prior_median",
-                           "prior_low",
-                           "prior_high",
-                           "posterior_median",
-                           "posterior_low",
-                           "posterior_high",
-                           "shift"};
-  const auto at = [](const Univariate& of, double p) { return of ? of.quantile(p) : core::not_a_number; };
+  TableBuilder table{text_column("prior"), text_column("name"), "overlap",    text_column("identified"),
+                     "prior_median",       "prior_low",         "prior_high", "posterior_median",
+                     "posterior_low",      "posterior_high",    "shift"};
+  const auto at = [](const Univariate& of, double p) { return of ? of.quantile(p) : not_a_number; };
   const double low = (1 - level) / 2;
   const double high = (1 + level) / 2;
   for (const Analysis& analysis : analyses) {
     for (const PriorPosterior& pair : analysis.pairs) {
-      const double shared = pair.prior ? overlap(pair.prior, pair.posterior) : core::not_a_number;
+      const double shared = pair.prior ? overlap(pair.prior, pair.posterior) : not_a_number;
       table.add({analysis.label, pair.name, shared, identified_word(shared), at(pair.prior, 0.5), at(pair.prior, low),
                  at(pair.prior, high), at(pair.posterior, 0.5), at(pair.posterior, low), at(pair.posterior, high),
                  median_shift(pair, analyses[0])});
@@ -133,10 +118,9 @@ Table overlap_table(std::span<const Analysis> analyses, double level) {
 }
 
 Table density_table(std::span<const Analysis> analyses) {
-  core::TableBuilder table{core::text_column("prior"), core::text_column("name"), core::text_column("distribution"),
-                           "x", "density"};
+  TableBuilder table{text_column("prior"), text_column("name"), text_column("distribution"), "x", "density"};
   const auto add_curve = [&](const Analysis& analysis, const PriorPosterior& pair, const char* kind,
-                             const Univariate& distribution, core::Vector at) {
+                             const Univariate& distribution, Vector at) {
     std::sort(at.begin(), at.end());
     at.erase(std::unique(at.begin(), at.end()), at.end());
     for (const double x : at) {
@@ -149,8 +133,8 @@ Table density_table(std::span<const Analysis> analyses) {
       add_curve(analysis, pair, "posterior", pair.posterior, spanning_quantiles(pair.posterior, 61, 3));
       if (!pair.prior) continue;
       // A vague prior has no quantile of its own where the posterior lies.
-      core::Vector at = spanning_quantiles(pair.prior, 41, 3);
-      core::append(at, spanning_quantiles(pair.posterior, 21, 3));
+      Vector at = spanning_quantiles(pair.prior, 41, 3);
+      append(at, spanning_quantiles(pair.posterior, 21, 3));
       add_curve(analysis, pair, "prior", pair.prior, std::move(at));
     }
   }

@@ -5,6 +5,7 @@
 #include "lapwing/learn.hpp"
 #include "lapwing/marginal.hpp"
 #include "posterior/joint/share.hpp"
+#include "validate/names.hpp"
 
 namespace lapwing::validate {
 
@@ -18,7 +19,7 @@ class SharePrior {
 
   /// Under the priors of `problem`, which is the model's or differs from it only in those. Nothing if one that matters
   /// is improper.
-  std::optional<Marginal> marginal(const core::Problem& problem, const posterior::Convolution& term) const;
+  std::optional<Marginal> marginal(const Problem& problem, const posterior::Convolution& term) const;
 
   /// The ratio of the spatial part's sd to the independent part's at which ψ has median ½.
   double exact_ratio() const;
@@ -29,7 +30,7 @@ class SharePrior {
  private:
   SharePrior() = default;
 
-  core::Vector logits_;  // of ψ, with both parts at unit scale
+  Vector logits_;  // of ψ, with both parts at unit scale
   double rule_of_thumb_ratio_ = 0;
   int draws_ = 0;
   std::uint64_t seed_ = 0;
@@ -37,6 +38,6 @@ class SharePrior {
 
 /// The setting that puts the spatial part's sd at `ratio` times the independent part's. It is empty if the latter's
 /// prior has no scale.
-Alternative fair_alternative(const core::Problem& problem, const posterior::Convolution& term, double ratio);
+Alternative fair_alternative(const Problem& problem, const posterior::Convolution& term, double ratio);
 
 }  // namespace lapwing::validate

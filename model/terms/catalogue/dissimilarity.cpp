@@ -1,12 +1,8 @@
-#include <fmt/core.h>
 
-#include <algorithm>
 #include <atomic>
-#include <cmath>
 #include <numbers>
 
 #include "core/graph_data.hpp"
-#include "core/text.hpp"
 #include "model/terms/blocks.hpp"
 #include "model/terms/metrics.hpp"
 #include "model/terms/neighbourhood.hpp"

@@ -1,4 +1,3 @@
-#include <cmath>
 
 #include "model/terms/spatial.hpp"
 #include "model/terms/temporal.hpp"

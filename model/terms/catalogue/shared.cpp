@@ -1,8 +1,5 @@
-#include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "model/terms/spatial.hpp"
 

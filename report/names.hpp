@@ -1,0 +1,7 @@
+#pragma once
+
+#include "core/vocabulary.hpp"
+
+namespace lapwing::report {
+using namespace core;
+}  // namespace lapwing::report

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "core/vocabulary.hpp"
+
+namespace lapwing::studies {
+using namespace core;
+}  // namespace lapwing::studies

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "core/vocabulary.hpp"
+
+namespace lapwing::validate {
+using namespace core;
+}  // namespace lapwing::validate
