@@ -1,4 +1,4 @@
-#include "validate/compare/distribution.hpp"
+#include "validate/compare/samples.hpp"
 
 #include "core/sample.hpp"
 #include "mcmc/summary/diagnostics.hpp"

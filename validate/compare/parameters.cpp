@@ -172,10 +172,8 @@ class EcdfComparison {
 };
 
 std::string finding_about(const std::vector<EcdfDistance>& gaps, const std::string& reference) {
-  const EcdfDistance& widest =
-      *std::max_element(gaps.begin(), gaps.end(), [](const EcdfDistance& a, const EcdfDistance& b) {
-        return std::pair(a.is_beyond_noise(), a.distance) < std::pair(b.is_beyond_noise(), b.distance);
-      });
+  const EcdfDistance& widest = *std::ranges::max_element(
+      gaps, {}, [](const EcdfDistance& gap) { return std::pair(gap.is_beyond_noise(), gap.distance); });
   std::string most = fmt::format("the largest ECDF difference from `{}` is {:.3f}, for `{}` in `{}`", reference,
                                  widest.distance, widest.name, widest.source);
   if (std::isnan(widest.band)) return most;

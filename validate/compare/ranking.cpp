@@ -65,8 +65,7 @@ std::string rank_by(const Criterion& criterion, std::vector<const Source*> fits,
   };
   std::erase_if(fits, [&](const Source* fit) { return std::isnan(value_of(fit)); });
   if (fits.size() < 2) return {};
-  std::stable_sort(fits.begin(), fits.end(),
-                   [&](const Source* a, const Source* b) { return criterion.sign * (value_of(a) - value_of(b)) < 0; });
+  std::ranges::stable_sort(fits, {}, [&](const Source* fit) { return criterion.sign * value_of(fit); });
   const Source* best = fits[0];
   const auto error_of = [&](const Source* fit) {
     return error_of_difference(pointwise(*fit, criterion.column), pointwise(*best, criterion.column));
@@ -93,9 +92,7 @@ void warn_of_unlike_evidence(const std::vector<const Source*>& fits, Comparison&
     std::sort(names.begin(), names.end());
     return names;
   };
-  if (std::all_of(fits.begin(), fits.end(),
-                  [&](const Source* fit) { return flat_priors(fit) == flat_priors(fits[0]); }))
-    return;
+  if (std::ranges::all_of(fits, [&](const Source* fit) { return flat_priors(fit) == flat_priors(fits[0]); })) return;
   into.warnings.emplace_back(
       "the fits have flat priors on different parameters, so differences of their marginal likelihoods depend on "
       "the units of those; give them proper priors");

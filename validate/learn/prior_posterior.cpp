@@ -70,12 +70,10 @@ void add_shares(Analysis& analysis, const Model& model, const SharePriors& prior
 
 /// How far the median has moved from that under the user's own priors, in probits of their posterior.
 double median_shift(const PriorPosterior& pair, const Analysis& own) {
-  for (const PriorPosterior& reference : own.pairs) {
-    if (reference.name != pair.name) continue;
-    if (&reference == &pair) return 0;
-    return std::clamp(probit(reference.posterior.cdf(pair.posterior.quantile(0.5))), -8.0, 8.0);
-  }
-  return not_a_number;
+  const Index place = position_of(own.pairs, pair.name, &PriorPosterior::name);
+  if (place == count(own.pairs)) return not_a_number;
+  if (&own.pairs[place] == &pair) return 0;
+  return std::clamp(probit(own.pairs[place].posterior.cdf(pair.posterior.quantile(0.5))), -8.0, 8.0);
 }
 
 const char* identified_word(double shared) {
