@@ -1,24 +1,18 @@
 #include "model/build.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
 #include <unordered_set>
 
 #include "core/graph_data.hpp"
 #include "core/stopwatch.hpp"
-#include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/sums.hpp"
-#include "lapwing/error.hpp"
 #include "model/coefficients.hpp"
 #include "model/complete_rows.hpp"
 #include "model/data_checks.hpp"
 #include "model/families/registry.hpp"
 #include "model/latent.hpp"
-#include "model/propriety/collinearity.hpp"
-#include "model/sites.hpp"
+#include "model/propriety/directions.hpp"
+#include "model/responses.hpp"
 #include "model/starts.hpp"
 #include "model/terms/term.hpp"
 
@@ -146,7 +140,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
 
   PriorBook priors(options, scale, family.distribution->response() == Response::exp ? View(exact) : View());
   LatentPart latent = add_latent_terms(
-      parsed, {rows.data, graph, options, *family.distribution, exact, scale, parsed.intercept}, priors, problem);
+      parsed, {rows.data, graph, options, *family.distribution, scale, parsed.intercept}, priors, problem);
   if (!options.prior_only) {
     const bool counts = family.distribution->response() != Response::identity;
     append(problem.warnings, data_warnings(parsed, rows.data, latent.index_columns, counts ? View(exact) : View()));

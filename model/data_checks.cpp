@@ -1,13 +1,8 @@
 #include "model/data_checks.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
 #include <set>
 
 #include "core/strings.hpp"
-#include "core/text.hpp"
 #include "core/totals.hpp"
 #include "formula/evaluate.hpp"
 

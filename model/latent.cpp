@@ -1,13 +1,7 @@
 #include "model/latent.hpp"
 
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <cmath>
-
 #include "core/graph_data.hpp"
 #include "core/graph_join.hpp"
-#include "core/text.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/levels.hpp"
 #include "model/complete_rows.hpp"
@@ -60,7 +54,6 @@ class TermServer final : public TermContext {
   const Distribution& family() const override { return inputs_.family; }
   bool has_intercept() const override { return inputs_.has_intercept; }
   const Table& data() const override { return inputs_.data; }
-  View responses() const override { return inputs_.responses; }
   std::optional<double> fixed(const std::string& name) const override { return priors_.fixed(name); }
   std::optional<std::string> joint_prior(const std::string& name) override { return priors_.claim(name); }
   void load(Index row, Index element, double weight) override { loads_.push_back({row, element, weight}); }

@@ -10,7 +10,6 @@ struct TermInputs {
   const Graph& graph;
   const ModelOptions& options;
   const Distribution& family;
-  View responses;  ///< NaN where not exact.
   double response_scale = 1;
   bool has_intercept = true;
 };

@@ -1,4 +1,4 @@
-#include "model/sites.hpp"
+#include "model/responses.hpp"
 
 #include <bit>
 #include <compare>

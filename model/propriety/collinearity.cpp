@@ -1,4 +1,4 @@
-#include "model/propriety/collinearity.hpp"
+#include "model/propriety/directions.hpp"
 
 #include "model/propriety/gram.hpp"
 

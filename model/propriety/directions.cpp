@@ -1,7 +1,6 @@
 #include "model/propriety/directions.hpp"
 
 #include "core/sparse/factor.hpp"
-#include "model/propriety/collinearity.hpp"
 #include "model/terms/blocks.hpp"
 
 namespace lapwing::model {

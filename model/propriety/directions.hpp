@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/problem.hpp"
+#include "model/names.hpp"
 #include "model/propriety/gram.hpp"
 
 namespace lapwing::model {
@@ -44,5 +45,13 @@ SparseMatrix null_directions(const Problem& problem);
 
 /// `basis`, and then a direction for each of the given coefficients that leaves the others alone.
 SparseMatrix with_coefficients(SparseMatrix basis, const Problem& problem, const std::vector<Index>& coefficients);
+
+/// Throws InputError, naming all the columns involved, if some covariate is a combination of others.
+void check_collinearity(const Problem& problem);
+
+/// The coefficients that change, beyond rounding, when their block moves by `step`. Elements past its end are zero.
+std::vector<Index> coefficients_moved(const Problem& problem, View step);
+
+std::vector<std::string> names_of(const Problem& problem, const std::vector<Index>& coefficients);
 
 }  // namespace lapwing::model

@@ -2,7 +2,7 @@
 
 #include "model/propriety/propriety.hpp"
 #include "model/build.hpp"
-#include "model/propriety/collinearity.hpp"
+#include "model/propriety/directions.hpp"
 
 namespace lapwing::model {
 namespace {

@@ -46,8 +46,6 @@ class TermContext {
   virtual const Distribution& family() const = 0;
   virtual bool has_intercept() const = 0;
   virtual const Table& data() const = 0;
-  /// The response of each row, or NaN where it is not known exactly.
-  virtual View responses() const = 0;
   virtual const Table& border_values() const = 0;
   /// Throws if no graph was given.
   virtual const Graph& graph() const = 0;
