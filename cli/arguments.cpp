@@ -130,6 +130,16 @@ options::NamedNumbers Typed::named_numbers(std::string_view name) {
   return pairs;
 }
 
+options::NamedTables Typed::named_tables(std::string_view name) {
+  options::NamedTables tables;
+  for (const std::string& value : texts(name)) {
+    const std::size_t equals = value.find('=');
+    if (equals == std::string::npos || equals == 0) throw wrong_value(name, "NAME=FILE", value);
+    tables.emplace_back(without_blanks(value.substr(0, equals)), read_table(value.substr(equals + 1)));
+  }
+  return tables;
+}
+
 OptionGroup shown(const options::Group& group, std::vector<Option> own) {
   for (const options::Option& option : group.options) {
     const std::string usual = option.text();

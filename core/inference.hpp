@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <utility>
 
@@ -54,6 +55,7 @@ struct Fitted {
   std::vector<Marginal> parameters;
   std::vector<Marginal> fitted;
   std::vector<Marginal> effects;
+  std::map<std::string, std::vector<Marginal>> derived;  ///< Behind each table "derived_NAME", by that name.
 };
 
 }  // namespace lapwing::core

@@ -86,12 +86,32 @@ struct Term {
     convolution,    ///< An intrinsic_car block and an independent one. Its effects are their sum, and then each.
   };
 
+  /// A column that it is indexed by. The levels of its first effect cross those of its axes, the last fastest.
+  struct Axis {
+    enum class Kind { area, group, time };
+    Kind kind = Kind::group;
+    std::string column;
+    std::vector<std::string> labels;
+  };
+
+  /// How it goes on to levels that the fit has not seen.
+  struct Extension {
+    Index sd = 0;
+    /// Its process at unit scale over any times, given the steps between them in units of the fit's shortest. If this
+    /// is empty, a new level is independent of all others.
+    std::function<Block(View steps)> in_time;
+    std::optional<Block> in_space;  ///< At unit scale, if it is crossed with that process.
+  };
+
   std::string name;  ///< What its hyperparameters and effects are named after.
   std::string text;  ///< As the formula wrote it.
   Structure structure = Structure::other;
   Index first_block = 0;  ///< Its blocks run from this up to `end_block`.
   Index end_block = 0;
   Index first_effect = 0;  ///< The one that it adds to the predictor; its parts follow.
+  std::vector<Axis> axes;
+  std::string by;  ///< What it is multiplied by, if anything.
+  std::optional<Extension> extension;
 };
 
 /// A normal prior, or a flat one if `sd` is infinite.

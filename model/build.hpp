@@ -22,8 +22,13 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
 /// warns of coefficients that only their priors hold.
 void examine_posterior(Problem& problem);
 
-/// The table, with a copy under the formula's spelling of each column that the formula names in another letter case, as
-/// shapefiles and SAS write their headers. Each copy adds a note to the table. Building does this itself.
+/// The data, with each column of the lookup that they lack. Throws InputError at an id that the lookup lacks or
+/// repeats.
+Table with_lookup(Table data, const Table& lookup);
+
+/// The table, with its lookup, and with a copy under the formula's spelling of each column that the formula names in
+/// another letter case, as shapefiles and SAS write their headers. Each copy adds a note to the table. Building does
+/// this itself.
 Table with_names_as_in(const std::string& formula, Table data, const ModelOptions& options);
 
 }  // namespace lapwing::model

@@ -169,11 +169,11 @@ void fill_matrix(const std::vector<CodedTerm>& terms, Index rows, Design& design
 }  // namespace
 
 Design build_design(const Formula& formula, const Table& data, const std::optional<OutcomeLevels>& outcomes,
-                    bool omit_intercept) {
+                    bool omit_intercept, const std::function<Variable(const Expression&, const Table&)>& evaluate) {
   std::vector<Variable> variables(formula.variables.size());
   for (const Interaction& term : formula.fixed) {
     for (const Index place : term) {
-      if (variables[place].label.empty()) variables[place] = evaluate_variable(formula.variables[place], data);
+      if (variables[place].label.empty()) variables[place] = evaluate(formula.variables[place], data);
     }
   }
   Design design{.intercept = formula.intercept && !omit_intercept};

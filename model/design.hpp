@@ -44,6 +44,7 @@ struct Design {
 /// Codes factors as R's model.matrix() does. `omit_intercept` is for a model in which something
 /// else stands in for the intercept: the other columns stay as they would be with it.
 Design build_design(const Formula& formula, const Table& data, const std::optional<OutcomeLevels>& outcomes,
-                    bool omit_intercept);
+                    bool omit_intercept,
+                    const std::function<Variable(const Expression&, const Table&)>& evaluate = evaluate_variable);
 
 }  // namespace lapwing::model

@@ -25,9 +25,12 @@ class TermServer final : public TermContext {
                               .text = source_of(term),
                               .first_block = count(problem_.blocks),
                               .first_effect = count(problem_.effects)});
+    is_built_ = false;
     find_term(call_.function)(*this);
+    is_built_ = true;
     problem_.terms.back().end_block = count(problem_.blocks);
     for (const auto& [name, value] : call_.options) {
+      if (name == "by") problem_.terms.back().by = value;
       if (contains(asked_, name)) continue;
       // `scale=false` rightly describes any term that cannot be scaled.
       if (name == "scale" && !as_flag(value)) continue;
@@ -49,6 +52,7 @@ class TermServer final : public TermContext {
 
   const TermCall& call() const override { return call_; }
   void declare(Term::Structure structure) override { problem_.terms.back().structure = structure; }
+  void declare(Term::Extension extension) override { problem_.terms.back().extension = std::move(extension); }
   std::string prefix() const override { return prefix_; }
   void note(std::string text) override { add_once(problem_.notes, std::move(text)); }
   const Distribution& family() const override { return inputs_.family; }
@@ -94,14 +98,14 @@ class TermServer final : public TermContext {
     areas.of_row = std::move(join.area_of_row);
     for (std::string& text : join.notes) note(std::move(text));
     for (std::string& text : join.warnings) add_once(problem_.warnings, std::move(text));
-    return areas;
+    return on_axis(Term::Axis::Kind::area, column, std::move(areas));
   }
 
   Levels groups(const std::string& argument) override {
     const Column& column = index_by(argument);
     Levels groups = levels_of(column);
     if (auto text = look_alike_warning(column.name(), groups)) add_once(problem_.warnings, std::move(*text));
-    return groups;
+    return on_axis(Term::Axis::Kind::group, column.name(), std::move(groups));
   }
 
   Levels times(const std::string& argument) override {
@@ -109,7 +113,7 @@ class TermServer final : public TermContext {
     if (problem_.time_column.empty()) problem_.time_column = column;
     Levels times = times_of(data(), column);
     if (!times.reading.empty()) note(times.reading);
-    return times;
+    return on_axis(Term::Axis::Kind::time, column, std::move(times));
   }
 
   Vector numbers(const std::string& expression) override {
@@ -137,6 +141,11 @@ class TermServer final : public TermContext {
   }
 
  private:
+  Levels on_axis(Term::Axis::Kind kind, const std::string& column, Levels levels) {
+    if (!is_built_) problem_.terms.back().axes.push_back({kind, column, levels.labels});
+    return levels;
+  }
+
   bool as_flag(const std::string& value) const {
     try {
       return flag_of({Expression::Kind::name, value});
@@ -184,6 +193,7 @@ class TermServer final : public TermContext {
 
   TermCall call_;
   std::string prefix_;
+  bool is_built_ = false;
   std::vector<std::string> asked_;  // the options that the present term has read
 };
 

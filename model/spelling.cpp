@@ -17,6 +17,7 @@ void collect_column_names(const Expression& node, std::vector<std::string>& name
 }  // namespace
 
 Table with_names_as_in(const std::string& formula, Table data, const ModelOptions& options) {
+  data = with_lookup(std::move(data), options.lookup);
   std::vector<std::string> names;
   collect_column_names(parse_expression(formula), names);
   if (!options.trials.empty()) names.push_back(options.trials);

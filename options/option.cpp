@@ -67,7 +67,8 @@ void read_one(Source& source, const Option& option) {
                         [&](std::string* field) { *field = source.text(name); },
                         [&](Texts* field) { *field = source.texts(name); },
                         [&](NamedNumbers* field) { *field = source.named_numbers(name); },
-                        [&](Table* field) { *field = source.table(name); }},
+                        [&](Table* field) { *field = source.table(name); },
+                        [&](NamedTables* field) { *field = source.named_tables(name); }},
              option.field);
   if (const std::string fault = range_fault(option); !fault.empty()) source.refuse(name, fault);
 }
@@ -111,7 +112,7 @@ std::string as_argument(const std::string& option) {
 
 bool Option::is_repeatable() const {
   return std::holds_alternative<Texts*>(field) || std::holds_alternative<Assignments*>(field) ||
-         std::holds_alternative<NamedNumbers*>(field);
+         std::holds_alternative<NamedNumbers*>(field) || std::holds_alternative<NamedTables*>(field);
 }
 
 std::string Option::text() const {
@@ -128,11 +129,21 @@ std::string Option::shown_value() const {
   return shown;
 }
 
+NamedTables Source::named_tables(std::string_view name) {
+  throw InputError(fmt::format("the option `{}` cannot be given here", name));
+}
+
 void Source::refuse(std::string_view /*name*/, const std::string& message) const { throw InputError(message); }
 
 void read(Source& source, const Group& group) {
   for (const Option& option : group.options) {
     if (source.has(option.name)) read_one(source, option);
+  }
+}
+
+void check_ranges(const Group& group) {
+  for (const Option& option : group.options) {
+    if (const std::string fault = range_fault(option); !fault.empty()) throw InputError(fault);
   }
 }
 

@@ -19,6 +19,7 @@ namespace lapwing::options {
 using Numbers = std::vector<double>;
 using Texts = std::vector<std::string>;
 using Assignments = std::vector<std::pair<std::string, double>>;
+using NamedTables = std::vector<std::pair<std::string, Table>>;
 using NamedNumbers = std::vector<std::pair<std::string, Numbers>>;
 
 /// A member whose type is an enumeration.
@@ -30,7 +31,7 @@ struct Choice {
 
 /// The member that an option sets.
 using Field = std::variant<bool*, char*, int*, std::optional<int>*, std::uint64_t*, double*, std::optional<double>*,
-                           Numbers*, std::string*, Texts*, Assignments*, NamedNumbers*, Table*, Choice>;
+                           Numbers*, std::string*, Texts*, Assignments*, NamedNumbers*, Table*, NamedTables*, Choice>;
 
 /// The numbers that an option takes. The ends are left out, except that a whole number may be `low`.
 struct Range {
@@ -74,6 +75,7 @@ class Source {
   virtual Texts texts(std::string_view name) = 0;
   virtual NamedNumbers named_numbers(std::string_view name) = 0;
   virtual Table table(std::string_view name) = 0;
+  virtual NamedTables named_tables(std::string_view name);
   /// Throws InputError. A face may add where the option stands.
   [[noreturn]] virtual void refuse(std::string_view name, const std::string& message) const;
 };
@@ -81,6 +83,8 @@ class Source {
 /// Sets the members whose options the source has, and checks their ranges.
 void read(Source& source, const Group& group);
 
+/// Throws InputError for an option that is out of its range.
+void check_ranges(const Group& group);
 /// Why the option's value is out of its range, or nothing.
 std::string range_fault(const Option& option);
 

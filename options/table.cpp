@@ -2,6 +2,8 @@
 #include "options/table.hpp"
 
 #include "lapwing/check.hpp"
+#include "lapwing/derive.hpp"
+#include "lapwing/merge.hpp"
 
 namespace lapwing::options {
 namespace {
@@ -66,6 +68,7 @@ Group table(ModelOptions& model) {
       {"fix", &model.fixed, "NAME=VALUE", "holds a hyperparameter"},
       {"constraint", &model.constraints, "EQUATION", "on the levels of a term, such as \"iid[a] + iid[b] = 0\""},
       {"borders", &model.borders, "FILE", "values on borders, for dissimilarity(): two ids, then the values"},
+      {"lookup", &model.lookup, "FILE", "further columns for the data, such as each area's region, joined by id"},
       {"prior-only", &model.prior_only, "", "ignores the responses; every prior must be proper or fixed"},
       {"drop-incomplete", &model.drop_incomplete, "", "leaves out rows with a missing covariate"}}};
 }
@@ -101,7 +104,9 @@ Group table(SummaryOptions& summary) {
   return {"Summaries", {
       {"level", &summary.level, "P", "the mass of the HPD intervals", probability},
       {"quantiles", &summary.quantiles, "P[,P...]", "the q columns", probability},
-      {"exceed", &summary.exceed, "X", "the threshold of p_exceed, on the scale of fitted.csv"}}};
+      {"exceed", &summary.threshold, "X",
+       "the threshold of p_exceed, on the scale of fitted.csv (default: 1, or for rates the overall rate)"},
+      {"per", &summary.per, "N", "gives the rates of fitted.csv for so many people, such as 100000", positive}}};
 }
 
 Group running(int& threads, std::uint64_t& seed) {
@@ -127,6 +132,31 @@ Group table(MoranOptions& moran) {
       {"id", &moran.id, "COLUMN", "the areas' ids in the data (default: the spatial term's, or id)"},
       {"row-standardise", &moran.row_standardise, "", "scales each area's weights to sum to 1"},
       {"permutations", &moran.permutations, "N", "0 uses the normal approximation", from_0}}};
+}
+
+Group table(DeriveOptions& derive) {
+  return {"Derived quantities", {
+      {"derive", &derive.quantities, "\"NAME = EXPR by COLUMN, ...\"",
+       "writes derived_NAME.csv, as in \"asr = 100000 * standardised(age, esp2013) by id\""},
+      {"with", &derive.standards, "NAME=FILE", "names a standard population: its levels, then their sizes"}}};
+}
+
+Group table(MonteCarloOptions& monte_carlo) {
+  return {"Monte Carlo", {
+      {"mc-draws", &monte_carlo.draws, "N", "behind whatever is derived and has no deterministic marginal", {100}}}};
+}
+
+Group table(HotSpotOptions& hot_spots) {
+  return {"Hot spots", {
+      {"joint-probability", &hot_spots.probability, "P", "that all of the joint set exceed the threshold", probability},
+      {"false-discovery", &hot_spots.false_discovery, "P", "the false discovery rate of the other set", probability},
+      {"hot-spots-of", &hot_spots.of, "NAME", "a derived quantity, in place of the fitted values"}}};
+}
+
+Group table(MergeOptions& merge) {
+  return {"Merging", {
+      {"weights", &merge.weights, "W[,W...]", "one for each fit, in any unit (default: equal)"},
+      {"stacking", &merge.stacking, "", "takes the weights that best predict each response without it"}}};
 }
 // clang-format on
 

@@ -8,7 +8,11 @@
 
 namespace lapwing {
 struct CheckOptions;
-}
+struct DeriveOptions;
+struct HotSpotOptions;
+struct MergeOptions;
+struct MonteCarloOptions;
+}  // namespace lapwing
 
 namespace lapwing::options {
 
@@ -24,6 +28,10 @@ Group table(SummaryOptions& summary);
 Group table(CheckOptions& check);
 Group table(LearnOptions& learn);
 Group table(MoranOptions& moran);
+Group table(DeriveOptions& derive);
+Group table(MonteCarloOptions& monte_carlo);
+Group table(HotSpotOptions& hot_spots);
+Group table(MergeOptions& merge);
 Group running(int& threads, std::uint64_t& seed);
 
 /// Every group of a fit's options: method, MCMC, summaries and running.

@@ -1,1 +1,1 @@
-lapwing_room(posterior USES core formula options laplace grid mcmc classical LINKS model io)
+lapwing_room(posterior USES core formula model options laplace grid mcmc classical LINKS io)

@@ -12,6 +12,7 @@
 #include "posterior/fitted_table.hpp"
 #include "posterior/origin.hpp"
 #include "posterior/parameters.hpp"
+#include "posterior/ratios.hpp"
 #include "posterior/summaries.hpp"
 
 namespace lapwing::posterior {
@@ -54,6 +55,7 @@ Table effects_table(const Problem& problem, Inference& inference, std::vector<Ma
   }
   Table table({Column::factor("term", std::move(terms)), Column::factor("level", std::move(levels))});
   add_summaries(table, marginals, options.summary, options.threads);
+  add_exceedance(table, "p_positive", marginals, 0);
   return table;
 }
 
@@ -141,7 +143,9 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   auto& tables = fit.result.tables;
   tables.emplace_back("parameters", Table({Column::factor("name", parameters.names)}));
   add_summaries(tables.back().second, fit.parameters, options.summary, options.threads);
-  tables.emplace_back("fitted", fitted_table(problem, fit.fitted, inference, theta, options));
+  add_exceedance(tables.back().second, "p_positive", fit.parameters, 0);
+  const Scale scale = scale_of(problem, options.summary);
+  tables.emplace_back("fitted", fitted_table(problem, fit.fitted, inference, theta, scale, options));
   add_area_names(tables.back().second, model.data());
   tables.emplace_back("effects", effects_table(problem, inference, fit.effects, options));
   if (problem.borders)
@@ -153,20 +157,19 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
     inference.diagnostics.set("moran", std::move(moran));
   }
 
-  const SummaryOptions& summary = options.summary;
   Value& record = fit.result.record;
   record.set("format_version", format_version);
   record.set("model", model_record(problem, fit.result.table("fitted")).set("fingerprint", fingerprint_of(model)));
   record.set("priors", problem.priors).set("method", method_record(inference, options));
-  record.set("summary",
-             Value().set("level", summary.level).set("quantiles", summary.quantiles).set("exceed", summary.exceed));
+  record.set("summary", summary_record(scale, options.summary));
+  add_ratios(fit, core::count(problem.coefficient_names), options.summary, options.threads);
   record.set("criteria", model_criteria(problem, inference, theta)).set("diagnostics", inference.diagnostics);
   record.set("warnings", without_repeats({&problem.warnings, &inference.warnings, &parameters.warnings}));
   record.set("notes", without_repeats({&model.data().notes(), &model.graph().notes(), &problem.notes, &inference.notes,
                                        &parameters.notes}));
   record.set("seconds", seconds_record(problem, inference, engine_seconds, watch.seconds()));
   record.set("prior_curves", std::move(parameters.prior_curves));
-  fit.result.summary = describe_fit(fit.result, problem.likelihood.response(0), parameters.restatements);
+  fit.result.summary = describe_fit(fit.result, parameters.restatements);
   return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
 }
 

@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/printing.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "posterior/scale.hpp"
 
 namespace lapwing::posterior {
 namespace {
@@ -41,7 +43,23 @@ std::string parameter_lines(const Result& result, std::span<const std::size_t> l
                           : fmt::format("\nParameters, with {:g}% HPD intervals\n{}", 100 * level, core::aligned(rows));
 }
 
-std::string fitted_lines(const Result& result, core::Response response) {
+// The intercept's is a baseline, and no ratio.
+std::string ratio_lines(const Result& result) {
+  const Table* table = result.find("ratios");
+  std::vector<std::vector<std::string>> rows = {{"", "mean", "hpd_low", "hpd_high"}};
+  for (std::size_t row = 0; table != nullptr && row < result.record["model"]["coefficients"].items().size(); ++row) {
+    const std::string name = (*table)["name"].text(row);
+    if (name == "intercept" || name.starts_with("intercept[")) continue;
+    rows.push_back({name});
+    for (std::size_t k = 1; k < rows[0].size(); ++k)
+      rows.back().push_back(core::brief((*table)[rows[0][k]].numbers()[row]));
+  }
+  const Scale::Kind kind = scale_in(result.record["summary"]).kind;
+  const char* what = kind == Scale::Kind::probability ? "odds" : kind == Scale::Kind::relative_risk ? "risk" : "rate";
+  return rows.size() == 1 ? "" : fmt::format("\nCoefficients as {} ratios\n{}", what, core::aligned(rows));
+}
+
+std::string fitted_lines(const Result& result) {
   const Table& table = result.table("fitted");
   double least = core::not_a_number;
   double most = core::not_a_number;
@@ -49,17 +67,19 @@ std::string fitted_lines(const Result& result, core::Response response) {
     least = std::fmin(least, mean);
     most = std::fmax(most, mean);
   }
-  const char* title = response == core::Response::exp        ? "Relative risks"
-                      : response == core::Response::logistic ? "Fitted probabilities"
-                                                             : "Fitted means";
-  std::string text = fmt::format("\n{}\n  from {} to {}", title, core::brief(least, 3), core::brief(most, 3));
-  const double threshold = result.record["summary"]["exceed"].number();
-  if (response == core::Response::exp || threshold != 1) {
+  constexpr std::array titles = {"Relative risks", "Rates", "Mean counts", "Fitted probabilities", "Fitted means"};
+  const auto [kind, per, threshold, overall] = scale_in(result.record["summary"]);
+  std::string text =
+      fmt::format("\n{}{}\n  from {} to {}", titles[static_cast<std::size_t>(kind)],
+                  per == 1 ? "" : " per " + core::number_text(per), core::brief(least, 3), core::brief(most, 3));
+  if (kind == Scale::Kind::relative_risk || kind == Scale::Kind::rate || threshold != 1) {
     const auto chances = table["p_exceed"].numbers();
     const auto above = std::count_if(chances.begin(), chances.end(), [](double p) { return p > 0.95; });
     const auto below = std::count_if(chances.begin(), chances.end(), [](double p) { return p < 0.05; });
-    text += fmt::format("; with probability over 0.95, above {:g} in {} and below it in {}", threshold,
-                        core::counted(above, "row"), below);
+    text +=
+        fmt::format("; with probability over 0.95, above {} in {} and below it in {}",
+                    std::isnan(overall) ? fmt::format("{:g}", threshold) : "the overall " + core::brief(threshold, 3),
+                    core::counted(above, "row"), below);
   }
   return text + '\n';
 }
@@ -110,9 +130,9 @@ std::string diagnostic_lines(const Value& diagnostics) {
 
 }  // namespace
 
-std::string describe_fit(const Result& result, core::Response response, std::span<const std::size_t> restatements) {
+std::string describe_fit(const Result& result, std::span<const std::size_t> restatements) {
   const Value& record = result.record;
-  return heading_of(record) + parameter_lines(result, restatements) + fitted_lines(result, response) +
+  return heading_of(record) + parameter_lines(result, restatements) + ratio_lines(result) + fitted_lines(result) +
          prior_lines(record["priors"]) + criteria_lines(record["criteria"]) + diagnostic_lines(record["diagnostics"]) +
          core::paragraph("Notes", record["notes"]);
 }

@@ -7,6 +7,7 @@
 #include "mcmc/fit.hpp"
 #include "options/table.hpp"
 #include "posterior/assemble.hpp"
+#include "posterior/scale.hpp"
 
 namespace lapwing {
 namespace {
@@ -36,6 +37,7 @@ Posterior fit(const Model& model, const FitOptions& options) {
   const core::Stopwatch watch;
   const core::Problem& problem = model.problem();
   options::validate(options, &problem);
+  posterior::scale_of(problem, options.summary);  // It refuses `per` where there are no rates.
   FitOptions used = options;
   used.method = method_used(model, options.method);
   core::Inference inference = infer(problem, used);

@@ -79,8 +79,7 @@ RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Infe
   if (!std::isnan(eta)) row.count = likelihood.mean(site, eta, theta);
   if (site < likelihood.exact && std::isfinite(eta)) add_residuals(row, likelihood, site, eta, theta);
   if (site < likelihood.exact || site >= likelihood.observed) row.observed = likelihood.y[site];
-  if (response == Response::exp) row.expected = std::exp(offset);
-  if (response == Response::logistic) row.expected = likelihood.largest(site);
+  if (response != Response::identity) row.expected = exposure_of(likelihood, site);
   if (site < core::count(pointwise.log_cpo)) row.log_cpo = pointwise.log_cpo[site];
   if (site < core::count(pointwise.pit)) row.pit = pointwise.pit[site];
   row.waic = pointwise_waic(pointwise, site);
@@ -91,30 +90,27 @@ RowStatistics statistics_of(const core::Likelihood& likelihood, const core::Infe
 }  // namespace
 
 Table fitted_table(const core::Problem& problem, std::span<const Marginal> fitted, const core::Inference& inference,
-                   core::Theta theta, const FitOptions& options) {
+                   core::Theta theta, const Scale& scale, const FitOptions& options) {
   std::vector<core::Vector> statistics(statistic_columns.size(), core::Vector(fitted.size(), not_a_number));
   for_each_row(fitted.size(), options.threads, [&](std::size_t row) {
     const Index site = problem.site_of_row[row];
     if (site < 0) return;
     const RowStatistics found =
-        statistics_of(problem.likelihood, inference, site, fitted[row], theta, options.summary.exceed);
+        statistics_of(problem.likelihood, inference, site, fitted[row], theta, scale.threshold / scale.per);
     for (std::size_t k = 0; k < statistics.size(); ++k) statistics[k][row] = found.*statistic_columns[k].second;
   });
   Table results;
   add_summaries(results, fitted, options.summary, options.threads);
+  for (std::size_t k = 0; scale.per != 1 && k < results.columns().size(); ++k)
+    results.set(multiplied(results.columns()[k], scale.per));
   for (std::size_t k = 0; k < statistics.size(); ++k)
     results.set({statistic_columns[k].first, std::move(statistics[k])});
+  // So that `count` is still the product of the two.
+  if (scale.per != 1) results.set(multiplied(results["expected"], 1 / scale.per));
 
   core::Vector numbers(fitted.size());
   std::iota(numbers.begin(), numbers.end(), 1);
-  Table table({Column("row", std::move(numbers))});
-  for (const Column& column : problem.index_columns.columns()) {
-    std::string name = column.name();
-    while (table.find(name) != nullptr || results.find(name) != nullptr) name.insert(0, "data.");
-    table.set(column.renamed(name));
-  }
-  for (const Column& column : results.columns()) table.set(column);
-  return table;
+  return side_by_side(problem.index_columns, results, Table({Column("row", std::move(numbers))}));
 }
 
 }  // namespace lapwing::posterior

@@ -2,13 +2,13 @@
 
 #include "core/inference.hpp"
 #include "core/problem.hpp"
-#include "lapwing/options.hpp"
+#include "posterior/scale.hpp"
 
 namespace lapwing::posterior {
 
 /// One row for each row of the data, whose marginals are `fitted`. An index column that has the name of another column
 /// gets the prefix "data.".
 Table fitted_table(const core::Problem& problem, std::span<const Marginal> fitted, const core::Inference& inference,
-                   core::Theta theta, const FitOptions& options);
+                   core::Theta theta, const Scale& scale, const FitOptions& options);
 
 }  // namespace lapwing::posterior

@@ -34,7 +34,7 @@ Value fingerprint_of(const Model& model) {
   ModelOptions given = model.options();
   for (const options::Option& option : options::table(given).options) {
     if (option.value == "COLUMN") names.push_back(option.text());
-    if (const auto* table = std::get_if<Table*>(&option.field)) {
+    if (const auto* table = std::get_if<Table*>(&option.field); table != nullptr && *table != &given.lookup) {
       for (const Column& column : (*table)->columns()) data.add(column);
     }
   }

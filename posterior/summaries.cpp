@@ -44,4 +44,26 @@ void add_summaries(Table& table, std::span<const Marginal> marginals, const Summ
   for (std::size_t k = 0; k < names.size(); ++k) table.set({names[k], std::move(columns[k])});
 }
 
+void add_exceedance(Table& table, const std::string& name, std::span<const Marginal> marginals, double threshold) {
+  core::Vector chances;
+  for (const Marginal& marginal : marginals) chances.push_back(marginal.exceedance(threshold));
+  table.set({name, std::move(chances)});
+}
+
+Table side_by_side(const Table& labels, const Table& figures, Table first) {
+  for (const Column& column : labels.columns()) {
+    std::string name = column.name();
+    while (first.find(name) != nullptr || figures.find(name) != nullptr) name.insert(0, "data.");
+    first.set(column.renamed(name));
+  }
+  for (const Column& column : figures.columns()) first.set(column);
+  return first;
+}
+
+Column multiplied(const Column& column, double factor) {
+  core::Vector cells(column.numbers().begin(), column.numbers().end());
+  for (double& cell : cells) cell *= factor;
+  return {column.name(), std::move(cells)};
+}
+
 }  // namespace lapwing::posterior

@@ -61,10 +61,10 @@ Table densities_of(const Column& names, std::span<const Marginal> marginals) {
 }
 
 // A column of quantiles for each whole probit, named by it; the page interpolates a density between them.
-Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
+Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows, double per) {
   Table table;
   for (int probit = -3; probit <= 3; ++probit) {
-    const auto quantile = [&](std::size_t row) { return marginals[row].quantile(normal_cdf(probit)); };
+    const auto quantile = [&](std::size_t row) { return per * marginals[row].quantile(normal_cdf(probit)); };
     table.set({std::to_string(probit), mapped(rows, quantile)});
   }
   return table;
@@ -73,12 +73,13 @@ Table probit_quantiles(std::span<const Marginal> marginals, const Rows& rows) {
 // A check stores the fit that it tested, which has a page of its own; and a fit's joint draws are not chains.
 bool is_beside_the_point(const Result& result, std::string_view table) {
   if (result.kind == "check") return is_one_of(table, {"parameters", "fitted", "effects", "grid", "curves"});
+  if (table.starts_with("standard_")) return true;
   return result.kind == "fit" && table == "draws" && result.find("chains") == nullptr;
 }
 
 class Abridger {
  public:
-  explicit Abridger(const Result& result) : model_(result.record["model"]) {}
+  explicit Abridger(const Result& result) : model_(result.record["model"]), per_(result.record["summary"]["per"]) {}
 
   Contents take() { return std::move(contents_); }
 
@@ -107,7 +108,8 @@ class Abridger {
       return !is_one_of(name, {"mode", "residual", "residual_deviance", "log_cpo", "pit", "waic", "sd", "count"});
     };
     keep("fitted", columns_where(table, is_shown).select(rows));
-    if (!areas && marginals.size() == fitted.rows()) keep("fitted_quantiles", probit_quantiles(marginals, rows));
+    if (!areas && marginals.size() == fitted.rows())
+      keep("fitted_quantiles", probit_quantiles(marginals, rows, per_.is_null() ? 1 : per_.number()));
   }
 
   // A term is shown whole or not at all.
@@ -126,6 +128,20 @@ class Abridger {
       return is_one_of(name, {"term", "level", "mean", "hpd_low", "hpd_high"});
     };
     keep("effects", columns_where(effects, is_shown).select(rows));
+  }
+
+  // Those of the coefficients, less the intercepts.
+  void add_ratios(const Table& ratios) {
+    const Rows rows = rows_where(ratios, [&](std::size_t row) {
+      return row < model_["coefficients"].items().size() && !ratios["name"].text(row).starts_with("intercept");
+    });
+    if (!rows.empty()) keep("ratios", ratios.select(rows));
+  }
+
+  void add_derived(const std::string& name, const Table& table) {
+    add(name, columns_where(table, [](const std::string& column) {
+          return !core::is_one_of(column, {"sd", "mode", "mc_error"}) && !column.starts_with("q0.");
+        }));
   }
 
   void add_draws(const Table& draws) {
@@ -207,6 +223,7 @@ class Abridger {
   void leave_out(std::string sentence) { contents_.left_out.push_back(std::move(sentence)); }
 
   const Value& model_;
+  const Value& per_;
   Contents contents_;
 };
 
@@ -222,6 +239,10 @@ Contents contents_of(const Result& result, std::span<const Marginal> parameters,
       abridger.add_fitted(table, fitted);
     else if (name == "effects" && result.kind == "fit")
       abridger.add_effects(table);
+    else if (name == "ratios")
+      abridger.add_ratios(table);
+    else if (name.starts_with("derived_"))
+      abridger.add_derived(name, table);
     else if (name == "draws")
       abridger.add_draws(table);
     else if (name == "check")

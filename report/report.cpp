@@ -29,6 +29,10 @@ std::vector<std::string> label_columns(const Value& record, const std::string& n
   std::vector<std::string> labels = {"name", "id", "term", "level", "area", "from", "to", "source", "arm", "prior"};
   if (name == "fitted" || table.find("row") != nullptr)
     for (const Value& column : record["model"]["index_columns"].items()) labels.push_back(column.text());
+  if (name == "hot_spots") labels.push_back(record["model"]["area_column"].text());
+  if (name.starts_with("derived_"))
+    for (const Value& column : record["derived"][name.substr(name.find('_') + 1)]["by"].items())
+      labels.push_back(column.text());
   return labels;
 }
 

@@ -1,5 +1,6 @@
 #include "lapwing/check.hpp"
 
+#include "cli/deriving.hpp"
 #include "cli/fitting.hpp"
 #include "cli/output.hpp"
 
@@ -24,7 +25,8 @@ Status run_check(const Arguments& arguments) {
   }
   forbid_idle_options(for_fit, fitting, &model);
 
-  const Check found = check(model, fit(model, fitting), options);
+  const Deriving deriving(arguments, model, fitting);
+  const Check found = check(model, deriving.added_to(fit(model, fitting)), options);
   deliver(arguments, found.result, inputs);
   if (found.verdict == Verdict::agree) return Status::done;
   return found.verdict == Verdict::disagree ? Status::disagree : Status::undecided;
@@ -40,7 +42,7 @@ Command check_command() {
     }
   }
   groups.insert(groups.begin(), shown<CheckOptions>());
-  groups.push_back(output_options());
+  groups.insert(groups.end(), {derive_options(), output_options()});
   return {.name = "check",
           .summary = "tests a fit against exact sampling",
           .description =

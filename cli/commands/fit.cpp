@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cli/deriving.hpp"
 #include "cli/extras.hpp"
 #include "cli/fitting.hpp"
 #include "cli/output.hpp"
@@ -44,7 +45,8 @@ Status run_fit(const Arguments& arguments) {
   const Model model = model_from(arguments, inputs);
   forbid_idle_options(of_method, options, &model);
   check_extras(arguments, method_used(model, options.method));
-  const Posterior posterior = with_extras(arguments, model, fit(model, options), options);
+  const Deriving deriving(arguments, model, options);
+  const Posterior posterior = deriving.added_to(with_extras(arguments, model, fit(model, options), options));
   deliver(arguments, posterior, inputs);
   if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);
   return Status::done;
@@ -54,7 +56,7 @@ Status run_fit(const Arguments& arguments) {
 
 Command fit_command() {
   std::vector<OptionGroup> groups = fit_option_groups();
-  groups.push_back(extra_options());
+  groups.insert(groups.end(), {derive_options(), prediction_options(), extra_options()});
   groups.push_back(output_options());
   groups.back().options.push_back({"--export", "FILE", "the fitted values joined to the polygons: .gpkg or .geojson"});
   return {

@@ -32,7 +32,7 @@ Status run_learn(const Arguments& arguments) {
   }
   options.draws = arguments.integer("--joint-draws", 100).value_or(options.draws);
   if (options.starts == 0) arguments.forbid({"--sweeps"}, "with `--starts 0`");
-  arguments.forbid({"--quantiles", "--exceed", "--keep-field"}, "on `learn`");
+  arguments.forbid({"--quantiles", "--exceed", "--per", "--keep-field"}, "on `learn`");
   check_output(arguments, "learn");
 
   const Inputs inputs = read_inputs_with_data(arguments);

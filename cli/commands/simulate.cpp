@@ -61,7 +61,8 @@ Status run_simulate(const Arguments& arguments) {
 
 Command simulate_command() {
   OptionGroup model = shown<ModelOptions>();
-  std::erase_if(model.options, [](const Option& option) { return option.name == "--prior-only"; });
+  std::erase_if(model.options,
+                [](const Option& option) { return option.name == "--prior-only" || option.name == "--lookup"; });
   const OptionGroup own = {
       "Simulation",
       {{"--truth", "NAME=VALUE", "a true value; a parameter without one is drawn from its prior", true},

@@ -35,12 +35,12 @@ std::vector<Evaluation> evaluate_in_rounds(Evidence& evidence, std::span<const P
   return heights;
 }
 
-void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monitor& monitor) {
+void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monitor& monitor, double tolerance) {
   const Probe cold{.theta = points[0].theta, .keep = false};
   const Index centre = evidence.evaluate({&cold, 1})[0].id;
   std::vector<Probe> probes;
   for (const WeightedPoint& point : points) {
-    probes.push_back({.theta = point.theta, .blend = {{centre, 1}}, .tolerance = 1e-4, .keep = false});
+    probes.push_back({.theta = point.theta, .blend = {{centre, 1}}, .tolerance = tolerance, .keep = false});
   }
   const std::vector<Evaluation> heights = evaluate_in_rounds(evidence, probes, monitor);
   double lost = 0;

@@ -10,7 +10,7 @@ namespace lapwing::grid {
 std::vector<WeightedPoint> points_in(const Table& grid, const core::Problem& problem, double negligible);
 
 /// Approximates the latent field at each point again, and gives it its id. A point at which that fails is dropped.
-void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monitor& monitor);
+void revive(std::vector<WeightedPoint>& points, Evidence& evidence, const Monitor& monitor, double tolerance = 1e-4);
 
 /// Evidence::evaluate(), with progress and a chance to stop.
 std::vector<Evaluation> evaluate_in_rounds(Evidence& evidence, std::span<const Probe> probes, const Monitor& monitor);

@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/shuffle.hpp"
+#include "grid/joint/forces.hpp"
 #include "grid/joint/points.hpp"
 #include "grid/joint/spread.hpp"
 #include "grid/latent/skew_curve.hpp"
@@ -13,6 +14,12 @@
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
+
+struct ThetaSample {
+  std::vector<Index> ids;
+  Vector weights;
+};
+
 namespace {
 
 using core::count;
@@ -37,11 +44,6 @@ std::vector<Index> apportion(View weights, Index total, core::Random& random) {
   }
   return shares;
 }
-
-struct ThetaSample {
-  std::vector<Index> ids;
-  Vector weights;
-};
 
 ThetaSample sample_thetas(Evidence& evidence, std::span<const WeightedPoint> points, Index size, core::Random& random,
                           const Monitor& monitor) {
@@ -82,60 +84,55 @@ class FieldDrawer {
         system_(system),
         batch_(batch),
         lanes_(system.lanes()),
-        curves_(evidence.has_skew() ? batch.size() : 0),
         own_noise_(evidence.plan().noise_size()),
         noise_(own_noise_.size() * lanes_),
         field_(static_cast<std::size_t>(design_.columns) * lanes_),
         bend_(field_.size()),
         at_sites_(static_cast<std::size_t>(design_.rows()) * lanes_) {
-    for (Index lane = 0; lane < count(curves_); ++lane) {
+    if (!evidence.has_skew()) return;
+    curves_ = {at_sites_, at_sites_, at_sites_, at_sites_};
+    for (Index lane = 0; lane < count(batch); ++lane) {
       if (batch[lane].failed()) throw ComputationError("the latent field could not be drawn; use the method `mcmc`");
-      const laplace::Tilted& tilted = batch[lane].tilted;
       for (Index i = 0; i < evidence.problem().likelihood.observed; ++i) {
-        curves_[lane].emplace_back(tilted.skewness[i], tilted.kurtosis[i]);
+        const std::size_t at = static_cast<std::size_t>(i) * lanes_ + lane;
+        const SkewCurve curve(batch[lane].tilted.skewness[i], batch[lane].tilted.kurtosis[i]);
+        const double variance = batch[lane].predictor.variance[i];
+        curves_.inverse_sd[at] = variance > 0 ? 1 / std::sqrt(variance) : 0;
+        curves_.linear[at] = curve.linear;
+        curves_.quadratic[at] = curve.quadratic;
+        curves_.cubic[at] = curve.cubic;
       }
     }
   }
 
-  /// One stream for each lane that is wanted.
-  void draw(std::span<core::Random> streams) {
+  int lanes() const { return lanes_; }
+
+  /// Takes one stream for each lane that is wanted, and returns x, interleaved.
+  View draw(std::span<core::Random> streams) {
     for (int lane = 0; lane < count(streams); ++lane) {
       streams[lane].normals(own_noise_);
       laplace::put_lane(own_noise_, lane, lanes_, noise_);
     }
     system_.colour(noise_, field_);
-    if (curves_.empty()) return;
-    core::multiply(design_, field_, at_sites_, lanes_);
-    for (int lane = 0; lane < lanes_; ++lane) {
-      for (Index i = 0; i < design_.rows(); ++i) {
-        double& cell = at_sites_[static_cast<std::size_t>(i) * lanes_ + lane];
-        cell = lane < count(streams) && i < count(curves_[lane]) ? force(lane, i, cell) : 0;
-      }
+    if (!curves_.linear.empty()) {
+      core::multiply(design_, field_, at_sites_, lanes_);
+      turn_into_forces(curves_, at_sites_);
+      core::multiply_transposed(design_, at_sites_, bend_, lanes_);
+      system_.solve(bend_);
     }
-    core::multiply_transposed(design_, at_sites_, bend_, lanes_);
-    system_.solve(bend_);
-  }
-
-  void read(int lane, Vector& x) const {
-    x = batch_[lane].mean;
-    for (std::size_t j = 0; j < x.size(); ++j) x[j] += field_[j * lanes_ + lane] + bend_[j * lanes_ + lane];
+    for (int lane = 0; lane < count(streams); ++lane) {
+      const Vector& mean = batch_[lane].mean;
+      for (std::size_t j = 0; j < mean.size(); ++j) field_[j * lanes_ + lane] += mean[j] + bend_[j * lanes_ + lane];
+    }
+    return field_;
   }
 
  private:
-  double force(int lane, Index site, double deviation) const {
-    const double sd = std::sqrt(batch_[lane].predictor.variance[site]);
-    if (!(sd > 0)) return 0;
-    const SkewCurve& curve = curves_[lane][site];
-    const double z = deviation / sd;
-    const double inside = std::clamp(z, -SkewCurve::reach, SkewCurve::reach);
-    return (curve.at(inside) + curve.slope(inside) * (z - inside) - z) / sd;
-  }
-
   const core::SparseMatrix& design_;
   core::System& system_;
   std::span<const Approximation> batch_;
   int lanes_;
-  std::vector<std::vector<SkewCurve>> curves_;  // for each lane and observed site
+  SiteCurves curves_;  // empty without skew
   Vector own_noise_, noise_, field_, bend_, at_sites_;
 };
 
@@ -147,28 +144,30 @@ struct Share {
 
 /// `shares` has one element for each lane, the largest first.
 void draw_batch(FieldDrawer& drawer, std::span<const Approximation> batch, std::span<const Share> shares,
-                std::uint64_t seed, const std::function<void(const JointDraw&)>& observe) {
-  Vector x;
+                std::uint64_t seed, std::uint64_t first_stream, const std::function<void(const DrawBatch&)>& observe) {
   for (std::size_t turn = 0; turn < shares[0].numbers.size(); ++turn) {
     std::vector<core::Random> streams;
-    for (const Share& share : shares) {
-      if (turn < share.numbers.size()) streams.emplace_back(seed, 1 + share.numbers[turn]);
+    std::vector<core::Theta> thetas;
+    std::vector<Index> numbers;
+    for (std::size_t lane = 0; lane < shares.size() && turn < shares[lane].numbers.size(); ++lane) {
+      streams.emplace_back(seed, first_stream + numbers.emplace_back(shares[lane].numbers[turn]));
+      thetas.emplace_back(batch[lane].theta);
     }
-    drawer.draw(streams);
-    for (int lane = 0; lane < count(streams); ++lane) {
-      drawer.read(lane, x);
-      observe({shares[lane].numbers[turn], batch[lane].theta, x, streams[lane]});
-    }
+    const View x = drawer.draw(streams);
+    observe({drawer.lanes(), thetas, x, streams, numbers});
   }
 }
 
-/// Deals the draws' `numbers` out among the values of θ.
+/// Deals the draws' `numbers` out among the values of θ. One with many gets several shares, to fill lanes and threads.
 std::vector<Share> resample(const ThetaSample& sample, std::span<const Index> numbers, core::Random& random) {
   const std::vector<Index> copies = apportion(sample.weights, count(numbers), random);
   std::vector<Share> shares;
+  const Index most = count(numbers) / (core::wide * JointSampler::streams) + 1;
   for (Index k = 0; k < count(copies); ++k) {
-    if (copies[k] > 0) shares.push_back({sample.ids[k], numbers.first(copies[k])});
-    numbers = numbers.subspan(copies[k]);
+    for (Index left = copies[k]; left > 0; left -= most) {
+      shares.push_back({sample.ids[k], numbers.first(std::min(left, most))});
+      numbers = numbers.subspan(std::min(left, most));
+    }
   }
   std::stable_sort(shares.begin(), shares.end(),
                    [](const Share& a, const Share& b) { return a.numbers.size() > b.numbers.size(); });
@@ -177,36 +176,91 @@ std::vector<Share> resample(const ThetaSample& sample, std::span<const Index> nu
 
 }  // namespace
 
-double draw_jointly(const core::Problem& problem, const Table& grid, const JointSettings& settings,
-                    const std::function<void(const JointDraw&)>& observe) {
-  std::vector<WeightedPoint> points = points_in(grid, problem, 1e-5);
-  const bool is_fixed = problem.free_hyperparameters().empty();
-  // These records hold no outputs, so that three take the room of one in a fit.
-  Evidence evidence(problem, Correction::ep, settings.threads, (count(points) + (is_fixed ? 0 : fewest_thetas)) / 3);
-  revive(points, evidence, settings.monitor);
+struct JointSampler::State {
+  State(const core::Problem& problem, const Table& grid, const JointSettings& settings)
+      : settings(settings),
+        random(settings.seed),
+        points(points_in(grid, problem, 1e-5)),
+        on_grid(settings.on_grid || problem.free_hyperparameters().empty()),
+        // These records hold no outputs, so that three take the room of one in a fit.
+        evidence(problem, Correction::ep, settings.threads, (count(points) + (on_grid ? 0 : fewest_thetas)) / 3) {}
 
-  core::Random random(settings.seed);
-  const auto affordable = static_cast<Index>(std::min(1.0 * settings.draws, seconds_for_thetas / evidence.cost()));
-  const ThetaSample sample =
-      is_fixed ? ThetaSample{{points[0].id}, {1}}
-               : sample_thetas(evidence, points, std::max(affordable, fewest_thetas), random, settings.monitor);
-  std::vector<Index> numbers(settings.draws);
+  /// Only the points to which a draw falls are solved again, and no more finely than draws can tell.
+  void sample_grid() {
+    Vector weights;
+    for (const WeightedPoint& point : points) weights.push_back(point.weight);
+    const std::vector<Index> copies = apportion(weights, settings.draws, random);
+    for (Index g = 0; g < count(points); ++g) points[g].weight = 1.0 * copies[g] / settings.draws;
+    std::erase_if(points, [](const WeightedPoint& point) { return point.weight == 0; });
+    revive(points, evidence, settings.monitor, 0.01);
+    for (const WeightedPoint& point : points) {
+      sample.ids.push_back(point.id);
+      sample.weights.push_back(point.weight);
+    }
+  }
+
+  void sample_between_points() {
+    revive(points, evidence, settings.monitor);
+    const auto affordable = static_cast<Index>(std::min(1.0 * settings.draws, seconds_for_thetas / evidence.cost()));
+    sample = sample_thetas(evidence, points, std::max(affordable, fewest_thetas), random, settings.monitor);
+  }
+
+  JointSettings settings;
+  core::Random random;
+  std::vector<WeightedPoint> points;
+  bool on_grid;
+  Evidence evidence;
+  ThetaSample sample;
+  std::uint64_t next_stream = 1;
+};
+
+JointSampler::JointSampler(const core::Problem& problem, const Table& grid, const JointSettings& settings)
+    : state_(std::make_unique<State>(problem, grid, settings)) {
+  state_->on_grid ? state_->sample_grid() : state_->sample_between_points();
+}
+
+JointSampler::~JointSampler() = default;
+
+void JointSampler::draw(Index draws, const Observers& observers) {
+  State& state = *state_;
+  Evidence& evidence = state.evidence;
+  std::vector<Index> numbers(draws);
   std::iota(numbers.begin(), numbers.end(), 0);
-  core::shuffle(numbers, random);
-  const std::vector<Share> shares = resample(sample, numbers, random);
+  core::shuffle(numbers, state.random);
+  const std::vector<Share> shares = resample(state.sample, numbers, state.random);
 
-  constexpr Index round = 128;
+  const Index round = streams * evidence.lanes();
   for (Index done = 0; done < count(shares); done += round) {
-    core::checkpoint(settings.monitor, "joint draws", done, count(shares));
+    core::checkpoint(state.settings.monitor, "joint draws", done, count(shares));
     std::vector<Index> ids;
     for (Index k = done; k < std::min(done + round, count(shares)); ++k) ids.push_back(shares[k].id);
     evidence.revisit(ids, [&](Index first, laplace::Approximator& approximator, std::span<const Approximation> batch) {
       FieldDrawer drawer(evidence, approximator.system(), batch);
-      draw_batch(drawer, batch, std::span(shares).subspan(done + first, batch.size()), settings.seed, observe);
+      draw_batch(drawer, batch, std::span(shares).subspan(done + first, batch.size()), state.settings.seed,
+                 state.next_stream, observers(first / evidence.lanes()));
     });
   }
-  const View weights = sample.weights;
+  state.next_stream += draws;
+}
+
+double JointSampler::efficiency() const {
+  const View weights = state_->sample.weights;
+  if (state_->on_grid) return 1;
   return core::square(std::accumulate(weights.begin(), weights.end(), 0.0)) / inner(weights, weights) / count(weights);
+}
+
+double draw_jointly(const core::Problem& problem, const Table& grid, const JointSettings& settings,
+                    const std::function<void(const JointDraw&)>& observe) {
+  JointSampler sampler(problem, grid, settings);
+  sampler.draw(settings.draws, [&](Index) {
+    return [&observe, x = Vector(problem.latent_size())](const DrawBatch& batch) mutable {
+      for (int lane = 0; lane < count(batch.thetas); ++lane) {
+        laplace::take_lane(batch.x, lane, batch.lanes, x);
+        observe({batch.numbers[lane], batch.thetas[lane], x, batch.random[lane]});
+      }
+    };
+  });
+  return sampler.efficiency();
 }
 
 }  // namespace lapwing::grid

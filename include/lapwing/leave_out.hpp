@@ -16,7 +16,8 @@ struct LeaveOutOptions {
 
 /// Leave-group-out cross-validation of a nested fit of `model`, without refitting. Returns the fit with the tables
 /// "left_out", a row for each row of the data, and "left_out_groups", and with the criterion `lgo`: the sum over rows
-/// of the log predictive density given the data outside the row's group. Throws InputError if `posterior` is not a
+/// of the log predictive density given the data outside the row's group. Each row is scored.
+/// Throws InputError if `posterior` is not a
 /// nested fit of this model.
 Posterior with_leave_out(const Model& model, const Posterior& posterior, const LeaveOutOptions& options = {});
 

@@ -39,6 +39,8 @@ struct ModelOptions {
   bool prior_only = false;
   /// Leaves out rows with a missing covariate, with a note, instead of throwing.
   bool drop_incomplete = false;
+  /// Further columns for the data, such as each area's region. It is joined by `id`, or else by its first column.
+  Table lookup;
 };
 
 /// A formula bound to data and checked. It is immutable and cheap to copy.

@@ -38,7 +38,11 @@ std::string_view name_of(Sampler sampler);
 struct SummaryOptions {
   double level = 0.95;  ///< The mass of the HPD intervals.
   std::vector<double> quantiles = {0.025, 0.5, 0.975};
-  double exceed = 1;  ///< The threshold of `p_exceed`, on the scale of the fitted values.
+  /// The threshold of `p_exceed`, on the scale of the fitted values. Left at 1, rates are compared with the overall
+  /// rate.
+  double exceed = 1;
+  std::optional<double> threshold;  ///< Takes the place of `exceed`, and holds for rates too if it is 1.
+  std::optional<double> per;        ///< Gives rates for so many people, such as 100000, in the table "fitted".
 };
 
 /// A grid over the hyperparameters set by hand. Leave both empty and it tunes itself; set them to study its error.

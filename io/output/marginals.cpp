@@ -109,11 +109,11 @@ class MarginalReader {
 
 }  // namespace
 
-void write_marginals(const core::Fitted& fitted, const std::filesystem::path& file) {
+void write_marginals(std::span<const std::vector<Marginal>* const> sections, const std::filesystem::path& file) {
   constexpr std::size_t piece = 1 << 16;
   OutputFile output(file);
   std::string bytes(marginals_signature);
-  for (const std::vector<Marginal>* section : {&fitted.parameters, &fitted.fitted, &fitted.effects}) {
+  for (const std::vector<Marginal>* section : sections) {
     put_bytes(bytes, static_cast<std::uint64_t>(section->size()));
     std::span<const Knot> previous;
     for (const Marginal& marginal : *section) {
@@ -128,11 +128,9 @@ void write_marginals(const core::Fitted& fitted, const std::filesystem::path& fi
   output.finish();
 }
 
-void read_marginals(const std::filesystem::path& file, core::Fitted& fitted) {
+void read_marginals(const std::filesystem::path& file, const Result& result, const MarginalSections& sections) {
   MarginalReader reader(file);
-  fitted.parameters = reader.section(fitted.result.table("parameters"));
-  fitted.fitted = reader.section(fitted.result.table("fitted"));
-  fitted.effects = reader.section(fitted.result.table("effects"));
+  for (const auto& [table, marginals] : sections) *marginals = reader.section(result.table(table));
   reader.finish();
 }
 

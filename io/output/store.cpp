@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "core/inference.hpp"
 #include "core/lists.hpp"
 #include "core/stopwatch.hpp"
@@ -21,6 +23,7 @@ constexpr const char* summary_file = "summary.txt";
 constexpr const char* report_file = "report.html";
 constexpr const char* outline_file = "outline.topojson";
 constexpr const char* marginals_file = "marginals.bin";
+constexpr const char* derived_file = "derived.bin";
 
 bool lists_file(const Value& record, std::string_view name) {
   return core::contains(record["files"].items(), name, &Value::text);
@@ -57,7 +60,12 @@ void io::store(const Result& result, const core::Fitted* fitted, const fs::path&
   if (options.read_seconds > 0) set_seconds(record, "read", options.read_seconds);
   for (const auto& [name, table] : result.tables) io::write_csv(table, staged.add(name + ".csv"), options.threads);
   io::replace_file(staged.add(summary_file), result.summary);
-  if (fitted != nullptr) io::write_marginals(*fitted, staged.add(marginals_file));
+  if (fitted != nullptr) {
+    io::write_marginals(std::array{&fitted->parameters, &fitted->fitted, &fitted->effects}, staged.add(marginals_file));
+    std::vector<const std::vector<Marginal>*> derived;
+    for (const std::string& name : record["derived"].keys()) derived.push_back(&fitted->derived.at(name));
+    if (!derived.empty()) io::write_marginals(derived, staged.add(derived_file));
+  }
   if (!drawing.outline.empty()) io::replace_file(staged.add(outline_file), drawing.outline);
   if (options.report) io::replace_file(staged.add(report_file), drawing.page(result, fitted, record, drawing.outline));
   const fs::path record_file = staged.add(result.kind + ".json");
@@ -73,7 +81,7 @@ void check_destination(const fs::path& folder, std::string_view kind) {
   if (kind == "fit") names[1] = marginals_file;
   if (kind == "fit" || kind == "check") {
     for (const char* table :
-         {"parameters", "fitted", "effects", "boundaries", "curves", "grid", "draws", "chains", "clusters"}) {
+         {"parameters", "fitted", "effects", "ratios", "boundaries", "curves", "grid", "draws", "chains", "clusters"}) {
       names.push_back(fmt::format("{}.csv", table));
     }
   }
@@ -109,7 +117,12 @@ Posterior read_posterior(const fs::path& folder) {
     throw InputError(fmt::format("{} holds the tables of a `{}`, but no marginals; name the folder of a fit",
                                  folder.string(), fitted.result.kind));
   }
-  io::read_marginals(folder / marginals_file, fitted);
+  io::read_marginals(folder / marginals_file, fitted.result,
+                     {{"parameters", &fitted.parameters}, {"fitted", &fitted.fitted}, {"effects", &fitted.effects}});
+  io::MarginalSections derived;
+  for (const std::string& name : fitted.result.record["derived"].keys())
+    derived.emplace_back("derived_" + name, &fitted.derived[name]);
+  if (!derived.empty()) io::read_marginals(folder / derived_file, fitted.result, derived);
   return Posterior(std::make_shared<const core::Fitted>(std::move(fitted)));
 }
 

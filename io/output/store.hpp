@@ -23,10 +23,13 @@ void store(const Result& result, const core::Fitted* fitted, const std::filesyst
 /// Replaces a stored result's page and, if the drawing has one, its outline. Returns the page's path.
 std::filesystem::path redraw(const std::filesystem::path& folder, const Drawing& drawing);
 
-/// Writes the marginals of a fit exactly. docs/reference/results.md describes the layout.
-void write_marginals(const core::Fitted& fitted, const std::filesystem::path& file);
+/// Writes sections of marginals exactly. docs/reference/results.md describes the layout.
+void write_marginals(std::span<const std::vector<Marginal>* const> sections, const std::filesystem::path& file);
+
+/// For each section, the table that it has a marginal for each row of, and where those go.
+using MarginalSections = std::vector<std::pair<std::string, std::vector<Marginal>*>>;
 
 /// Fills the marginals of a fit whose tables have been read. Throws InputError if the file does not match them.
-void read_marginals(const std::filesystem::path& file, core::Fitted& fitted);
+void read_marginals(const std::filesystem::path& file, const Result& result, const MarginalSections& sections);
 
 }  // namespace lapwing::io

@@ -57,8 +57,11 @@ Vector relative_steps(View positions) {
   return steps;
 }
 
-RandomWalk::RandomWalk(View positions, Index order, bool scaled) : differences_{.columns = count(positions)} {
-  const Vector steps = relative_steps(positions);
+RandomWalk::RandomWalk(View positions, Index order, bool scaled)
+    : RandomWalk(relative_steps(positions), order, scaled ? std::nullopt : std::optional(1.0)) {}
+
+RandomWalk::RandomWalk(View steps, Index order, std::optional<double> scale)
+    : differences_{.columns = count(steps) + 1} {
   const Vector times = centred_times(steps);
   for (Index k = 0; k + order < count(times); ++k) {
     if (order == 1) {
@@ -77,10 +80,14 @@ RandomWalk::RandomWalk(View positions, Index order, bool scaled) : differences_{
   // the null space's basis, {1} or {1, t}, over the map's diagonal.
   log_volume_ = std::log(count(times));
   if (order == 2) log_volume_ += std::log(inner(times, times)) - 2 * sum_of_logs(steps);
-  if (scaled) {
-    const double scale = std::exp(sum_of_logs(walk_variances(times, order, precisions_)) / count(times));
-    for (double& precision : precisions_) precision *= scale;
-  }
+  scale_ = scale ? *scale : std::exp(sum_of_logs(walk_variances(times, order, precisions_)) / count(times));
+  for (double& precision : precisions_) precision *= scale_;
+}
+
+std::function<Block(View)> RandomWalk::over_other_times() const {
+  return [order = differences_.columns - differences_.rows(), scale = std::optional(scale_)](View steps) {
+    return structured_block(RandomWalk(steps, order, scale).structure());
+  };
 }
 
 Structure RandomWalk::structure() const {
@@ -99,6 +106,8 @@ TimeAutoregression::TimeAutoregression(TermContext& context, const Layout& times
     : steps_(relative_steps(times.levels.positions)), unit_(unit) {
   const bool whole = std::all_of(steps_.begin(), steps_.end(), [](double step) { return step == std::round(step); });
   coefficient_ = add_uniform(context, name, whole ? low : 0, 1, 0.5);
+  const Hyperparameter& added = context.problem().hyperparameters[coefficient_];
+  may_be_negative_ = (added.fixed ? *added.fixed : added.prior->low()) < 0;
   if (*std::max_element(steps_.begin(), steps_.end()) > 1) {
     const double shortest = (times.levels.positions[1] - times.levels.positions[0]) / steps_[0];
     context.note(fmt::format(
@@ -142,6 +151,19 @@ Block TimeAutoregression::block() const {
     return gaussian_normaliser(log_determinant, size);
   };
   return block;
+}
+
+std::function<Block(View)> TimeAutoregression::over_other_times() const {
+  return [process = *this](View steps) {
+    if (process.may_be_negative_ && std::ranges::any_of(steps, [](double step) { return step != std::round(step); })) {
+      throw InputError(
+          "a new time lies a fraction of a step from the others, which an autoregression cannot reach if its "
+          "coefficient may be negative; give that a prior from 0 to 1");
+    }
+    TimeAutoregression other = process;
+    other.steps_.assign(steps.begin(), steps.end());
+    return other.block();
+  };
 }
 
 double TimeAutoregression::variance_of_sum(Theta theta) const {

@@ -23,7 +23,13 @@ class RandomWalk {
   /// Of z. It is positive definite.
   Structure basis_structure() const;
 
+  /// As Term::Extension::in_time. It keeps this walk's scaling.
+  std::function<Block(View steps)> over_other_times() const;
+
  private:
+  RandomWalk(View steps, Index order, std::optional<double> scale);
+
+  double scale_ = 1;
   SparseMatrix differences_;
   Vector precisions_;      // of the differences
   double log_volume_ = 0;  // log det(differences · differencesᵀ)
@@ -43,6 +49,8 @@ class TimeAutoregression {
 
   Index coefficient() const { return coefficient_; }
   Block block() const;
+  /// As Term::Extension::in_time.
+  std::function<Block(View steps)> over_other_times() const;
   /// The variance of the sum of all levels.
   double variance_of_sum(Theta theta) const;
 
@@ -56,6 +64,7 @@ class TimeAutoregression {
   Vector steps_;
   Unit unit_;
   Index coefficient_ = 0;
+  bool may_be_negative_ = false;
 };
 
 }  // namespace lapwing::model

@@ -36,6 +36,8 @@ class TermContext {
   virtual const TermCall& call() const = 0;
   /// Tells methods that suit only some terms what this one is.
   virtual void declare(Term::Structure structure) = 0;
+  /// Lets it predict levels that the fit has not seen.
+  virtual void declare(Term::Extension extension) = 0;
   /// The `name=` option, or else the function: what its hyperparameters and effects are named after.
   virtual std::string prefix() const = 0;
   /// Reads an option. One that no one reads is an error.

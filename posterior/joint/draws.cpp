@@ -23,9 +23,6 @@ namespace {
 using posterior::Quantities;
 using Names = std::vector<std::string>;
 
-/// Below this share of effective values of θ, the grid was a poor guide to its posterior.
-constexpr double least_efficiency = 0.2;
-
 bool is_kept(Quantities::Kind kind, const DrawOptions& options) {
   switch (kind) {
     case Quantities::Kind::fitted:
@@ -89,11 +86,8 @@ class DrawTaker {
     }
     Table table(std::move(columns));
     for (const posterior::Combination& combination : combinations_) table.set(combination.evaluate(table));
-    if (efficiency < least_efficiency) {
-      table.add_note(fmt::format(
-          "the joint draws rest on few values of the hyperparameters ({:.0f}% of those tried); use the method `mcmc`",
-          100 * efficiency));
-    }
+    if (std::string warning = posterior::warning_of_efficiency(efficiency); !warning.empty())
+      table.add_note(std::move(warning));
     return table;
   }
 

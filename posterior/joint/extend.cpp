@@ -16,8 +16,27 @@ Table grid_of(const Model& model, const Posterior& posterior, std::string_view w
   if (method != name_of(Method::nested)) {
     throw InputError(fmt::format("{} need a fit by the method `nested`, and this one is by `{}`", what, method));
   }
-  if (model.problem().free_hyperparameters().empty()) return Table({Column("weight", core::Vector{1})});
-  return posterior.result().table("grid");
+  return grid_in(posterior, model.problem());
+}
+
+Table grid_in(const Posterior& posterior, const core::Problem& problem) {
+  return problem.free_hyperparameters().empty() ? Table({Column("weight", core::Vector{1})})
+                                                : posterior.result().table("grid");
+}
+
+std::string warning_of_efficiency(double efficiency) {
+  constexpr double least = 0.2;  // Below this share, the grid was a poor guide to the posterior of θ.
+  if (efficiency >= least) return {};
+  return fmt::format(
+      "the joint draws rest on few values of the hyperparameters ({:.0f}% of those tried); use the method `mcmc`",
+      100 * efficiency);
+}
+
+SummaryOptions summary_options_of(const Result& fit) {
+  const Value& stored = fit.record["summary"];
+  SummaryOptions options{.level = stored["level"].number(), .quantiles = {}};
+  for (const Value& probability : stored["quantiles"].items()) options.quantiles.push_back(probability.number());
+  return options;
 }
 
 Table row_labels(const Result& fit) {
@@ -36,6 +55,18 @@ void add_warning(Result& result, const std::string& warning) {
   std::vector<std::string> warnings = result.warnings();
   if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end()) warnings.push_back(warning);
   result.record.set("warnings", warnings);
+}
+
+void add_notes(Result& result, const std::vector<std::string>& notes) {
+  Value all = result.record["notes"];
+  Value added = Value::array();
+  for (const std::string& note : notes) {
+    if (std::ranges::count(all.items(), note, &Value::text) > 0) continue;
+    all.push(note);
+    added.push(note);
+  }
+  result.record.set("notes", std::move(all));
+  result.summary += core::paragraph("Notes", added);
 }
 
 std::string table_lines(const Table& table) {

@@ -5,12 +5,14 @@
 #include <cmath>
 #include <map>
 
+#include "core/marginal.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
 #include "grid/joint/groups.hpp"
 #include "lapwing/error.hpp"
 #include "posterior/areas.hpp"
 #include "posterior/joint/extend.hpp"
+#include "posterior/scores.hpp"
 
 namespace lapwing {
 namespace {
@@ -150,18 +152,28 @@ Posterior with_leave_out(const Model& model, const Posterior& posterior, const L
 
   core::Fitted fit = posterior.data();
   Result& result = fit.result;
-  posterior::put_table(result, "left_out", left_out_rows(problem, posterior::row_labels(result), grouping, found));
+  Table rows = left_out_rows(problem, posterior::row_labels(result), grouping, found);
+  std::vector<Marginal> predictors;
+  for (std::size_t row = 0; row < rows.rows(); ++row) {
+    predictors.push_back(
+        core::gaussian_marginal(rows["predictor_mean"].numbers()[row], rows["predictor_sd"].numbers()[row]));
+  }
+  const Value scores = posterior::ResponsePredictor(problem, problem.likelihood, posterior, 1)
+                           .add_columns(rows, problem.site_of_row, predictors, false, options.threads);
+  posterior::put_table(result, "left_out", std::move(rows));
   posterior::put_table(result, "left_out_groups", left_out_groups(grouping, found));
   warn_of_groups(result, grouping, found);
   double total = 0;
   for (const double sum : result.table("left_out_groups")["log_predictive"].numbers()) total += sum;
   result.record.set("criteria", Value(result.record["criteria"]).set("lgo", total));
-  result.record.set("leave_out",
-                    Value().set("by", options.by.empty() ? Value() : options.by).set("groups", found.size()));
+  result.record.set(
+      "leave_out",
+      Value().set("by", options.by.empty() ? Value() : options.by).set("groups", found.size()).set("scores", scores));
   result.record.set("seconds", Value(result.record["seconds"]).set("leave_out", watch.seconds()));
   result.summary += fmt::format("\nLeaving out {} ({} groups)\n  log predictive density {}\n",
                                 options.by.empty() ? "each area with its neighbours" : "by " + options.by, found.size(),
                                 std::isnan(total) ? "undefined" : fmt::format("{:.1f}", total));
+  result.summary += posterior::score_line(scores);
   return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
 }
 

@@ -22,13 +22,6 @@ using core::Index;
 using core::Vector;
 using core::View;
 
-SummaryOptions summary_options_of(const Result& fit) {
-  const Value& stored = fit.record["summary"];
-  SummaryOptions options{.level = stored["level"].number(), .quantiles = {}};
-  for (const Value& probability : stored["quantiles"].items()) options.quantiles.push_back(probability.number());
-  return options;
-}
-
 /// The draws of `stem[k]` for each row of the data; empty where it has none.
 std::vector<View> draws_by_row(const Result& fit, const Table& draws, std::string_view stem) {
   std::unordered_map<std::string_view, View> columns;

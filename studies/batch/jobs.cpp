@@ -130,6 +130,7 @@ void add_model(Fingerprint& key, const std::string& formula, ModelOptions option
 
 void add_options(Fingerprint& key, FitOptions options) {
   options.threads = 0;
+  key.add(options.summary.exceed);
   for (const options::Group& group : options::tables(options)) add_group(key, group);
 }
 

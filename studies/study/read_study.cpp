@@ -181,7 +181,7 @@ void read_lattice(Section& section, Graph& graph) {
 Scenario scenario_from(Section& section, const std::filesystem::path& folder) {
   Scenario scenario;
   section.read("formula", scenario.formula);
-  section.read(options::table(scenario.model), {"prior-only"});
+  section.read(options::table(scenario.model), {"prior-only", "lookup"});
   scenario.data = section.table("data");
   section.read("graph", scenario.graph, [&](const std::string& name) { return read_graph(folder / name); });
   read_lattice(section, scenario.graph);

@@ -85,6 +85,36 @@ Datum run_leave_out(Arguments& arguments, const Monitor& monitor) {
   return laid_out({with_leave_out(model, posterior, options)});
 }
 
+Datum run_derive(Arguments& arguments, const Monitor& monitor) {
+  const auto monte_carlo = settings(arguments, running_options<MonteCarloOptions>(arguments, monitor));
+  const DeriveOptions options = settings(arguments, DeriveOptions{.monte_carlo = monte_carlo});
+  const Model model = model_of_fit(arguments);
+  const Posterior& posterior = arguments.held("fit").posterior();
+  arguments.refuse_unread();
+  return laid_out({with_derived(model, posterior, options)});
+}
+
+Datum run_predict(Arguments& arguments, const Monitor& monitor) {
+  const auto options = settings(arguments, running_options<MonteCarloOptions>(arguments, monitor));
+  const Table rows = data_from(arguments, "newdata");
+  const Model model = model_of_fit(arguments);
+  const Posterior& posterior = arguments.held("fit").posterior();
+  arguments.refuse_unread();
+  const Table found = predict(model, posterior, rows, options);
+  List all;
+  all.add("table", frame_from(found)).add("warnings", respelt(found.notes()));
+  return all;
+}
+
+Datum run_hot_spots(Arguments& arguments, const Monitor& monitor) {
+  const auto monte_carlo = settings(arguments, running_options<MonteCarloOptions>(arguments, monitor));
+  const HotSpotOptions options = settings(arguments, HotSpotOptions{.monte_carlo = monte_carlo});
+  const Model model = model_of_fit(arguments);
+  const Posterior& posterior = arguments.held("fit").posterior();
+  arguments.refuse_unread();
+  return laid_out({with_hot_spots(model, posterior, options)});
+}
+
 Datum run_learn(Arguments& arguments, const Monitor& monitor) {
   Arguments inputs = arguments.group("inputs");
   const Model model = model_from(inputs);

@@ -20,8 +20,24 @@ namespace {
 Datum run_fit(Arguments& arguments, const Monitor& monitor) {
   const Model model = model_from(arguments);
   const FitOptions options = fit_options_from(arguments, model, monitor);
+  DeriveOptions derive{.monte_carlo = {.threads = options.threads, .seed = options.seed, .monitor = monitor}};
+  const bool derives = arguments.has("derive");
+  if (derives) {
+    derive.monte_carlo = settings(arguments, derive.monte_carlo);
+    check_derived(model, derive = settings(arguments, derive));
+  }
   arguments.refuse_unread();
-  return laid_out({fit(model, options)});
+  const Posterior posterior = fit(model, options);
+  return laid_out({derives ? with_derived(model, posterior, derive) : posterior});
+}
+
+Datum run_merge(Arguments& arguments, const Monitor& /*monitor*/) {
+  Arguments given = arguments.group("fits");
+  std::vector<Posterior> fits;
+  for (const std::string& name : given.names()) fits.push_back(given.held(name).posterior());
+  const MergeOptions options = settings(arguments, MergeOptions{.threads = arguments.integer("threads").value_or(0)});
+  arguments.refuse_unread();
+  return laid_out({merge(fits, options)});
 }
 
 const Marginal& marginal_from(Arguments& arguments) {
@@ -112,6 +128,10 @@ Datum run_operation(std::string_view name, Arguments& arguments, const Monitor& 
       {"draws", run_draws},
       {"with_draws", run_with_draws},
       {"leave_out", run_leave_out},
+      {"derive", run_derive},
+      {"predict", run_predict},
+      {"hot_spots", run_hot_spots},
+      {"merge", run_merge},
       {"learn", run_learn},
       {"moran", run_moran},
       {"compare", run_compare},

@@ -15,6 +15,13 @@ std::string Passed::key(std::string_view name) {
 
 Table Passed::table(std::string_view name) { return data_from(arguments_, key(name)); }
 
+options::NamedTables Passed::named_tables(std::string_view name) {
+  Arguments given = arguments_.group(key(name));
+  options::NamedTables tables;
+  for (const std::string& label : given.names()) tables.emplace_back(label, data_from(given, label));
+  return tables;
+}
+
 Table data_from(Arguments& arguments, std::string_view name) {
   const Datum& data = arguments.required(name);
   if (!data.as<Texts>()) return table_from(data, name);

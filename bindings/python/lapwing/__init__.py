@@ -5,7 +5,7 @@
 """
 from ._bridge import ComputationError, Error, InputError, LapwingWarning
 from ._bridge import call as _call
-from ._fit import Fit, fit, load
+from ._fit import Fit, fit, load, merge
 from ._marginal import Marginal
 from ._results import Result
 from ._studies import compare, moran, simulate, study
@@ -13,5 +13,5 @@ from ._studies import compare, moran, simulate, study
 __version__: str = _call("version", {}, "".join)
 __all__ = [
     "ComputationError", "Error", "Fit", "InputError", "LapwingWarning", "Marginal", "Result",
-    "compare", "fit", "load", "moran", "simulate", "study",
+    "compare", "fit", "load", "merge", "moran", "simulate", "study",
 ]

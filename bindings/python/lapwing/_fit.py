@@ -10,6 +10,15 @@ from ._inputs import Data, Encoded, File, encoded_column, encoded_frame, encoded
 from ._marginal import Marginal
 from ._results import Result, announced, frame_of
 
+SCORES = ("observed", "residual", "residual_pearson", "residual_deviance", "log_cpo", "pit", "waic", "dic", "crps",
+          "interval_score", "covered")
+
+
+def _table_in(parts: Encoded, name: str) -> pd.DataFrame:
+    for message in parts["warnings"]:
+        warnings.warn(message, LapwingWarning, stacklevel=3)
+    return frame_of(parts[name])
+
 
 def _aligned(fitted: pd.DataFrame, data: Any, index_columns: list[str]) -> pd.DataFrame:
     """Gives results the index of the data, and its own id columns, so that the two can be joined."""
@@ -74,15 +83,49 @@ class Fit(Result):
             return Marginal({"fit": self._handle, "parameter": name, "row": row})
         return Marginal({"fit": self._handle, "term": name, "level": encoded_column([level])})
 
-    def predict(self, newdata: Optional[Data] = None) -> pd.DataFrame:
-        """The table `fitted` for new rows, found by fitting again with those rows added and their responses empty."""
+    def predict(self, newdata: Optional[Data] = None, **options: Any) -> pd.DataFrame:
+        """The table `fitted` for new rows, which may have new groups and times. Rows with a response are scored.
+
+        The options are `mc_draws`, `seed` and `threads`. Methods other than `nested` and `mcmc` have no joint
+        posterior, so they fit again with those rows added and their responses empty.
+        """
         if newdata is None:
             return self.fitted
-        inputs = self._origin()["inputs"]
-        both = announced(call("fit", {**inputs, "newdata": encoded_frame(newdata, "newdata")}, Fit))
-        fresh = both.fitted.iloc[:-len(self.fitted)]
-        unused = ["observed", "residual", "residual_pearson", "residual_deviance", "log_cpo", "pit", "waic", "dic"]
-        return _aligned(fresh.drop(columns=unused), newdata, self.record["model"]["index_columns"])
+        arguments = {**options, "newdata": encoded_frame(newdata, "newdata")}
+        if self.record["method"]["name"] in ("nested", "mcmc"):
+            table = _table_in(call("predict", {**arguments, **self._origin()}, dict), "table")
+        else:
+            both = announced(call("fit", {**self._origin()["inputs"], **arguments}, Fit))
+            table = both.fitted.iloc[:-len(self.fitted)]
+        unused = [name for name in SCORES if name in table and table[name].isna().all()]
+        return _aligned(table.drop(columns=unused), newdata, self.record["model"]["index_columns"])
+
+    def with_derived(self, *quantities: str, lookup: Optional[Data] = None,
+                     standards: Optional[Mapping[str, Data]] = None, **options: Any) -> "Fit":
+        """This fit with a table "derived_NAME" for each "NAME = EXPRESSION by COLUMN, ...".
+
+        `lookup` adds columns to the data by id, and `standards` names standard populations. The other options are
+        `mc_draws`, `seed` and `threads`.
+        """
+        origin = self._origin()
+        if lookup is not None:
+            origin["inputs"] = {**origin["inputs"], "lookup": encoded_frame(lookup, "lookup")}
+        tables = {name: encoded_frame(table, name) for name, table in (standards or {}).items()}
+        arguments = {**options, **origin, "derive": quantities, "with": tables or None}
+        extended = announced(call("derive", arguments, self._extended))
+        extended._inputs = origin["inputs"]
+        return extended
+
+    def derive(self, quantity: str, **options: Any) -> pd.DataFrame:
+        """The table of one quantity. The options are those of `with_derived()`."""
+        return self.with_derived(quantity, **options)["derived_" + quantity.partition("=")[0].strip()]
+
+    def with_hot_spots(self, of: Optional[str] = None, **options: Any) -> "Fit":
+        """This fit with the table "hot_spots", of the fitted values or of a quantity that it has derived.
+
+        The options are `joint_probability`, `false_discovery`, `mc_draws`, `seed` and `threads`.
+        """
+        return announced(call("hot_spots", {**options, **self._origin(), "hot_spots_of": of}, self._extended))
 
     def check(self, *, tolerance: Optional[float] = None, budget: Optional[float] = None, **options: Any) -> Result:
         """Samples the exact posterior until it can say whether this fit is right: see `record["verdict"]`.
@@ -102,10 +145,7 @@ class Fit(Result):
         """
         if not options and "draws" in self.tables:
             return self["draws"]
-        parts: Encoded = call("draws", {**options, **self._origin()}, dict)
-        for message in parts["warnings"]:
-            warnings.warn(message, LapwingWarning, stacklevel=2)
-        return frame_of(parts["draws"])
+        return _table_in(call("draws", {**options, **self._origin()}, dict), "draws")
 
     def with_draws(self, **options: Any) -> "Fit":
         """This fit with the tables "draws", "ranks", "predictions" and "combinations". Options are as for `draws()`."""
@@ -162,6 +202,18 @@ def fit(formula: str, data: Data, graph: Any = None, *, family: str = "poisson",
                    graph_ids=graph_ids, map=map, map_id=map_id, seed=seed, threads=threads)
     inputs, outline = encoded_inputs(data, graph, options)
     return announced(call("fit", inputs, lambda parts: Fit(parts, inputs, outline, data)))
+
+
+def merge(fits: Sequence[Fit], weights: Union[Sequence[float], str, None] = None, *,
+          threads: Optional[int] = None) -> Fit:
+    """Mixes fits of the same rows, for multiple imputation or model averaging.
+
+    `weights` is a number for each fit, or "stacking"; by default they are equal.
+    """
+    stacking = isinstance(weights, str) and weights == "stacking"
+    arguments = {"fits": {f"fit {k + 1}": each._handle for k, each in enumerate(fits)}, "stacking": stacking,
+                 "weights": None if stacking else weights, "threads": threads}
+    return announced(call("merge", arguments, lambda parts: Fit(parts, None, fits[0]._outline)))
 
 
 def load(folder: File) -> Any:

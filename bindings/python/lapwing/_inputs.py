@@ -175,7 +175,8 @@ def encoded_inputs(data: Any, graph: Any, options: dict[str, Any], id: Optional[
     if graph is None or not has_polygons(outline["map"]) and not is_file(outline["map"]):
         inputs.update(outline, map=encoded_map(outline["map"]))
     inputs.update(data=encoded_frame(data, "data"), graph=encoded_graph(graph))
-    inputs["borders"] = encoded_frame(inputs.get("borders"), "borders")
+    for name in ("borders", "lookup"):
+        inputs[name] = encoded_frame(inputs.get(name), name)
     if inputs.get("graph_ids") is not None:
         inputs["graph_ids"] = encoded_column(inputs["graph_ids"])
     _examine_positions(data, inputs, outline, id)

@@ -80,7 +80,7 @@ sampled_log_likelihood <- function(fit) {
   value <- as.matrix(draws[columns])
   each <- function(column) rep(column, each = nrow(draws))
   y <- each(fitted$observed)
-  size <- each(fitted$expected)
+  size <- each(fitted$expected * c(fit$record$summary$per, 1)[1]) # Draws of rates are for one person.
   value[] <- switch(family,
     poisson = stats::dpois(y, size * value, log = TRUE),
     binomial = stats::dbinom(y, size, value, log = TRUE),

@@ -145,7 +145,7 @@ encoded_inputs <- function(data, graph, options, columns = data, id = NULL) {
   }
   options <- encoded_settings(options)
   if (!is.null(options[["graph_ids"]])) options$graph_ids <- encoded_column(options[["graph_ids"]])
-  options$borders <- encoded_frame(options[["borders"]], "borders")
+  for (name in c("borders", "lookup")) options[[name]] <- encoded_frame(options[[name]], name)
   inputs <- c(options, list(data = encoded_frame(columns, "data"), graph = encoded_graph(graph)))
   examine_positions(data, graph, inputs, outline, id)
   inputs

@@ -43,14 +43,10 @@ residuals.lapwing_fit <- function(object, type = c("deviance", "pearson", "respo
 
 predict.lapwing_fit <- function(object, newdata = NULL, type = c("response", "rate", "table"), ...) {
   type <- match.arg(type)
-  if (...length() > 0) refuse("this takes only `newdata` and `type`; for intervals give `type = \"table\"`")
-  table <- object$fitted
-  if (!is.null(newdata)) {
-    fresh <- encoded_frame(with_computed(newdata, object$computed), "newdata")
-    both <- invoke("fit", c(origin_of(object)$inputs, list(newdata = fresh)), new_fit)
-    unused <- grepl("^(observed|residual.*|log_cpo|pit|waic|dic)$", names(table))
-    table <- aligned(both$fitted[seq_len(nrow(both$fitted) - nrow(table)), !unused], newdata, object)
+  if (...length() > 0 && is.null(newdata)) {
+    refuse("this takes only `newdata` and `type`; for intervals give `type = \"table\"`")
   }
+  table <- if (is.null(newdata)) object$fitted else new_rows(object, newdata, ...)
   if (type == "table") table else by_row(table, if (type == "rate") "mean" else "count")
 }
 

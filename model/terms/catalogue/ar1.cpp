@@ -11,6 +11,7 @@ void build_ar1(TermContext& context) {
   if (std::abs(fixed_value(context, process.coefficient()).value_or(0)) == 1) {
     refuse(context, "with `rho` fixed at 1 or -1 the first level decides all the others; for a random walk use `rw1`");
   }
+  context.declare({sd, process.over_other_times()});
   Block block = process.block();
   if (context.flag("constrain", false)) {
     block = conditioned(std::move(block), overall_sum(times.size()), context.problem().starting_theta());

@@ -21,8 +21,11 @@ void build_interaction(TermContext& context) {
   const Block in_space = spatial ? icar_block(context, scaled) : independent_block(areas.size());
   Block in_time = independent_block(times.size());
   SparseMatrix time_basis = SparseMatrix::identity(times.size());
+  if (type == 1) context.declare(Term::Extension{sd});
+  if (type == 3) context.declare({sd, [](View steps) { return independent_block(count(steps) + 1); }, in_space});
   if (walks) {
     const RandomWalk walk(times.levels.positions, order, scaled);
+    context.declare({sd, walk.over_other_times(), in_space});
     const bool constrained = context.flag("constrain", true);
     in_time = structured_block(constrained ? walk.basis_structure() : walk.structure());
     if (constrained) time_basis = walk.basis();

@@ -28,7 +28,9 @@ void build_leroux_ar1(TermContext& context) {
   const Index rho = add_uniform(context, "rho", 0, 1, 0.7);
   const TimeAutoregression process(context, times, "alpha", 0, TimeAutoregression::Unit::innovation);
 
-  Block block = kronecker(leroux_block(context, rho, false), process.block());
+  const Block in_space = leroux_block(context, rho, false);
+  context.declare({sd, process.over_other_times(), in_space});
+  Block block = kronecker(in_space, process.block());
   if (block.pins.empty() && competes_with_intercept(context)) {
     block = summing_to_zero(std::move(block), process, rho, times.size());
   }

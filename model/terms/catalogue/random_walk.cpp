@@ -8,6 +8,7 @@ void build_random_walk(TermContext& context, Index order) {
   const Index sd = add_sd(context);
   const RandomWalk walk(times.levels.positions, order, context.flag("scale", true));
   const SparseMatrix constraints = context.flag("constrain", true) ? overall_sum(times.size()) : SparseMatrix{};
+  context.declare({sd, walk.over_other_times()});
   add_field(context, with_sd(structured_block(walk.structure(), constraints), sd), times);
 }
 

@@ -106,8 +106,10 @@ const tableWords = {
   left_out_groups: ['Groups left out', 'How well each group is predicted without it.'],
   messages: ['Messages', 'The warnings and errors that the fits raised.'],
   mixing: ['Mixing', 'Whether the chains of each quantity remember where they began.'],
+  new_rows: ['New rows', 'Predictions for rows that were not fitted, with scores where the response is known.'],
   predictions: ['Predictions', 'The distribution of a new response for each row.'],
   ranks: ['Ranks', 'The rank of each fitted value, from joint draws; 1 is the lowest.'],
+  ratios: ['Ratios', 'Each coefficient as a risk, rate or odds ratio. The file has the effects too.'],
   study: ['All figures', 'Every measure, with its Monte Carlo error.'],
 };
 

@@ -1,4 +1,4 @@
-import { known } from '../common/data.js';
+import { known, pluck } from '../common/data.js';
 import { chooser, html, prose } from '../common/dom.js';
 import { figure, gallery, refill } from '../common/figure.js';
 import { capitalised, estimate, fixed, hasInterval, interval, probability } from '../common/format.js';
@@ -6,8 +6,9 @@ import { section } from '../common/frame.js';
 import { dataTable, numberColumn, textColumn } from '../common/table.js';
 import { caterpillar } from './caterpillar.js';
 import { detailPanel } from './detail.js';
-import { layersOf } from './layers.js';
+import { fittedColours, layersOf } from './layers.js';
 import { Atlas } from './map.js';
+import { smallMaps, whichTimes } from './multiples.js';
 import {
   exposureText,
   firstSlice,
@@ -94,13 +95,20 @@ function mapsOf(fit, slice, atlas, open) {
   return gallery(isWide ? 'large' : 'medium', figures);
 }
 
-/** The maps, and the areas in order: two sections that follow one choice of time and outcome. */
+function mapsOverTime(fit, atlas, open) {
+  const tipOf = (row) => ({ heading: headingOfRow(fit, row) + sliceSuffix(row), pairs: pairsOfRow(fit, row) });
+  const scale = fittedColours(fit, pluck(fit.rows, 'mean'));
+  return smallMaps(atlas, fittedName(fit), fit.rows, fit.times, { scale, tipOf, open });
+}
+
+/** The maps, the maps over time, and the areas in order: sections that follow one choice of time and outcome. */
 export function areaSections(fit) {
   if (fit.rows.length === 0) return [];
   const atlas = fit.geometry && new Atlas(fit.geometry);
   const open = detailPanel(fit, (row) => atlas?.select(row?.area));
   const slice = firstSlice(fit);
   const [maps, ranking, mapMenus, rankingMenus] = [html('div'), html('div'), html('div'), html('div')];
+  const overTime = atlas && fit.times.length > 1 && html('div');
 
   function show(change, chosenIn) {
     Object.assign(slice, change);
@@ -112,6 +120,7 @@ export function areaSections(fit) {
       refill(place, menu('outcome', fit.outcomes, place), menu('time', fit.times, place));
     }
     if (atlas) refill(maps, mapsOf(forOutcome(fit, slice), slice, atlas, open));
+    if (overTime && !('time' in change)) refill(overTime, mapsOverTime(forOutcome(fit, slice), atlas, open));
     refill(ranking, rankingOf(forOutcome(fit, slice), slice, open));
     open(null);
   }
@@ -133,6 +142,8 @@ export function areaSections(fit) {
         mapMenus,
         maps,
       ),
+    overTime &&
+      section('Over time', `${whichTimes(fit.times)}, on one scale. Click an area for its own series.`, overTime),
     section(
       fit.hasAreas ? 'Areas' : 'Fitted values',
       null,

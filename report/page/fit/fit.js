@@ -5,10 +5,12 @@ import { counted, listed, probability } from '../common/format.js';
 import { dataTable, numberColumn, textColumn } from '../common/table.js';
 import { areaSections } from './areas.js';
 import { computationSection, criticismSection } from './criticism.js';
+import { derivedSections } from './derived.js';
 import { geometryOf } from './geometry.js';
 import { overviewOf, titleOf } from './overview.js';
 import { parametersSection } from './parameters.js';
 import { headingOfArea, readFit } from './reading.js';
+import { hotSpotsSection } from './spots.js';
 import { trendsSection } from './trends.js';
 
 const drawnForFit = [
@@ -24,6 +26,7 @@ const drawnForFit = [
   'clusters',
   'draws',
   'chains',
+  'hot_spots',
 ];
 
 function bordersSection(fit) {
@@ -86,7 +89,9 @@ export function fitPage(result) {
     result,
     titleOf(fit),
     overviewOf(fit),
+    derivedSections(fit),
     areaSections(fit),
+    hotSpotsSection(fit),
     bordersSection(fit),
     clustersSection(fit),
     trendsSection(fit),
@@ -94,6 +99,6 @@ export function fitPage(result) {
     criticismSection(fit),
     chainsSection(result.tables),
     computationSection(fit),
-    otherTables(result, drawnForFit),
+    otherTables(result, [...drawnForFit, ...Object.keys(fit.record.derived ?? {}).map((name) => `derived_${name}`)]),
   );
 }

@@ -34,10 +34,12 @@ function dividingLines(fit) {
   return { lines, words: lines && ' Black lines part the clusters.' };
 }
 
+export const fittedColours = ({ scale }, values) =>
+  scale.link === 'log' ? ratioScale(values, scale.reference) : sequentialScale(values, 'yellowgreenblue');
+
 function fittedLayers(fit, dividers) {
   const { scale, rows } = fit;
-  const coloursFor = (values) =>
-    scale.link === 'log' ? ratioScale(values, scale.reference) : sequentialScale(values, 'yellowgreenblue');
+  const coloursFor = (values) => fittedColours(fit, values);
   const colours = coloursFor(pluck(rows, 'mean'));
   // One scale for both shows the smoothing, unless most raw values would fall off its ends.
   const raws = pluck(rows, 'raw').filter(known);

@@ -18,6 +18,7 @@ const familyWords = {
 const methodWords = {
   nested: 'a nested Laplace approximation',
   mcmc: 'MCMC',
+  merged: 'merging several fits',
   mode: 'finding the posterior mode',
   'clayton-kaldor': 'Clayton and Kaldor’s empirical Bayes method',
   'yasui-lele': 'Yasui and Lele’s estimating equations',
@@ -97,7 +98,7 @@ function effectInWords(fit, row) {
       .map(text)
       .join(' to ')})`;
   }
-  const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace('relative ', '');
+  const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace(/relative | per .*/, '');
   const ratios = [centre, row.hpd_low, row.hpd_high].map(Math.exp);
   if (ratios[0] >= 2) return `${number(ratios[0])} times the ${what} (${number(ratios[1])} to ${number(ratios[2])})`;
   const [change, ...ends] = ratios.map((ratio) => Math.abs(ratio - 1));

@@ -8,17 +8,18 @@ const rolesOfColumns = ['area', 'time', 'outcome'];
 const exposureOf = (row) => row.expected ?? row.responses ?? 1;
 
 // Fitted values are relative risks if the offset holds expected counts, which then roughly add up to those observed.
-function scaleOf(model, rows) {
+function scaleOf({ model = {}, summary = {} }, rows) {
   const seen = rows.filter((row) => known(row.observed));
   const overall = sum(pluck(seen, 'observed')) / sum(seen.map(exposureOf));
   if (model.family === 'gaussian') return { link: 'identity', noun: 'mean', raw: 'Observed value', reference: overall };
   if (model.family === 'binomial')
     return { link: 'logit', noun: 'probability', raw: 'Raw proportion', exposure: 'Trials', reference: overall };
   const hasOffset = rows.some((row) => known(row.expected) && row.expected !== (row.responses ?? 1));
-  const isRelative = hasOffset && !(overall < 1 / 3 || overall > 3);
+  const isRelative = summary.scale ? summary.scale === 'relative risk' : hasOffset && !(overall < 1 / 3 || overall > 3);
+  const per = summary.per && summary.per !== 1 ? ` per ${amount(summary.per)}` : '';
   if (isRelative) return { link: 'log', noun: 'relative risk', raw: 'Raw ratio', reference: 1, exposure: 'Expected' };
   const words = hasOffset
-    ? { noun: 'rate', raw: 'Raw rate', exposure: 'Exposure' }
+    ? { noun: `rate${per}`, raw: `Raw rate${per}`, exposure: per ? `Exposure / ${amount(summary.per)}` : 'Exposure' }
     : { noun: 'mean count', raw: 'Observed count' };
   return { link: 'log', reference: overall > 0 ? overall : 1, ...words };
 }
@@ -69,14 +70,14 @@ export function readFit({ record, tables }, geometry) {
     names,
     hasAreas,
     geometry: geometry?.areas.some((area) => ids.has(area.id)) ? geometry : null,
-    scale: scaleOf(model, fitted),
+    scale: scaleOf(record, fitted),
     times: levelsOf('time'),
     outcomes: levelsOf('outcome'),
     effects: (model.effects ?? [])
       .filter(({ name }) => levelsByTerm.has(name))
       .map((effect) => ({ ...effect, rows: levelsByTerm.get(effect.name) })),
     isPooled: rows.length > 0 && 'responses' in rows[0],
-    isPosterior: ['nested', 'mcmc', undefined].includes(record.method?.name),
+    isPosterior: ['nested', 'mcmc', 'merged', undefined].includes(record.method?.name),
     intervalName: `${percent(level)} interval`,
     exceedName: `P(> ${brief(record.summary?.exceed ?? 1)})`,
     // A threshold that every area clears, or none does, has nothing to show.
@@ -100,7 +101,7 @@ export function firstSlice(fit) {
 export function forOutcome(fit, { outcome }) {
   if (!outcome) return fit;
   const rows = fit.rows.filter((row) => row.outcome === outcome);
-  return { ...fit, rows, scale: scaleOf(fit.model, rows) };
+  return { ...fit, rows, scale: scaleOf(fit.record, rows) };
 }
 
 export function rowsOfSlice(fit, { time, outcome }) {

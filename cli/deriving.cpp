@@ -1,0 +1,51 @@
+#include "cli/deriving.hpp"
+
+#include <fmt/core.h>
+
+namespace lapwing::cli {
+
+OptionGroup derive_options() {
+  const OptionGroup group = shown<DeriveOptions>();
+  return {group.title, shown<MonteCarloOptions>(group.options).options};
+}
+
+OptionGroup prediction_options() {
+  return {"Predictions and hot spots",
+          shown<HotSpotOptions>(
+              {{"--predict", "FILE", "writes new_rows.csv for these rows, and scores those with a response"},
+               {"--hot-spots", "", "the rows above --exceed, allowing for the many comparisons"}})
+              .options};
+}
+
+Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOptions& options)
+    : model_(model), derive_(settings<DeriveOptions>(arguments)) {
+  if (options.method != Method::nested && options.method != Method::mcmc) {
+    for (const OptionGroup& group : {derive_options(), prediction_options()}) {
+      arguments.forbid(group, fmt::format("with `--method {}`", name_of(options.method)));
+    }
+  }
+  derive_.monte_carlo = settings(
+      arguments, MonteCarloOptions{.threads = options.threads, .seed = options.seed, .monitor = options.monitor});
+  if (arguments.has("--derive")) {
+    check_derived(model, derive_);
+  } else {
+    arguments.forbid({"--with", "--hot-spots-of"}, "without `--derive`");
+  }
+  if (const auto file = arguments.text("--predict")) check_new_rows(model, new_rows_.emplace(read_table(*file)));
+  if (arguments.has("--hot-spots") || arguments.has("--hot-spots-of")) {
+    hot_spots_ = settings(arguments, HotSpotOptions{.monte_carlo = derive_.monte_carlo});
+  } else {
+    arguments.forbid(shown<HotSpotOptions>(), "without `--hot-spots`");
+  }
+  if (!arguments.has("--derive") && !new_rows_ && !hot_spots_) {
+    arguments.forbid({"--mc-draws"}, "without `--derive`, `--predict` or `--hot-spots`");
+  }
+}
+
+Posterior Deriving::added_to(Posterior posterior) const {
+  if (!derive_.quantities.empty()) posterior = with_derived(model_, posterior, derive_);
+  if (new_rows_) posterior = with_new_rows(model_, posterior, *new_rows_, derive_.monte_carlo);
+  return hot_spots_ ? with_hot_spots(model_, posterior, *hot_spots_) : posterior;
+}
+
+}  // namespace lapwing::cli

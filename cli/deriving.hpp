@@ -1,0 +1,28 @@
+#pragma once
+
+#include "cli/command.hpp"
+#include "lapwing/derive.hpp"
+
+namespace lapwing::cli {
+
+/// --derive, and what goes with it.
+OptionGroup derive_options();
+/// --predict and --hot-spots.
+OptionGroup prediction_options();
+
+/// What those options add to a fit. It reads and checks them when it is made, so that a mistake costs no fit.
+class Deriving {
+ public:
+  /// The model must outlive it.
+  Deriving(const Arguments& arguments, const Model& model, const FitOptions& options);
+
+  Posterior added_to(Posterior posterior) const;
+
+ private:
+  const Model& model_;
+  DeriveOptions derive_;
+  std::optional<Table> new_rows_;
+  std::optional<HotSpotOptions> hot_spots_;
+};
+
+}  // namespace lapwing::cli

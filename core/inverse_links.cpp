@@ -1,0 +1,36 @@
+#include "core/simd.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/inverse_links.cpp"
+#include <hwy/foreach_target.h>
+
+#include "core/mixing.hpp"
+#include "core/packs-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace lapwing::core::HWY_NAMESPACE {
+
+using namespace packs::HWY_NAMESPACE;
+
+void invert_links(bool logistic, Span values) {
+  const auto inverse = [=](Pack x) HWY_ATTR {
+    const Pack odds = exp(clamp(x, -700, 700));
+    return logistic ? odds / (odds + all(1)) : odds;
+  };
+  std::size_t i = 0;
+  for (; i + width <= values.size(); i += width) store(inverse(load(&values[i])), &values[i]);
+  if (i < values.size()) store(inverse(load(values, i)), values, i);
+}
+
+}  // namespace lapwing::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace lapwing::core {
+
+void apply_to_all(Response response, Span values) {
+  if (response != Response::identity) LAPWING_DISPATCH(invert_links)(response == Response::logistic, values);
+}
+
+}  // namespace lapwing::core
+#endif

@@ -1,0 +1,152 @@
+#include "grid/joint/linear.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/mixing.hpp"
+#include "core/parallel.hpp"
+#include "core/sparse/lanes.hpp"
+#include "grid/joint/points.hpp"
+#include "grid/latent/skew_curve.hpp"
+#include "laplace/shape.hpp"
+#include "lapwing/error.hpp"
+
+namespace lapwing::grid {
+namespace {
+
+using core::count;
+using laplace::Shape;
+
+/// Reads linear functions off the lanes of a solved system.
+class ShapeReader {
+ public:
+  ShapeReader(const Evidence& evidence, const LinearFunctions& functions, core::System& system,
+              std::span<const laplace::Approximation> batch)
+      : problem_(evidence.problem()),
+        map_(functions.map),
+        system_(system),
+        batch_(batch),
+        lanes_(system.lanes()),
+        skewed_sites_(evidence.has_skew() ? problem_.likelihood.observed : 0),
+        field_(problem_.latent_size() * lanes_),
+        covariances_(problem_.sites() * lanes_),
+        inverse_sds_(covariances_.size()) {
+    for (std::size_t lane = 0; lane < batch.size(); ++lane) {
+      if (batch[lane].failed()) throw ComputationError("the latent field could not be fitted; use the method `mcmc`");
+      if (functions.carry) carries_.push_back(functions.carry(batch[lane].theta));
+      for (Index i = 0; i < skewed_sites_; ++i) {
+        const double variance = batch[lane].predictor.variance[i];
+        inverse_sds_[i * lanes_ + lane] = variance > 0 ? 1 / std::sqrt(variance) : 0;
+      }
+    }
+  }
+
+  /// One shape for each lane.
+  void read(Index function, Shape* shapes) {
+    std::ranges::fill(field_, 0);
+    for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+      each_weight(function, lane, [&](Index j, double weight) { field_[j * lanes_ + lane] += weight; });
+    }
+    system_.solve(field_);
+    if (skewed_sites_ > 0) core::multiply(problem_.design, field_, covariances_, static_cast<int>(lanes_));
+    for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+      double mean = 0;
+      double variance = 0;
+      each_weight(function, lane, [&](Index j, double weight) {
+        mean += weight * batch_[lane].mean[j];
+        variance += weight * field_[j * lanes_ + lane];
+      });
+      const double sd = std::sqrt(std::max(variance, 0.0));
+      const laplace::Tilted& tilted = batch_[lane].tilted;
+      laplace::CumulantSums sums;
+      const double scale = sd > 0 ? 1 / sd : 0;
+      for (Index i = 0; i < skewed_sites_; ++i) {
+        const std::size_t at = i * lanes_ + lane;
+        sums.add(covariances_[at] * inverse_sds_[at] * scale, tilted.skewness[i], tilted.kurtosis[i]);
+      }
+      shapes[lane] = laplace::skewed({mean, sd}, sums);
+    }
+  }
+
+ private:
+  template <class Visit>
+  void each_weight(Index function, std::size_t lane, const Visit& visit) const {
+    for (Index e = map_.start[function]; e < map_.start[function + 1]; ++e) {
+      const Index carried = map_.column[e] - problem_.latent_size();
+      if (carried < 0) {
+        visit(map_.column[e], map_.value[e]);
+        continue;
+      }
+      const core::SparseMatrix& carry = carries_[lane];
+      for (Index f = carry.start[carried]; f < carry.start[carried + 1]; ++f) {
+        visit(carry.column[f], map_.value[e] * carry.value[f]);
+      }
+    }
+  }
+
+  const core::Problem& problem_;
+  const core::SparseMatrix& map_;
+  core::System& system_;
+  std::span<const laplace::Approximation> batch_;
+  std::size_t lanes_;
+  Index skewed_sites_;
+  std::vector<core::SparseMatrix> carries_;
+  Vector field_, covariances_, inverse_sds_;
+};
+
+Marginal mixed_over(std::span<const WeightedPoint> points, std::span<const Shape> shapes) {
+  std::vector<SkewCurve> curves;
+  for (const Shape& shape : shapes) curves.emplace_back(shape.skewness, shape.kurtosis);
+  const auto masses_at = [&](double x) {
+    core::Masses masses;
+    for (Index g = 0; g < count(points); ++g) {
+      const SkewCurve& curve = curves[g];
+      const double u = (x - shapes[g].mean) / std::max(shapes[g].sd, 1e-100);
+      double z = std::clamp(u, -SkewCurve::reach, SkewCurve::reach);
+      double rest = 1;
+      for (int step = 0; step < 20; ++step) {
+        rest = (u - curve.at(z)) / curve.slope(z);
+        const double next = std::clamp(z + rest, -SkewCurve::reach, SkewCurve::reach);
+        if (std::abs(next - z) < 1e-3) break;
+        z = next;
+      }
+      masses.add(points[g].weight, z + rest, curve.slope(z) * shapes[g].sd);
+    }
+    return masses;
+  };
+  // What the constraints hold at 0 has an sd of rounding errors.
+  const double sd = shapes[0].sd > 1e-7 * std::abs(shapes[0].mean) || shapes[0].sd > 1e-7 ? shapes[0].sd : 0;
+  return core::marginal_from_masses(masses_at, shapes[0].mean, sd);
+}
+
+}  // namespace
+
+std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table& grid,
+                                       const LinearFunctions& functions, double most_seconds, int threads,
+                                       const Monitor& monitor) {
+  std::vector<WeightedPoint> points = points_in(grid, problem, 1e-5);
+  Evidence evidence(problem, Correction::ep, threads, count(points) / 3);
+  const Index size = functions.map.rows();
+  const double each = 1e-9 * (evidence.plan().analysis().slots() + 4.0 * problem.sites() + 2000);
+  if (each * size * count(points) > most_seconds) return {};
+
+  revive(points, evidence, monitor);
+  std::vector<Shape> shapes(size * points.size());
+  constexpr Index round = 64;
+  for (Index done = 0; done < count(points); done += round) {
+    core::checkpoint(monitor, "derived quantities", done, count(points));
+    std::vector<Index> ids;
+    for (Index g = done; g < std::min(done + round, count(points)); ++g) ids.push_back(points[g].id);
+    evidence.revisit(ids, [&](Index first, laplace::Approximator& approximator, auto batch) {
+      ShapeReader reader(evidence, functions, approximator.system(), batch);
+      for (Index k = 0; k < size; ++k) reader.read(k, &shapes[k * points.size() + done + first]);
+    });
+  }
+  std::vector<Marginal> marginals(size);
+  core::parallel_for(size, threads, [&](Index k, int) {
+    marginals[k] = mixed_over(points, std::span(shapes).subspan(k * points.size(), points.size()));
+  });
+  return marginals;
+}
+
+}  // namespace lapwing::grid

@@ -1,0 +1,79 @@
+#include "model/new_rows/covariates.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/strings.hpp"
+#include "core/text.hpp"
+#include "formula/evaluate.hpp"
+#include "formula/sums.hpp"
+
+namespace lapwing::model {
+namespace {
+
+Expression literal(double number) { return {Expression::Kind::number, fmt::format("{}", number)}; }
+
+Levels levels_as_fitted(const Levels& levels, const Levels& fitted, const std::string& label, const Table& all) {
+  const Levels ordered = reordered(levels, fitted.labels);
+  const auto unseen = std::ranges::find_if(ordered.of_row, [&](Index k) { return k < 0 || k >= count(fitted.labels); });
+  if (unseen == ordered.of_row.end()) return ordered;
+  throw InputError(
+      fmt::format("{}: `{}` is {}, and the fit has coefficients only for {}; to predict new levels, use iid()",
+                  all.where(unseen - ordered.of_row.begin()), label,
+                  *unseen < 0 ? "missing" : excerpt(ordered.labels[*unseen]), listed(fitted.labels)));
+}
+
+Variable variable_as_fitted(const Expression& expression, const Table& all, const Table& fitted) {
+  Variable variable = evaluate_variable(expression, fitted);
+  if (variable.levels) {
+    variable.levels =
+        levels_as_fitted(factor_of(frozen(expression, fitted), all), *variable.levels, variable.label, all);
+    return variable;
+  }
+  if (!variable.basis) {
+    variable.numbers = finite_numbers_of(frozen(expression, fitted), all);
+    return variable;
+  }
+  auto covariate = std::ranges::find(expression.arguments, "x", &Expression::keyword);
+  if (covariate == expression.arguments.end())
+    covariate = std::ranges::find(expression.arguments, "", &Expression::keyword);
+  const Vector x = finite_numbers_of(frozen(*covariate, fitted), all);
+  variable.numbers.resize(x.size() * variable.width);
+  for (std::size_t row = 0; row < x.size(); ++row) {
+    variable.basis->evaluate(x[row], Span(variable.numbers).subspan(row * variable.width, variable.width));
+  }
+  return variable;
+}
+
+}  // namespace
+
+Expression frozen(const Expression& expression, const Table& fitted) {
+  Expression result = expression;
+  for (Expression& argument : result.arguments) argument = frozen(argument, fitted);
+  if (expression.kind != Expression::Kind::call) return result;
+  if (is_one_of(expression.word, {"mean", "sd", "sum", "min", "max", "median"})) {
+    result = literal(numbers_of(expression, fitted)[0]);
+  } else if (expression.word == "scale") {
+    const Expression& inside = *match_arguments(expression, {"x", "center", "scale"}, 1)[0];
+    const Spread before = spread_of(numbers_of(inside, fitted));
+    const Spread after = spread_of(numbers_of(expression, fitted));
+    const double unit = after.sd > 0 ? before.sd / after.sd : 1;
+    result.arguments = {frozen(inside, fitted), literal(before.mean - unit * after.mean), literal(unit)};
+  }
+  result.keyword = expression.keyword;
+  return result;
+}
+
+SparseMatrix design_as_fitted(const Formula& formula, const Problem& problem, const Table& all, const Table& fitted) {
+  std::optional<OutcomeLevels> outcomes;
+  if (const std::string& column = problem.outcome_column; !column.empty()) {
+    outcomes = {column, levels_as_fitted(levels_of(all[column]), levels_of(fitted[column]), column, all)};
+  }
+  const auto evaluate = [&](const Expression& expression, const Table& rows) {
+    return variable_as_fitted(expression, rows, fitted);
+  };
+  return build_design(formula, all, outcomes, problem.clusters.has_value(), evaluate).matrix;
+}
+
+}  // namespace lapwing::model

@@ -1,0 +1,133 @@
+#include "model/new_rows/new_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/join.hpp"
+#include "model/build.hpp"
+#include "model/families/registry.hpp"
+#include "model/new_rows/covariates.hpp"
+#include "model/new_rows/placement.hpp"
+#include "model/responses.hpp"
+#include "model/terms/term.hpp"
+
+namespace lapwing::model {
+namespace {
+
+/// The new rows first, so that a message, which can only be about them, counts them rightly.
+Table new_then_fitted(const Model& model, const Table& rows, const Table& fitted) {
+  std::vector<std::string> names = names_in(parse_expression(model.formula()));
+  for (const Column& column : model.problem().index_columns.columns()) names.push_back(column.name());
+  names.push_back(model.options().trials);
+  const Column empty("", Vector(rows.rows(), not_a_number));
+  Table all;
+  for (const Column& column : fitted.columns()) {
+    if (std::ranges::count(names, column.name()) == 0) continue;
+    const Column* given = rows.find(column.name());
+    all.set(stacked(given != nullptr ? *given : empty, column));
+  }
+  all.set_source(rows.source());
+  return all;
+}
+
+void set_likelihood(Formula formula, const Model& model, const Table& all, const Table& fitted, NewRows& added) {
+  formula.response = frozen(formula.response, fitted);
+  for (Expression& offset : formula.offsets) offset = frozen(offset, fitted);
+  const FamilyEntry family = family_entry(model.options().family);
+  Responses responses = read_responses(formula, all, model.options(), *family.distribution);
+  std::vector<Index> order(added.data.rows());
+  std::iota(order.begin(), order.end(), 0);
+  for (const Index row : order) {
+    if (std::isnan(responses.offset[row] + responses.trials[row])) responses.run[row] = Run::unobserved;
+  }
+  std::ranges::stable_sort(order, {}, [&](Index row) { return responses.run[row]; });
+  const Likelihood& own = model.problem().likelihood;
+  added.likelihood.add_family(family.distribution, own.first_parameter(), own.parameters());
+  set_sites(responses, order, added.likelihood);
+  added.site_of_row.resize(order.size());
+  for (Index site = 0; site < count(order); ++site) added.site_of_row[order[site]] = site;
+}
+
+/// Puts blocks before that of the coefficients.
+void insert_blocks(const std::vector<Block>& blocks, Problem& problem) {
+  const Index start = problem.blocks.back().start;
+  const Index added = blocks.empty() ? 0 : blocks.back().start + blocks.back().size() - start;
+  for (SparseMatrix* map : {&problem.design, &problem.coefficients}) {
+    for (Index& column : map->column) column += column >= start ? added : 0;
+    map->columns += added;
+  }
+  problem.prior_mean.insert(problem.prior_mean.begin() + start, added, 0);
+  problem.blocks.back().start += added;
+  problem.blocks.insert(problem.blocks.end() - 1, blocks.begin(), blocks.end());
+}
+
+}  // namespace
+
+std::vector<std::size_t> rows_in_use(const Problem& problem) {
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < problem.site_of_row.size(); ++row) {
+    if (problem.site_of_row[row] >= 0) rows.push_back(row);
+  }
+  return rows;
+}
+
+Column stacked(const Column& top, const Column& bottom) {
+  if (!top.has_text() && !bottom.has_text()) {
+    Vector numbers(top.numbers().begin(), top.numbers().end());
+    numbers.insert(numbers.end(), bottom.numbers().begin(), bottom.numbers().end());
+    return {bottom.name(), std::move(numbers)};
+  }
+  std::vector<std::string> cells;
+  for (const Column* part : {&top, &bottom}) {
+    for (std::size_t row = 0; row < part->size(); ++row) cells.push_back(part->text(row));
+  }
+  if (!bottom.is_factor()) return {bottom.name(), std::move(cells)};
+  std::vector<std::string> levels = bottom.levels();
+  for (std::size_t row = 0; row < top.size() && !levels.empty(); ++row) {
+    if (!cells[row].empty() && std::ranges::count(levels, cells[row]) == 0) levels.push_back(cells[row]);
+  }
+  return Column::factor(bottom.name(), std::move(cells), std::move(levels));
+}
+
+NewRows new_rows(const Model& model, const Table& rows) {
+  const Problem& original = model.problem();
+  NewRows added{.problem = original};
+  added.problem.effects.clear();
+  added.problem.curves.clear();
+  if (rows.rows() == 0) return added;
+
+  const auto size = static_cast<Index>(rows.rows());
+  const Formula formula = parse_formula(model.formula(), term_names());
+  added.data = with_names_as_in(model.formula(), rows, model.options());
+  const Table fitted = model.data().select(rows_in_use(original));
+  const Table all = new_then_fitted(model, added.data, fitted);
+  const SparseMatrix covariates = design_as_fitted(formula, original, all, fitted);
+  Placement placement(original, all, size, fitted);
+  set_likelihood(formula, model, all, fitted, added);
+  if (original.clusters) {
+    added.cluster_areas = join_ids(added.data, original.area_column, original.clusters->areas, "the graph");
+  }
+
+  Problem& problem = added.problem;
+  insert_blocks(placement.blocks, problem);
+  std::vector<Entry> entries = std::move(placement.on_field);
+  for (const auto& [row, column, value] : placement.on_carried) {
+    entries.push_back({row, problem.latent_size() + column, value});
+  }
+  const SparseMatrix& coefficients = problem.coefficients;
+  for (Index row = 0; row < size; ++row) {
+    for (Index e = covariates.start[row]; e < covariates.start[row + 1]; ++e) {
+      for (Index f = coefficients.start[covariates.column[e]]; f < coefficients.start[covariates.column[e] + 1]; ++f) {
+        entries.push_back({row, coefficients.column[f], covariates.value[e] * coefficients.value[f]});
+      }
+    }
+  }
+  added.predictors = SparseMatrix::from_entries(size, problem.latent_size() + placement.carried, entries);
+  added.carried = placement.carried;
+  added.carry = placement.carry();
+  added.notes = std::move(placement.notes);
+  return added;
+}
+
+}  // namespace lapwing::model

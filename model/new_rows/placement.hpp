@@ -1,0 +1,43 @@
+#pragma once
+
+#include "model/new_rows/new_rows.hpp"
+#include "model/new_rows/new_times.hpp"
+
+namespace lapwing::model {
+
+/// Puts new rows on the levels of a model's latent terms, and makes the levels that the fit has not seen.
+class Placement {
+ public:
+  /// The first `rows` of `all` are new, and the rest are the `fitted` ones.
+  Placement(const Problem& problem, const Table& all, Index rows, const Table& fitted);
+
+  std::vector<Block> blocks;      ///< Of innovations. They start where the coefficients did.
+  std::vector<Entry> on_field;    ///< Rows by the elements of the terms, and then of those blocks.
+  std::vector<Entry> on_carried;  ///< Rows by the rows of carry().
+  Index carried = 0;
+  std::vector<std::string> notes;
+
+  std::function<SparseMatrix(Theta)> carry() const;
+
+ private:
+  /// What one term carries: for each pair of an area and a new time, a weighted sum of the area's fitted levels.
+  struct Carrier {
+    NewTimes times;
+    SparseMatrix levels;
+    std::vector<std::pair<Index, Index>> cells;
+  };
+
+  void place(const Term& term);
+  void add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by);
+  void add_times(const Term& term, const std::vector<Index>& unseen, View by);
+  /// Returns its start.
+  Index add_block(const Term& term, Block block);
+
+  const Problem& problem_;
+  const Table& all_;
+  const Table& fitted_;
+  Index rows_;
+  std::vector<Carrier> carriers_;
+};
+
+}  // namespace lapwing::model

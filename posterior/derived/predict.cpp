@@ -1,0 +1,80 @@
+#include <fmt/core.h>
+
+#include "core/marginal.hpp"
+#include "core/stopwatch.hpp"
+#include "core/strings.hpp"
+#include "lapwing/error.hpp"
+#include "posterior/derived/derive.hpp"
+#include "posterior/derived/estimate.hpp"
+#include "posterior/fitted_table.hpp"
+#include "posterior/joint/extend.hpp"
+#include "posterior/scores.hpp"
+#include "posterior/summaries.hpp"
+
+namespace lapwing {
+namespace {
+
+/// The rows of fitted.csv for the new rows, which stand in for the sites of a problem.
+Table table_like_fitted(const Model& model, const Posterior& posterior, const model::NewRows& added,
+                        std::span<const Marginal> predictors, core::Theta theta, int threads) {
+  core::Problem shell{.likelihood = added.likelihood, .site_of_row = added.site_of_row};
+  for (const Column& column : model.problem().index_columns.columns())
+    shell.index_columns.set(added.data[column.name()]);
+  std::vector<Marginal> fitted;
+  for (std::size_t row = 0; row < predictors.size(); ++row) {
+    fitted.push_back(posterior::through_link(predictors[row], added.likelihood.response(added.site_of_row[row])));
+  }
+  const Result& fit = posterior.result();
+  return posterior::fitted_table(shell, fitted, {}, theta, posterior::scale_in(fit.record["summary"]),
+                                 {.summary = posterior::summary_options_of(fit), .threads = threads});
+}
+
+}  // namespace
+
+void check_new_rows(const Model& model, const Table& rows) {
+  if (rows.rows() == 0)
+    throw InputError(fmt::format("{} has no rows to predict", rows.source().empty() ? "the table" : rows.source()));
+  model::new_rows(model, rows);
+}
+
+Posterior with_new_rows(const Model& model, const Posterior& posterior, const Table& rows,
+                        const MonteCarloOptions& options) {
+  const core::Stopwatch watch;
+  posterior::require_joint_posterior(model, posterior, options, "predictions");
+  if (rows.rows() == 0) check_new_rows(model, rows);
+  posterior::Program program(model, rows);
+  program.add_predictors(true);
+  const posterior::Estimates found =
+      posterior::estimate(program, posterior, {.monte_carlo = options, .thresholds = {0}, .keeps_scale = true});
+  std::vector<Marginal> predictors;
+  for (const posterior::Estimate& row : found.quantities[0].groups) predictors.push_back(row.marginal);
+
+  const posterior::ResponsePredictor responses(model.problem(), program.added.likelihood, posterior, options.seed);
+  Table table =
+      table_like_fitted(model, posterior, program.added, predictors, responses.middle_theta(), options.threads);
+  const Value scores = responses.add_columns(table, program.added.site_of_row, predictors, true, options.threads);
+  if (const Column* names = program.added.data.find("name"); names != nullptr && table.find("name") == nullptr)
+    table.set(*names);
+
+  core::Fitted fit = posterior.data();
+  Result& result = fit.result;
+  for (const std::string& warning : found.warnings) {
+    table.add_note(warning);
+    posterior::add_warning(result, warning);
+  }
+  posterior::put_table(result, "new_rows", table);
+  result.record.set("new_rows",
+                    Value().set("rows", rows.rows()).set("mc_error", found.quantities[0].error).set("scores", scores));
+  result.record.set("seconds", Value(result.record["seconds"]).set("predict", watch.seconds()));
+  result.summary +=
+      fmt::format("\nPredicted {}\n{}", core::counted(rows.rows(), "new row"), posterior::score_line(scores));
+  posterior::add_notes(result, program.added.data.notes());
+  posterior::add_notes(result, program.notes);
+  return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
+}
+
+Table predict(const Model& model, const Posterior& posterior, const Table& rows, const MonteCarloOptions& options) {
+  return with_new_rows(model, posterior, rows, options).result().table("new_rows");
+}
+
+}  // namespace lapwing

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+
+#include "core/ordered_labels.hpp"
+#include "grid/joint/sampler.hpp"
+#include "lapwing/derive.hpp"
+#include "mcmc/parameters.hpp"
+#include "model/new_rows/new_rows.hpp"
+
+// Derived quantities, compiled to sparse maps. They read the *variables* of a draw: x, then what is carried to new
+// levels, then the other parameters, then the level of each area's cluster.
+
+namespace lapwing::posterior {
+
+/// One step of an expression, with a value for each group.
+struct Node {
+  enum class Kind {
+    linear,      ///< map · variables + constants.
+    sum,         ///< map · a value of each row.
+    life_table,  ///< Its part has a rate for each group and band.
+    arithmetic,
+  };
+  enum class RowValue { fitted, mean, drawn };
+
+  Kind kind = Kind::linear;
+  core::SparseMatrix map;
+  core::Vector constants;
+  RowValue row_value = RowValue::fitted;
+  bool on_new_rows = false;
+  std::vector<core::AgeBand> bands;
+  double (*apply)(double, double) = nullptr;  ///< A function of one part ignores its second argument.
+  std::vector<Node> parts;
+
+  bool is_constant() const { return kind == Kind::linear && map.entries() == 0; }
+};
+
+struct DerivedQuantity {
+  std::string name;
+  std::string text;
+  Table labels;  ///< Of the groups; without columns if there is one.
+  std::vector<std::string> ordered_columns;
+  core::Index groups = 0;
+  Node root;
+  double multiple_of_average = core::not_a_number;  ///< If it is a constant times average(), that constant.
+};
+
+struct Program {
+  /// Its quantities are yet to be added. `rows` are the new ones that they need.
+  Program(const Model& model, const Table& rows);
+
+  /// The fitted rows, and the new ones.
+  struct Rows {
+    core::SparseMatrix predictors;  ///< By variables.
+    std::vector<core::Index> sites;
+    /// For each Node::RowValue, whether each row's is read; empty if none is.
+    std::array<std::vector<bool>, 3> wanted;
+  };
+  std::array<Rows, 2> rows;
+  model::NewRows added;
+  std::vector<mcmc::Parameter> parameters;  ///< Those that are not coefficients.
+  bool reads_parameters = false;
+  std::vector<DerivedQuantity> quantities;
+  std::vector<std::string> notes;
+
+  const core::Problem& problem() const { return added.problem; }
+  const core::Likelihood& likelihood(bool of_new_rows) const {
+    return of_new_rows ? added.likelihood : problem().likelihood;
+  }
+  core::Index first_parameter() const { return problem().latent_size() + added.carried; }
+  core::Index first_cluster() const { return first_parameter() + core::count(parameters); }
+  core::Index variables() const;
+  /// Adds the predictor of each fitted or new row as a quantity.
+  void add_predictors(bool of_new_rows);
+};
+
+/// Throws InputError, naming the quantity and the cause.
+Program compile_derived(const Model& model, const DeriveOptions& options);
+
+/// Works out a program's quantities in the lanes of one batch of draws after another. One serves one thread.
+class Evaluator {
+ public:
+  explicit Evaluator(const Program& program) : program_(program) {}
+
+  /// `state` is needed if the model has clusters.
+  void set(const grid::DrawBatch& batch, const mcmc::State* state);
+  /// The same for a state of a chain, as one lane.
+  void set(const mcmc::State& state, core::Random& random);
+  /// Interleaved, for each group.
+  core::Vector values(const Node& node) const;
+  int lanes() const { return lanes_; }
+  /// The lanes that hold a draw.
+  int draws() const { return draws_; }
+
+ private:
+  void set_variables(const grid::DrawBatch& batch, const mcmc::State* state);
+  void set_rows(bool new_rows, const grid::DrawBatch& batch);
+
+  const Program& program_;
+  int lanes_ = 1;
+  int draws_ = 0;
+  core::Vector variables_;
+  std::array<std::array<core::Vector, 3>, 2> row_values_;
+  std::vector<std::pair<core::Vector, core::SparseMatrix>> carries_;  // for each lane, with its θ
+};
+
+}  // namespace lapwing::posterior

@@ -1,0 +1,82 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/strings.hpp"
+#include "formula/evaluate.hpp"
+#include "posterior/derived/compiler.hpp"
+
+namespace lapwing::posterior {
+namespace {
+
+using formula::Expression;
+
+std::string changes_in(const Expression& call) {
+  std::string text;
+  for (const Expression& argument : call.arguments) {
+    if (is_change(call, argument))
+      text += fmt::format("{}{}={}", text.empty() ? "" : ", ", argument.keyword, formula::source_of(argument));
+  }
+  return text;
+}
+
+}  // namespace
+
+bool is_aggregate(const Expression& call) {
+  return call.kind == Expression::Kind::call &&
+         core::is_one_of(call.word, {"average", "total", "predicted", "observed", "standardised", "standardized",
+                                     "life_expectancy"});
+}
+
+bool is_change(const Expression& call, const Expression& argument) {
+  const bool averages = is_aggregate(call) && !core::is_one_of(call.word, {"total", "predicted", "observed"});
+  return !argument.keyword.empty() && !(averages && argument.keyword == "weight");
+}
+
+Table Scenarios::changed(const Expression& call) const {
+  std::vector<std::string> read = formula::names_in(formula::parse_expression(model_.formula()));
+  read.push_back(model_.options().trials);
+  Table table = data_;
+  for (const Expression& value : call.arguments) {
+    if (!is_change(call, value)) continue;
+    const Column& column = data_[value.keyword];
+    if (std::ranges::count(read, column.name()) == 0) {
+      throw InputError(
+          fmt::format("the model does not read `{0}`, so another value of it changes nothing; to take the rows "
+                      "that have one, write `[{0}={1}]` after the brackets",
+                      column.name(), formula::label_of(value)));
+    }
+    const bool is_label =
+        value.arguments.empty() && (value.kind != Expression::Kind::name || data_.find(value.word) == nullptr);
+    if (!is_label) {
+      table.set({column.name(), formula::finite_numbers_of(value, data_)});
+    } else {
+      const std::vector<std::string> cells(data_.rows(), value.word);
+      table.set(column.is_factor() ? Column::factor(column.name(), cells) : Column(column.name(), cells));
+    }
+  }
+  return table;
+}
+
+void Scenarios::collect(const Expression& node) {
+  if (!is_aggregate(node)) {
+    for (const Expression& argument : node.arguments) collect(argument);
+    return;
+  }
+  const std::string changes = changes_in(node);
+  if (changes.empty() || !firsts_.try_emplace(changes, rows_.rows()).second) return;
+  const Table table = changed(node);
+  Table all;
+  for (const Column& column : table.columns()) {
+    all.set(rows_.rows() == 0 ? column : model::stacked(rows_[column.name()], column));
+  }
+  all.set_source(rows_.rows() == 0 ? fmt::format("the data with `{}`", changes) : "the data with their other values");
+  rows_ = std::move(all);
+}
+
+core::Index Scenarios::first_row(const Expression& call) const {
+  const auto found = firsts_.find(changes_in(call));
+  return found == firsts_.end() ? -1 : found->second;
+}
+
+}  // namespace lapwing::posterior

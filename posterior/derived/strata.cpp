@@ -1,0 +1,164 @@
+#include "posterior/derived/strata.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "core/sparse/lanes.hpp"
+#include "core/text.hpp"
+
+namespace lapwing::posterior {
+namespace {
+
+using core::AgeBand;
+using core::count;
+using core::Index;
+using core::Vector;
+
+/// Bands of five years, the last open. With `infants`, the first is split at 1.
+Table five_year_standard(std::string_view name, bool infants, Vector sizes) {
+  Vector ages;
+  for (Index k = 0; k < count(sizes); ++k) ages.push_back(infants && k < 2 ? k : 5 * (k - (infants ? 1 : 0)));
+  Table standard({{"age", std::move(ages)}, {"size", std::move(sizes)}});
+  standard.set_source(fmt::format("`{}`", name));
+  return standard;
+}
+
+std::string ages_text(double low, double high) {
+  return std::isinf(high)  ? fmt::format("{}+", low)
+         : high == low + 1 ? fmt::format("{}", low)
+                           : fmt::format("{}-{}", low, high - 1);
+}
+
+Strata merged_bands(const std::string& column, const std::vector<AgeBand>& own, const std::vector<AgeBand>& standard,
+                    core::View sizes, const std::string& name) {
+  const auto is_cut = [](const std::vector<AgeBand>& bands, double age) {
+    return std::ranges::any_of(bands, [&](const AgeBand& band) { return band.low == age || band.high == age; });
+  };
+  const double first = std::ranges::min(own, {}, &AgeBand::low).low;
+  const double last = std::ranges::max(own, {}, &AgeBand::high).high;
+  if (!is_cut(standard, first) || !is_cut(standard, last)) {
+    throw InputError(
+        fmt::format("`{}` covers the ages {}, which do not begin and end with bands of {}; give a standard that does",
+                    column, ages_text(first, last), name));
+  }
+  Vector cuts = {last};
+  for (const AgeBand& band : own) {
+    if (is_cut(standard, band.low)) cuts.push_back(band.low);
+  }
+  std::ranges::sort(cuts);
+  const auto stratum_of = [&](const AgeBand& band) {
+    return static_cast<Index>(std::ranges::upper_bound(cuts, band.low) - cuts.begin()) - 1;
+  };
+  Strata strata{.weights = Vector(cuts.size() - 1)};
+  for (const AgeBand& band : own) strata.of_level.push_back(stratum_of(band));
+  bool is_truncated = false;
+  for (Index k = 0; k < count(standard); ++k) {
+    const bool is_covered = standard[k].low >= first && standard[k].low < last;
+    if (is_covered) strata.weights[stratum_of(standard[k])] += sizes[k];
+    is_truncated = is_truncated || !is_covered;
+  }
+  std::vector<std::string> pooled;
+  for (Index k = 0; k < count(strata.weights); ++k) {
+    if (std::ranges::count(strata.of_level, k) > 1) pooled.push_back(ages_text(cuts[k], cuts[k + 1]));
+  }
+  if (!pooled.empty())
+    strata.note = fmt::format("bands of `{}` are pooled as {}, to match {}", column, core::listed(pooled), name);
+  if (is_truncated) {
+    strata.note += fmt::format("{}`{}` covers only the ages {}, so the rate is standardised to that part of {}",
+                               pooled.empty() ? "" : "; ", column, ages_text(first, last), name);
+  }
+  return strata;
+}
+
+}  // namespace
+
+// Eurostat's revised European standard, the WHO's world standard for 2000 to 2025, and the US standard million.
+std::optional<Table> built_in_standard(std::string_view name) {
+  if (name == "esp2013") {
+    return five_year_standard(name, true, {1000, 4000, 5500, 5500, 5500, 6000, 6000, 6500, 7000, 7000, 7000,
+                                           7000, 6500, 6000, 5500, 5000, 4000, 2500, 1500, 800,  200});
+  }
+  if (name == "who2000") {
+    return five_year_standard(name, false, {8.86, 8.69, 8.60, 8.47, 8.22, 7.93, 7.61, 7.15, 6.59, 6.04, 5.37,
+                                            4.55, 3.72, 2.96, 2.21, 1.52, 0.91, 0.44, 0.15, 0.04, 0.005});
+  }
+  if (name != "us2000") return {};
+  return five_year_standard(name, true,
+                            {13818, 55317, 72533, 73032, 72169, 66478, 64529, 71044, 80762, 81851, 72118, 62716, 48454,
+                             38793, 34264, 31773, 26999, 17842, 15508});
+}
+
+std::vector<AgeBand> bands_without_gaps(const std::string& column, const std::vector<std::string>& levels) {
+  std::vector<AgeBand> bands;
+  try {
+    bands = core::age_bands(levels);
+  } catch (const core::UnorderedLabel& error) {
+    throw InputError(fmt::format("`{}` holds `{}`: {}", column, levels[error.label], error.what()));
+  }
+  std::vector<AgeBand> sorted = bands;
+  std::ranges::sort(sorted, {}, &AgeBand::low);
+  for (Index k = 1; k < count(sorted); ++k) {
+    if (sorted[k - 1].high == sorted[k].low) continue;
+    throw InputError(fmt::format("`{}` has no band for the ages {}; add its rows", column,
+                                 ages_text(sorted[k - 1].high, sorted[k].low)));
+  }
+  return bands;
+}
+
+Strata strata_for(const std::string& column, const std::vector<std::string>& levels, const Table& standard) {
+  const std::string name = standard.source().empty() ? "the standard" : standard.source();
+  if (standard.columns().size() < 2) throw InputError(name + " needs a column of levels, and then one of their sizes");
+  const Column& keys = standard.find(column) != nullptr ? standard[column] : standard.columns().front();
+  const core::View sizes =
+      (&keys == &standard.columns().back() ? standard.columns().front() : standard.columns().back()).numbers();
+  std::vector<std::string> labels;
+  for (std::size_t row = 0; row < keys.size(); ++row) {
+    if (!(sizes[row] >= 0 && std::isfinite(sizes[row])))
+      throw InputError(standard.where(row) + ": the size must be a number, 0 or more");
+    if (std::ranges::count(labels, keys.text(row)) > 0) {
+      throw InputError(
+          fmt::format("{}: `{}` is given again; give each level one row", standard.where(row), keys.text(row)));
+    }
+    labels.push_back(keys.text(row));
+  }
+
+  Strata strata{.weights = {sizes.begin(), sizes.end()}};
+  if (std::ranges::is_permutation(levels, labels)) {
+    for (const std::string& level : levels)
+      strata.of_level.push_back(static_cast<Index>(std::ranges::find(labels, level) - labels.begin()));
+  } else {
+    try {
+      core::age_bands(labels);
+    } catch (const core::UnorderedLabel&) {
+      throw InputError(fmt::format("`{}` has the levels {}, but {} has {}; give both the same", column,
+                                   core::listed(levels), name, core::listed(labels)));
+    }
+    strata = merged_bands(column, bands_without_gaps(column, levels), bands_without_gaps(name, labels), sizes, name);
+  }
+  const double total = std::accumulate(strata.weights.begin(), strata.weights.end(), 0.0);
+  if (!(total > 0)) throw InputError(name + " has no one at the levels of the data");
+  for (double& weight : strata.weights) weight /= total;
+  return strata;
+}
+
+void life_table(std::span<const AgeBand> bands, const double* rates, int lanes, double* expectations) {
+  // From the oldest band down: e = years lived in the band + P(surviving it) × the next e.
+  std::array<double, core::wide> left{};
+  for (int lane = 0; lane < lanes; ++lane) left[lane] = 1 / rates[(count(bands) - 1) * lanes + lane];
+  for (Index k = count(bands) - 2; k >= 0; --k) {
+    const double width = bands[k].high - bands[k].low;
+    const double lived = bands[k].high == 1 ? 0.1 : width / 2;
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double rate = rates[k * lanes + lane];
+      const double dying = std::min(width * rate / (1 + (width - lived) * rate), 1.0);
+      left[lane] = dying * lived + (1 - dying) * (width + left[lane]);
+    }
+  }
+  std::copy_n(left.begin(), lanes, expectations);
+}
+
+}  // namespace lapwing::posterior

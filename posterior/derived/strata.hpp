@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/ordered_labels.hpp"
+#include "formula/levels.hpp"
+
+// The strata of a standardised rate or a life table.
+
+namespace lapwing::posterior {
+
+struct Strata {
+  std::vector<core::Index> of_level;  ///< For each level of the column; several may share a stratum.
+  core::Vector weights;               ///< For each stratum. They sum to 1.
+  std::string note;                   ///< On bands that were merged or left out.
+};
+
+/// "esp2013", "who2000" or "us2000", as a table of ages and sizes.
+std::optional<Table> built_in_standard(std::string_view name);
+
+/// Matches a column's levels to the first column of a standard, whose last column holds their sizes. Unless they are
+/// the same labels, both are read as age bands and merged into the finest that they share. Throws InputError.
+Strata strata_for(const std::string& column, const std::vector<std::string>& levels, const Table& standard);
+
+/// The band of each level. Throws InputError if one is no age, or they leave a gap.
+std::vector<core::AgeBand> bands_without_gaps(const std::string& column, const std::vector<std::string>& levels);
+
+/// The expectation of life at the first age, by the abridged life table of Chiang (1984), for each of `lanes`
+/// interleaved schedules of rates. Deaths fall at mid-band, but at 0.1 years for infants. The last band is open.
+void life_table(std::span<const core::AgeBand> bands, const double* rates, int lanes, double* expectations);
+
+}  // namespace lapwing::posterior
