@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "formula/evaluate.hpp"
+#include "formula/functions.hpp"
 #include "formula/sums.hpp"
 
 namespace lapwing::model {
@@ -24,8 +26,7 @@ Levels levels_as_fitted(const Levels& levels, const Levels& fitted, const std::s
                   *unseen < 0 ? "missing" : excerpt(ordered.labels[*unseen]), listed(fitted.labels)));
 }
 
-Variable variable_as_fitted(const Expression& expression, const Table& all, const Table& fitted) {
-  Variable variable = evaluate_variable(expression, fitted);
+Variable variable_as_fitted(Variable variable, const Expression& expression, const Table& all, const Table& fitted) {
   if (variable.levels) {
     variable.levels =
         levels_as_fitted(factor_of(frozen(expression, fitted), all), *variable.levels, variable.label, all);
@@ -52,8 +53,12 @@ Expression frozen(const Expression& expression, const Table& fitted) {
   Expression result = expression;
   for (Expression& argument : result.arguments) argument = frozen(argument, fitted);
   if (expression.kind != Expression::Kind::call) return result;
-  if (is_one_of(expression.word, {"mean", "sd", "sum", "min", "max", "median"})) {
-    result = literal(numbers_of(expression, fitted)[0]);
+  if (statistic_named(expression.word) != nullptr) {
+    result = literal(single_number(expression, fitted));
+  } else if (expression.word == "quantile" || expression.word == "range") {
+    result = {Expression::Kind::call, "c"};
+    for (const double value : constants_of(expression, fitted)) result.arguments.push_back(literal(value));
+    if (result.arguments.size() == 1) result = Expression(result.arguments[0]);
   } else if (expression.word == "scale") {
     const Expression& inside = *match_arguments(expression, {"x", "center", "scale"}, 1)[0];
     const Spread before = spread_of(numbers_of(inside, fitted));
@@ -71,7 +76,16 @@ SparseMatrix design_as_fitted(const Formula& formula, const Problem& problem, co
     outcomes = {column, levels_as_fitted(levels_of(all[column]), levels_of(fitted[column]), column, all)};
   }
   const auto evaluate = [&](const Expression& expression, const Table& rows) {
-    return variable_as_fitted(expression, rows, fitted);
+    const Variable own = evaluate_variable(expression, fitted);
+    Variable variable = variable_as_fitted(own, expression, rows, fitted);
+    const auto ends_with = [](const auto& whole, const auto& end) {
+      return std::equal(end.rbegin(), end.rend(), whole.rbegin(),
+                        [](double a, double b) { return std::abs(a - b) <= 1e-9 * (1 + std::abs(a)); });
+    };
+    if (own.levels ? ends_with(variable.levels->of_row, own.levels->of_row) : ends_with(variable.numbers, own.numbers))
+      return variable;
+    throw InputError(fmt::format(
+        "the new rows would change `{}` in the fitted ones; give its breaks or levels as numbers", own.label));
   };
   return build_design(formula, all, outcomes, problem.clusters.has_value(), evaluate).matrix;
 }

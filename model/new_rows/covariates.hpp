@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/design.hpp"
 #include "core/problem.hpp"
+#include "model/design.hpp"
 
 namespace lapwing::model {
 

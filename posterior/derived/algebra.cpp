@@ -11,34 +11,6 @@ using core::Index;
 using core::SparseMatrix;
 using core::Vector;
 
-struct Operation {
-  std::string_view name;
-  std::size_t parts;
-  double (*apply)(double, double);
-};
-
-constexpr double as_number(bool truth) { return truth ? 1 : 0; }
-
-constexpr Operation operations[] = {
-    {"+", 2, [](double a, double b) { return a + b; }},
-    {"-", 2, [](double a, double b) { return a - b; }},
-    {"*", 2, [](double a, double b) { return a * b; }},
-    {"/", 2, [](double a, double b) { return a / b; }},
-    {"^", 2, [](double a, double b) { return std::pow(a, b); }},
-    {">", 2, [](double a, double b) { return as_number(a > b); }},
-    {"<", 2, [](double a, double b) { return as_number(a < b); }},
-    {"pmin", 2, [](double a, double b) { return std::min(a, b); }},
-    {"pmax", 2, [](double a, double b) { return std::max(a, b); }},
-    {"exp", 1, [](double a, double) { return std::exp(a); }},
-    {"expm1", 1, [](double a, double) { return std::expm1(a); }},
-    {"log", 1, [](double a, double) { return std::log(a); }},
-    {"log10", 1, [](double a, double) { return std::log10(a); }},
-    {"sqrt", 1, [](double a, double) { return std::sqrt(a); }},
-    {"abs", 1, [](double a, double) { return std::abs(a); }},
-    {"plogis", 1, [](double a, double) { return 1 / (1 + std::exp(-a)); }},
-    {"qlogis", 1, [](double a, double) { return std::log(a / (1 - a)); }},
-};
-
 /// Entries that cancel are left out, so that a group's contrast with itself is a constant.
 SparseMatrix without_zeros(Index rows, Index columns, std::span<const core::Entry> entries) {
   const SparseMatrix whole = SparseMatrix::from_entries(rows, columns, entries);
@@ -88,8 +60,11 @@ SparseMatrix product_of(const SparseMatrix& left, const SparseMatrix& right) {
 }
 
 std::optional<Node> applied(std::string_view function, std::vector<Node> parts) {
-  const Operation* operation = std::ranges::find(operations, function, &Operation::name);
-  if (operation == std::end(operations) || operation->parts != parts.size()) return {};
+  Node node{.kind = Node::Kind::arithmetic};
+  if (parts.size() == 1) node.of_one = formula::elementary_named(function);
+  if (parts.size() == 1 && function == "log") node.of_one = [](double x) { return std::log(x); };
+  if (parts.size() == 2) node.of_two = formula::pairwise_named(function);
+  if (node.of_one == nullptr && node.of_two == nullptr) return {};
   const Node& left = parts.front();
   const Node& right = parts.back();
   const bool adds = function == "+" || function == "-";
@@ -97,14 +72,15 @@ std::optional<Node> applied(std::string_view function, std::vector<Node> parts) 
       (function == "*" && left.is_constant()) || ((function == "*" || function == "/") && right.is_constant());
   const bool are_linear = left.kind == Node::Kind::linear && right.kind == Node::Kind::linear;
   if (!are_linear || !(adds || scales || (left.is_constant() && right.is_constant()))) {
-    return Node{.kind = Node::Kind::arithmetic, .apply = operation->apply, .parts = std::move(parts)};
+    node.parts = std::move(parts);
+    return node;
   }
   Node folded{.map = combined_maps(parts, [&](Index part, Index group) {
-                if (adds) return part == 0 ? 1 : operation->apply(0, 1);
-                return part == 0 ? operation->apply(1, right.constants[group]) : left.constants[group];
+                if (adds) return part == 0 ? 1 : node.apply(0, 1);
+                return part == 0 ? node.apply(1, right.constants[group]) : left.constants[group];
               })};
   for (Index group = 0; group < count(left.constants); ++group) {
-    folded.constants.push_back(operation->apply(left.constants[group], right.constants[group]));
+    folded.constants.push_back(node.apply(left.constants[group], right.constants[group]));
   }
   return folded;
 }

@@ -85,6 +85,8 @@ void add_quantity(const DerivedQuantity& quantity, const Estimates::Quantity& fo
   for (std::size_t k = 0; k < quantity.labels.columns().size(); ++k) by.push_back(table.columns()[k].name());
   Value entry = Value().set("expression", quantity.text).set("by", by).set("ordered", quantity.ordered_columns);
   entry.set("exceed", threshold).set("draws", found.draws).set("mc_error", found.error);
+  entry.set("whole",
+            std::ranges::any_of(found.groups, [](const Estimate& group) { return !group.whole_quantiles.empty(); }));
   result.record.set("derived", Value(result.record["derived"]).set(quantity.name, entry));
   result.summary += derived_lines(quantity, found, table);
   const auto empty =

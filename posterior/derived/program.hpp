@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/ordered_labels.hpp"
+#include "formula/functions.hpp"
 #include "grid/joint/sampler.hpp"
 #include "lapwing/derive.hpp"
 #include "mcmc/parameters.hpp"
@@ -29,9 +30,11 @@ struct Node {
   RowValue row_value = RowValue::fitted;
   bool on_new_rows = false;
   std::vector<core::AgeBand> bands;
-  double (*apply)(double, double) = nullptr;  ///< A function of one part ignores its second argument.
+  formula::Elementary of_one = nullptr;
+  formula::Pairwise of_two = nullptr;
   std::vector<Node> parts;
 
+  double apply(double first, double last) const { return of_one != nullptr ? of_one(first) : of_two(first, last); }
   bool is_constant() const { return kind == Kind::linear && map.entries() == 0; }
 };
 

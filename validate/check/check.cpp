@@ -42,7 +42,8 @@ std::vector<std::string> notes_on_check(const Posterior& posterior, const Hypoth
   }
   if (!hypotheses.unchecked.empty()) {
     notes.push_back(
-        fmt::format("not checked, as the fit gives no distribution: {}", core::listed(hypotheses.unchecked)));
+        fmt::format("not checked, as the fit gives no continuous distribution that its chains can reach: {}",
+                    core::listed(hypotheses.unchecked)));
   }
   return notes;
 }
@@ -89,7 +90,7 @@ Result result_of(const Posterior& posterior, const Hypotheses& hypotheses, Seque
 Check check(const Model& model, const Posterior& posterior, const CheckOptions& options, const Tuning& tuning) {
   posterior::require_fit_of(model, posterior);
   require_sound(options, model.problem());
-  const Hypotheses hypotheses = hypotheses_of(model.problem(), posterior);
+  const Hypotheses hypotheses = hypotheses_of(model, posterior);
   CheckOptions sampling = options;
   // With the seed of a sampled fit, the chains would repeat the very draws that they are to judge.
   if (was_sampled(posterior)) sampling.seed = ~options.seed;

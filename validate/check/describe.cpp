@@ -97,10 +97,12 @@ std::string error_table(const Hypotheses& hypotheses, const InterimAnalysis& int
   for (std::span<const Quantity> rest = hypotheses.quantities; !rest.empty();) {
     const Quantity& first = rest[0];
     const auto alike = first.is_parameter() ? 1 : std::ranges::count(rest, first.kind, &Quantity::kind);
-    const std::string name =
-        first.is_parameter()
-            ? first.name
-            : fmt::format("{} {}", alike, first.kind == Quantity::Kind::fitted ? "fitted values" : "effects");
+    const std::string name = first.is_parameter()
+                                 ? first.name
+                                 : fmt::format("{} {}", alike,
+                                               first.kind == Quantity::Kind::fitted   ? "fitted values"
+                                               : first.kind == Quantity::Kind::effect ? "effects"
+                                                                                      : "derived values");
     if (!first.restates_sd()) rows.push_back(error_row(name, rest.first(alike), hypotheses, interim));
     rest = rest.subspan(alike);
   }

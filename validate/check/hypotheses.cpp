@@ -9,6 +9,7 @@
 #include "core/marginal.hpp"
 #include "core/normal.hpp"
 #include "lapwing/error.hpp"
+#include "posterior/derived/derive.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -72,9 +73,40 @@ void add_effects(const core::Problem& problem, const Posterior& posterior, View 
   }
 }
 
+/// One that was drawn states only its central quantiles. Counts have no exact quantiles, and the chains do not reach
+/// levels that the fit lacks.
+void add_derived(const Model& model, const Posterior& posterior, const std::string& name, View probabilities,
+                 double level, Hypotheses& hypotheses) {
+  const Value& entry = posterior.result().record["derived"][name];
+  posterior::Program program = posterior::compile_derived(model, posterior::derivations_in(posterior.result(), name));
+  if (entry["whole"].flag() || program.problem().latent_size() != model.problem().latent_size()) {
+    hypotheses.unchecked.push_back("derived_" + name);
+    return;
+  }
+  const Index first = count(hypotheses.quantities);
+  const std::vector<Marginal>& marginals = posterior.data().derived.at(name);
+  for (Index row = 0; row < count(marginals); ++row) {
+    const Marginal& marginal = marginals[row];
+    if (!(marginal.quantile(0.025) < marginal.quantile(0.975))) continue;
+    Quantity quantity{fmt::format("derived_{}[{}]", name, row + 1), &marginal, Quantity::Kind::derived, row,
+                      count(hypotheses.all)};
+    for (const double probability : probabilities) {
+      const Hypothesis hypothesis{.nominal = probability, .high = marginal.quantile(probability)};
+      if (hypothesis.is_central() || entry["draws"].number() == 0) hypotheses.all.push_back(hypothesis);
+    }
+    const Interval hpd = marginal.hpd(level);
+    hypotheses.all.push_back({level, hpd.low, hpd.high, true});
+    quantity.end = count(hypotheses.all);
+    for (Index k = quantity.first; k < quantity.end; ++k) hypotheses.all[k].series = hypotheses.series++;
+    hypotheses.quantities.push_back(std::move(quantity));
+  }
+  hypotheses.derived.push_back({std::move(program), first, count(hypotheses.quantities)});
+}
+
 }  // namespace
 
-Hypotheses hypotheses_of(const core::Problem& problem, const Posterior& posterior) {
+Hypotheses hypotheses_of(const Model& model, const Posterior& posterior) {
+  const core::Problem& problem = model.problem();
   const Value& record = posterior.result().record;
   const Vector probabilities = probabilities_to_check(record["summary"]);
   const double level = record["summary"]["level"].number();
@@ -92,6 +124,9 @@ Hypotheses hypotheses_of(const core::Problem& problem, const Posterior& posterio
                  probabilities, level, hypotheses);
   }
   add_effects(problem, posterior, probabilities, level, hypotheses);
+  hypotheses.series = (hypotheses.probabilities + 1) * hypotheses.sampled.size();
+  for (const std::string& name : record["derived"].keys())
+    add_derived(model, posterior, name, probabilities, level, hypotheses);
   if (hypotheses.quantities.empty()) {
     throw InputError("this fit gives no posterior distribution to check; use the method `nested`");
   }

@@ -4,6 +4,7 @@
 
 #include "lapwing/posterior.hpp"
 #include "mcmc/quantities.hpp"
+#include "posterior/derived/program.hpp"
 
 namespace lapwing::validate {
 
@@ -26,14 +27,14 @@ struct Hypothesis {
   bool is_central() const { return !is_hpd && nominal >= 0.025 && nominal <= 0.975; }
 };
 
-/// A parameter, a fitted value or a level of an effect.
+/// A parameter, a fitted value, a level of an effect or a row of a derived table.
 struct Quantity {
-  enum class Kind { parameter, restated_sd, fitted, effect };
+  enum class Kind { parameter, restated_sd, fitted, effect, derived };
 
   std::string name;
   const Marginal* marginal = nullptr;
   Kind kind = Kind::parameter;
-  Index place = 0;  ///< In mcmc::Quantities.
+  Index place = 0;  ///< In mcmc::Quantities; if it is derived, its row.
   Index first = 0;  ///< Its hypotheses run from here up to `end`: quantiles in increasing order, then the HPD interval.
   Index end = 0;
 
@@ -49,9 +50,18 @@ struct Hypotheses {
   std::vector<Quantity> quantities;  ///< The free parameters, the fitted values, and the effects.
   std::vector<Hypothesis> all;
   std::vector<std::string> unchecked;  ///< Quantities to which the fit gives no distribution.
+
+  /// A derived table. Its hypotheses are scored by counting, in series that follow all the others.
+  struct Derived {
+    posterior::Program program;
+    Index first = 0;  ///< Its rows are `quantities` from here up to `end`.
+    Index end = 0;
+  };
+  std::vector<Derived> derived;
+  Index series = 0;  ///< How many there are.
 };
 
 /// Throws InputError if the posterior is not that of the problem.
-Hypotheses hypotheses_of(const core::Problem& problem, const Posterior& posterior);
+Hypotheses hypotheses_of(const Model& model, const Posterior& posterior);
 
 }  // namespace lapwing::validate

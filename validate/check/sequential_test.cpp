@@ -22,6 +22,7 @@ class ScoredChains {
  public:
   ScoredChains(const Hypotheses& hypotheses, const FitOptions& options, const Tuning& tuning)
       : tuning_(tuning),
+        hypotheses_(hypotheses),
         sampled_(hypotheses.sampled),
         draws_(sampled_.problem(), options.mcmc.chains, tuning.kept_per_chain, options.mcmc.keep_field),
         chains_(sampled_.problem(), options, tuning.sampler),
@@ -29,12 +30,14 @@ class ScoredChains {
         thresholds_(static_cast<std::size_t>(hypotheses.probabilities) * sampled_.size()),
         intervals_(sampled_.size()),
         values_(chains_.size(), Vector(sampled_.size())),
-        means_(count(thresholds_) + sampled_.size(), chains_.size()),
+        means_(hypotheses.series, chains_.size()),
         pointwise_(groups_per_chain * values_.size(), mcmc::PointwiseSums(sampled_.problem(), tuning.sampler)) {
     for (const Hypothesis& each : hypotheses.all) {
+      if (each.series >= thresholds_.size() + intervals_.size()) continue;
       if (each.is_hpd) intervals_[each.series - count(thresholds_)] = {each.low, each.high};
       if (!each.is_hpd) thresholds_[each.series] = each.high;
     }
+    for (Index chain = 0; chain < chains_.size(); ++chain) randoms_.emplace_back(~options.seed, chain);
     chains_.expose(sampled_);
     const auto pilot = static_cast<Index>(std::ceil(tuning.pilot_draws / chains_.size()));
     const auto learn = [&](Index chain, const mcmc::State& state) {
@@ -84,16 +87,33 @@ class ScoredChains {
       squares[at] = sums[at] +=
           static_cast<double>((intervals_[q].low <= values[q]) & (values[q] <= intervals_[q].high));
     }
+    for (const Hypotheses::Derived& derived : hypotheses_.derived) count_derived(derived, chain, state);
+  }
+
+  void count_derived(const Hypotheses::Derived& derived, Index chain, const mcmc::State& state) {
+    posterior::Evaluator evaluator(derived.program);
+    evaluator.set(state, randoms_[chain]);
+    const Vector values = evaluator.values(derived.program.quantities[0].root);
+    for (Index q = derived.first; q < derived.end; ++q) {
+      const Quantity& quantity = hypotheses_.quantities[q];
+      for (Index k = quantity.first; k < quantity.end; ++k) {
+        const Hypothesis& each = hypotheses_.all[k];
+        const bool inside = each.low < values[quantity.place] && values[quantity.place] <= each.high;
+        means_.squares(chain)[each.series] = means_.sums(chain)[each.series] += inside ? 1 : 0;
+      }
+    }
   }
 
   const Tuning& tuning_;
+  const Hypotheses& hypotheses_;
   const mcmc::Quantities& sampled_;
   mcmc::Draws draws_;
   mcmc::Chains chains_;
   mcmc::Scorer scorer_;
   Vector thresholds_;
   std::vector<Interval> intervals_;
-  std::vector<Vector> values_;  // of each chain
+  std::vector<Vector> values_;         // of each chain
+  std::vector<core::Random> randoms_;  // likewise
   BatchMeans means_;
   std::vector<mcmc::PointwiseSums> pointwise_;
   std::int64_t length_ = 0;

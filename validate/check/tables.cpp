@@ -31,7 +31,8 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
                            core::text_column("status")};
   const auto finite = [](double x) { return std::isfinite(x) ? x : core::not_a_number; };
   for (const Quantity& quantity : hypotheses.quantities) {
-    const core::MarginalLink link = hypotheses.sampled.link(quantity.place);
+    const core::MarginalLink link =
+        quantity.kind == Quantity::Kind::derived ? core::MarginalLink{} : hypotheses.sampled.link(quantity.place);
     for (Index k = quantity.first; k < quantity.end; ++k) {
       const Hypothesis& hypothesis = hypotheses.all[k];
       const TestResult& result = interim.results[k];
