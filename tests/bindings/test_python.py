@@ -233,3 +233,15 @@ def test_morans_i_is_its_formula() -> None:
     expected = len(values) / matrix.sum() * (centred @ matrix @ centred) / (centred @ centred)
     assert lapwing.moran(DATA, "nonwhite", WEIGHTS).record["statistic"] == pytest.approx(expected)
     assert lapwing.fit("deaths ~ offset(log(expected))", AREAS).moran().record["p_value"] < 0.01
+
+
+def test_a_finished_fit_derives_and_merges() -> None:
+    fit = lapwing.fit("deaths ~ offset(log(expected)) + iid(id)", DATA)
+    halves = DATA[["id"]].assign(half=np.arange(len(DATA)) % 2)
+    longer = pickle.loads(pickle.dumps(fit.with_derived("all = total() by half", lookup=halves)))
+    assert list(longer["derived_all"]["mean"]) == pytest.approx(list(fit.fitted["count"].groupby(halves["half"]).sum()), 3e-3)
+    assert list(longer.with_hot_spots("all")["hot_spots"]["in_joint_set"]) == [1, 1]
+    merged = lapwing.merge([longer, longer], [1, 3])
+    assert list(merged["derived_all"]["q0.975"]) == pytest.approx(list(longer["derived_all"]["q0.975"]), 1e-3)
+    with pytest.raises(lapwing.InputError, match="`iid` varies"):
+        fit.derive("wrong = iid")

@@ -26,9 +26,10 @@ Besides those below, a fit has \code{print}, \code{summary}, \code{nobs}, \code{
   \item{parm}{names or positions of parameters; by default the coefficients and hyperparameters.}
   \item{level}{the mass of each interval.}
   \item{type}{see Details.}
-  \item{newdata}{a data frame of rows to predict. Any responses in it are ignored.}
+  \item{newdata}{a data frame of rows to predict. They may have new groups and times. Those with a response are scored.}
   \item{column}{the column of \code{x$fitted} to map.}
-  \item{...}{for \code{plot}, graphical parameters, and \code{parm}.}
+  \item{...}{for \code{plot}, graphical parameters, and \code{parm}; for \code{predict}, \code{mc_draws}, \code{seed}
+    and \code{threads}.}
 }
 \details{
 \code{coef} gives posterior means, and \code{confint} equal-tailed or shortest credible intervals.
@@ -36,9 +37,8 @@ Besides those below, a fit has \code{print}, \code{summary}, \code{nobs}, \code{
 \code{"response"} is the posterior mean of the response's mean, with its offset and trials. \code{"rate"} is that of the
 relative risk, probability or mean without them. \code{"table"} gives every summary, intervals included.
 
-\code{predict} fits again with the new rows added and their responses empty. Those rows count towards \code{scale()},
-the knots of \code{ns()} and the default priors of coefficients; give \code{knots} and \code{Boundary.knots} to hold a
-spline fixed.
+\code{predict} keeps the knots, scaling and priors of the fit. After a method other than \code{"nested"} or
+\code{"mcmc"} it fits again, with the new rows added and their responses empty.
 
 \code{logLik} with type \code{"conditional"} is the log likelihood at the posterior means, with DIC's effective number
 of parameters, so that \code{AIC} gives DIC. \code{"marginal"} is the log marginal likelihood. The default is the first

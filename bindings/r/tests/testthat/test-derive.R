@@ -1,0 +1,13 @@
+test_that("a finished fit gives derived quantities, hot spots and mixtures", {
+  fit <- lapwing(breaks ~ 0 + tension, warpbreaks, prior = "coefficients ~ flat", exceed = 25)
+  sums <- as.vector(tapply(warpbreaks$breaks, warpbreaks$tension, sum))
+  sides <- data.frame(tension = c("L", "M", "H"), side = c("low", "high", "high"))
+  found <- lapwing_derive(fit, "all = total() by side", lookup = sides)
+  expect_equal(found$q0.975, qgamma(0.975, c(sums[2] + sums[3], sums[1])), tolerance = 0.005)
+  standard <- list(mine = data.frame(tension = sides$tension, size = 1:3))
+  found <- lapwing_derive(fit, "weighted = standardised(tension, mine)", standards = standard)
+  expect_equal(found$mean, sum(sums / 18 * 1:3) / 6, tolerance = 0.002)
+  expect_equal(lapwing_with_hot_spots(fit)$hot_spots$in_joint_set, as.numeric(warpbreaks$tension == "L"))
+  other <- lapwing(breaks ~ 1, warpbreaks)
+  expect_equal(lapwing_merge(list(fit, other), c(3, 1))$fitted$mean, 0.75 * fit$fitted$mean + 0.25 * other$fitted$mean)
+})

@@ -1,0 +1,37 @@
+#include <catch2/catch.hpp>
+
+#include "core/normal.hpp"
+#include "posterior/derived/estimate.hpp"
+#include "support/example.hpp"
+
+using namespace lapwing;
+using namespace lapwing::testing;
+
+TEST_CASE("a linear quantity that is too dear to solve for is drawn, and states its error") {
+  const Model model = lattice_model();
+  const Posterior posterior = fit(model);
+  const posterior::Program program = posterior::compile_derived(model, {{"risk = exp(intercept + leroux) by id"}});
+  const auto solved = posterior::estimate(program, posterior, {.thresholds = {1}}).quantities[0];
+  const auto drawn = posterior::estimate(program, posterior, {.thresholds = {1}, .seconds_for_solves = 0}).quantities[0];
+  CHECK(solved.error == 0);
+  CHECK(drawn.error == Approx(0.0267).margin(1e-4));
+  for (std::size_t area = 0; area < solved.groups.size(); ++area) {
+    for (const double probability : {0.025, 0.5, 0.975}) {
+      const double mass = solved.groups[area].marginal.cdf(drawn.groups[area].marginal.quantile(probability));
+      CHECK(core::probit(mass) == Approx(core::probit(probability)).margin(4 * drawn.error));
+    }
+  }
+}
+
+TEST_CASE("a tally keeps the quantiles of a skewed value, however poor its pilot") {
+  constexpr int draws = 20000;
+  for (const double spread : {0.1, 1.0, 5.0}) {
+    posterior::Tally tally({1 - spread, 1, 1 + spread}, 2, 1);
+    for (int k = 0; k < draws; ++k) tally.add(k % 2, std::exp(core::probit((k + 0.5) / draws)));
+    const posterior::Estimate found = tally.estimate({}, true);
+    CHECK(found.p_exceed == 0.5);
+    for (const double probability : {0.025, 0.5, 0.975}) {
+      CHECK(std::log(found.marginal.quantile(probability)) == Approx(core::probit(probability)).margin(0.02));
+    }
+  }
+}
