@@ -1,6 +1,7 @@
 #include "grid/joint/linear.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/mixing.hpp"
@@ -49,6 +50,8 @@ class ShapeReader {
     }
     system_.solve(field_);
     if (skewed_sites_ > 0) core::multiply(problem_.design, field_, covariances_, static_cast<int>(lanes_));
+    Lanes own_pairs{};
+    bool has_pairs = false;
     for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
       double mean = 0;
       double variance = 0;
@@ -58,17 +61,47 @@ class ShapeReader {
       });
       const double sd = std::sqrt(std::max(variance, 0.0));
       const laplace::Tilted& tilted = batch_[lane].tilted;
-      laplace::CumulantSums sums;
+      laplace::CumulantSums& sums = sums_[lane] = {};
+      double reach = 0;
       const double scale = sd > 0 ? 1 / sd : 0;
       for (Index i = 0; i < skewed_sites_; ++i) {
         const std::size_t at = i * lanes_ + lane;
-        sums.add(covariances_[at] * inverse_sds_[at] * scale, tilted.skewness[i], tilted.kurtosis[i]);
+        const double correlation = covariances_[at] * inverse_sds_[at] * scale;
+        const double push = correlation * correlation * tilted.skewness[i];
+        sums.add(correlation, tilted.skewness[i], tilted.kurtosis[i]);
+        own_pairs[lane] += push * push;
+        reach += std::abs(push * correlation);
+        covariances_[at] = push * inverse_sds_[at];
       }
-      shapes[lane] = laplace::skewed({mean, sd}, sums);
+      shapes[lane] = {mean, sd};
+      has_pairs = has_pairs || reach > 0.035;  // Below this, pairs move no quantile by 0.002 sd.
+    }
+    const Lanes pairs = has_pairs ? pushes_against_each_other() : Lanes{};
+    for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+      laplace::CumulantSums& sums = sums_[lane];
+      const double implied = core::square(sums.third) - sums.squared_thirds;
+      const double found = has_pairs ? pairs[lane] - own_pairs[lane] : implied;
+      const double coupling = implied > 0 ? std::clamp(found / implied, 0.0, 1.0) : 0;
+      sums.fourth += 3 * (found - coupling * implied);
+      shapes[lane] = laplace::skewed(shapes[lane], sums, coupling);
     }
   }
 
  private:
+  using Lanes = std::array<double, core::wide>;
+
+  /// With c the function's correlations with the sites, u = c²γ and C the sites' own correlations, pairs of sites add
+  /// 3 uᵀCu to its kurtosis. This is that form, from u / sd in `covariances_`.
+  Lanes pushes_against_each_other() {
+    std::fill(covariances_.begin() + static_cast<std::ptrdiff_t>(skewed_sites_ * lanes_), covariances_.end(), 0);
+    core::multiply_transposed(problem_.design, covariances_, field_, static_cast<int>(lanes_));
+    Vector solved = field_;
+    system_.solve(solved);
+    Lanes forms{};
+    for (std::size_t j = 0; j < field_.size(); ++j) forms[j % lanes_] += field_[j] * solved[j];
+    return forms;
+  }
+
   template <class Visit>
   void each_weight(Index function, std::size_t lane, const Visit& visit) const {
     for (Index e = map_.start[function]; e < map_.start[function + 1]; ++e) {
@@ -91,6 +124,7 @@ class ShapeReader {
   std::size_t lanes_;
   Index skewed_sites_;
   std::vector<core::SparseMatrix> carries_;
+  std::array<laplace::CumulantSums, core::wide> sums_;
   Vector field_, covariances_, inverse_sds_;
 };
 
@@ -127,7 +161,7 @@ std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table
   std::vector<WeightedPoint> points = points_in(grid, problem, 1e-5);
   Evidence evidence(problem, Correction::ep, threads, count(points) / 3);
   const Index size = functions.map.rows();
-  const double each = 1e-9 * (evidence.plan().analysis().slots() + 4.0 * problem.sites() + 2000);
+  const double each = 2e-9 * (evidence.plan().analysis().slots() + 4.0 * problem.sites() + 2000);
   if (each * size * count(points) > most_seconds) return {};
 
   revive(points, evidence, monitor);
