@@ -1,6 +1,8 @@
 #include "cli/deriving.hpp"
 
 #include <fmt/core.h>
+#include <algorithm>
+#include "lapwing/error.hpp"
 
 namespace lapwing::cli {
 
@@ -34,6 +36,11 @@ Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOpti
   if (const auto file = arguments.text("--predict")) check_new_rows(model, new_rows_.emplace(read_table(*file)));
   if (arguments.has("--hot-spots") || arguments.has("--hot-spots-of")) {
     hot_spots_ = settings(arguments, HotSpotOptions{.monte_carlo = derive_.monte_carlo});
+    const std::string& of = hot_spots_->of;
+    const auto names_it = [&](const std::string& text) { return split_list(text, '=').front() == of; };
+    if (!of.empty() && std::ranges::none_of(derive_.quantities, names_it)) {
+      throw InputError(fmt::format("`--hot-spots-of` names `{}`, which no `--derive` defines", of));
+    }
   } else {
     arguments.forbid(shown<HotSpotOptions>(), "without `--hot-spots`");
   }

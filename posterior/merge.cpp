@@ -70,7 +70,35 @@ void require_alike(Fits fits) {
   }
 }
 
-/// Maximises Σ log Σ w p(y | the other responses) by EM (Yao, Vehtari, Simpson and Gelman 2018).
+/// The weights that maximise Σ log Σ w p over the rows, by steps of EM that lengthen for as long as they gain.
+Vector best_mixture(const std::vector<Vector>& densities) {
+  const Index size = count(densities[0]);
+  Vector weights(size, 1.0 / size);
+  Vector trial = weights;
+  Vector slopes;
+  double best = -core::infinity;
+  for (double power = 1;;) {
+    double score = 0;
+    Vector found(size);
+    for (const Vector& row : densities) {
+      const double mixed = std::inner_product(row.begin(), row.end(), trial.begin(), 0.0);
+      score += std::log(mixed);
+      for (Index k = 0; k < size; ++k) found[k] += row[k] / mixed / count(densities);
+    }
+    const bool gains = score > best;
+    if (!gains && power == 1) return weights;
+    if (gains) std::tie(best, weights, slopes) = std::tuple(score, trial, found);
+    power = gains ? 2 * power : 1;
+    // The score is concave, so its largest slope bounds what is left to gain.
+    const double steepest = std::ranges::max(slopes);
+    if ((steepest - 1) * count(densities) < 1e-4) return weights;
+    for (Index k = 0; k < size; ++k) trial[k] = std::max(weights[k] * std::pow(slopes[k] / steepest, power), 1e-12);
+    const double total = std::accumulate(trial.begin(), trial.end(), 0.0);
+    for (double& weight : trial) weight /= total;
+  }
+}
+
+/// Those under which the fits best predict each response from the others (Yao, Vehtari, Simpson and Gelman 2018).
 Vector stacking_weights(Fits fits) {
   const Table& first = fits[0].result().table("fitted");
   if (!all_have(fits, first["observed"]))
@@ -89,18 +117,7 @@ Vector stacking_weights(Fits fits) {
     densities.push_back(std::move(logs));
   }
   if (densities.empty()) throw InputError("stacking needs `log_cpo`, which these fits lack; use the method `nested`");
-  Vector weights(fits.size(), 1.0 / count(fits));
-  // The objective is concave, so its largest gradient bounds what is left to gain.
-  for (double gain = 1; gain > 1e-5;) {
-    Vector slopes(fits.size());
-    for (const Vector& row : densities) {
-      const double mixed = std::inner_product(row.begin(), row.end(), weights.begin(), 0.0);
-      for (Index k = 0; k < count(fits); ++k) slopes[k] += row[k] / mixed / count(densities);
-    }
-    for (Index k = 0; k < count(fits); ++k) weights[k] *= slopes[k];
-    gain = (std::ranges::max(slopes) - 1) * std::min(count(densities), 100);
-  }
-  return weights;
+  return best_mixture(densities);
 }
 
 Vector merging_weights(Fits fits, const MergeOptions& options) {

@@ -31,7 +31,7 @@ bool is_aggregate(const Expression& call) {
 bool is_change(const Expression& call, const Expression& argument) {
   const bool averages = is_aggregate(call) && !core::is_one_of(call.word, {"total", "predicted", "observed"});
   return !argument.keyword.empty() && !(averages && argument.keyword == "weight") &&
- !(call.word == "life_expectancy" && argument.keyword == "from");
+         !(call.word == "life_expectancy" && argument.keyword == "from");
 }
 
 Table Scenarios::changed(const Expression& call) const {

@@ -29,7 +29,8 @@ FitOptions sampling_like(const Value& method, const MonteCarloOptions& options) 
 bool is_sampled(const Posterior& posterior, std::string_view what) {
   const std::string& method = posterior.result().record["method"]["name"].text();
   if (method == name_of(Method::mcmc)) return true;
-  if (method == name_of(Method::nested)) return posterior.result().record["diagnostics"]["mended_by"].text() == "exact draws";
+  if (method == name_of(Method::nested))
+    return posterior.result().record["diagnostics"]["mended_by"].text() == "exact draws";
   throw InputError(
       fmt::format("{} need a fit by the method `nested` or `mcmc`, and this one is by `{}`", what, method));
 }

@@ -12,7 +12,8 @@ TEST_CASE("a linear quantity that is too dear to solve for is drawn, and states 
   const Posterior posterior = fit(model);
   const posterior::Program program = posterior::compile_derived(model, {{"risk = exp(intercept + leroux) by id"}});
   const auto solved = posterior::estimate(program, posterior, {.thresholds = {1}}).quantities[0];
-  const auto drawn = posterior::estimate(program, posterior, {.thresholds = {1}, .seconds_for_solves = 0}).quantities[0];
+  const auto drawn =
+      posterior::estimate(program, posterior, {.thresholds = {1}, .seconds_for_solves = 0}).quantities[0];
   CHECK(solved.error == 0);
   CHECK(drawn.error == Approx(0.0267).margin(1e-4));
   for (std::size_t area = 0; area < solved.groups.size(); ++area) {
