@@ -21,9 +21,9 @@ def test_fit_writes_what_is_promised(tmp_path: Path) -> None:
     assert re.search(r"Priors\n.*intercept +flat\n.*nonwhite +normal.*\n.*bym2.sd +pc\(1, 0.01\)", done.stdout)
     result = Fit(tmp_path)
     assert list(result.parameters) == "intercept nonwhite bym2.sd bym2.variance bym2.precision bym2.phi".split()
-    assert list(result.parameters["nonwhite"]) == ["name", *SUMMARY]
+    assert list(result.parameters["nonwhite"]) == ["name", *SUMMARY, "p_positive"]
     assert list(result.fitted[0])[:13] == ["row", "id", *SUMMARY, "p_exceed", "count", "residual"]
-    assert list(result.effects["bym2.iid", "37001"]) == ["term", "level", *SUMMARY]
+    assert list(result.effects["bym2.iid", "37001"]) == ["term", "level", *SUMMARY, "p_positive"]
     assert len(result.effects) == 300
     assert result.parameters["bym2.precision"]["mean"] == ""
     assert sum(result.column("count")) == pytest.approx(667, rel=0.002)  # A flat intercept preserves the total.

@@ -212,3 +212,13 @@ def test_national_life_expectancy_is_the_published_one(tmp_path: Path) -> None:
     found = derived(tmp_path / "out", ["deaths ~ factor(age) * sex + offset(log(population))", "--data",
                                        ENGLAND / "data.csv", "--mc-draws", 500], "life = life_expectancy(age) by sex")
     assert list(found["life"]["mean"]) == pytest.approx([83.27, 79.56], abs=0.01)
+
+
+def test_the_excess_of_the_example_covers_its_true_value(tmp_path: Path) -> None:
+    season = "cos(2 * pi * week / 52) + sin(2 * pi * week / 52)"
+    found = derived(tmp_path / "out", [f"baseline ~ region + year + {season} + offset(log(population))", "--family",
+                                       "negbin", "--data", AGES.with_name("weeks.csv"), "--mc-draws", 1000],
+                    "excess = (observed(deaths) - predicted())[year=2020]", "unknown = observed() by year")
+    assert 6000 < found["excess"]["q0.025"][0] < 8057 < found["excess"]["q0.975"][0] < 10000
+    assert list(found["unknown"]["mean"].isna()) == [False] * 4 + [True]
+    assert "`unknown` is empty in 1 of its 5 rows" in (tmp_path / "out" / "fit.json").read_text()
