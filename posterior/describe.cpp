@@ -28,7 +28,9 @@ std::string heading_of(const Value& record) {
 }
 
 std::string parameter_lines(const Result& result, std::span<const std::size_t> left_out) {
-  const Table& table = result.table("parameters");
+  std::vector<Column> shown = result.table("parameters").columns();
+  std::erase_if(shown, [](const Column& column) { return column.name() == "p_positive"; });
+  const Table table(shown);
   std::vector<std::vector<std::string>> rows(1);
   for (const Column& column : table.columns()) rows[0].push_back(column.name() == "name" ? "" : column.name());
   for (std::size_t row = 0; row < table.rows(); ++row) {
@@ -46,7 +48,7 @@ std::string parameter_lines(const Result& result, std::span<const std::size_t> l
 // The intercept's is a baseline, and no ratio.
 std::string ratio_lines(const Result& result) {
   const Table* table = result.find("ratios");
-  std::vector<std::vector<std::string>> rows = {{"", "mean", "hpd_low", "hpd_high"}};
+  std::vector<std::vector<std::string>> rows = {{"", "mean", "hpd_low", "hpd_high", "p_exceed"}};
   for (std::size_t row = 0; table != nullptr && row < result.record["model"]["coefficients"].items().size(); ++row) {
     const std::string name = (*table)["name"].text(row);
     if (name == "intercept" || name.starts_with("intercept[")) continue;

@@ -240,7 +240,7 @@ def test_a_finished_fit_derives_and_merges() -> None:
     fit = lapwing.fit("deaths ~ offset(log(expected)) + iid(id)", DATA)
     halves = DATA[["id"]].assign(half=np.arange(len(DATA)) % 2)
     longer = pickle.loads(pickle.dumps(fit.with_derived("all = total() by half", lookup=halves)))
-    assert list(longer["derived_all"]["mean"]) == pytest.approx(list(fit.fitted["count"].groupby(halves["half"]).sum()), 3e-3)
+    assert_allclose(longer["derived_all"]["mean"], fit.fitted["count"].groupby(halves["half"]).sum(), rtol=3e-3)
     assert list(longer.with_hot_spots("all")["hot_spots"]["in_joint_set"]) == [1, 1]
     merged = lapwing.merge([longer, longer], [1, 3])
     assert list(merged["derived_all"]["q0.975"]) == pytest.approx(list(longer["derived_all"]["q0.975"]), 1e-3)

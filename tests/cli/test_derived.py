@@ -140,7 +140,8 @@ def test_bands_are_merged_and_standards_can_be_given(tmp_path: Path, cells: pd.D
     assert found["a"]["mean"][0] == pytest.approx(0.3 * rate(0, 1, 2) + 0.2 * rate(3) + 0.5 * rate(4, 5), 3e-3)
     assert found["b"]["mean"][0] == pytest.approx((0.25 * 175 + 0.75 * 268) / 66200, 3e-3)
     rest = np.array([rate(k) for k in range(2, 6)])
-    assert found["who"]["mean"][0] == pytest.approx((8.86 * rate(0, 1) + rest @ [56.67, 26.27, 7.6, 0.635]) / 100.035, 3e-3)
+    assert found["who"]["mean"][0] == pytest.approx(
+        (8.86 * rate(0, 1) + rest @ [56.67, 26.27, 7.6, 0.635]) / 100.035, 3e-3)
     assert found["us"]["mean"][0] == pytest.approx(
         (13818 * rate(0) + 55317 * rate(1) + rest @ [500547, 303932, 110878, 15508]) / 1e6, 3e-3)
     assert "pooled as `0-4`" in " ".join(json.loads((tmp_path / "out" / "fit.json").read_text())["notes"])

@@ -101,7 +101,8 @@ def test_scores_match_those_of_a_normal(tmp_path: Path) -> None:
     ({"x": np.nan}, "new.csv, row 1: `x` has no finite value"),
     ({"year": 2011.5}, "fraction of a step"),
 ])
-def test_a_row_out_of_reach_is_refused(tmp_path: Path, panel: pd.DataFrame, change: dict[str, object], cause: str) -> None:
+def test_a_row_out_of_reach_is_refused(tmp_path: Path, panel: pd.DataFrame, change: dict[str, object],
+                                       cause: str) -> None:
     panel.to_csv(tmp_path / "old.csv", index=False)
     panel[:1].assign(**change).to_csv(tmp_path / "new.csv", index=False)
     assert cause in refusal("fit", "y ~ x + icar(id) + ar1(year)", "--data", tmp_path / "old.csv", "--graph",
@@ -140,7 +141,8 @@ def test_a_merged_fit_is_the_mixture(tmp_path: Path) -> None:
 
 def test_stacking_weights_maximise_the_leave_one_out_score(tmp_path: Path) -> None:
     formulas = ["deaths ~ nonwhite + offset(log(expected))", "deaths ~ offset(log(expected)) + icar(id)"]
-    densities = [np.exp(fit(tmp_path / str(k), text, *SIDS_FIT[1:]).column("log_cpo")) for k, text in enumerate(formulas)]
+    densities = [np.exp(fit(tmp_path / str(k), text, *SIDS_FIT[1:]).column("log_cpo"))
+                 for k, text in enumerate(formulas)]
     lapwing("merge", tmp_path / "0", tmp_path / "1", "--stacking", "--out", tmp_path / "out")
     best = max(np.linspace(0, 1, 1001), key=lambda w: np.log(w * densities[0] + (1 - w) * densities[1]).sum())
     record = json.loads((tmp_path / "out" / "fit.json").read_text())

@@ -8,10 +8,10 @@ MAP = ["--map", SIDS / "areas.geojson", "--mc-draws", 200, "--quiet"]
 
 
 def test_a_map_for_each_stratum_and_rates_per_so_many(tmp_path: Path, browser: Browser) -> None:
-    lapwing("fit", "deaths ~ age + sex + offset(log(population)) + icar(id)", *MAP, "--per", 1000, "--out", tmp_path / "a",
-            "--data", ROOT / "examples" / "mortality" / "ages.csv", "--derive", "life = life_expectancy(age) by id, sex",
-            "--derive", "rate = average() by age, sex", "--derive", "all = total()",
-            "--derive", "crude = average() by id", "--hot-spots-of", "crude")
+    lapwing("fit", "deaths ~ age + sex + offset(log(population)) + icar(id)", *MAP, "--per", 1000,
+            "--data", ROOT / "examples" / "mortality" / "ages.csv", "--out", tmp_path / "a",
+            "--derive", "life = life_expectancy(age) by id, sex", "--derive", "rate = average() by age, sex",
+            "--derive", "all = total()", "--derive", "crude = average() by id", "--hot-spots-of", "crude")
     browser.open(tmp_path / "a")
     assert "rate per 1,000" in browser.texts("h1")[0].lower()
     assert {"life in order", "rate by age", "Hot spots"} <= set(browser.texts("figure h3"))
