@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include <map>
 #include "core/parallel.hpp"
 #include "core/special.hpp"
 #include "mcmc/block/block.hpp"
@@ -58,18 +59,31 @@ Grouping pilot_mode(BlockKernel& kernel, const core::Problem& problem, const Ada
   const core::Clusters& clusters = problem.clusters.value();
   const GroupingJumps jumps(problem, adaptation.coordinates, {});
   const int draws = adaptation.tuning.grouping_draws;
-  Grouping mode{.log_mass = 0, .shares = Vector(clusters.areas.size() * clusters.groups)};
-  WeightedSample sample{.weights = Vector(draws, 1)};
+  // The same groups may pass from one set of labels to another, which no one proposal could follow.
+  std::map<std::vector<bool>, std::vector<std::pair<double, State>>> by_labels_in_use;
   for (int draw = -draws / 2; draw < draws; ++draw) {
     core::checkpoint(monitor, "adaptation", 0, 0);
     kernel.step(draw < 0);
     if (draw < 0) continue;
     const State& state = kernel.chains()[0].state;
+    std::vector<bool> in_use(clusters.groups);
+    for (const Index label : state.labels) in_use[label] = true;
+    by_labels_in_use[in_use].emplace_back(kernel.log_density(0),
+                                          State{.theta = state.theta, .levels = state.levels, .labels = state.labels});
+  }
+  const auto& kept =
+      std::max_element(by_labels_in_use.begin(), by_labels_in_use.end(), [](const auto& a, const auto& b) {
+        return a.second.size() < b.second.size();
+      })->second;
+  const double weight = 1.0 / count(kept);
+  Grouping mode{.log_mass = 0, .shares = Vector(clusters.areas.size() * clusters.groups)};
+  WeightedSample sample{.weights = Vector(kept.size(), 1)};
+  for (const auto& [log_density, state] : kept) {
     const Vector log_prior = log_prior_of_labels(clusters, state.theta[clusters.delta]);
-    mode.log_mass += kernel.log_density(0) / draws;
+    mode.log_mass += weight * log_density;
     for (Index area = 0; area < count(state.labels); ++area) {
-      mode.log_mass += log_prior[state.labels[area]] / draws;
-      mode.shares[area * clusters.groups + state.labels[area]] += 1.0 / draws;
+      mode.log_mass += weight * log_prior[state.labels[area]];
+      mode.shares[area * clusters.groups + state.labels[area]] += weight;
     }
     sample.points.push_back(jumps.continuous(adaptation.coordinates.at(state.theta), state));
   }
@@ -116,8 +130,8 @@ void split_into_groups(const core::Problem& problem, double level, Index used, C
   for (int sweep = 0; sweep < 5; ++sweep) conditionals.update(chain);
 }
 
-std::vector<Grouping> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
-                                          const FitOptions& options) {
+std::vector<Grouping> find_groupings(const core::Problem& problem, const Adaptation& adaptation,
+                                     const FitOptions& options) {
   const core::Clusters& clusters = problem.clusters.value();
   const Index candidates = std::min(clusters.groups, adaptation.tuning.most_groupings);
   const BlockSchedule schedule{
@@ -135,7 +149,7 @@ std::vector<Grouping> promising_groupings(const core::Problem& problem, const Ad
                    [](const Grouping& a, const Grouping& b) { return a.log_mass > b.log_mass; });
   const Tuning& tuning = adaptation.tuning;
   const double least = modes[0].log_mass - tuning.mass_margin - tuning.mass_margin_per_area * count(clusters.areas);
-  std::erase_if(modes, [&](const Grouping& mode) { return mode.log_mass < least; });
+  for (Grouping& mode : modes) mode.is_promising = mode.log_mass >= least;
   return modes;
 }
 

@@ -11,8 +11,8 @@ namespace lapwing::mcmc {
 /// k-means, and the field keeps only what they leave.
 void split_into_groups(const core::Problem& problem, double level, Index used, Chain& chain);
 
-/// The modes that may hold the posterior's mass, by a pilot chain from each number of groups; the best comes first.
-std::vector<Grouping> promising_groupings(const core::Problem& problem, const Adaptation& adaptation,
-                                          const FitOptions& options);
+/// The modes, by a pilot chain from each number of groups; the best comes first.
+std::vector<Grouping> find_groupings(const core::Problem& problem, const Adaptation& adaptation,
+                                     const FitOptions& options);
 
 }  // namespace lapwing::mcmc

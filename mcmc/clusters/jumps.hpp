@@ -11,8 +11,9 @@ namespace lapwing::mcmc {
 struct Grouping {
   Index used = 0;  ///< The number of groups that the pilot started with.
   double log_mass = -infinity;
-  Mixture continuous;  ///< For GroupingJumps::continuous().
-  Vector shares;       ///< Of each label, by area and group.
+  bool is_promising = true;  ///< Whether it may hold enough of the mass for a chain to start in it.
+  Mixture continuous;        ///< For GroupingJumps::continuous().
+  Vector shares;             ///< Of each label, by area and group.
 };
 
 /// An independence proposal for the hyperparameters, levels and labels together, from a mixture of the modes. The field

@@ -336,7 +336,7 @@ Adaptation adapt(const core::Problem& problem, const FitOptions& options, const 
     sampler.find_other_modes();
     sampler.refine();
   }
-  if (problem.clusters) found.groupings = promising_groupings(problem, found, options);
+  if (problem.clusters) found.groupings = find_groupings(problem, found, options);
   return found;
 }
 

@@ -26,7 +26,7 @@ struct Adaptation {
   SiteInterpolant sites;
   /// The prior mean of x, except that a coefficient with a flat prior is at its posterior mean.
   Vector origin;
-  /// With clusters, the modes that chains start in, in turn, and jump between (groupings.hpp).
+  /// With clusters, the modes that chains jump between, the best first (groupings.hpp).
   std::vector<Grouping> groupings;
 
   int lanes() const { return tuning.lanes > 0 ? tuning.lanes : plan.analysis().best_lanes(); }

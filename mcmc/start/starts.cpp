@@ -84,7 +84,10 @@ void condition_on_coefficients(const Starts& starts, Index number, core::System&
 void add_clusters(const Starts& starts, Index number, Chain& chain) {
   const std::vector<Grouping>& advised = starts.adaptation.groupings;
   split_into_groups(starts.problem, starts.adaptation.level,
-                    starts.groups > 0 ? starts.groups : advised[number % count(advised)].used, chain);
+                    starts.groups > 0
+                        ? starts.groups
+                        : advised[number % std::ranges::count(advised, true, &Grouping::is_promising)].used,
+                    chain);
   State& state = chain.state;
   for (const auto& [parameter, values] : starts.given) {
     if (parameter.kind == Kind::level) state.levels[parameter.index] = values[number];

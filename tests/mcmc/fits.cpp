@@ -237,6 +237,23 @@ TEST_CASE("localised finds a sharp step, and makes none of a smooth slope") {
   CHECK(groups_in_use([](int column) { return std::exp(0.2 * column); }) == 1);
 }
 
+TEST_CASE("chains pass between a step in the levels and a step in the field") {
+  Vector id;
+  Vector y;
+  for (int area = 0; area < 36; ++area) {
+    id.push_back(area + 1);
+    y.push_back(std::round(400 * std::exp((area % 6 < 2 ? -0.28 : 0.2) + 0.06 * std::sin(area * area))));
+  }
+  const Model model("y ~ localised(id, groups=3)", Table({{"id", id}, {"y", y}}), Graph::lattice(6, 6));
+  std::array<int, 4> crossings{};
+  std::array<bool, 4> split{};
+  Chains(model.problem(), {.threads = 1}).advance(2000, [&](Index chain, const State& state) {
+    const bool now = state.labels[0] != state.labels[5] && state.labels[30] != state.labels[35];
+    crossings[chain] += std::exchange(split[chain], now) != now ? 1 : 0;
+  });
+  for (const int each : crossings) CHECK(each > 20);
+}
+
 TEST_CASE("a border is a boundary in those draws whose alpha makes it one") {
   const Model model = panel_model("y ~ dissimilarity(id, z)");
   const Posterior posterior = sample(model, {.draws = 250});
