@@ -9,6 +9,7 @@
 #include "posterior/autocorrelation.hpp"
 #include "posterior/criteria.hpp"
 #include "posterior/describe.hpp"
+#include "posterior/doubts/doubts.hpp"
 #include "posterior/fitted_table.hpp"
 #include "posterior/origin.hpp"
 #include "posterior/parameters.hpp"
@@ -135,6 +136,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   const Problem& problem = model.problem();
   const core::Vector theta = plug_in_theta(problem, inference);
   const bool integrated = options.method == Method::nested || options.method == Method::mcmc;
+  if (integrated) add_doubts(problem, model.graph(), theta, inference);
   Parameters parameters = list_parameters(problem, inference, integrated);
 
   core::Fitted fit{.result = {.kind = "fit"},
@@ -165,8 +167,8 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   add_ratios(fit, core::count(problem.coefficient_names), options.summary, options.threads);
   record.set("criteria", model_criteria(problem, inference, theta)).set("diagnostics", inference.diagnostics);
   record.set("warnings", without_repeats({&problem.warnings, &inference.warnings, &parameters.warnings}));
-  record.set("notes", without_repeats({&model.data().notes(), &model.graph().notes(), &problem.notes, &inference.notes,
-                                       &parameters.notes}));
+  record.set("notes",
+             without_repeats({&model.data().notes(), &model.graph().notes(), &problem.notes, &inference.notes}));
   record.set("seconds", seconds_record(problem, inference, engine_seconds, watch.seconds()));
   record.set("prior_curves", std::move(parameters.prior_curves));
   fit.result.summary = describe_fit(fit.result, parameters.restatements);

@@ -52,7 +52,7 @@ class ParameterList {
   explicit ParameterList(bool integrated) : integrated_(integrated) {}
 
   void add_coefficient(const std::string& name, const Marginal& marginal, double order, core::CoefficientPrior prior) {
-    add(name, marginal, order, parameters_.warnings);
+    add(name, marginal, order, true);
     if (std::isinf(prior.sd)) return;
     const auto density = [&](double x) {
       return std::exp(-(core::square((x - prior.mean) / prior.sd) + core::log_two_pi) / 2) / prior.sd;
@@ -73,17 +73,17 @@ class ParameterList {
   void add_other(const core::NamedMarginal& other) {
     const std::vector<std::string>& names = parameters_.names;
     const auto same = std::find(names.begin(), names.end(), other.name);
-    if (same == names.end()) return add(other.name, other.marginal, core::infinity, parameters_.notes);
+    if (same == names.end()) return add(other.name, other.marginal);
     parameters_.marginals[same - names.begin()] = other.marginal;
   }
 
   Parameters finished() { return std::move(parameters_); }
 
  private:
-  void add(const std::string& name, Marginal marginal, double order, std::vector<std::string>& messages) {
-    if (integrated_ && order <= 2) {
-      marginal = core::without_moments_from(std::move(marginal), order);
-      messages.push_back(
+  void add(const std::string& name, Marginal marginal, double order = core::infinity, bool warns = false) {
+    if (integrated_) marginal = core::without_moments_from(std::move(marginal), order);
+    if (integrated_ && order <= 2 && warns) {
+      parameters_.warnings.push_back(
           fmt::format("the posterior {} of `{}` {} not exist, as its tail is too heavy; use its quantiles",
                       order <= 1 ? "mean and sd" : "sd", name, order <= 1 ? "do" : "does"));
     }
@@ -92,10 +92,10 @@ class ParameterList {
   }
 
   void add_power(const core::Hyperparameter& each, const std::string& name, const Marginal& marginal, double power) {
-    if (each.fixed) return add(name, core::point_mass(std::pow(*each.fixed, power)), core::infinity, parameters_.notes);
+    if (each.fixed) return add(name, core::point_mass(std::pow(*each.fixed, power)));
     // A precision has no mean under any prior that lets the sd reach 0, which is no cause for alarm.
     add(name, power == 1 ? marginal : core::power_of(marginal, power), first_infinite_moment(each.tails, power),
-        power == 1 ? parameters_.warnings : parameters_.notes);
+        power == 1);
     const core::Prior& prior = *each.prior;
     if (!prior.proper()) return;
     const auto density = [&](double x) {

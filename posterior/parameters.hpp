@@ -13,7 +13,6 @@ struct Parameters {
   std::vector<std::size_t> restatements;
   /// For each parameter with a prior: its density at points `x` that span the posterior.
   Value prior_curves = Value::object();
-  std::vector<std::string> notes;
   std::vector<std::string> warnings;
 };
 

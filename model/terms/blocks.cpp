@@ -110,6 +110,17 @@ SparseMatrix overall_sum(Index size) {
   return sum;
 }
 
+SparseMatrix sum_of(const SparseMatrix& left, const SparseMatrix& right) {
+  SparseMatrix sum{.columns = right.columns};
+  for (Index row = 0; row < left.rows(); ++row) {
+    for (const SparseMatrix* part : {&left, &right}) {
+      for (Index e = part->start[row]; e < part->start[row + 1]; ++e) sum.add(part->column[e], part->value[e]);
+    }
+    sum.end_row();
+  }
+  return sum;
+}
+
 SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner) {
   SparseMatrix product{.columns = outer.columns * inner.columns};
   for (Index i = 0; i < outer.rows(); ++i) {

@@ -29,6 +29,8 @@ Index block_holding(const Problem& problem, Index element);
 SparseMatrix full_lower_pattern(Index size);
 /// The constraint that all elements sum to zero.
 SparseMatrix overall_sum(Index size);
+/// Of two matrices with as many rows, where all the columns that `right` uses follow those of `left`.
+SparseMatrix sum_of(const SparseMatrix& left, const SparseMatrix& right);
 /// The Kronecker product of two matrices that are stored in full.
 SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner);
 

@@ -120,6 +120,27 @@ Block car_block(TermContext& context, Index gamma) {
   return autoregression_block(context, car_family, gamma, false);
 }
 
+std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout& layout, const Block& in_time,
+                                             const SparseMatrix& time_basis) {
+  if (!context.flag("pieces", false)) return {};
+  const SparseMatrix& pieces = neighbourhood_of(context.graph())->pieces;
+  if (pieces.rows() < 2) {
+    refuse(context,
+           "`pieces=true` has no effect, as the graph has only one piece of two or more areas, and an island has an "
+           "effect of its own already; leave it out");
+  }
+  if (!context.flag("constrain", true))
+    refuse(context, "`constrain=false` already frees each piece; keep it or `pieces=true`, not both");
+  Block levels = independent_block(pieces.rows(), true);
+  for (Index piece = 0; piece < pieces.rows(); ++piece)
+    levels.constraints.value[piece] = pieces.start[piece + 1] - pieces.start[piece];
+  const Index sd = add_sd(context, "pieces.sd");
+  context.note(fmt::format("`{}` then adds to each piece a {} of its own", context.prefix(),
+                           in_time.size() > 1 ? "trend" : "level"));
+  return add_loaded(context, context.prefix() + ".pieces", with_sd(kronecker(levels, in_time), sd), layout,
+                    kronecker(pieces.transposed(), time_basis));
+}
+
 void require_neighbours(const TermContext& context) {
   if (context.graph().edges() == 0) {
     refuse(context, "no two areas of the graph are neighbours; check the graph, or use `iid`");

@@ -36,6 +36,27 @@ Dense recursion_covariance(const core::Vector& times, double alpha) {
 
 }  // namespace
 
+TEST_CASE("`pieces=true` adds a level, or a trend, for each piece") {
+  const Graph graph = graph_of(archipelago());
+  const Dense pieces = archipelago_pieces();
+  const Dense levels = pieces.transpose() * covariance_of(identity(3), pieces.rowwise().sum().transpose()) * pieces;
+  const Dense field = covariance_of(intrinsic(archipelago()), pieces);
+  check_effect(problem_of("icar(id, pieces=true)", long_table(12), graph), "icar",
+               {{"icar.sd", 1}, {"icar.pieces.sd", 2}}, field + 4 * levels);
+  check_effect(problem_of("bym(id, pieces=true)", long_table(12), graph), "bym",
+               {{"bym.spatial.sd", 1}, {"bym.iid.sd", 1}, {"bym.pieces.sd", 2}}, field + identity(12) + 4 * levels);
+  const core::Vector times = {1, 2, 3, 4};
+  check_effect(problem_of("interaction(id, t, type=4, scale=false, pieces=true)", long_table(12, times), graph),
+               "interaction", {{"interaction.sd", 1}, {"interaction.pieces.sd", 2}},
+               kronecker(field + 4 * levels, covariance_of(walk_structure(times, 1))));
+  CHECK_THROWS_WITH(problem_of("bym2(id, pieces=true)", long_table(12), Graph::lattice(3, 4)),
+                    Contains("only one piece"));
+  CHECK_THROWS_WITH(problem_of("0 + icar(id, pieces=true, constrain=false)", long_table(12), graph),
+                    Contains("not both"));
+  CHECK_THROWS_WITH(problem_of("interaction(id, t, type=2, pieces=true)", long_table(12, times), graph),
+                    Contains("not an option"));
+}
+
 TEST_CASE("random walks follow the spacing of their times") {
   const core::Vector times = GENERATE(core::Vector{1, 2, 3, 4, 5}, core::Vector{0, 2.5, 3.5, 4.5, 9, 11});
   const int order = GENERATE(1, 2);

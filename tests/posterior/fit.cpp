@@ -102,7 +102,7 @@ TEST_CASE("an sd comes with its variance and precision, less the moments that ar
   CHECK(posterior.parameter("leroux.variance").mean() ==
         Approx(sd.mean() * sd.mean() + sd.sd() * sd.sd()).epsilon(0.01));
   CHECK(std::isnan(precision.mean()));
-  CHECK_THAT(posterior.result().summary, Contains("mean and sd of `leroux.precision` do not exist"));
+  CHECK_THAT(posterior.result().summary, !Contains("do not exist"));
 
   const Posterior gamma = fit(lattice_model({.priors = {"leroux.precision ~ gamma(2, 0.5)"}}));
   CHECK(std::isfinite(gamma.parameter("leroux.precision").sd()));

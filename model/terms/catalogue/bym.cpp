@@ -10,15 +10,14 @@ void add_convolution(TermContext& context, const Layout& areas, std::optional<Bl
   const auto add_part = [&](const std::string& name, Block block) {
     parts.emplace_back(name, add_loaded(context, name, std::move(block), areas, SparseMatrix::identity(areas.size())));
   };
-  if (spatial && independent) context.declare(Term::Structure::convolution);
   if (spatial) add_part(context.prefix() + ".spatial", std::move(*spatial));
   if (independent) add_part(context.prefix() + ".iid", std::move(*independent));
+  const auto levels = spatial ? add_piece_levels(context, areas) : std::nullopt;
+  if (levels) parts.emplace_back(context.prefix() + ".pieces", *levels);
+  if (spatial && independent && !levels) context.declare(Term::Structure::convolution);
 
-  SparseMatrix total{.columns = parts.back().second.columns};
-  for (Index area = 0; area < areas.size(); ++area) {
-    for (const auto& [name, map] : parts) total.add(map.column[area], 1);
-    total.end_row();
-  }
+  SparseMatrix total = parts[0].second;
+  for (const auto& part : std::span(parts).subspan(1)) total = sum_of(total, part.second);
   add_effect(context, context.prefix(), areas, std::move(total));
   for (auto& [name, map] : parts) add_effect(context, name, areas, std::move(map));
 }

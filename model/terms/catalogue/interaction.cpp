@@ -32,9 +32,10 @@ void build_interaction(TermContext& context) {
   }
 
   const Layout cells = crossed(areas, times);
-  add_effect(context, context.prefix(), cells,
-             add_loaded(context, context.prefix(), with_sd(kronecker(in_space, in_time), sd), cells,
-                        kronecker(SparseMatrix::identity(areas.size()), time_basis)));
+  const SparseMatrix map = add_loaded(context, context.prefix(), with_sd(kronecker(in_space, in_time), sd), cells,
+                                      kronecker(SparseMatrix::identity(areas.size()), time_basis));
+  const auto trends = spatial ? add_piece_levels(context, cells, in_time, time_basis) : std::nullopt;
+  add_effect(context, context.prefix(), cells, trends ? sum_of(map, *trends) : map);
 }
 
 }  // namespace lapwing::model
