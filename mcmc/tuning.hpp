@@ -42,6 +42,7 @@ struct Tuning {
 
   // The block sampler.
   int lanes = 0;                     ///< Chains that share a factorisation; 0 chooses by its size.
+  int least_moves = 2;               ///< Of θ in an iteration. More pay where its quantiles are the least precise.
   int pilot_batch = 32;              ///< Draws that show an acceptance rate to about 0.03.
   int walk_batches = 8;              ///< Of the pilot that scales the random walk.
   double central_acceptance = 0.92;  ///< Of a Hamiltonian path at the centre; refusals fall mostly in the tails.

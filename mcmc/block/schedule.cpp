@@ -79,7 +79,7 @@ void tune_moves(Pilot& pilot, Index dimension, const Tuning& tuning, const Monit
   }
   // Enough moves that θ has nearly always changed by the end of an iteration.
   const double rate = independent.rate();
-  schedule.moves = 2 + (rate < 0.45 ? 1 : 0) + (rate < 0.25 ? 1 : 0);
+  schedule.moves = std::max(tuning.least_moves, 2 + (rate < 0.45 ? 1 : 0) + (rate < 0.25 ? 1 : 0));
   schedule.walk_share = std::clamp(0.06 / std::max(rate, 0.01), 0.1, 0.9);
 }
 

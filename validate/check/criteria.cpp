@@ -67,6 +67,7 @@ std::vector<CriterionTest> test_criteria(const core::Problem& problem, const Pos
     test.standard_error = std::sqrt(core::sample_variance(totals) / count(totals));
     test.allowed = std::fmax(tolerance * std::sqrt(test.rows * core::sample_variance(exact)),
                              tuning.least_criterion_gap / (leaves_out ? 2 : 1));
+    if (leaves_out) test.allowed = std::max(test.allowed, tuning.log_cpo_slack * test.rows);
     const double gap = std::abs(test.value - test.exact);
     if (gap + z * test.standard_error <= test.allowed) test.status = Status::within;
     if (gap - z * test.standard_error > test.allowed) test.status = Status::beyond;

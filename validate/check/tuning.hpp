@@ -18,7 +18,9 @@ struct Tuning {
   double suspicious_fitted_z = 2;       ///< Fitted values are so many that some would pass that by chance.
   core::Index kept_per_chain = 4096;    ///< Draws that are stored; the verdict uses all.
   double least_criterion_gap = 2;       ///< In deviance: a smaller error would change no choice of model.
-  mcmc::Tuning sampler;
+  double log_cpo_slack = 0.01;          ///< For each row: reweighted draws overstate it, and that bias adds up.
+  /// The hyperparameters are the last to be decided, as the control variates serve only the field.
+  mcmc::Tuning sampler{.least_moves = 5};
 };
 
 Check check(const Model& model, const Posterior& posterior, const CheckOptions& options, const Tuning& tuning);
