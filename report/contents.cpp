@@ -159,21 +159,23 @@ class Abridger {
     keep("draws", shown.select(rows_where(draws, [&](std::size_t row) { return std::fmod(draw[row], stride) == 0; })));
   }
 
-  // Keeps the parameters, and then the fitted values that are furthest out.
+  // Keeps the parameters, and then the fitted values and effects that are furthest out.
   void add_check(const Table& check) {
     const Column& names = check["name"];
     const Column* errors = check.find("error");
+    const Column* kinds = check.find("kind");
     std::map<std::string, double> worst;
     for (std::size_t row = 0; row < check.rows() && errors != nullptr; ++row) {
       const std::string name = names.text(row);
-      worst[name] = name.starts_with("fitted[") ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : infinity;
+      const bool is_one_of_many = name.starts_with("fitted[") || (kinds != nullptr && kinds->text(row) == "effect");
+      worst[name] = is_one_of_many ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : infinity;
     }
     if (worst.size() <= most_checked) return add("check", check);
     Vector sizes = mapped(worst, [](const auto& entry) { return entry.second; });
     std::sort(sizes.begin(), sizes.end());
     const double least = sizes[sizes.size() - most_checked];
     leave_out(
-        fmt::format("Of {} quantities, the parameters and the fitted values with the largest errors are shown, "
+        fmt::format("Of {} quantities, the parameters and the others with the largest errors are shown, "
                     "{} in all; check.csv has every one.",
                     worst.size(), most_checked));
     add("check", check.select(rows_where(check, [&](std::size_t row) { return worst[names.text(row)] >= least; })));

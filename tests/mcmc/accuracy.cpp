@@ -158,6 +158,40 @@ TEST_CASE("leaving out a response that decides its own predictor gives the exact
   }
 }
 
+TEST_CASE("the block sampler weighs the two modes that a gamma prior on a precision makes") {
+  constexpr int groups = 16;
+  constexpr double between = 0.56;
+  constexpr double within = 0.2;
+  Vector id;
+  Vector y;
+  for (int group = 0; group < groups; ++group) {
+    id.insert(id.end(), 2, group);
+    for (const double side : {-1, 1}) y.push_back((group % 2 == 0 ? between : -between) + side * within);
+  }
+  const Model model("y ~ 0 + iid(id)", Table({{"id", id}, {"y", y}}), {}, {.family = Family::gaussian, .priors = {"iid.precision ~ gamma(1, 0.00005)", "noise.sd ~ lognormal(-1, 1)"}});
+  // Each group's sum and difference are independent normals. The sums below run over the logs of the two sds.
+  constexpr double step = 0.01;
+  Vector below = {0};
+  for (int k = 0; k < 1000; ++k) {
+    const double variance = std::exp(2 * (-8 + (k + 0.5) * step));
+    double mass = 0;
+    for (int j = -60; j <= 20; ++j) {
+      const double noise = std::exp(0.1 * j);
+      const double of_sum = 2 * variance + noise;
+      mass += std::exp(-0.00005 / variance - 0.5 * square(0.05 * j + 1) - groups * (0.5 * std::log(of_sum * noise) + square(between) / of_sum + square(within) / noise)) / variance;
+    }
+    below.push_back(below.back() + mass);
+  }
+  const auto exact = [&](double sd) {
+    const double place = (std::log(sd) + 8) / step;
+    return std::lerp(below.at(static_cast<int>(place)), below.at(static_cast<int>(place) + 1), place - std::floor(place)) / below.back();
+  };
+  REQUIRE(exact(0.1) == Approx(0.5).margin(0.4));
+  REQUIRE(exact(0.15) - exact(0.08) < 0.02);
+  const core::Inference found = fit_to_tolerance(model.problem(), {.threads = 1}, 0.05);
+  CHECK(greatest_error(found.hyperparameters[0], exact) < 0.05);
+}
+
 TEST_CASE("the block sampler crosses Tuscany's funnel, where the noise vanishes") {
   if (!testing::has_shared()) return;
   const Model model("grapehect ~ area + workdays + leroux(id)",

@@ -12,8 +12,7 @@ struct CriterionTest {
   double value = 0;
   double exact = 0;
   double standard_error = 0;  ///< Monte Carlo.
-  /// `tolerance` times the criterion's own standard error over the rows, or Tuning::least_criterion_gap if that is
-  /// more.
+  /// `tolerance` times the criterion's own standard error over the rows, or the floors in Tuning.
   double allowed = 0;
   Status status = Status::undecided;
 };

@@ -28,7 +28,8 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
                            "error",
                            "error_low",
                            "error_high",
-                           core::text_column("status")};
+                           core::text_column("status"), core::text_column("kind")};
+  constexpr std::array kind_names = {"parameter", "parameter", "fitted", "effect"};
   const auto finite = [](double x) { return std::isfinite(x) ? x : core::not_a_number; };
   for (const Quantity& quantity : hypotheses.quantities) {
     const core::MarginalLink link =
@@ -44,7 +45,7 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
       table.add({quantity.name, is_hpd ? "hpd" : "quantile", hypothesis.nominal, end_if(!is_hpd, hypothesis.high),
                  end_if(is_hpd, hypothesis.low), end_if(is_hpd, hypothesis.high), result.mass.estimate,
                  finite(result.mass.standard_error()), finite(result.error), finite(band.low), finite(band.high),
-                 name_of(result.status)});
+                 name_of(result.status), kind_names[static_cast<std::size_t>(quantity.kind)]});
     }
   }
   return table.table();

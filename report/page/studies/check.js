@@ -88,22 +88,23 @@ function errorFigure(title, caption, series, tolerance) {
 function errorFigures(rows, tolerance) {
   const quantiles = rows.filter((row) => row.measure === 'quantile').sort((a, b) => a.nominal - b.nominal);
   const series = [...groupBy(quantiles, 'name').values()];
-  const isFitted = ([row]) => row.name.startsWith('fitted[');
+  // A check that an earlier release stored has no `kind`.
+  const kindOf = ([row]) => row.kind ?? (row.name.startsWith('fitted[') ? 'fitted' : 'parameter');
   const worstOf = (each) => extent(each.map((row) => Math.abs(row.error ?? 0) + 10 * (row.status === 'beyond')))[1];
-  const fitted = series
-    .filter(isFitted)
-    .sort((a, b) => worstOf(b) - worstOf(a))
-    .slice(0, 100);
-  const parameters = series.filter((each) => !isFitted(each)).slice(-mostErrorPlots);
+  const together = (kind, title) => {
+    const worst = series
+      .filter((each) => kindOf(each) === kind)
+      .sort((a, b) => worstOf(b) - worstOf(a))
+      .slice(0, 100);
+    if (worst.length === 0) return false;
+    const caption = `The worst, \`${worst[0][0].name}\`, with its band; the next ${worst.length - 1} in grey.`;
+    return errorFigure(title, caption, worst, tolerance);
+  };
+  const parameters = series.filter((each) => kindOf(each) === 'parameter').slice(-mostErrorPlots);
   return [
     parameters.map((each) => errorFigure(`Error of ${each[0].name}`, null, [each], tolerance)),
-    fitted.length > 0 &&
-      errorFigure(
-        'Error of the fitted values',
-        `The worst, \`${fitted[0][0].name}\`, with its band; the next ${fitted.length - 1} in grey.`,
-        fitted,
-        tolerance,
-      ),
+    together('fitted', 'Error of the fitted values'),
+    together('effect', 'Error of the effects'),
   ];
 }
 
