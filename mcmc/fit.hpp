@@ -16,7 +16,7 @@ core::Inference fit_mcmc(const core::Problem& problem, const FitOptions& options
 /// until it has taken affordable_draws() for `seconds`. It is repeatable, and its memory does not grow with the draws,
 /// of which "draws" keeps an even selection. McmcOptions::draws is ignored. It does not warn of an error that remains.
 ///
-/// With control variates, 0.03 takes 50,000 to 300,000 draws, and the cost grows as the inverse square.
+/// With control variates, 0.03 takes about 200,000 draws, and the cost grows as the inverse square.
 core::Inference fit_to_tolerance(const core::Problem& problem, const FitOptions& options, double tolerance,
                                  double seconds = 60, const Tuning& tuning = {});
 

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double outermost_probit = 3.0903;  // of 0.1%
 constexpr double central_probit = 2;         // inside it counts are many enough to give the shape between thresholds
-constexpr double least_knot_gap = 0.1;       // in probits; closer knots would give noisy slopes
+constexpr double least_knot_gap = 0.02;      // in probits; closer knots would give noisy slopes
 
 /// Of a quantile at probit z, in probit units, from so many independent draws.
 double counting_error(double z, double draws) {
@@ -59,7 +59,7 @@ Vector QuantileEstimator::probits_of(Index quantity) const {
     last = z;
   }
   const auto first = std::find_if(found.begin(), found.end(), [](double z) { return std::isfinite(z); });
-  const double reach = outermost_probit - least_knot_gap;
+  const double reach = outermost_probit - 0.1;
   return first != found.end() && *first < -reach && last > reach ? found : Vector();
 }
 

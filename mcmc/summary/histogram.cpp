@@ -15,6 +15,9 @@ using core::Vector;
 
 /// The bins are even in t / (bend + |t|), where t is the standardised draw.
 constexpr double bend = 4;
+constexpr double least_step = 0.02;          // in probits
+constexpr double least_draws_in_step = 400;  // their median then has an sd of 0.025 of the step
+constexpr double greatest_bend = 0.06;
 constexpr double decile_probit = 1.2815515655446004;
 
 }  // namespace
@@ -113,6 +116,20 @@ Marginal Histogram::marginal(core::MarginalLink link, double mean, double sd) co
   for (int k = -reach; k <= reach; ++k) probits.push_back(k * step);
   Vector values(probits.size());
   find_quantiles(probits, values);
+  // A valley between modes, or a spike, bends the quantiles sharply, so steps are halved where many draws show a bend.
+  for (Index k = 0; k + 1 < count(probits);) {
+    const double middle = (probits[k] + probits[k + 1]) / 2;
+    double value = 0;
+    const bool can_halve = probits[k + 1] - probits[k] > least_step &&
+                           total_ * core::normal_density(middle) * (probits[k + 1] - probits[k]) > least_draws_in_step;
+    if (can_halve) find_quantiles({&middle, 1}, {&value, 1});
+    if (can_halve && std::abs((value - values[k]) / (values[k + 1] - values[k]) - 0.5) > greatest_bend) {
+      probits.insert(probits.begin() + k + 1, middle);
+      values.insert(values.begin() + k + 1, value);
+    } else {
+      ++k;
+    }
+  }
   return core::marginal_from_quantiles(probits, values, link, mean, sd);
 }
 

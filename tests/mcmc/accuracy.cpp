@@ -168,7 +168,9 @@ TEST_CASE("the block sampler weighs the two modes that a gamma prior on a precis
     id.insert(id.end(), 2, group);
     for (const double side : {-1, 1}) y.push_back((group % 2 == 0 ? between : -between) + side * within);
   }
-  const Model model("y ~ 0 + iid(id)", Table({{"id", id}, {"y", y}}), {}, {.family = Family::gaussian, .priors = {"iid.precision ~ gamma(1, 0.00005)", "noise.sd ~ lognormal(-1, 1)"}});
+  const Model model(
+      "y ~ 0 + iid(id)", Table({{"id", id}, {"y", y}}), {},
+      {.family = Family::gaussian, .priors = {"iid.precision ~ gamma(1, 0.00005)", "noise.sd ~ lognormal(-1, 1)"}});
   // Each group's sum and difference are independent normals. The sums below run over the logs of the two sds.
   constexpr double step = 0.01;
   Vector below = {0};
@@ -178,13 +180,17 @@ TEST_CASE("the block sampler weighs the two modes that a gamma prior on a precis
     for (int j = -60; j <= 20; ++j) {
       const double noise = std::exp(0.1 * j);
       const double of_sum = 2 * variance + noise;
-      mass += std::exp(-0.00005 / variance - 0.5 * square(0.05 * j + 1) - groups * (0.5 * std::log(of_sum * noise) + square(between) / of_sum + square(within) / noise)) / variance;
+      mass += std::exp(-0.00005 / variance - 0.5 * square(0.05 * j + 1) -
+                       groups * (0.5 * std::log(of_sum * noise) + square(between) / of_sum + square(within) / noise)) /
+              variance;
     }
     below.push_back(below.back() + mass);
   }
   const auto exact = [&](double sd) {
     const double place = (std::log(sd) + 8) / step;
-    return std::lerp(below.at(static_cast<int>(place)), below.at(static_cast<int>(place) + 1), place - std::floor(place)) / below.back();
+    return std::lerp(below.at(static_cast<int>(place)), below.at(static_cast<int>(place) + 1),
+                     place - std::floor(place)) /
+           below.back();
   };
   REQUIRE(exact(0.1) == Approx(0.5).margin(0.4));
   REQUIRE(exact(0.15) - exact(0.08) < 0.02);

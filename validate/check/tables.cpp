@@ -28,7 +28,8 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
                            "error",
                            "error_low",
                            "error_high",
-                           core::text_column("status"), core::text_column("kind")};
+                           core::text_column("status"),
+                           core::text_column("kind")};
   constexpr std::array kind_names = {"parameter", "parameter", "fitted", "effect"};
   const auto finite = [](double x) { return std::isfinite(x) ? x : core::not_a_number; };
   for (const Quantity& quantity : hypotheses.quantities) {
