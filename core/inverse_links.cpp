@@ -14,7 +14,7 @@ using namespace packs::HWY_NAMESPACE;
 
 void invert_links(bool logistic, Span values) {
   const auto inverse = [=](Pack x) HWY_ATTR {
-    const Pack odds = exp(clamp(x, -700, 700));
+    const Pack odds = exp<8>(x);
     return logistic ? odds / (odds + all(1)) : odds;
   };
   std::size_t i = 0;

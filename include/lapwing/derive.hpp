@@ -16,7 +16,7 @@ namespace lapwing {
 struct MonteCarloOptions {
   /// Independent draws, or as many of MCMC's as are worth that. The default leaves an error under 0.03 probit units at
   /// the 2.5% and 97.5% quantiles.
-  int draws = 10000;
+  int draws = 8500;
   int threads = 0;  ///< 0 uses every core. Results do not depend on it.
   std::uint64_t seed = 1;
   Monitor monitor;

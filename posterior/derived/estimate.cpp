@@ -148,7 +148,7 @@ void draw_the_rest(const Program& program, const Posterior& posterior, const Est
   for (Index k = 0; k < count(open); ++k) all[k].end_pilot(settings.thresholds[open[k]]);
 
   const double wanted = settings.monte_carlo.draws;
-  const double enough = 0.8 * wanted;
+  const double enough = 0.94 * wanted;
   double taken = 0;
   for (double total = wanted; total > taken;) {
     source.run(static_cast<Index>(total - taken), observe);
@@ -160,7 +160,7 @@ void draw_the_rest(const Program& program, const Posterior& posterior, const Est
       least = std::min(least, effective);
     }
     if (least >= enough) break;
-    total = std::ceil(std::min({taken * wanted / least, patience * wanted, 1e9}));
+    total = std::ceil(std::min({1.1 * taken * wanted / least, patience * wanted, 1e9}));
     if (total > taken) continue;
     found.warnings.push_back(
         fmt::format("the chains mix so slowly that what is derived from {:.0f} more draws has a Monte Carlo error of "

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/life_table.hpp"
 #include "core/mixing.hpp"
 #include "core/sparse/lanes.hpp"
-#include "posterior/derived/strata.hpp"
 
 namespace lapwing::posterior {
 
@@ -103,6 +103,11 @@ void Evaluator::set_rows(bool new_rows, const grid::DrawBatch& batch) {
   if (!fitted_wanted.empty()) core::apply_to_all(likelihood.response(0), fitted);
 }
 
+core::View Evaluator::read_by(const Node& node) const {
+  if (node.kind != Node::Kind::sum) return variables_;
+  return row_values_[node.on_new_rows ? 1 : 0][static_cast<int>(node.row_value)];
+}
+
 Vector Evaluator::values(const Node& node) const {
   if (node.kind == Node::Kind::arithmetic) {
     Vector left = values(node.parts[0]);
@@ -111,18 +116,13 @@ Vector Evaluator::values(const Node& node) const {
     return left;
   }
   if (node.kind == Node::Kind::life_table) {
-    const Vector rates = values(node.parts[0]);
-    Vector years(rates.size() / node.bands.size());
-    for (std::size_t at = 0; at < years.size(); at += lanes_) {
-      life_table(node.bands, &rates[at * node.bands.size()], lanes_, &years[at]);
-    }
+    const Node& averages = node.parts[0];
+    Vector years(averages.map.rows() / node.bands.size() * lanes_);
+    core::life_tables(node.bands, averages.map, read_by(averages), lanes_, years);
     return years;
   }
-  const bool is_sum = node.kind == Node::Kind::sum;
   Vector found(static_cast<std::size_t>(node.map.rows()) * lanes_);
-  core::multiply(node.map,
-                 is_sum ? row_values_[node.on_new_rows ? 1 : 0][static_cast<int>(node.row_value)] : variables_, found,
-                 lanes_);
+  core::multiply(node.map, read_by(node), found, lanes_);
   for (std::size_t k = 0; k < node.constants.size(); ++k) {
     for (int lane = 0; lane < lanes_; ++lane) found[k * lanes_ + lane] += node.constants[k];
   }

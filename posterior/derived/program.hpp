@@ -96,6 +96,8 @@ class Evaluator {
   int draws() const { return draws_; }
 
  private:
+  /// What the map of a node multiplies.
+  core::View read_by(const Node& node) const;
   void set_variables(const grid::DrawBatch& batch, const mcmc::State* state);
   void set_rows(bool new_rows, const grid::DrawBatch& batch);
 

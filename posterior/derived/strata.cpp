@@ -3,11 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
-#include "core/sparse/lanes.hpp"
 #include "core/text.hpp"
 
 namespace lapwing::posterior {
@@ -143,22 +141,6 @@ Strata strata_for(const std::string& column, const std::vector<std::string>& lev
   if (!(total > 0)) throw InputError(name + " has no one at the levels of the data");
   for (double& weight : strata.weights) weight /= total;
   return strata;
-}
-
-void life_table(std::span<const AgeBand> bands, const double* rates, int lanes, double* expectations) {
-  // From the oldest band down: e = years lived in the band + P(surviving it) × the next e.
-  std::array<double, core::wide> left{};
-  for (int lane = 0; lane < lanes; ++lane) left[lane] = 1 / rates[(count(bands) - 1) * lanes + lane];
-  for (Index k = count(bands) - 2; k >= 0; --k) {
-    const double width = bands[k].high - bands[k].low;
-    const double lived = bands[k].high == 1 ? 0.1 : width / 2;
-    for (int lane = 0; lane < lanes; ++lane) {
-      const double rate = rates[k * lanes + lane];
-      const double dying = std::min(width * rate / (1 + (width - lived) * rate), 1.0);
-      left[lane] = dying * lived + (1 - dying) * (width + left[lane]);
-    }
-  }
-  std::copy_n(left.begin(), lanes, expectations);
 }
 
 }  // namespace lapwing::posterior

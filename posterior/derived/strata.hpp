@@ -23,8 +23,4 @@ Strata strata_for(const std::string& column, const std::vector<std::string>& lev
 /// The band of each level. Throws InputError if one is no age, or they leave a gap.
 std::vector<core::AgeBand> bands_without_gaps(const std::string& column, const std::vector<std::string>& levels);
 
-/// The expectation of life at the first age, by the abridged life table of Chiang (1984), for each of `lanes`
-/// interleaved schedules of rates. Deaths fall at mid-band, but at 0.1 years for infants. The last band is open.
-void life_table(std::span<const core::AgeBand> bands, const double* rates, int lanes, double* expectations);
-
 }  // namespace lapwing::posterior

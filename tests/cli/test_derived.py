@@ -17,7 +17,7 @@ SATURATED = "deaths ~ 0 + age:sex + offset(log(people))"
 TAILS = [0.025, 0.5, 0.975]
 BANDS = ["<1", "1-4", "5 to 39", "40-64", "65-84", "85 and over"]
 ESP = np.array([1000, 4000, 42000, 33500, 17000, 2500]) / 1e5
-MC_ERROR = 0.11  # four standard errors at the 2.5% quantile
+MC_ERROR = 4 * 0.029  # four standard errors at the 2.5% quantile
 
 
 def derived(folder: Path, words: list[Any], *quantities: str) -> dict[str, pd.DataFrame]:

@@ -15,7 +15,7 @@ TEST_CASE("a linear quantity that is too dear to solve for is drawn, and states 
   const auto drawn =
       posterior::estimate(program, posterior, {.thresholds = {1}, .seconds_for_solves = 0}).quantities[0];
   CHECK(solved.error == 0);
-  CHECK(drawn.error == Approx(0.0267).margin(1e-4));
+  CHECK(drawn.error == Approx(0.029).margin(1e-4));
   for (std::size_t area = 0; area < solved.groups.size(); ++area) {
     for (const double probability : {0.025, 0.5, 0.975}) {
       const double mass = solved.groups[area].marginal.cdf(drawn.groups[area].marginal.quantile(probability));
