@@ -15,16 +15,32 @@ Tally::Tally(core::Vector pilot, core::Index streams, double threshold)
   std::erase_if(pilot, [](double value) { return !std::isfinite(value); });
   if (pilot.empty()) return;
   std::ranges::sort(pilot);
-  centre_ = core::sorted_quantile(pilot, 0.5);
+  const auto at = [&](double probability) { return core::sorted_quantile(pilot, probability); };
+  median_ = at(0.5);
+  const double left = median_ - at(0.1);
+  const double right = at(0.9) - median_;
+  if (std::max(left, right) > 2 * std::min(left, right)) {
+    short_end_ = left < right ? pilot.front() : pilot.back();
+    knee_ = std::abs(at(left < right ? 0.02 : 0.98) - short_end_);
+  }
+  centre_ = place_of(median_);
   for (const double tail : {0.0, 0.25}) {
-    const double width = core::sorted_quantile(pilot, 1 - tail) - core::sorted_quantile(pilot, tail);
+    const double width = place_of(at(1 - tail)) - place_of(at(tail));
     if (width > 0) scale_ = width;
   }
 }
 
+double Tally::place_of(double value) const {
+  return knee_ == 0 ? value : std::copysign(std::log1p(std::abs(value - short_end_) / knee_), value - short_end_);
+}
+
+double Tally::value_at(double place) const {
+  return knee_ == 0 ? place : short_end_ + std::copysign(knee_ * std::expm1(std::abs(place)), place);
+}
+
 // The leading bits of a float are a piecewise linear logarithm.
 void Tally::add(core::Index stream, double value) {
-  const double deviation = value - centre_;
+  const double deviation = value - median_;
   Sums& sums = sums_[stream];
   sums.first += deviation;
   sums.second += deviation * deviation;
@@ -33,7 +49,7 @@ void Tally::add(core::Index stream, double value) {
   sums.above += value > threshold_ ? 1 : 0;
   sums.positive += value > 0 ? 1 : 0;
   sums.whole = sums.whole && value == std::floor(value);
-  const auto distance = static_cast<float>(std::min(1e6, 1 + std::abs(deviation) / scale_));
+  const auto distance = static_cast<float>(std::min(1e6, 1 + std::abs(place_of(value) - centre_) / scale_));
   const auto step = static_cast<int>(
       std::min<std::uint32_t>((std::bit_cast<std::uint32_t>(distance) >> 18U) - 127 * bins_per_octave, half - 1));
   counts_[deviation < 0 ? half - 1 - step : half + step].fetch_add(1, std::memory_order_relaxed);
@@ -49,7 +65,9 @@ double Tally::edge(int bin) const {
 double Tally::quantile(double below, const Sums& all) const {
   int bin = 0;
   for (; bin + 1 < 2 * half && below > counts_[bin]; ++bin) below -= counts_[bin];
-  return std::lerp(std::max(edge(bin), all.least), std::min(edge(bin + 1), all.greatest), below / counts_[bin]);
+  const double low = std::max(edge(bin), place_of(all.least));
+  const double high = std::min(edge(bin + 1), place_of(all.greatest));
+  return std::clamp(value_at(std::lerp(low, high, below / counts_[bin])), all.least, all.greatest);
 }
 
 Estimate Tally::estimate(core::View probabilities, bool on_log_scale) const {
@@ -77,7 +95,7 @@ Estimate Tally::estimate(core::View probabilities, bool on_log_scale) const {
   }
   const double variance = (all.second - core::square(all.first) / draws) / (draws - 1);
   found.marginal =
-      core::marginal_from_quantiles(probits, places, link, centre_ + all.first / draws, std::sqrt(variance));
+      core::marginal_from_quantiles(probits, places, link, median_ + all.first / draws, std::sqrt(variance));
   for (const double probability : all.whole ? probabilities : core::View()) {
     found.whole_quantiles.push_back(std::round(quantile(draws * probability, all)) + 0.0);
   }

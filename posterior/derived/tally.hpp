@@ -39,10 +39,16 @@ class Tally {
     std::int32_t positive = 0;
     bool whole = true;
   };
-  /// The lower edge of a bin.
+  /// The scale of the bins: the value itself, or if it is skewed, a logarithm of its distance from the short end.
+  double place_of(double value) const;
+  double value_at(double place) const;
+  /// The place of a bin's lower edge.
   double edge(int bin) const;
   double quantile(double below, const Sums& all) const;
 
+  double median_ = 0;
+  double short_end_ = 0;
+  double knee_ = 0;  // within this of the short end the scale is linear; 0 if it is so everywhere
   double centre_ = 0;
   double scale_ = 1;
   double threshold_;

@@ -27,12 +27,29 @@ TEST_CASE("a linear quantity that is too dear to solve for is drawn, and states 
 TEST_CASE("a tally keeps the quantiles of a skewed value, however poor its pilot") {
   constexpr int draws = 20000;
   for (const double spread : {0.1, 1.0, 5.0}) {
-    posterior::Tally tally({1 - spread, 1, 1 + spread}, 2, 1);
+    posterior::Tally tally({std::exp(-spread), 1, std::exp(spread)}, 2, 1);
     for (int k = 0; k < draws; ++k) tally.add(k % 2, std::exp(core::probit((k + 0.5) / draws)));
     const posterior::Estimate found = tally.estimate({}, true);
     CHECK(found.p_exceed == 0.5);
     for (const double probability : {0.025, 0.5, 0.975}) {
       CHECK(std::log(found.marginal.quantile(probability)) == Approx(core::probit(probability)).margin(0.02));
     }
+  }
+}
+
+TEST_CASE("a tally resolves the short tail of a value that spans orders of magnitude") {
+  constexpr int draws = 20000;
+  constexpr int pilot_draws = 128;
+  const double sd = GENERATE(0.3, 1.0, 2.0, 3.0);
+  const double sign = GENERATE(1.0, -1.0);
+  const auto value = [&](int k, int of) { return sign * std::exp(sd * core::probit((k + 0.5) / of)); };
+  core::Vector pilot(pilot_draws);
+  for (int k = 0; k < pilot_draws; ++k) pilot[k] = value(k, pilot_draws);
+  posterior::Tally tally(pilot, 1, 1);
+  for (int k = 0; k < draws; ++k) tally.add(0, value(k, draws));
+  const Marginal found = tally.estimate({}, true).marginal;
+  for (const double probability : {0.025, 0.5, 0.975}) {
+    CAPTURE(sd, sign, probability);
+    CHECK(sign * std::log(sign * found.quantile(probability)) / sd == Approx(core::probit(probability)).margin(0.02));
   }
 }

@@ -59,7 +59,8 @@ const derivedTip = (fit, quantity) => (row) => ({
 function derivedColours({ reference }, rows) {
   const means = pluck(rows, 'mean');
   if (reference === 0) return signedScale(means);
-  return reference > 0 && extent(means)[0] > 0 ? ratioScale(means, reference) : sequentialScale(means, 'yellowgreenblue');
+  if (reference > 0 && extent(means)[0] > 0) return ratioScale(means, reference);
+  return sequentialScale(means, 'yellowgreenblue');
 }
 
 function seriesFigure(fit, quantity, title, series) {
@@ -196,7 +197,8 @@ function quantitySection(fit, quantity) {
       show();
     });
   show();
-  const error = quantity.error > 0 ? ` The ends of its intervals have a Monte Carlo error of ${number(quantity.error)} sd.` : '';
+  const error =
+    quantity.error > 0 ? ` Its intervals’ ends have a Monte Carlo error of ${quantity.error.toPrecision(2)} sd.` : '';
   return section(
     `Derived: ${quantity.name}`,
     `\`${quantity.expression.replaceAll('`', '')}\`, from \`derived_${quantity.name}.csv\`.${error}`,
