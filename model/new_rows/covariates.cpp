@@ -17,7 +17,7 @@ namespace {
 Expression literal(double number) { return {Expression::Kind::number, fmt::format("{}", number)}; }
 
 Levels levels_as_fitted(const Levels& levels, const Levels& fitted, const std::string& label, const Table& all) {
-  const Levels ordered = reordered(levels, fitted.labels);
+  Levels ordered = reordered(levels, fitted.labels);
   const auto unseen = std::ranges::find_if(ordered.of_row, [&](Index k) { return k < 0 || k >= count(fitted.labels); });
   if (unseen == ordered.of_row.end()) return ordered;
   throw InputError(

@@ -44,7 +44,8 @@ SparseMatrix combined_maps(const std::vector<Node>& parts, const Factor& factor)
 }  // namespace
 
 Node constant_node(Vector values) {
-  return {.map = {.start = std::vector<Index>(values.size() + 1)}, .constants = std::move(values)};
+  const std::size_t size = values.size();
+  return {.map = {.start = std::vector<Index>(size + 1)}, .constants = std::move(values)};
 }
 
 SparseMatrix product_of(const SparseMatrix& left, const SparseMatrix& right) {

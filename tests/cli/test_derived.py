@@ -182,7 +182,7 @@ def test_a_lookup_must_have_each_id_once(tmp_path: Path) -> None:
 def test_check_covers_derived_quantities(tmp_path: Path) -> None:
     lapwing("check", *SIDS_FIT, "--lookup", AGES.with_name("regions.csv"), "--derive", "regional = average() by region",
             "--derive", "effect = exp(nonwhite)", "--out", tmp_path / "out", "--no-report", "--budget", 600)
-    names = set(pd.read_csv(tmp_path / "out" / "check.csv")["name"])
+    names = set(pd.read_csv(tmp_path / "out" / "check.csv").query("kind == 'derived'")["name"])
     assert {"derived_regional[1]", "derived_regional[3]", "derived_effect[1]"} <= names
 
 

@@ -30,7 +30,7 @@ Table tests_table(const Hypotheses& hypotheses, const InterimAnalysis& interim) 
                            "error_high",
                            core::text_column("status"),
                            core::text_column("kind")};
-  constexpr std::array kind_names = {"parameter", "parameter", "fitted", "effect"};
+  constexpr std::array kind_names = {"parameter", "parameter", "fitted", "effect", "derived"};
   const auto finite = [](double x) { return std::isfinite(x) ? x : core::not_a_number; };
   for (const Quantity& quantity : hypotheses.quantities) {
     const core::MarginalLink link =
