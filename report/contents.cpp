@@ -159,7 +159,7 @@ class Abridger {
     keep("draws", shown.select(rows_where(draws, [&](std::size_t row) { return std::fmod(draw[row], stride) == 0; })));
   }
 
-  // Keeps the parameters, and then the fitted values and effects that are furthest out.
+  // Keeps the parameters, and then the other quantities that are furthest out.
   void add_check(const Table& check) {
     const Column& names = check["name"];
     const Column* errors = check.find("error");
@@ -167,7 +167,7 @@ class Abridger {
     std::map<std::string, double> worst;
     for (std::size_t row = 0; row < check.rows() && errors != nullptr; ++row) {
       const std::string name = names.text(row);
-      const bool is_one_of_many = name.starts_with("fitted[") || (kinds != nullptr && kinds->text(row) == "effect");
+      const bool is_one_of_many = name.starts_with("fitted[") || (kinds != nullptr && kinds->text(row) != "parameter");
       worst[name] = is_one_of_many ? std::fmax(worst[name], std::abs(errors->numbers()[row])) : infinity;
     }
     if (worst.size() <= most_checked) return add("check", check);

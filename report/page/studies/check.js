@@ -105,6 +105,7 @@ function errorFigures(rows, tolerance) {
     parameters.map((each) => errorFigure(`Error of ${each[0].name}`, null, [each], tolerance)),
     together('fitted', 'Error of the fitted values'),
     together('effect', 'Error of the effects'),
+    together('derived', 'Error of the derived quantities'),
   ];
 }
 
