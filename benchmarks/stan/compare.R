@@ -32,8 +32,8 @@ cases <- list(
   list(
     terms = "mleroux(id, t)", m = 2,
     names = c(
-      "intercept[1]" = "intercept[1]", "intercept[2]" = "intercept[2]", "sds[1]" = "mleroux.sd[1]",
-      "sds[2]" = "mleroux.sd[2]", "shares[1]" = "mleroux.rho", "correlation" = "mleroux.cor[1,2]"
+      "intercept[1]" = "intercept[1]", "intercept[2]" = "intercept[2]", "sds[1]" = "mleroux.1.sd",
+      "sds[2]" = "mleroux.2.sd", "shares[1]" = "mleroux.rho", "correlation" = "mleroux.cor[1,2]"
     )
   )
 )

@@ -16,7 +16,9 @@ def test_check_agrees_and_stores_its_evidence(tmp_path: Path) -> None:
     assert abs(reach - record["bound"]) < 1e-6 and reach <= 0.15
 
     parameters = {row["name"]: row for row in read_rows(tmp_path / "parameters.csv")}
-    assert {row["name"] for row in rows} == set(parameters) | {f"fitted[{k}]" for k in range(1, 101)}
+    effects = {f"{row['term']}[{row['level']}]" for row in read_rows(tmp_path / "effects.csv")}
+    assert {row["name"] for row in rows} == set(parameters) | {f"fitted[{k}]" for k in range(1, 101)} | effects
+    assert [row["status"] for row in read_rows(tmp_path / "criteria.csv")] == ["within"] * 3
     last = next(row for row in rows if row["name"] == "fitted[100]" and row["nominal"] == "0.975")
     assert abs(float(last["value"]) / float(read_rows(tmp_path / "fitted.csv")[-1]["q0.975"]) - 1) < 1e-6
     assert (tmp_path / "report.html").exists()
