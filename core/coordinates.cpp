@@ -9,6 +9,9 @@ namespace lapwing::core {
 namespace {
 
 constexpr double least_sd_ratio = 1e-7;  // to the starting value
+/// Rounding errors in Q hold the directions that it leaves free, such as the trend of rw2(). Below this ratio they
+/// would show in the evidence.
+constexpr double least_ratio_with_free_directions = 1e-4;
 constexpr double greatest_ratio = 1e10;  // likewise, for any hyperparameter without an upper bound
 constexpr double least_gap = 1e-11;      // to an end of the support, as a part of its width
 constexpr double farthest_probit = 7;    // a posterior beyond it disagrees with its prior, and is served by the log
@@ -20,7 +23,12 @@ double log_standard_normal(double z) { return -0.5 * (z * z + log_two_pi); }
 
 }  // namespace
 
-Coordinate::Coordinate(const Hyperparameter& hyperparameter, Scale scale)
+Coordinate::Coordinate(const Problem& problem, Index k, Scale scale)
+    : Coordinate(problem.hyperparameters[k], scale, std::ranges::any_of(problem.blocks, [&](const Block& block) {
+                   return !block.proper && std::ranges::count(block.depends_on, k) > 0;
+                 })) {}
+
+Coordinate::Coordinate(const Hyperparameter& hyperparameter, Scale scale, bool has_free_directions)
     : prior_(hyperparameter.prior), support_low_(prior_->low()), support_high_(prior_->high()) {
   const bool has_low = std::isfinite(support_low_);
   const bool has_high = std::isfinite(support_high_);
@@ -29,7 +37,8 @@ Coordinate::Coordinate(const Hyperparameter& hyperparameter, Scale scale)
   const double width = has_low && has_high ? support_high_ - support_low_ : size;
   least_ = has_low ? support_low_ + least_gap * width : -greatest_ratio * size;
   greatest_ = has_high ? support_high_ - least_gap * width : greatest_ratio * size;
-  if (hyperparameter.is_sd && support_low_ == 0) least_ = least_sd_ratio * start;
+  if (hyperparameter.is_sd && support_low_ == 0)
+    least_ = (has_free_directions ? least_ratio_with_free_directions : least_sd_ratio) * start;
   centre_ = to_unbounded(std::clamp(start, least_, greatest_));
 
   const double power = prior_->tails().at_zero;
@@ -129,7 +138,7 @@ double Coordinate::log_prior(double u) const {
 
 Coordinates::Coordinates(const Problem& problem, Coordinate::Scale scale)
     : problem_(&problem), starting_theta_(problem.starting_theta()), free_(problem.free_hyperparameters()) {
-  for (const Index k : free_) axes_.emplace_back(problem.hyperparameters[k], scale);
+  for (const Index k : free_) axes_.emplace_back(problem, k, scale);
 }
 
 Vector Coordinates::theta(View u) const {

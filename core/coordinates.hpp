@@ -13,7 +13,10 @@ class Coordinate {
     light_tailed,
     plain,  ///< The log or logit, whatever the prior.
   };
-  explicit Coordinate(const Hyperparameter& hyperparameter, Scale scale = Scale::light_tailed);
+  explicit Coordinate(const Hyperparameter& hyperparameter, Scale scale = Scale::light_tailed)
+      : Coordinate(hyperparameter, scale, false) {}
+  /// For hyperparameter k of a problem.
+  Coordinate(const Problem& problem, Index k, Scale scale);
 
   /// The hyperparameter at u. It stops just short of the ends of its support, where arithmetic would fail and the
   /// likelihood no longer changes.
@@ -44,6 +47,7 @@ class Coordinate {
     bool levelled = false;  ///< Whether value() has stopped by then.
   };
 
+  Coordinate(const Hyperparameter& hyperparameter, Scale scale, bool has_free_directions);
   double to_unbounded(double value) const;
   double at_unbounded(double x) const;
   Edge edge_towards(double value, double side) const;

@@ -26,6 +26,7 @@ struct Integral {
   double log_marginal_likelihood = core::not_a_number;
   /// Every point that was evaluated: a column for each free hyperparameter, then `log_density` and `weight`.
   Table table;
+  double error = 0;  ///< An upper estimate for any marginal, in probit units.
   Value diagnostics = Value::object();
   std::vector<std::string> warnings;
 };

@@ -7,16 +7,14 @@
 
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
+#include "grid/auxiliary.hpp"
+#include "grid/hyper/quadrature.hpp"
 #include "grid/latent/marginals.hpp"
+#include "grid/latent/skew_error.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
 namespace {
-
-/// A skewness γ moves the 0.1% quantile by γ (3.09² − 1) / 6 probit units.
-constexpr double tail_shift_of_skew = 1.42;
-/// The error that the fit promises to stay within, or else to warn, in probit units.
-constexpr double promised_error = 0.03;
 
 /// Gives each point's weight to its twin, if it has one.
 std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<const WeightedPoint> points) {
@@ -32,71 +30,64 @@ std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<con
   return merged;
 }
 
-/// Unlike a fitted value, an effect has only its four moments to go by, however skewed it is.
-void note_rough_effects(const Evidence& evidence, const WeightedPoint& heaviest, core::Inference& inference) {
-  Index rough = 0;
-  for (Index output = evidence.problem().sites(); output < evidence.readout().first_coefficient(); ++output) {
-    rough += std::abs(evidence.shape(evidence.at(heaviest.id), output).skewness) > 0.5 ? 1 : 0;
+/// One fit, and what it shows of the coefficients.
+struct Attempt : NestedFit {
+  double skew_error = 0;
+  SkewError skew;
+};
+
+/// The sets of coefficients to try auxiliaries on, in turn: those that are skewed themselves, and then all.
+std::vector<std::vector<SkewedCoefficient>> sets_to_condition_on(const core::SparseMatrix& map, const Attempt& fit,
+                                                                 const Tuning& tuning) {
+  const Vector& errors = fit.skew.coefficients;
+  const double worst = errors.empty() ? 0 : std::ranges::max(errors);
+  std::vector<SkewedCoefficient> all;
+  std::vector<SkewedCoefficient> skewed;
+  for (Index k = 0; k < core::count(errors); ++k) {
+    const Marginal& marginal = fit.inference.coefficients[k];
+    all.push_back({k, marginal.quantile(0.5), (marginal.quantile(0.84) - marginal.quantile(0.16)) / 2});
+    if (errors[k] > std::min(tuning.tolerance / 2, worst) / 2) skewed.push_back(all.back());
   }
-  if (rough == 0) return;
-  inference.notes.push_back(
-      fmt::format("{} of the effects are very skewed, so their quantiles beyond 1% and 99% are rough; fitted values "
-                  "are not affected",
-                  rough));
+  std::vector<std::vector<SkewedCoefficient>> sets;
+  if (std::max(worst, fit.skew.joint) < fit.skew_error / 8) return sets;  // the skew is the field's
+  // To hold the intercept alone would squeeze the others from both sides, and leave them less Gaussian than before.
+  const auto is_intercept = [&](const SkewedCoefficient& each) {
+    return map.start[each.index + 1] > map.start[each.index] + 1;
+  };
+  if (skewed.size() < all.size() && worst > fit.skew.joint / 4 && std::ranges::none_of(skewed, is_intercept))
+    sets.push_back(skewed);
+  sets.push_back(all);
+  // Each auxiliary multiplies the points by about ten, until a surrogate takes over from the lattice.
+  const double budget = std::max(tuning.mending_seconds / fit.seconds, tuning.mending_factor);
+  std::erase_if(sets, [&](const auto& set) {
+    return set.empty() || core::count(set) > tuning.most_auxiliaries || (set.size() > 1 ? 100 : 10) > budget;
+  });
+  return sets;
 }
 
-/// Says how far the Gaussian approximation and its corrections can be trusted.
-void judge(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
-           core::Inference& inference) {
-  const core::Problem& problem = evidence.problem();
+/// Adds up the errors. Those of the integration, the skew and the mixing are independent of each other.
+void judge(const Evidence& evidence, const Integral& integral, const FarField& far_field, const SkewError& skew,
+           Attempt& fit) {
+  const Tuning& tuning = evidence.tuning();
   double unconverged = 0;
-  for (const WeightedPoint& point : points) unconverged += evidence.at(point.id).converged ? 0 : point.weight;
-  inference.diagnostics.set("sweeps", evidence.sweeps()).set("unconverged_mass", unconverged);
-  if (unconverged > 1e-4) {
-    inference.warnings.push_back(
-        fmt::format("the approximation of the latent field did not converge at points that hold {:.2g}% of the "
-                    "posterior; run `lapwing check`, or use `--method mcmc`",
-                    100 * unconverged));
-  }
-  if (!evidence.has_skew()) {
-    if (problem.likelihood.is_quadratic()) return;
-    inference.warnings.emplace_back("with `--correction none` the marginals lack their skew, and tails may be wrong");
-    return;
-  }
-
-  note_rough_effects(evidence, points.front(), inference);
-
-  // The corrections are of second order in the skewness γ. Against exact posteriors, what they leave is about γ³/10
-  // for skew along a coefficient, and 0.6 γ³ for the joint skewness, which spans all directions.
-  std::vector<std::string> skewed;
-  double error = std::max(tail_shift_of_skew * far_field.error(), 0.6 * std::pow(far_field.joint_skewness(), 3));
-  for (Index k = 0; k < problem.coefficients.rows(); ++k) {
-    double own_error = 0;
-    for (const WeightedPoint& point : points) {
-      const double skewness =
-          evidence.shape(evidence.at(point.id), evidence.readout().first_coefficient() + k).skewness;
-      own_error += point.weight * std::pow(std::abs(skewness), 3) / 10;
-    }
-    if (own_error > promised_error) skewed.push_back(problem.coefficient_names[k]);
-    error = std::max(error, own_error);
-  }
-  inference.diagnostics.set("distant_skew", far_field.method()).set("skew_error", error);
-  if (!skewed.empty()) {
-    inference.warnings.push_back(
-        fmt::format("the data say so little about {} that the posterior is very skewed, and its far tails may be "
-                    "wrong; run `lapwing check`, or use `--method mcmc`",
-                    core::listed(skewed)));
-  } else if (error > promised_error) {
-    inference.warnings.push_back(
-        fmt::format("the posterior is so skewed, as happens with few events, that its far tails may be out by {:.1g} "
-                    "standard deviations; run `lapwing check`, or use `--method mcmc`",
-                    error));
-  }
+  for (const WeightedPoint& point : integral.points) unconverged += evidence.at(point.id).converged ? 0 : point.weight;
+  const double convergence = probit_error(1e-3, unconverged);
+  const bool lacks_skew = !evidence.has_skew() && !evidence.problem().likelihood.is_quadratic();
+  fit.skew_error = lacks_skew ? core::infinity : skew.total();
+  fit.skew = skew;
+  fit.error = std::hypot(integral.error, fit.skew_error, tuning.mixing_error) + convergence;
+  fit.cause = convergence > std::max(integral.error, fit.skew_error)
+                  ? "the approximation of the latent field did not converge"
+              : integral.error > fit.skew_error ? "the integration over the hyperparameters is too coarse"
+              : lacks_skew                      ? "without a correction the marginals lack their skew"
+                                                : "the posterior is very skewed, as happens with few events";
+  Value& diagnostics = fit.inference.diagnostics;
+  diagnostics.set("integration_error", integral.error).set("sweeps", evidence.sweeps());
+  diagnostics.set("unconverged_mass", unconverged);
+  if (evidence.has_skew()) diagnostics.set("distant_skew", far_field.method()).set("skew_error", fit.skew_error);
 }
 
-}  // namespace
-
-core::Inference fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
+Attempt attempt(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   core::Stopwatch stopwatch;
   Value stages;
   const int usual_points = 1 + 10 * core::count(problem.free_hyperparameters());
@@ -108,16 +99,50 @@ core::Inference fit_nested(const core::Problem& problem, const FitOptions& optio
   Integral integral = integrate(problem, evidence, options.grid, options.monitor, tuning);
   if (is_vast) integral.points = without_twins(evidence, integral.points);
   stages.set("grid", stopwatch.lap());
-
   const FarField far_field(evidence, integral.points);
   evidence.release_workers();
   stages.set("skew", stopwatch.lap());
 
-  core::Inference inference = inference_from(integral);
-  mix_marginals(evidence, integral.points, far_field, options, inference);
-  judge(evidence, integral.points, far_field, inference);
-  inference.stages = stages.set("marginals", stopwatch.lap());
-  return inference;
+  Attempt fit{{.inference = inference_from(integral), .seconds = evidence.cost() * evidence.points()}};
+  const SkewError skew = mix_marginals(evidence, integral.points, far_field, options, fit.inference);
+  judge(evidence, integral, far_field, skew, fit);
+  fit.inference.stages = stages.set("marginals", stopwatch.lap());
+  return fit;
+}
+
+}  // namespace
+
+NestedFit fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
+  const core::Stopwatch stopwatch;
+  Attempt best = attempt(problem, options, tuning);
+  const bool is_by_hand = options.grid.drop || !options.grid.step.empty() || options.correction == Correction::none;
+  if (best.error <= tuning.tolerance || is_by_hand) return best;
+
+  for (const auto& set : sets_to_condition_on(problem.coefficients, best, tuning)) {
+    if (best.error <= tuning.tolerance || best.skew_error < tuning.tolerance / 2) break;
+    const double earlier_seconds = stopwatch.seconds();
+    Attempt next;
+    try {
+      next = attempt(with_auxiliaries(problem, set), options, tuning);
+    } catch (const ComputationError&) {
+      continue;  // and the error stands
+    }
+    if (!(next.error < best.error)) continue;
+    core::Inference& inference = next.inference;
+    remove_auxiliaries(inference, core::count(set));
+    // What reads the grid of a stored fit knows nothing of auxiliaries, and the first grid is the one without them.
+    inference.tables = std::move(best.inference.tables);
+    inference.warnings = std::move(best.inference.warnings);
+    std::vector<std::string> names;
+    for (const SkewedCoefficient& each : set) names.push_back(problem.coefficient_names[each.index]);
+    inference.diagnostics.set("mended_by", "conditioning").set("conditioned_on", names);
+    inference.notes.push_back(
+        fmt::format("the posterior is very skewed, so the fit integrated over {} too", core::listed(names)));
+    inference.stages.set("earlier_fits", earlier_seconds);
+    next.seconds = best.seconds;
+    best = std::move(next);
+  }
+  return best;
 }
 
 }  // namespace lapwing::grid

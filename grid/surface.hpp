@@ -46,6 +46,8 @@ class Surface {
   virtual int lanes() const = 0;
   /// A rough cost of one probe, in seconds on one core, worked out from the problem's size and so repeatable.
   virtual double cost() const = 0;
+  /// How many kept probes there is memory for.
+  virtual double capacity() const { return core::infinity; }
 };
 
 }  // namespace lapwing::grid

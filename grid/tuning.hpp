@@ -8,15 +8,26 @@ namespace lapwing::grid {
 /// The thresholds and budgets of the nested fit. Errors are in probit units, and a *drop* is a fall in log density
 /// from the peak. Seconds are worked out from a problem's size and never timed, so that a fit is repeatable.
 struct Tuning {
+  /// The defaults, with those that set an error in proportion to this one.
+  static Tuning for_tolerance(double tolerance);
+
   core::SparseTuning sparse;
   laplace::Tuning field;
+
+  double tolerance = 0.03;         ///< The error within which every quantile from 0.1% to 99.9% should lie.
+  double integration_share = 0.8;  ///< Of that, for the hyperparameters. The rest is for the skew of the field.
+  /// To reach the tolerance, a fit may take this long or so many times its usual cost, whichever is more.
+  double mending_seconds = 60;
+  double mending_factor = 30;
+  double error_of_one_draw = 10;  ///< At best, n exact draws leave this over √n, which says if they are worth taking.
+  double most_record_bytes = 4e9;  ///< Nor does it add points beyond what a laptop holds.
 
   // The mode.
   double mode_precision = 0.7;  ///< In posterior sds: the designs need only a rough centre.
   int most_newton_steps = 40;   ///< Ten are usual. After these the simplex search takes over.
 
   // The lattice.
-  double lattice_seconds = 2;  ///< It is refined no further once it would cost this much.
+  double small_lattice_seconds = 1;  ///< Three hyperparameters get one if it costs less, as a surrogate would too.
   /// The estimate of the steps' error can be half the truth on a curved ridge, so it keeps a margin.
   double step_error = 0.01;
   double left_out = 4e-5;     ///< The mass beyond it: 4% of a 0.1% tail, were it all on one side.
@@ -25,12 +36,24 @@ struct Tuning {
   int most_refinements = 4;   ///< Of each axis. A sixteenth of the first step resolves any smooth posterior.
   core::Index most_nodes_by_hand = 200000;  ///< More would take minutes, and is a slip.
 
+  // The surrogate.
+  double profile_drop = 11;            ///< An axis ends here at first, which leaves a Gaussian 10⁻⁶ of its mass.
+  int most_strides = 40;               ///< Of a walk along an axis. Four are usual, and a dozen to a second mode.
+  core::Index most_terms = 1100;       ///< Fitting more would cost more than the probes.
+  core::Index most_points = 6000;      ///< Likewise.
+  core::Index fewest_draws = 1 << 12;  ///< They integrate a near-Gaussian surrogate to 0.005.
+  core::Index most_draws = 1 << 18;
+
   // Hyperparameters on which the evidence depends in jumps.
   core::Index unlisted_cuts = 4096;  ///< The finest division of the prior, where the jumps are not known.
   double seed_drop = 15;             ///< A stratum this far down holds under 10⁻⁶ of the mass.
   double split_drop = 30;            ///< A box is judged by its middle, which may lie well below its best part.
 
+  // Skewed coefficients.
+  core::Index most_auxiliaries = 4;  ///< Each is one more axis to integrate over.
+
   // The latent marginals.
+  double mixing_error = 0.006;    ///< Allowed to the spline, or the four moments, that stands for a mixture.
   double negligible_mass = 1e-5;  ///< The lightest points, up to 1% of a 0.1% tail, are not mixed.
   core::Index most_mixed = 4000;  ///< Of more points, a sample serves as well.
   /// With more outputs than this, records fill the memory, and points whose θ agree within `twin_distance` share one.
@@ -40,7 +63,7 @@ struct Tuning {
   double negligible_skew = 0.01;       ///< It moves a 0.1% quantile by 0.014.
   core::Index most_exact_sites = 200;  ///< Up to here the exact distant skew costs no more than an estimate of it.
   double most_distant_sums = 2e7;      ///< About 500 MB.
-  double tabulated_skew = 0.35;        ///< Beyond it, four moments miss a 0.1% quantile by more than 0.01.
+  double tabulated_error = 0.015;      ///< A fitted value that four moments would miss by more is tabulated instead.
 };
 
 }  // namespace lapwing::grid

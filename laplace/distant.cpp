@@ -22,7 +22,7 @@ DistantSkew::DistantSkew(const Readout& readout, const core::SystemPlan& plan, A
       field_(plan.problem().latent_size() * lanes_),
       at_sites_(plan.problem().sites() * lanes_) {
   Readout::Reading reading;
-  readout.read(system_, batch, reading);
+  readout.read(system_, batch, reading, false);
   near_covariances_ = std::move(reading.near);
   for (std::size_t lane = 0; lane < batch.size(); ++lane) {
     for (Index k = 0; k < readout.first_coefficient() && !batch[lane].failed(); ++k) {

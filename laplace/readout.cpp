@@ -157,9 +157,9 @@ void Readout::read_effects(const core::System& system, std::span<const Approxima
   add_near_skew(near_pairs_, reading.near, reading.sites, levels);
 }
 
-void Readout::read(core::System& system, std::span<const Approximation> batch, Reading& reading) const {
+void Readout::read(core::System& system, std::span<const Approximation> batch, Reading& reading, bool skewed) const {
   if (with_skew_) gather_site_shapes(batch, system.lanes(), reading.sites);
-  read_coefficients(system, batch, with_skew_, reading);
+  read_coefficients(system, batch, with_skew_ && skewed, reading);
   read_effects(system, batch, reading);
 }
 

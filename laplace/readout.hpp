@@ -32,8 +32,8 @@ class Readout {
     Vector near;  ///< The covariance of each near pair, interleaved.
     Vector field, solved, at_sites, coefficient_covariances, columns;
   };
-  /// Reads the effects, coefficients and curves.
-  void read(core::System& system, std::span<const Approximation> batch, Reading& reading) const;
+  /// Reads the effects, coefficients and curves; the last two as Gaussian unless `skewed`.
+  void read(core::System& system, std::span<const Approximation> batch, Reading& reading, bool skewed = true) const;
   /// Reads only the means and sds of the coefficients and curves, which is much quicker.
   void glance(core::System& system, std::span<const Approximation> batch, Reading& reading) const;
   static Shape read_site(const Approximation& approximation, Index site);

@@ -18,7 +18,7 @@ struct CumulantSums {
   double third = 0;
   double fourth = 0;
   double squared_thirds = 0;
-  double widening = 0;  ///< A further relative gain in variance: see crosswise.hpp.
+  double widening = 0;  ///< A further relative gain in variance: see joint_skew.hpp.
 
   void add(double correlation, double skewness, double kurtosis) {
     const double squared = correlation * correlation;

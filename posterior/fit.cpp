@@ -6,6 +6,7 @@
 #include "lapwing/error.hpp"
 #include "mcmc/fit.hpp"
 #include "options/table.hpp"
+#include "posterior/accuracy.hpp"
 #include "posterior/assemble.hpp"
 #include "posterior/scale.hpp"
 
@@ -15,7 +16,7 @@ namespace {
 core::Inference infer(const core::Problem& problem, const FitOptions& options) {
   switch (options.method) {
     case Method::nested:
-      return grid::fit_nested(problem, options);
+      return posterior::fit_to_accuracy(problem, options, grid::Tuning::for_tolerance(options.accuracy));
     case Method::mode:
       return grid::fit_mode(problem, options);
     case Method::mcmc:

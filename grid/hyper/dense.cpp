@@ -53,19 +53,47 @@ Dense gram(const Dense& matrix) {
   return result;
 }
 
-Regression regress(const Dense& precision, core::View right, Dense normals) {
+core::Vector solve_positive(const Dense& matrix, core::View right) {
+  Dense none(0, matrix.rows());
+  return solve_positive(matrix, right, none);
+}
+
+core::Vector solve_positive(const Dense& precision, core::View right, Dense& normals) {
   const Eigen::LLT<Eigen::MatrixXd> factor(transposed(precision).transpose());
   if (factor.info() != Eigen::Success) return {};
   const Eigen::VectorXd solution = factor.solve(Eigen::Map<const Eigen::VectorXd>(right.data(), precision.rows()));
   if (!solution.allFinite()) return {};
-  for (Index i = 0; i < normals.rows(); ++i) {
-    Eigen::VectorXd draw = transposed(normals).col(i);
-    factor.matrixU().solveInPlace(draw);
-    transposed(normals).col(i) = draw;
-  }
-  return {{solution.begin(), solution.end()}, std::move(normals)};
+  auto draws = transposed(normals);
+  if (normals.rows() > 0) factor.matrixU().solveInPlace(draws);
+  return {solution.begin(), solution.end()};
 }
 
-core::Vector solve_positive(const Dense& matrix, core::View right) { return regress(matrix, right, {}).coefficients; }
+void update_curvature(Dense& curvature, core::View step, core::Vector fall) {
+  const core::Vector expected = times(curvature, step);
+  const double before = inner(step, expected);
+  if (!(before > 0) || !std::isfinite(inner(step, fall))) return;
+  if (const double found = inner(step, fall); found < 0.2 * before) {
+    const double part = 0.8 * before / (before - found);
+    for (Index k = 0; k < curvature.rows(); ++k) fall[k] = std::lerp(expected[k], fall[k], part);
+  }
+  const double after = inner(step, fall);
+  for (Index j = 0; j < curvature.rows(); ++j) {
+    for (Index k = 0; k < curvature.rows(); ++k) {
+      curvature(j, k) += fall[j] * fall[k] / after - expected[j] * expected[k] / before;
+    }
+  }
+}
+
+void whiten_rows(const Dense& precision, Dense& rows) {
+  auto columns = transposed(rows);
+  Eigen::LLT<Eigen::MatrixXd>(transposed(precision).transpose()).matrixL().solveInPlace(columns);
+}
+
+Dense projected_rows(const Dense& rows, const Dense& basis) {
+  Dense result(rows.rows(), rows.columns());
+  const Eigen::MatrixXd along = transposed(basis) * transposed(rows);
+  transposed(result).noalias() = transposed(basis).transpose() * along;
+  return result;
+}
 
 }  // namespace lapwing::grid

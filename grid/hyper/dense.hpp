@@ -46,11 +46,14 @@ Dense gram(const Dense& matrix);
 /// Solves with a positive definite matrix, reading its lower triangle. Empty if it is not positive definite.
 core::Vector solve_positive(const Dense& matrix, core::View right);
 
-struct Regression {
-  core::Vector coefficients;  ///< Empty if the precision is not positive definite.
-  Dense errors;               ///< Rows drawn from a normal with that precision.
-};
-/// solve_positive(), with a draw of the solution's error for each row of standard normals.
-Regression regress(const Dense& precision, core::View right, Dense normals);
+/// The same, and it replaces each row of standard normals by a draw of the solution's error, were that its precision.
+core::Vector solve_positive(const Dense& precision, core::View right, Dense& normals);
+/// The BFGS update of a curvature, after a step over which the gradient fell by `fall`. It stays positive definite
+/// (Powell 1978).
+void update_curvature(Dense& curvature, core::View step, core::Vector fall);
+/// Replaces each row r by L⁻¹r, where LLᵀ is a positive definite precision.
+void whiten_rows(const Dense& precision, Dense& rows);
+/// A B Bᵀ: the rows of A projected on the columns of B, if those are orthonormal.
+Dense projected_rows(const Dense& rows, const Dense& basis);
 
 }  // namespace lapwing::grid

@@ -50,7 +50,7 @@ Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor
     const core::Hyperparameter& each = problem.hyperparameters[k];
     if (each.is_smooth()) {
       smooth_.push_back(k);
-      axes_.emplace_back(each, scale);
+      axes_.emplace_back(problem, k, scale);
       continue;
     }
     if (!each.prior->proper()) {
@@ -67,6 +67,13 @@ Explorer::Explorer(const core::Problem& problem, Surface& surface, const Monitor
 
 Index Explorer::affordable(double seconds, Index least, Index most) const {
   return static_cast<Index>(std::clamp<double>(seconds / std::max(surface_.cost(), 1e-9), least, most));
+}
+
+Index Explorer::budget() const {
+  const double usual = 20.0 * dimension();
+  const double wanted = std::max(tuning_.mending_seconds / surface_.cost(), tuning_.mending_factor * usual);
+  return static_cast<Index>(
+      std::min<double>({wanted, std::max(surface_.capacity(), usual), 1.0 * tuning_.most_points}));
 }
 
 Index Explorer::add_stratum(Stratum stratum) {

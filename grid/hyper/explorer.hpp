@@ -66,6 +66,8 @@ class Explorer {
   int lanes() const { return surface_.lanes(); }
   /// How many probes take about so long, within limits.
   Index affordable(double seconds, Index least, Index most) const;
+  /// The most probes that may be spent to reach the tolerance.
+  Index budget() const;
 
   /// Stratum 0 holds the starting values.
   Index add_stratum(Stratum stratum);

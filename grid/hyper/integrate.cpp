@@ -9,14 +9,14 @@
 #include "grid/hyper/lattice.hpp"
 #include "grid/hyper/points.hpp"
 #include "grid/hyper/rough.hpp"
-#include "grid/hyper/scatter_rule.hpp"
 #include "grid/hyper/summaries.hpp"
+#include "grid/surrogate/proposal.hpp"
+#include "grid/surrogate/rule.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
 namespace {
 
-constexpr double troubling_error = 0.05;  // probit units
 constexpr double troubling_mass = 1e-3;
 
 bool is_by_hand(const GridOptions& options) { return options.drop || !options.step.empty(); }
@@ -25,7 +25,7 @@ void check(const GridOptions& options, const Explorer& explorer) {
   const Index d = explorer.dimension();
   if (d > Place::most_axes && (is_by_hand(options) || !explorer.rough().empty())) {
     throw InputError(
-        fmt::format("a grid can span {} hyperparameters, and this model has {}; fix some, or use `--method mcmc`",
+        fmt::format("a grid can span {} hyperparameters, and this model has {}; fix some, or use the method `mcmc`",
                     Place::most_axes, d));
   }
 }
@@ -33,43 +33,30 @@ void check(const GridOptions& options, const Explorer& explorer) {
 /// A lattice is the more exact and can follow any shape, but its size is exponential in the dimension.
 Quadrature integrate_on_best_design(Explorer& explorer, const Mode& mode) {
   const Index d = explorer.dimension();
-  const auto lattice = [&] { return integrate_on_lattice(explorer, mode, std::vector<Seed>{{mode.u}}, {}); };
-  const auto can_afford = [&](double growth) {
-    return growth * expected_nodes(mode, explorer.tuning()) < explorer.affordable(2, 0, 20000);
-  };
-  // Skew and refinement multiply a lattice by about 4, or by 8 in four dimensions.
-  if (d <= 2 || (d <= 4 && can_afford(d == 3 ? 4 : 8))) return lattice();
-  Quadrature scattered = integrate_on_scatter(explorer, mode);
-  const bool troubled = scattered.error > troubling_error || scattered.in_other_modes > troubling_mass;
-  if (!troubled || d > 4 || !can_afford(1.5)) return scattered;
-  Quadrature second = lattice();
-  if (second.error < scattered.error + probit_error(1e-3, scattered.in_other_modes)) return second;
-  scattered.weights.resize(explorer.size());
-  return scattered;
+  const Tuning& tuning = explorer.tuning();
+  if (d > most_surrogate_axes) {
+    throw InputError(fmt::format(
+        "the nested method takes up to {} hyperparameters, and this model has {}; fix some, or use the method `mcmc`",
+        most_surrogate_axes, d));
+  }
+  // Skew and refinement multiply a lattice by about 4.
+  const bool is_cheap =
+      d == 3 && 4 * expected_nodes(mode, tuning) < explorer.affordable(tuning.small_lattice_seconds, 0, 20000);
+  if (d <= 2 || is_cheap) return integrate_on_lattice(explorer, mode, std::vector<Seed>{{mode.u}}, {});
+  return integrate_on_surrogate(explorer, mode);
 }
 
 void warn_of_errors(const Quadrature& quadrature, bool by_hand, std::vector<std::string>& warnings) {
-  const char* const cure = by_hand ? "leave out `--eta-z` and `--eta-pi`, and the grid tunes itself"
-                                   : "run `lapwing check`, or use `--method mcmc`";
-  if (quadrature.left_out > troubling_mass) {
-    warnings.push_back(fmt::format(
-        "the grid is truncated: about {:.2g}% of the posterior lies beyond it, so intervals are too narrow; {}",
-        100 * quadrature.left_out, cure));
-  } else if (quadrature.error > troubling_error) {
-    warnings.push_back(fmt::format(
-        "the integration over the hyperparameters may be out by {:.2g} standard deviations in the far tails; {}",
-        quadrature.error, cure));
+  if (by_hand && quadrature.left_out > troubling_mass) {
+    warnings.push_back(
+        fmt::format("the grid is truncated: about {:.2g}% of the posterior lies beyond it, so intervals are too "
+                    "narrow; leave out the option `eta-pi`, and the grid tunes itself",
+                    100 * quadrature.left_out));
   }
   if (quadrature.cut_off > troubling_mass / 10) {
     warnings.emplace_back(
         "the posterior is truncated at hyperparameters where the model could not be computed, and may be improper; use "
-        "firmer priors, or run `lapwing check`");
-  }
-  if (quadrature.in_other_modes > troubling_mass) {
-    warnings.push_back(
-        fmt::format("the results leave out a second mode, at a very small sd, with very roughly {:.2g}% of the "
-                    "posterior; use `pc` priors, or `--method mcmc`",
-                    100 * quadrature.in_other_modes));
+        "firmer priors, or check the fit");
   }
 }
 
@@ -89,8 +76,7 @@ void diagnose(const Explorer& explorer, const Quadrature& quadrature, Integral& 
   for (Index i = 0; i < explorer.size(); ++i) failed += explorer[i].id >= 0 && !explorer[i].usable() ? 1 : 0;
 
   integral.diagnostics = quadrature.description;
-  integral.diagnostics.set("integration_error", quadrature.error)
-      .set("mass_left_out", quadrature.left_out + quadrature.in_other_modes)
+  integral.diagnostics.set("mass_left_out", quadrature.left_out)
       .set("modes", modes)
       .set("points", integral.points.size())
       .set("evaluations", explorer.probes())
@@ -103,11 +89,8 @@ void add_rough_marginals(const Explorer& explorer, const Partition& partition, V
   for (Index k = 0; k < count(explorer.rough()); ++k)
     integral.hyperparameters[explorer.rough()[k]] = partition.marginal(k, masses);
   integral.diagnostics.set("pieces", std::count_if(masses.begin(), masses.end(), [](double mass) { return mass > 0; }));
-  if (partition.unresolved(masses) < troubling_mass) return;
-  integral.warnings.push_back(
-      fmt::format("the posterior of `{}` has too many jumps to sum over exactly, so it was sampled on a grid, whose "
-                  "error is not known; run `lapwing check`",
-                  explorer.problem().hyperparameters[explorer.rough()[0]].name));
+  // Within a box over which the evidence jumps, any share of the mass may be on the wrong side.
+  integral.error += probit_error(0.5, partition.unresolved(masses) / 2);
 }
 
 }  // namespace
@@ -125,7 +108,9 @@ Integral integrate(const core::Problem& problem, Surface& surface, const GridOpt
   const Quadrature quadrature = partition || is_by_hand(options) ? integrate_on_lattice(explorer, mode, seeds, options)
                                                                  : integrate_on_best_design(explorer, mode);
 
-  Integral integral{.points = points_to_mix(explorer, quadrature.weights)};
+  Integral integral{.points = points_to_mix(explorer, quadrature.weights),
+                    .error = quadrature.error + probit_error(1e-3, quadrature.cut_off)};
+  integral.error = std::hypot(integral.error, error_of_mixing(explorer, quadrature.weights, integral.points));
   summarise(explorer, quadrature, integral);
   warn_of_errors(quadrature, is_by_hand(options), integral.warnings);
   diagnose(explorer, quadrature, integral);

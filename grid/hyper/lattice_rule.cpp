@@ -21,16 +21,17 @@ double wanted_step_error(const Explorer& explorer) {
 }
 
 /// The drop within which a Gaussian has all but about 3e-5 of its mass.
-double first_drop(Index dimension) { return 8 + 1.25 * dimension; }
+double first_drop(Index dimension, const Tuning& tuning) { return tuning.profile_drop - 3 + 1.25 * dimension; }
 
 /// The trapezoid rule's relative error on a Gaussian is 2 exp(−2π²/h²) at a step of h sds: 3e-4 at 1.5, and 1% at 1.9,
 /// which is enough for the witnesses' tails. A wide posterior is a skewed one, and needs less for its interpolation.
 Vector first_steps(const Mode& mode, const Tuning& tuning) {
+  const double coarseness = std::clamp(std::pow(tuning.tolerance / Tuning().tolerance, 0.17), 0.7, 1.4);
   Vector steps(mode.u.size());
   for (Index k = 0; k < count(steps); ++k) {
     const double for_witnesses = 1.9 / std::sqrt(mode.curvature(k, k) + mode.witness_curvature[k]);
     const double sd = mode.conditional_sd(k);
-    steps[k] = std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, tuning.widest_step});
+    steps[k] = coarseness * std::min({std::max(1.5 - 2 * sd, 1.2) * sd, for_witnesses, tuning.widest_step});
   }
   return steps;
 }
@@ -73,7 +74,7 @@ class Tuner {
       : lattice_(lattice),
         options_(options),
         budget_(budget),
-        drop_(options.drop.value_or(first_drop(lattice.dimension()))),
+        drop_(options.drop.value_or(first_drop(lattice.dimension(), tuning()))),
         refinements_(lattice.dimension()) {}
 
   double drop() const { return drop_; }
@@ -152,7 +153,7 @@ void sum_up(const Lattice& lattice, Quadrature& result) {
 
 double expected_nodes(const Mode& mode, const Tuning& tuning) {
   const Index d = count(mode.u);
-  double nodes = std::pow(2 * std::numbers::pi * first_drop(d), d / 2.0) / std::tgamma(d / 2.0 + 1);
+  double nodes = std::pow(2 * std::numbers::pi * first_drop(d, tuning), d / 2.0) / std::tgamma(d / 2.0 + 1);
   for (const double value : Spectrum(mode.curvature).values) nodes /= std::sqrt(value);
   for (const double step : first_steps(mode, tuning)) nodes /= step;
   return nodes;
@@ -178,7 +179,7 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   const Index least_budget = !explorer.rough().empty() ? 3000 : 400 * explorer.dimension();
   Tuner tuner(
       *lattice, options,
-      by_hand ? tuning.most_nodes_by_hand / 2 : explorer.affordable(tuning.lattice_seconds, least_budget, 40000));
+      by_hand ? tuning.most_nodes_by_hand / 2 : explorer.affordable(tuning.mending_seconds, least_budget, 40000));
   bool complete = tuner.extend();
   if (complete && !options.drop) {
     places.clear();
@@ -192,15 +193,15 @@ Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<
   }
   while (tuner.refine()) complete = tuner.extend();
   if (by_hand && !complete) {
-    throw InputError(
-        fmt::format("the grid would have over {} points; raise `--eta-z`, lower `--eta-pi`, or leave both out",
-                    tuning.most_nodes_by_hand));
+    throw InputError(fmt::format(
+        "the grid would have over {} points; raise the option `eta-z`, lower the option `eta-pi`, or leave both out",
+        tuning.most_nodes_by_hand));
   }
 
   Quadrature result{.left_out = lattice->mass_left_out(), .cut_off = lattice->mass_cut_off()};
   if (options.drop) result.left_out += (1 - result.left_out) * truncate(*lattice, *options.drop);
   // As if half of what is left out lay beyond a 0.1% quantile.
-  result.error = std::max(tuner.step_error(), core::probit(1e-3 + result.left_out / 2) - core::probit(1e-3));
+  result.error = std::max(1.5 * tuner.step_error(), core::probit(1e-3 + result.left_out / 2) - core::probit(1e-3));
   sum_up(*lattice, result);
   result.draw = [lattice](const DrawVisitor& visit) { draw_from(*lattice, visit); };
   Vector standardised = lattice->steps();

@@ -185,7 +185,7 @@ double Mode::conditional_sd(Index k) const { return 1 / std::sqrt(curvature(k, k
 ComputationError no_fit_at_the_mode() {
   return ComputationError{
       "the latent field could not be fitted at the likeliest values of the hyperparameters; "
-      "check the scale of the data and of the priors, or use `--method mcmc`"};
+      "check the scale of the data and of the priors, or use the method `mcmc`"};
 }
 
 Mode find_mode(Explorer& explorer, const Vector& start, Index stratum, double precision) {

@@ -76,7 +76,7 @@ Peak find_peak(const core::Problem& problem, Surface& surface, const Monitor& mo
   integral.diagnostics.set("design", "mode").set("points", 1).set("evaluations", explorer.probes());
   if (!mode.converged || !explorer[centre].converged || count(peak.steps) < d) {
     integral.warnings.emplace_back(
-        "the search for the mode did not converge, so the estimates may be wrong; use `--method nested`");
+        "the search for the mode did not converge, so the estimates may be wrong; use the method `nested`");
   }
   return peak;
 }

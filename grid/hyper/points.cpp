@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+
+#include "grid/hyper/quadrature.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -39,6 +42,27 @@ std::vector<WeightedPoint> points_to_mix(const Explorer& explorer, View weights)
   for (const WeightedPoint& point : points) total += point.weight;
   for (WeightedPoint& point : points) point.weight /= total;
   return points;
+}
+
+double error_of_mixing(const Explorer& explorer, View weights, std::span<const WeightedPoint> points) {
+  if (std::ranges::count_if(weights, [](double weight) { return weight > 0; }) <= explorer.tuning().most_mixed)
+    return 0;
+  std::map<Index, double> kept;
+  for (const WeightedPoint& point : points) kept[point.id] = point.weight;
+  const Point& heaviest = explorer[static_cast<Index>(std::ranges::max_element(weights) - weights.begin())];
+  double largest = 0;
+  for (Index j = 0; j < count(heaviest.witness_means); ++j) {
+    NormalMixture all;
+    NormalMixture sampled;
+    for (Index i = 0; i < count(weights); ++i) {
+      const Point& point = explorer[i];
+      if (!(weights[i] > 0) || j >= count(point.witness_means)) continue;
+      all.add(weights[i], point.witness_means[j], point.witness_sds[j]);
+      if (kept.contains(point.id)) sampled.add(kept[point.id], point.witness_means[j], point.witness_sds[j]);
+    }
+    largest = std::max(largest, largest_probit_gap(all, sampled));
+  }
+  return 1.5 * largest;  // another output may fare worse
 }
 
 }  // namespace lapwing::grid

@@ -9,4 +9,7 @@ namespace lapwing::grid {
 /// as probing, so negligible points are left out, and of very many only a systematic sample is kept.
 std::vector<WeightedPoint> points_to_mix(const Explorer& explorer, View weights);
 
+/// What leaving points out of that rule does to the witnesses, in probit units.
+double error_of_mixing(const Explorer& explorer, View weights, std::span<const WeightedPoint> points);
+
 }  // namespace lapwing::grid

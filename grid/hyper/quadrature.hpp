@@ -24,10 +24,9 @@ struct Quadrature {
   /// Visits some tens of thousands of weighted draws from the interpolated posterior. It needs no probes.
   std::function<void(const DrawVisitor&)> draw;
   double log_integral = core::not_a_number;
-  double error = 0;           ///< The estimated error of the worst quantile, in probit units.
-  double left_out = 0;        ///< The estimated mass beyond the design.
-  double cut_off = 0;         ///< The mass next to points where the evidence or the coordinates gave out.
-  double in_other_modes = 0;  ///< Roughly, the mass in modes that were found but not integrated.
+  double error = 0;     ///< The estimated error of the worst quantile, in probit units.
+  double left_out = 0;  ///< The estimated mass beyond the design.
+  double cut_off = 0;   ///< The mass next to points where the evidence or the coordinates gave out.
   Value description = Value::object();
 };
 

@@ -60,6 +60,17 @@ double error_in_marginal(const std::vector<Line>& lines, Index other_axis) {
   return largest_probit_gap(sums, midpoint_sums) / 2;
 }
 
+/// Marginal likelihoods are compared to more digits than quantiles are read, so an error in one counts fourfold.
+double error_in_integral(const std::vector<Line>& lines) {
+  double on_nodes = 0;
+  double on_midpoints = 0;
+  for (const Line& line : lines) {
+    for (const double mass : line.masses) on_nodes += mass;
+    for (const double mass : line.midpoint_masses) on_midpoints += mass;
+  }
+  return 4 * std::abs(std::log(on_nodes / on_midpoints)) / 2;
+}
+
 /// The witnesses that change most from node to node, leaving out those that change too little to be lumpy.
 std::vector<Index> restless_witnesses(const std::vector<Line>& lines, const Explorer& explorer) {
   std::vector<std::pair<double, Index>> changes;
@@ -128,6 +139,7 @@ double step_error(const Lattice& lattice, Index axis) {
   double largest = Slices(lattice, axis).error();
   const std::vector<Line> lines = lines_along(lattice, axis);
   if (lines.empty()) return largest;
+  largest = std::max(largest, error_in_integral(lines));
   for (Index other = 0; other < lattice.dimension(); ++other) {
     if (other != axis) largest = std::max(largest, error_in_marginal(lines, other));
   }

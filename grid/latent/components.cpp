@@ -32,13 +32,17 @@ Overview overview(const Components& c) {
   Pack mass = all(0);
   Pack gaps = all(0);
   Pack sds = all(0);
-  Pack bend = all(0);
+  Pack skew = all(0);
+  Pack kurtosis = all(0);
+  Pack widest = all(0);
   for (std::size_t g = 0; g < size; g += width) {
     const Pack gap = load(c.mean, g) - all(c.mean[0]);
     mass += load(c.weight, g);
     gaps = hn::MulAdd(load(c.weight, g), gap, gaps);
     sds = hn::MulAdd(load(c.weight, g), load(c.sd, g) + hn::Abs(gap), sds);
-    bend = hn::Max(bend, hn::Max(hn::Abs(load(c.skewness, g)), hn::Abs(load(c.kurtosis, g))));
+    skew = hn::Max(skew, hn::Abs(load(c.skewness, g)));
+    kurtosis = hn::Max(kurtosis, hn::Abs(load(c.kurtosis, g)));
+    widest = hn::Max(widest, load(c.sd, g));
   }
   const double shift = total(gaps) / total(mass);
   const double mean = c.origin + c.mean[0] + shift;
@@ -70,7 +74,9 @@ Overview overview(const Components& c) {
   const double sd = std::sqrt(second);
   return {{mean, unit * sd, total(thirds) / (second * sd), total(fourths) / (second * second) - 3},
           total(spread),
-          largest(bend)};
+          largest(skew),
+          largest(kurtosis),
+          largest(widest)};
 }
 
 /// SkewCurve's constructor, for every component.
@@ -150,9 +156,15 @@ Cumulative cumulative(const Curves& curves, float x) {
 LeftOut left_out(const Components& c, const Cavities& cavities, Floats parameters, core::Span means) {
   // At each θ the cavity predicts the response. Dividing by that prediction takes the response out of θ's posterior.
   const auto widening_at = [&](std::size_t g) { return all(1) / hn::Max(load(cavities.share, g), all(1e-14)); };
+  // Where a site has nearly all of its predictor's precision, as when a noise sd nears 0, its cavity is lost in
+  // rounding.
+  const auto is_lost = [&](std::size_t g) {
+    return load(cavities.share, g) < all(std::min(1e-6, 1e-3 * cavities.share[0]));
+  };
   const auto surprise_at = [&](std::size_t g) {
     const Pack pull = load(cavities.pull, g) * load(c.sd, g);
-    return all(0.5) * pull * pull * widening_at(g) - load(cavities.log_ratio, g);
+    return hn::IfThenElse(is_lost(g), all(-1e30),
+                          all(0.5) * pull * pull * widening_at(g) - load(cavities.log_ratio, g));
   };
   Pack surprises = surprise_at(0);
   for (std::size_t g = width; g < c.weight.size(); g += width) surprises = hn::Max(surprises, surprise_at(g));
@@ -160,13 +172,14 @@ LeftOut left_out(const Components& c, const Cavities& cavities, Floats parameter
   const auto weight_at = [&](std::size_t g) {
     return load(c.weight, g) * hn::Exp(Tag(), within(surprise_at(g) - all(most), 60)) * hn::Sqrt(widening_at(g));
   };
-  std::array<Pack, 4> sums = {all(0), all(0), all(0), all(0)};
-  auto& [mass, light, gaps, squares] = sums;
+  std::array<Pack, 5> sums = {all(0), all(0), all(0), all(0), all(0)};
+  auto& [mass, lost, light, gaps, squares] = sums;
   for (std::size_t g = 0; g < c.weight.size(); g += width) {
     const Pack weight = weight_at(g);
     const Pack variance = load(c.sd, g) * load(c.sd, g) * widening_at(g);
     const Pack gap = load(c.mean, g) - all(c.mean[0]) - load(cavities.pull, g) * variance;
     mass += weight;
+    lost += hn::IfThenElseZero(is_lost(g), load(c.weight, g));
     light += hn::IfThenElseZero(load(c.weight, g) < all(1e-3 * c.weight[0]), weight);
     gaps += weight * gap;
     squares += weight * (gap * gap + variance);
@@ -181,7 +194,7 @@ LeftOut left_out(const Components& c, const Cavities& cavities, Floats parameter
   return {.log_prediction = -most - std::log(total(mass)),
           .mean = c.origin + c.mean[0] + gap,
           .variance = std::max(total(squares) / total(mass) - gap * gap, 0.0),
-          .light_share = total(light) / total(mass)};
+          .light_share = total(light) / total(mass) + 10 * total(lost)};
 }
 
 }  // namespace lapwing::grid::HWY_NAMESPACE

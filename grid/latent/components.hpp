@@ -27,7 +27,9 @@ struct Overview {
   laplace::Shape whole;
   /// E[(|δ variance| + δ mean²)³], in units of the whole. The fifth and sixth cumulants are about 15 times this.
   double spread = 0;
-  double largest_bend = 0;  ///< The largest skewness or kurtosis of a component.
+  double largest_skewness = 0;  ///< Of a component, in size.
+  double largest_kurtosis = 0;
+  double largest_sd = 0;
 };
 Overview overview_of(const Components& components);
 
@@ -52,7 +54,7 @@ struct LeftOut {
   double log_prediction = 0;  ///< Of the response, less the origin of the log ratios.
   double mean = 0;
   double variance = 0;
-  double light_share = 0;  ///< Of its weight, at points that the grid took for unimportant.
+  double light_share = 0;  ///< Of its weight, at points that the grid took for unimportant or could not use.
 };
 /// `parameters` holds a row over the points for each hyperparameter of the families, and `means` gets their means.
 LeftOut leave_out(const Components& components, const Cavities& cavities, Floats parameters, core::Span means);

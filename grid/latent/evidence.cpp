@@ -35,7 +35,7 @@ int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int
   const double records = points * record_bytes(problem.sites(), outputs);
   const double a_thread = plan.bytes(lanes) + lanes * (250.0 * problem.sites() + 60 * outputs);
   const double one_thread = records + std::max(a_thread, outputs * bytes_a_marginal);
-  core::require_memory(one_thread, "`--method mode` needs less, and so does a model with fewer terms");
+  core::require_memory(one_thread, "the method `mode` needs less, and so does a model with fewer terms");
   const int wanted = core::worker_count(threads);
   if (wanted == 1 || a_thread < 1e8) return wanted;
   return std::clamp(static_cast<int>((0.8 * core::usable_bytes() - records) / a_thread), 1, wanted);
@@ -59,6 +59,10 @@ Evidence::Evidence(const core::Problem& problem, Correction correction, int thre
 double Evidence::cost() const {
   const double sparse = 3 * plan_.analysis().flops() * 1e-10 + plan_.analysis().slots() * 3e-9;
   return (has_skew_ ? 1.6 : 1) * (sparse + problem().sites() * 1e-7) + 5e-6;
+}
+
+double Evidence::capacity() const {
+  return tuning_.most_record_bytes / record_bytes(problem().sites(), readout_.outputs());
 }
 
 Evidence::Worker& Evidence::worker(int index) {
@@ -211,7 +215,7 @@ std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes) {
   }
   const double kept = shares_records_ ? core::count(kept_) : points();
   core::require_memory(record_bytes(kept * problem().sites(), kept * readout_.outputs()),
-                       "its hyperparameters need many points: try `--method mode`, or fix one");
+                       "its hyperparameters need many points: try the method `mode`, or fix one");
   const Index batches = (core::count(probes) + lanes_ - 1) / lanes_;
   std::vector<Index> sweeps(batches);
   const auto run = [&](Index batch, int thread) {

@@ -51,6 +51,7 @@ class Evidence final : public Surface {
   std::vector<Evaluation> evaluate(std::span<const Probe> probes) override;
   int lanes() const override { return lanes_; }
   double cost() const override;
+  double capacity() const override;
 
   const core::Problem& problem() const { return plan_.problem(); }
   const Tuning& tuning() const { return tuning_; }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "laplace/crosswise.hpp"
 #include "laplace/distant.hpp"
 
 namespace lapwing::grid {
@@ -20,7 +19,8 @@ void add_spread(Index first, Index last, Index most, std::vector<Index>& outputs
 std::vector<Index> sample_of_outputs(const Evidence& evidence) {
   const core::Problem& problem = evidence.problem();
   std::vector<Index> outputs;
-  add_spread(0, problem.sites(), 6, outputs);
+  add_spread(0, problem.likelihood.observed, 6, outputs);
+  add_spread(problem.likelihood.observed, problem.sites(), 2, outputs);
   for (Index t = 0; t < core::count(problem.effects); ++t) {
     if (problem.effects[t].weight) continue;
     add_spread(evidence.readout().first_level(t), evidence.readout().first_level(t + 1), 2, outputs);
@@ -148,6 +148,12 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index ob
 
 }  // namespace
 
+// Skew along one direction leaves its cube. Skew in many directions at once makes a funnel, and leaves much more. The
+// factors cover the errors against exact draws, in logistic regressions with up to 24 covariates on 90 rows.
+double FarField::joint_error() const {
+  return joint_.largest * std::max(0.7 * std::sqrt(joint_.largest), 2.2 * joint_.whole);
+}
+
 FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   if (!evidence.has_skew()) return;
   const Index observed = evidence.problem().likelihood.observed;
@@ -163,19 +169,30 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   double size = 0;
   double solves = 0;
   Recipe recipe;
+  bool is_joint = false;
   const auto gauge_and_find = [&](Index, laplace::Approximator& approximator, auto batch) {
     laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
     for (const Index output : gauge.outputs) gauge.skewness.push_back(distant.of_output(output));
     for (Index lane = 0; lane < core::count(batch); ++lane) gauge.importance.push_back(anchors.importance(lane));
     size = gauge.error_of({});
     error_ = 2 * size;  // the sample's mean square understates the worst output
-    if (error_ < tuning.negligible_skew) return;
-    solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
-    recipe = choose_recipe(distant, gauge, observed, solves, sums_, tuning);
-    error_ = 2 * gauge.error_of(sums_);
-    method_ = recipe.colours == 0 ? "exact" : "probed";
-    joint_skewness_ =
-        laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums_, tuning.field)[0];
+    if (error_ >= tuning.negligible_skew) {
+      solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
+      recipe = choose_recipe(distant, gauge, observed, solves, sums_, tuning);
+      error_ = 2 * gauge.error_of(sums_);
+      method_ = recipe.colours == 0 ? "exact" : "probed";
+    }
+    const laplace::JointSkew joint(evidence.readout(), approximator.system(), batch);
+    joint_ = joint.gauge();
+    // Left out, it would widen a marginal as much as this skewness moves a tail, for directions not gauged too.
+    const double left_out = joint_.largest;
+    is_joint = left_out > tuning.negligible_skew / 2 && joint.is_affordable(tuning.field);
+    if (!is_joint) {
+      error_ = std::hypot(error_, left_out);
+      return;
+    }
+    sums_.resize(batch.size());
+    joint_ = joint.add_to(sums_);
   };
   evidence.revisit(anchors.extend(lanes), gauge_and_find);
   if (sums_.empty()) return;
@@ -190,7 +207,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   evidence.revisit(more, [&](Index first, laplace::Approximator& approximator, auto batch) {
     laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
     Sums sums = recipe.apply(distant);
-    laplace::add_crosswise_skew(evidence.readout(), approximator.system(), batch, sums, tuning.field);
+    if (is_joint) laplace::JointSkew(evidence.readout(), approximator.system(), batch).add_to(sums);
     std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
   });
   anchor_of_ = anchors.nearest();

@@ -2,6 +2,7 @@
 
 #include "grid/integrate.hpp"
 #include "grid/latent/evidence.hpp"
+#include "laplace/joint_skew.hpp"
 
 namespace lapwing::grid {
 
@@ -19,17 +20,18 @@ class FarField {
   }
   /// How it was found: "negligible", "exact" or "probed".
   const std::string& method() const { return method_; }
-  /// The skewness that it may have left out of an output.
-  double error() const { return error_; }
-  /// The largest joint skewness (laplace/crosswise.hpp) of an output, at the heaviest point.
-  double joint_skewness() const { return joint_skewness_; }
+  /// In probit units, for the skewness that it may have left out of an output. That moves the 0.1% quantile by
+  /// (3.09² − 1) / 6 times as much.
+  double error() const { return 1.42 * error_; }
+  /// In probit units, for what lies beyond the second order in the joint skew (laplace/joint_skew.hpp).
+  double joint_error() const;
 
  private:
   std::vector<std::vector<laplace::CumulantSums>> sums_;  // by anchor, then output
   std::vector<Index> anchor_of_;
   std::string method_ = "negligible";
   double error_ = 0;
-  double joint_skewness_ = 0;
+  laplace::JointSkew::Size joint_;
 };
 
 }  // namespace lapwing::grid

@@ -12,16 +12,38 @@
 namespace lapwing::grid {
 namespace {
 
-/// Tabulates a site's conditional distribution at each point where it is too bent for a skew curve.
-void tabulate(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field, Index site,
+/// The observed site whose predictor is this output, or the only one that this effect enters; else -1.
+Index sole_site(const laplace::Readout& readout, Index output) {
+  const Index level = output - readout.problem().sites();
+  if (level < 0) return output < readout.problem().likelihood.observed ? output : -1;
+  const core::SparseMatrix& pairs = readout.near_pairs();
+  return level < pairs.rows() && pairs.start[level + 1] == pairs.start[level] + 1 ? pairs.column[pairs.start[level]]
+                                                                                  : -1;
+}
+
+/// Tabulates an output's conditional distribution at each point where it is too bent for a skew curve.
+void tabulate(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field, Index output,
               Mixture::Tables& tables) {
-  for (Index g = 0; g < core::count(points); ++g) {
+  const core::Likelihood& likelihood = evidence.problem().likelihood;
+  const Index site = sole_site(evidence.readout(), output);
+  for (Index g = 0; site >= 0 && g < core::count(points); ++g) {
     const Conditional& point = evidence.at(points[g].id);
-    const laplace::Shape own = evidence.shape(point, site);
-    if (std::max(std::abs(own.skewness), std::abs(own.kurtosis)) <= evidence.tuning().tabulated_skew) continue;
-    const laplace::CumulantSums* distant = far_field.at(g, site);
-    tables.emplace_back(g, SiteTable(evidence.problem().likelihood, site, point.theta, own, point.sites[site].precision,
-                                     point.sites[site].pull, distant != nullptr ? *distant : laplace::CumulantSums{}));
+    const laplace::Shape own = evidence.shape(point, output);
+    if (skew_curve_error(own.skewness, own.kurtosis, own.sd / likelihood.bend_length(point.theta)) <=
+        evidence.tuning().tabulated_error)
+      continue;
+    const laplace::CumulantSums distant =
+        far_field.at(g, output) != nullptr ? *far_field.at(g, output) : laplace::CumulantSums{};
+    const laplace::Shape at_site = evidence.shape(point, site);
+    const auto table_of_site = [&](const laplace::CumulantSums& sums) {
+      return SiteTable(likelihood, site, point.theta, at_site, point.sites[site].precision, point.sites[site].pull,
+                       sums);
+    };
+    if (output == site) {
+      tables.emplace_back(g, table_of_site(distant));
+    } else if (std::abs(own.skewness) > 0.005 && at_site.skewness != 0) {  // else its correlation is not known
+      tables.emplace_back(g, SiteTable(table_of_site({}), at_site, own, distant));
+    }
   }
 }
 
@@ -58,8 +80,8 @@ core::Inference inference_from(Integral& integral) {
   return inference;
 }
 
-void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
-                   const FitOptions& options, core::Inference& inference) {
+SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
+                        const FitOptions& options, core::Inference& inference) {
   const core::Problem& problem = evidence.problem();
   const OutputPlaces places(problem, inference);
   inference.mean_predictor.resize(problem.sites());
@@ -71,11 +93,17 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
 
   constexpr Index stretch = 8 * Tile::most_outputs;
   const Index outputs = evidence.readout().outputs();
+  const Index first_coefficient = evidence.readout().first_coefficient();
+  const double bend = problem.likelihood.bend_length(points[0].theta);
+  SkewError skew{.coefficients = Vector(problem.coefficients.rows()),
+                 .joint = far_field.joint_error(),
+                 .distant = far_field.error()};
+  Vector errors(outputs / stretch + 1);
   std::atomic<Index> doubtful = 0;
   core::parallel_for((outputs + stretch - 1) / stretch, options.threads, [&](Index task, int worker) {
     if (worker == 0) core::checkpoint(options.monitor, "marginals", task * stretch, outputs);
     Tile tile(evidence, points, far_field);
-    Mixture mixture;
+    Mixture mixture(evidence.tuning().mixing_error);
     Mixture::Tables tables;
     SiteScorer scorer(evidence, points);
     for (Index output = task * stretch; output < std::min((task + 1) * stretch, outputs); ++output) {
@@ -85,11 +113,23 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
       const bool is_site = output < problem.sites();
       const bool is_observed = output < problem.likelihood.observed;
       tables.clear();
-      if (is_observed && overview.largest_bend > evidence.tuning().tabulated_skew)
-        tabulate(evidence, points, far_field, output, tables);
+      const bool is_fixed = output >= first_coefficient;
+      const double own_bend = is_fixed ? core::infinity : bend;
+      double error =
+          skew_curve_error(overview.largest_skewness, -overview.largest_kurtosis, overview.largest_sd / own_bend);
+      const bool is_bent = error > evidence.tuning().tabulated_error / 2;
+      if (is_bent) tabulate(evidence, points, far_field, output, tables);
       places[output] =
           mixture.marginal(components, overview, tables,
                            is_site ? core::link_of(problem.likelihood.response(output)) : core::MarginalLink{});
+      if (is_bent) {
+        std::vector<bool> exact(points.size());
+        for (const auto& entry : tables) exact[entry.first] = true;
+        error = skew_curve_error(components, places[output], own_bend, exact);
+      }
+      const bool is_coefficient = is_fixed && output - first_coefficient < core::count(skew.coefficients);
+      double& worst = is_coefficient ? skew.coefficients[output - first_coefficient] : errors[task];
+      worst = std::max(worst, error);
       if (is_site) inference.mean_predictor[output] = overview.whole.mean;
       if (is_observed && !scorer.score(output, tile, places[output], scores)) ++doubtful;
     }
@@ -101,6 +141,8 @@ void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> poin
                     "sways the fit by itself; to be sure of one, refit with its response left empty",
                     doubtful.load()));
   }
+  skew.others = std::ranges::max(errors);
+  return skew;
 }
 
 }  // namespace lapwing::grid

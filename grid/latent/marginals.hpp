@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "grid/latent/far_field.hpp"
+#include "grid/latent/skew_error.hpp"
 
 namespace lapwing::grid {
 
@@ -19,8 +20,9 @@ class OutputPlaces {
 /// The hyperparameters' share of an Inference.
 core::Inference inference_from(Integral& integral);
 
-/// Mixes every latent marginal over the grid, and scores every observed site.
-void mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
-                   const FitOptions& options, core::Inference& inference);
+/// Mixes every latent marginal over the grid, and scores every observed site. Returns the error that
+/// skew leaves in them.
+SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
+                        const FitOptions& options, core::Inference& inference);
 
 }  // namespace lapwing::grid

@@ -14,9 +14,6 @@ using core::Knot;
 using core::square;
 using laplace::Shape;
 
-/// The error allowed in the spline through the knots, in probit units.
-constexpr double spline_tolerance = 0.003;
-
 Marginal finished(std::vector<Knot> knots, const core::MarginalLink& link, const Shape& whole) {
   if (link.kind != core::MarginalLink::Kind::identity) return core::marginal_from_knots(std::move(knots), link);
   return core::MarginalAccess::make(std::move(knots), link, whole.mean, whole.sd);
@@ -77,7 +74,7 @@ void Mixture::refine(const Knot& left, const Knot& right, int depth) {
   const double width = right.z - left.z;
   const double secant = (right.x - left.x) / width;
   const double wiggle = std::abs(left.slope + right.slope - 2 * secant) + 0.2 * std::abs(left.slope - right.slope);
-  if (depth == 0 || width < 0.02 || width * wiggle < 30 * spline_tolerance * secant) return;
+  if (depth == 0 || width < 0.02 || width * wiggle < 30 * error_ / 2 * secant) return;
   const double predicted = core::between(left, right, left.z + width / 2).x;
   const bool plausible = std::abs(predicted - std::midpoint(left.x, right.x)) < 0.3 * (right.x - left.x);
   Knot middle = knot_at(plausible ? predicted : std::midpoint(left.x, right.x));
@@ -92,7 +89,7 @@ void Mixture::refine(const Knot& left, const Knot& right, int depth) {
   // Halving a piece cuts its error sixteenfold.
   const core::CurvePoint guess = core::between(left, right, middle.z);
   const double error = std::abs(guess.x - middle.x) + 0.2 * width * std::abs(guess.slope - middle.slope);
-  const int deeper = error > 6 * spline_tolerance * std::min(middle.slope, secant) ? depth - 1 : 0;
+  const int deeper = error > 6 * error_ / 2 * std::min(middle.slope, secant) ? depth - 1 : 0;
   refine(left, middle, deeper);
   fine_.push_back(middle);
   refine(middle, right, deeper);
@@ -103,7 +100,7 @@ Marginal Mixture::marginal(const Components& components, const Overview& overvie
   const Shape& whole = overview.whole;
   if (!(whole.sd > 1e-14 * std::abs(whole.mean))) return core::point_mass(core::apply(link, whole.mean));
   // Where the components differ little, four moments describe the whole.
-  if (tables.empty() && overview.spread < 0.012 * std::max(1 - square(whole.skewness) / 0.16, 1e-3)) {
+  if (tables.empty() && overview.spread < 2 * error_ * std::max(1 - square(whole.skewness) / 0.16, 1e-3)) {
     return from_moments(whole, link);
   }
 

@@ -13,6 +13,9 @@ class Mixture {
   /// Components, by their place, that are to take an exact form instead of a skew curve.
   using Tables = std::vector<std::pair<core::Index, SiteTable>>;
 
+  /// `error` is what a marginal may be out by, in probit units.
+  explicit Mixture(double error) : error_(error) {}
+
   Marginal marginal(const Components& components, const Overview& overview, const Tables& tables,
                     const core::MarginalLink& link);
 
@@ -21,6 +24,7 @@ class Mixture {
   void march(const core::Knot& centre, double stride, double direction, double sd);
   void refine(const core::Knot& left, const core::Knot& right, int depth);
 
+  double error_;
   Components components_;
   const Tables* tables_ = nullptr;
   Curves curves_;

@@ -16,10 +16,19 @@ class SiteTable {
   SiteTable(const core::Likelihood& likelihood, core::Index site, core::Theta theta, const laplace::Shape& own,
             double precision, double pull, const laplace::CumulantSums& distant);
 
+  /// Of an effect that enters this site alone, and so is a multiple of its predictor plus a normal. The site's table
+  /// must have no distant skew; `distant` is the effect's.
+  SiteTable(const SiteTable& site, const laplace::Shape& site_shape, const laplace::Shape& own,
+            const laplace::CumulantSums& distant);
+
   Cumulative at(double eta) const;
 
  private:
   static constexpr int nodes = 48;
+  /// Lays the nodes, and leaves their places in `density_`.
+  void lay_nodes(const laplace::Shape& own, double skewness);
+  /// Completes the table from its log density.
+  void finish(const laplace::Shape& own, const laplace::CumulantSums& distant);
   double bend(int cell) const;
 
   double first_ = 0;

@@ -73,6 +73,9 @@ struct FitOptions {
   int threads = 0;         ///< 0 uses every core. Results do not depend on it.
   std::uint64_t seed = 1;  ///< For the methods that draw random numbers.
   Monitor monitor;
+  /// The error allowed to the nested method in any quantile from 0.1% to 99.9%, in probit units (sds, for a normal
+  /// posterior). It works until `diagnostics.error` is within this, or warns.
+  double accuracy = 0.03;
 };
 
 }  // namespace lapwing

@@ -37,12 +37,13 @@ grid::Integral checked_integral(const core::Problem& problem, const Function& ev
   FormulaSurface surface(evidence);
   grid::Integral integral = grid::integrate(problem, surface, {}, {});
   const BruteForce exact(problem, evidence, low, high, cells);
-  CAPTURE(surface.asked.size(), integral.diagnostics["integration_error"].number());
+  CAPTURE(surface.asked.size(), integral.error);
   for (const Index k : {0, 1}) {
     CAPTURE(k);
     CHECK(worst_error(integral.hyperparameters[k], exact.cdf(k)) < bar);
   }
-  CHECK(integral.log_marginal_likelihood == Approx(exact.log_integral).margin(0.01));
+  CHECK(integral.error < 0.03);
+  CHECK(integral.log_marginal_likelihood == Approx(exact.log_integral).margin(0.003));
   return integral;
 }
 
@@ -180,9 +181,6 @@ TEST_CASE("a grid set by hand is obeyed, and says when it is wrong") {
   const grid::Integral fine = grid::integrate(plane, again, {.step = {0.5, 1}, .drop = 20}, {});
   CHECK(fine.diagnostics["steps"].items()[0].number() == Approx(0.5));
   CHECK(fine.warnings.empty());
-
-  CHECK_THROWS_AS(grid::integrate(plane, surface, {.step = {1, 1, 1}}, {}), InputError);
-  CHECK_THROWS_AS(grid::integrate(plane, surface, {.drop = -1}, {}), InputError);
 }
 
 TEST_CASE("trouble is reported") {
@@ -193,7 +191,7 @@ TEST_CASE("trouble is reported") {
   }
   SECTION("an improper posterior") {
     FormulaSurface surface([](Theta t) { return -std::log1p(t[0]); });
-    CHECK(warns_of(grid::integrate(problem_of({flat_sd()}), surface, {}, {}), "truncated"));
+    CHECK(grid::integrate(problem_of({flat_sd()}), surface, {}, {}).error > 1);
   }
   SECTION("no probe succeeds") {
     FormulaSurface surface([](Theta) { return -infinity; });

@@ -1,4 +1,5 @@
 #include "grid/latent/mixture.hpp"
+#include "grid/tuning.hpp"
 
 #include <catch2/catch.hpp>
 
@@ -9,7 +10,7 @@ namespace lapwing::grid {
 
 TEST_CASE("a mixture of Gaussians keeps its quantiles, with narrow components and gaps too") {
   core::Random random(1);
-  Mixture mixture;
+  Mixture mixture(Tuning().mixing_error);
   for (int trial = 0; trial < 200; ++trial) {
     const double variety = std::exp(-3 + 3.5 * trial / 200);
     std::vector<float> weight(component_padding);

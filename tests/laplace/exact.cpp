@@ -54,10 +54,12 @@ double log_marginal_likelihood(const Posterior& posterior) {
   return posterior.result().record["criteria"]["log_marginal_likelihood"].number();
 }
 
+double stated_error(const Posterior& posterior) { return posterior.result().record["diagnostics"]["error"].number(); }
+
 }  // namespace
 
 TEST_CASE("one rate under a flat prior has its gamma posterior") {
-  const int events = GENERATE(5, 12, 60);
+  const int events = GENERATE(1, 2, 5, 12, 60);
   const int rows = GENERATE(1, 4, 80);
   Vector y(rows);
   for (int k = 0; k < events; ++k) ++y[(k * 7) % rows];
@@ -66,6 +68,47 @@ TEST_CASE("one rate under a flat prior has its gamma posterior") {
   CAPTURE(events, rows);
   CHECK(worst_error(posterior.fitted(0), cdf) < promised_error);
   CHECK(worst_error(posterior.parameter("intercept"), [&](double b) { return cdf(std::exp(b)); }) < promised_error);
+  // The integral of the likelihood over the intercept is Γ(events) / rows^events, over the counts' factorials.
+  double evidence = core::log_gamma(events) - events * std::log(rows);
+  for (const double count : y) evidence -= core::log_gamma(count + 1);
+  CHECK(log_marginal_likelihood(posterior) == Approx(evidence).epsilon(0).margin(0.01));
+}
+
+TEST_CASE("a tighter accuracy is met too") {
+  const int events = GENERATE(3, 12, 25);
+  Vector y(40);
+  for (int k = 0; k < events; ++k) ++y[k];
+  const Posterior posterior = fit(Model("y ~ 1", Table({{"y", y}})), {.accuracy = 0.01});
+  CHECK(worst_error(posterior.fitted(0),
+                    [&](double rate) { return core::incomplete_gamma(events, rate * 40, false); }) < 0.01);
+  CHECK(stated_error(posterior) <= 0.01);
+}
+
+TEST_CASE("an effect that one small count decides under a wide prior equals quadrature") {
+  const double sd = GENERATE(1.0, 1.6, 2.5);
+  const Vector y = {0, 0, 0, 1};
+  const Vector expected = {0.03, 0.3, 4, 1};
+  // Two terms share the variance, so that an effect is a multiple of its predictor plus a normal.
+  const Vector ids = {1, 2, 3, 4};
+  const double part = sd * std::sqrt(0.9);
+  const double rest = sd * std::sqrt(0.1);
+  const Posterior posterior = fit(Model("y ~ 0 + offset(log(e)) + iid(g) + iid(h, name=other)",
+                                        Table({{"g", ids}, {"h", ids}, {"y", y}, {"e", expected}}), {},
+                                        {.fixed = {{"iid.sd", part}, {"other.sd", rest}}}));
+  CHECK(posterior.result().record["diagnostics"]["mended_by"].is_null());
+  for (int g = 0; g < 4; ++g) {
+    Cells effect{-15, 0.05, Vector(600)};
+    for (Index k = 0; k < 600; ++k) {
+      for (int j = -25; j <= 25; ++j) {
+        const double eta = effect.middle(k) + rest * j / 5;
+        effect.mass[k] += std::exp(log_poisson(y[g], expected[g] * std::exp(eta)) -
+                                   (square(effect.middle(k) / part) + square(j / 5.0)) / 2);
+      }
+    }
+    CAPTURE(sd, g);
+    CHECK(worst_error(posterior.effect("iid", std::to_string(g + 1)), [&](double x) { return effect.cdf(x); }) <
+          promised_error);
+  }
 }
 
 TEST_CASE("a spatial Poisson model of three areas equals brute-force quadrature") {
@@ -157,7 +200,7 @@ TEST_CASE("a random-intercept logistic model equals brute-force quadrature") {
   CHECK(worst_error(posterior.fitted(0), [&](double p) { return first.cdf(core::logit(p)); }) < promised_error);
 }
 
-TEST_CASE("a regression on few events meets the bar, or else warns") {
+TEST_CASE("a regression on few events meets the bar, and its stated error covers the true one") {
   const double size = GENERATE(0.05, 0.1, 0.25, 0.6);
   const Table data = testing::lattice_counts(10, size, 3);
   const Posterior posterior = fit(Model("y ~ x + offset(log(expected))", data, {}, {.priors = {"x ~ flat"}}));
@@ -175,10 +218,10 @@ TEST_CASE("a regression on few events meets the bar, or else warns") {
   }
   const double events = std::accumulate(y.begin(), y.end(), 0.0);
   const double error = worst_error(posterior.parameter("x"), [&](double value) { return slope.cdf(value); });
-  const bool warned = !posterior.result().warnings().empty();
   CAPTURE(events, error);
-  CHECK((error < promised_error || warned));
-  CHECK((events < 20 || !warned));
+  CHECK(error < stated_error(posterior));
+  CHECK(stated_error(posterior) <= promised_error);
+  CHECK(posterior.result().warnings().empty());
 }
 
 TEST_CASE("a linear model has its Student and chi-squared posteriors") {

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+
+#include "grid/surrogate/axis.hpp"
+
+namespace lapwing::grid {
+
+using Cell = std::uint8_t;
+
+/// A cheap stand-in for the log density of the hyperparameters: their exact priors, plus a functional ANOVA of the log
+/// evidence (Gu 2013) with terms in up to three axes, fitted to the values and gradients of all the points by ridge
+/// regression. It learns which axes interact, and spends its terms there.
+class Surrogate {
+ public:
+  /// The axes must outlive it.
+  Surrogate(const Explorer& explorer, const Mode& mode, const std::vector<Axis>& axes);
+
+  /// Fits it to the points that there are, and to the axes as they are.
+  void fit();
+  /// At the middles of cells, given one for each axis and then the next point's. On the scale of Point::log_density.
+  /// Away from the points a polynomial may soar, so it is lowered where its standard error, in `doubts`, is large.
+  Vector log_densities(std::span<const Cell> cells, std::vector<float>& doubts) const;
+  /// A point's log density less the surrogate's; 0 if it was not fitted to it.
+  double residual(Index point) const { return point < count(residuals_) ? residuals_[point] : 0; }
+  /// What the misfit of the slopes implies for a marginal, in probit units.
+  double roughness() const;
+
+ private:
+  /// Places in the table of polynomials, which holds every degree of each axis in turn. Place 0 is the constant.
+  using Product = std::array<Index, 3>;
+  /// The axes of a product, each plus 1; 0 for none.
+  using Group = std::array<Index, 3>;
+  struct Datum;
+
+  static Group group_of(const Product& product);
+  std::vector<Datum> gather_data();
+  double amplitude(const Group& group) const;
+  double prior_sd(const Product& product) const;
+  void choose_products(Index most);
+  void solve(std::span<const Datum> data);
+  bool hold_down(std::span<Datum> data) const;
+  double fitted(const Datum& datum, Index equation) const;
+  void learn_amplitudes();
+  void learn_noise(std::span<const Datum> data);
+
+  const Explorer& explorer_;
+  const Mode& mode_;
+  const std::vector<Axis>& axes_;
+  double peak_ = -infinity;
+  double origin_ = 0;  // of the log evidence
+  std::vector<Product> products_;
+  Vector coefficients_;
+  Dense errors_;                        // draws of the error in the coefficients
+  std::map<Group, double> amplitudes_;  // of the interactions that have been fitted
+  Vector noise_;                        // in allowances: of the values, and of the slopes along each axis
+  Vector residuals_;
+};
+
+}  // namespace lapwing::grid

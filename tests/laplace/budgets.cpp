@@ -1,0 +1,124 @@
+// Each path that the nested fit chooses by size, run on a small problem: it gives the same answer, or states its error.
+#include <catch2/catch.hpp>
+
+#include "core/normal.hpp"
+#include "core/special.hpp"
+#include "grid/nested.hpp"
+#include "laplace/models.hpp"
+#include "posterior/accuracy.hpp"
+
+namespace lapwing {
+namespace {
+
+/// The largest gap between two fits' quantiles, from 0.1% to 99.9%, in probit units.
+double largest_gap(const std::vector<Marginal>& one, const std::vector<Marginal>& other) {
+  double largest = 0;
+  for (std::size_t k = 0; k < std::min(one.size(), other.size()); ++k) {
+    for (const double p : {0.001, 0.025, 0.5, 0.975, 0.999}) {
+      largest = std::max(largest, std::abs(core::probit(other[k].cdf(one[k].quantile(p))) - core::probit(p)));
+    }
+  }
+  return largest;
+}
+
+double largest_gap(const core::Inference& one, const core::Inference& other) {
+  return std::max({largest_gap(one.fitted, other.fitted), largest_gap(one.coefficients, other.coefficients),
+                   largest_gap(one.hyperparameters, other.hyperparameters)});
+}
+
+grid::NestedFit fit_with(const Model& model, const grid::Tuning& tuning) {
+  return grid::fit_nested(model.problem(), {}, tuning);
+}
+
+/// A logistic regression with many covariates. Rows from `observed` on have no response.
+Model wide_logistic(int covariates, int observed, int rows) {
+  core::Random random(4);
+  std::vector<core::Vector> x(covariates, core::Vector(rows));
+  core::Vector y(rows, core::not_a_number);
+  for (int row = 0; row < rows; ++row) {
+    for (core::Vector& column : x) column[row] = random.normal();
+    if (row < observed) y[row] = random.uniform() < core::logistic(x[0][row] - 0.5 * x[1][row]) ? 1 : 0;
+  }
+  Table data({{"y", y}});
+  std::string formula = "y ~ 1";
+  for (int k = 0; k < covariates; ++k) {
+    data.set({"x" + std::to_string(k), x[k]});
+    formula += " + x" + std::to_string(k);
+  }
+  return {formula, data, {}, {.family = Family::binomial, .priors = {"coefficients ~ normal(0, 10)"}}};
+}
+
+}  // namespace
+
+TEST_CASE("the ways of a large problem give a small one the same fit") {
+  const Model model = testing::lattice_model(9, 4, Family::poisson, "bym2(id)");
+  const grid::NestedFit usual = fit_with(model, {});
+  const auto [way, tuning] = GENERATE(table<std::string, grid::Tuning>({
+      {"one lane", {.sparse = {.most_flops_for_lanes = 0}}},
+      {"nested dissection", {.sparse = {.dissection_flops_per_entry = 0}}},
+      {"early multipliers", {.sparse = {.few_constraints = 0, .short_constraint = 100}}},
+      {"shared records", {.most_outputs_unshared = 0}},
+      {"probed distant skew", {.most_exact_sites = 0}},
+      {"few anchors", {.most_distant_sums = 0}},
+  }));
+  INFO(way);
+  const grid::NestedFit other = fit_with(model, tuning);
+  CHECK(other.error < 0.03);
+  CHECK(largest_gap(other.inference, usual.inference) < other.error);
+}
+
+TEST_CASE("three hyperparameters have the same fit on a lattice and on a surrogate") {
+  const Model model = testing::lattice_model(7, 8, GENERATE(Family::negbin, Family::gaussian), "leroux(id)");
+  const grid::NestedFit lattice = fit_with(model, {.small_lattice_seconds = 100});
+  const grid::NestedFit scatter = fit_with(model, {.small_lattice_seconds = 0});
+  REQUIRE(lattice.inference.diagnostics["design"].text() == "lattice");
+  REQUIRE(scatter.inference.diagnostics["design"].text() == "scatter");
+  CHECK(scatter.error <= 0.03);
+  CHECK(largest_gap(scatter.inference, lattice.inference) < scatter.error);
+  CHECK(scatter.inference.log_marginal_likelihood ==
+        Approx(lattice.inference.log_marginal_likelihood).epsilon(0).margin(0.01));
+
+  const grid::NestedFit thinned = fit_with(model, {.small_lattice_seconds = 100, .most_mixed = 300});
+  CHECK(largest_gap(thinned.inference, lattice.inference) < thinned.error);
+}
+
+TEST_CASE("sweeps that run out enter the stated error") {
+  const Model model = testing::lattice_model(6, 2, Family::poisson, "icar(id)", {.fixed = {{"icar.sd", 1.5}}});
+  CHECK(fit_with(model, {}).error < 0.03);
+  CHECK(fit_with(model, {.field = {.most_sweeps = 2}}).error > 1);
+}
+
+TEST_CASE("joint skew that is too dear enters the stated error") {
+  const Model model = wide_logistic(8, 200, 200);
+  const grid::NestedFit usual = fit_with(model, {});
+  const grid::NestedFit skipped = fit_with(model, {.field = {.most_joint_skew_operations = 0}});
+  CHECK(largest_gap(skipped.inference, usual.inference) > 1e-3);
+  CHECK(largest_gap(skipped.inference, usual.inference) < skipped.error);
+}
+
+TEST_CASE("rows to predict change no coefficient") {
+  const grid::Tuning tuning{.field = {.most_joint_skew_operations = 3e5}};  // enough for the observed rows alone
+  CHECK(largest_gap(fit_with(wide_logistic(8, 150, 3000), tuning).inference.coefficients,
+                    fit_with(wide_logistic(8, 150, 150), tuning).inference.coefficients) < 1e-4);
+}
+
+TEST_CASE("a skewed fit is mended by conditioning, else by exact draws, else it warns") {
+  const Model model("y ~ 1", Table({{"y", core::Vector{0, 2, 0, 0}}}));
+  const auto mended = [&](const grid::Tuning& tuning) {
+    core::Inference inference = posterior::fit_to_accuracy(model.problem(), {}, tuning);
+    for (const double p : {0.001, 0.025, 0.5, 0.975, 0.999}) {
+      const double exact = core::incomplete_gamma(2, 4 * inference.fitted[0].quantile(p), false);
+      CHECK(std::abs(core::probit(exact) - core::probit(p)) < inference.diagnostics["error"].number());
+    }
+    CHECK(inference.warnings.empty() == (inference.diagnostics["error"].number() <= 0.03));
+    return inference;
+  };
+  CHECK(mended({}).diagnostics["mended_by"].text() == "conditioning");
+  const core::Inference sampled = mended({.most_auxiliaries = 0});
+  CHECK(sampled.diagnostics["mended_by"].text() == "exact draws");
+  CHECK(sampled.warnings.empty());
+  CHECK(mended({.most_auxiliaries = 0}).fitted[0].quantile(0.001) == sampled.fitted[0].quantile(0.001));
+  CHECK(mended({.mending_seconds = 0, .mending_factor = 0}).warnings.size() == 1);
+}
+
+}  // namespace lapwing
