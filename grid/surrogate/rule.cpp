@@ -198,7 +198,7 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
                                 std::hypot(scatter->sample().error, scatter->surrogate().roughness()),
                                 probit_error(1e-3, beyond_an_end));
     const double mixing_error = calibration.error_in_witnesses();
-    result.error = std::max(marginal_error, mixing_error);
+    result.error = std::hypot(std::max(marginal_error, mixing_error), explorer.tuning().mixing_error);
     result.weights = calibration.weights();
     result.cut_off = calibration.mass_cut_off();
     if (is_last || result.error < wanted) break;

@@ -107,7 +107,8 @@ double Surrogate::amplitude(const Group& group) const {
 
 double Surrogate::prior_sd(const Product& product) const {
   if (order_of(product) <= 2 && excess_of(product) == 0) return 100;
-  return amplitude(group_of(product)) * std::pow(decay, excess_of(product));
+  // Every point tells of the terms in one axis, which so need less restraint.
+  return amplitude(group_of(product)) * std::pow(order_of(product) == 1 ? 0.72 : decay, excess_of(product));
 }
 
 /// Those whose coefficients are expected to be largest.
@@ -235,8 +236,11 @@ void Surrogate::learn_noise(std::span<const Datum> data) {
   }
 }
 
-// A slope that is out by its allowance over one sd moves a quantile by up to about 0.015.
-double Surrogate::roughness() const { return 0.015 * *std::max_element(noise_.begin() + 1, noise_.end()); }
+// A slope that is out by its allowance over one sd moves a quantile by up to about 0.02. Many points average it away.
+double Surrogate::roughness() const {
+  const double averaging = std::min(std::sqrt(40.0 * count(axes_) / count(residuals_)), 1.0);
+  return 0.02 * averaging * *std::max_element(noise_.begin() + 1, noise_.end());
+}
 
 void Surrogate::fit() {
   std::vector<Datum> data = gather_data();

@@ -60,20 +60,21 @@ TEST_CASE("the sum over listed steps is exact") {
   CHECK(worst_error(integral.hyperparameters[1], smooth_cdf) < 0.015);
   CHECK(integral.boundary_probabilities[0] == Approx(1 - stairs.cdf(middle)).margin(1e-3));
   CHECK(integral.log_marginal_likelihood == Approx(std::log(stairs.total)).margin(1e-3));
-  CHECK(!warns_of(integral, "jumps"));
+  CHECK(integral.error < 0.03);
 
   FormulaSurface again([&](Theta t) { return stairs.evidence(t); });
   CHECK(worst_error(grid::find_peak(problem, again, {}).integral.hyperparameters[0],
                     [&](double x) { return stairs.cdf(x); }) < 0.05);
 }
 
-TEST_CASE("jumps along two axes are sampled, with a warning") {
+TEST_CASE("jumps along two axes are sampled, which enters the stated error") {
   // The posterior is 20 times as dense where the two add up to less than 1.
   core::Problem problem = problem_of({uniform(0, 1), uniform(0, 1)});
+  for (core::Hyperparameter& each : problem.hyperparameters) each.jumps = true;
   problem.borders = {{"a"}, {"b"}, [](Theta t, core::Span weights) { weights[0] = t[0] + 1.0001 * t[1] < 1 ? 1 : 0; }};
   FormulaSurface surface([](Theta t) { return t[0] + 1.0001 * t[1] < 1 ? std::log(20) : 0; });
   const grid::Integral integral = grid::integrate(problem, surface, {}, {});
-  CHECK(warns_of(integral, "jumps"));
+  CHECK(integral.error > 0.03);
   CHECK(integral.boundary_probabilities[0] == Approx(1.0 / 21).margin(0.02));
   CHECK(worst_error(integral.hyperparameters[0], [](double x) { return (x + 19 * (x - x * x / 2)) / 10.5; }) < 0.15);
 }

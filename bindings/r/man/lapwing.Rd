@@ -37,7 +37,7 @@ They are those of the command \command{lapwing fit}, with underscores.
     \code{contiguity} (\code{"queen"} or \code{"rook"}); \code{snap}.}
   \item{Model}{\code{constraint}, \code{borders}, \code{prior_only}, \code{drop_incomplete}.}
   \item{Summaries}{\code{level} of the HPD intervals; \code{quantiles}; \code{exceed}, the threshold of \code{p_exceed}.}
-  \item{The nested method}{\code{correction}, \code{eta_z}, \code{eta_pi}.}
+  \item{The nested method}{\code{accuracy}, \code{correction}, \code{eta_z}, \code{eta_pi}.}
   \item{MCMC}{\code{sampler}, \code{chains}, \code{draws}, \code{warmup}, \code{thin}, \code{blocks}, \code{init},
     \code{keep_field}.}
   \item{Classical methods}{\code{bootstrap}.}

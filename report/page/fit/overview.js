@@ -166,6 +166,7 @@ function trustVerdict(fit) {
           : 'The computation went well, but the model may not suit the data';
     return verdict('caution', headline, bullets(concerns));
   }
+  const error = fit.record.diagnostics?.error;
   const checked = [
     known(fit.record.diagnostics?.moran?.p_value) && 'spatial pattern left in the residuals',
     fit.tables.pit && 'excess variation',
@@ -176,6 +177,9 @@ function trustVerdict(fit) {
     paragraph(
       [
         `The computation raised no warning${checked.length > 0 ? `, and there is no strong sign of ${checked.join(' or of ')}` : ''}.`,
+        ...(known(error) && fit.record.method?.name === 'nested'
+          ? [`It estimates that no quantile from 0.1% to 99.9% is out by more than ${error.toPrecision(2)} standard deviations.`]
+          : []),
         fit.record.method?.name === 'mcmc'
           ? mixingSentence(fit.tables)
           : 'To confirm the approximation against exact sampling, run `lapwing check`.',
