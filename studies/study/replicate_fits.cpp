@@ -3,6 +3,7 @@
 #include "classical/car_model.hpp"
 #include "core/inference.hpp"
 #include "core/stopwatch.hpp"
+#include "formula/expression.hpp"
 #include "model/build.hpp"
 #include "model/priors/prior_book.hpp"
 #include "options/table.hpp"
@@ -22,7 +23,9 @@ ModelOptions model_of(const Arm& arm, const Scenario& scenario) {
     options.priors.clear();
     options.fixed.clear();
     options.constraints.clear();
-    if (arm.formula.find("dissimilarity") == std::string::npos) options.borders = {};
+    const auto is_on_borders = [&](const std::string& name) { return options.borders.find(name) != nullptr; };
+    if (std::ranges::none_of(formula::names_in(formula::parse_expression(arm.formula)), is_on_borders))
+      options.borders = {};
   }
   options.family = arm.family.value_or(options.family);
   if (options.family != Family::binomial) options.trials.clear();

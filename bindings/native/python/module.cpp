@@ -27,7 +27,7 @@ Numbers numbers_from(py::handle object) {
 py::object array_of(const Numbers& numbers) {
   py::buffer array = py::module_::import("numpy").attr("empty")(numbers.size(), "float64");
   std::ranges::copy(numbers, static_cast<double*>(array.request(true).ptr));
-  return std::move(array);
+  return array;
 }
 
 Datum from_python(py::handle object);
