@@ -197,6 +197,8 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
     marginal_error = std::hypot(std::max(surrogate_error, calibration.error_from_misfit(scatter->surrogate())),
                                 std::hypot(scatter->sample().error, scatter->surrogate().roughness()),
                                 probit_error(1e-3, beyond_an_end));
+    // Against exact marginals of twelve axes, those parts add up to two thirds of the error.
+    marginal_error *= std::max(d / 7.0, 1.0);
     const double mixing_error = calibration.error_in_witnesses();
     result.error = std::hypot(std::max(marginal_error, mixing_error), explorer.tuning().mixing_error);
     result.weights = calibration.weights();

@@ -16,8 +16,6 @@ struct Entry {
   Family family;  ///< With which it is calibrated.
   std::vector<std::string> sds;
   std::string column = "visit ~ each(1:2)";
-  /// Held at ½ in nested fits, whose time grows steeply with the number of hyperparameters.
-  std::string held;
 };
 
 // The flat trend of `rw2` cannot be drawn, and only a Gaussian response makes its value immaterial.
@@ -40,13 +38,13 @@ std::vector<Entry> catalogue() {
           {"interaction(id, t, type=2)", Family::zip, {"interaction"}, times},
           {"interaction(id, t, type=3)", Family::gaussian, {"interaction"}, times},
           {"interaction(id, t, type=4)", Family::binomial, {"interaction"}, times},
-          {"leroux_ar1(id, t)", Family::poisson, {"leroux_ar1"}, times, "leroux_ar1.rho"},
-          {"mleroux(id, cancer)", Family::poisson, {"mleroux.a", "mleroux.b"}, outcomes, "mleroux.rho"},
-          {"shared(id, cancer)", Family::poisson, {"shared", "shared.specific"}, outcomes, "shared.delta"}};
+          {"leroux_ar1(id, t)", Family::poisson, {"leroux_ar1"}, times},
+          {"mleroux(id, cancer)", Family::poisson, {"mleroux.a", "mleroux.b"}, outcomes},
+          {"shared(id, cancer)", Family::poisson, {"shared", "shared.specific"}, outcomes}};
 }
 
 /// On six areas, with proper priors that do not depend on the responses.
-Scenario scenario_of(const Entry& entry, Family family, Method method = Method::nested) {
+Scenario scenario_of(const Entry& entry, Family family) {
   const bool counts = family != Family::binomial && family != Family::gaussian;
   Scenario scenario{.formula = (counts ? "y ~ x + offset(log(e)) + " : "y ~ x + ") + entry.term,
                     .graph = Graph::lattice(2, 3),
@@ -59,7 +57,6 @@ Scenario scenario_of(const Entry& entry, Family family, Method method = Method::
   if (family == Family::gaussian) priors.emplace_back("noise.sd ~ lognormal(-0.7, 0.5)");
   if (family == Family::negbin) priors.emplace_back("negbin.size ~ gamma(3, 0.5)");
   if (family == Family::zip) priors.emplace_back("zip.probability ~ beta(2, 8)");
-  if (method == Method::nested && !entry.held.empty()) scenario.model.fixed = {{entry.held, 0.5}};
   return scenario;
 }
 
@@ -77,7 +74,8 @@ Places true_values(const studies::Simulator& simulator, const studies::Replicate
 }
 
 Places nested_places(const Model& model, Places truth, int /*replicate*/) {
-  const Posterior posterior = fit(model, {.threads = 1});
+  // Eighty replicates cannot see an error of 0.2, and on six areas a smaller one often takes exact draws.
+  const Posterior posterior = fit(model, {.threads = 1, .accuracy = 0.2});
   for (auto& [name, value] : truth)
     value = (name == "fitted[1]" ? posterior.fitted(0) : posterior.parameter(name)).cdf(value);
   return truth;
@@ -129,7 +127,7 @@ constexpr double greatest_calibration_score = 4.2;
 
 void check_catalogue(Method method) {
   for (const Entry& entry : catalogue()) {
-    const Scenario scenario = scenario_of(entry, entry.family, method);
+    const Scenario scenario = scenario_of(entry, entry.family);
     for (const auto& [name, score] : calibration_scores(scenario, scenario, method)) {
       INFO(entry.term << ", " << name_of(entry.family) << ": " << name);
       CHECK(std::abs(score) < greatest_calibration_score);
@@ -157,11 +155,11 @@ TEST_CASE("every family fits with every term") {
     for (const Family family : {Family::poisson, Family::binomial, Family::gaussian, Family::negbin, Family::zip}) {
       INFO(entry.term << ", " << name_of(family));
       Scenario scenario = scenario_of(entry, family);
-      FitOptions options;
+      FitOptions options{.accuracy = 0.2};  // which spares these small maps exact draws
       if (entry.term.starts_with("localised")) {
         scenario.model.priors.erase(scenario.model.priors.begin());
         scenario.truth = {{"localised.level[1]", -1}, {"localised.level[2]", 1}};
-        options.mcmc = {.chains = 2, .draws = 500};
+        options = {.mcmc = {.chains = 2, .draws = 500}};
         if (family == Family::gaussian) {
           CHECK_THROWS_WITH(simulate(scenario), Catch::Contains("cannot be told from the noise"));
           continue;
