@@ -27,7 +27,8 @@ def fit(program: str, words: list[str], rows: list[Any], accuracy: float) -> tup
         with data.open("w", newline="") as file:
             csv.writer(file).writerows(rows)
         options = ["--accuracy", str(accuracy), "--quantiles", ",".join(map(str, PROBABILITIES)), "--no-report"]
-        subprocess.run([program, "fit", *words, "--data", data, *options, "--out", out], capture_output=True, check=True)
+        command = [program, "fit", *words, "--data", str(data), *options, "--out", str(out)]
+        subprocess.run(command, capture_output=True, check=True)
         tables = [row for name in ("parameters.csv", "effects.csv") for row in csv.DictReader((out / name).open())]
         kept = [row for row in tables if not row.get("name", "").endswith(("variance", "precision"))]
         quantiles = np.array([[float(row[f"q{p}"]) for p in PROBABILITIES] for row in kept])
@@ -54,9 +55,10 @@ def space_time(program: str, seed: int) -> Iterator[Pair]:
     rows: list[Any] = [["id", "t", "y", "e"]]
     for line in GRAPH.read_text().splitlines()[1::2]:
         size, risk = rng.lognormal(2, 0.5), rng.normal(0, 0.3)
-        rows += [[line.split()[0], t, rng.poisson(size * np.exp(risk + rng.normal(0.05 * t, 0.1))), size] for t in range(5)]
+        means = size * np.exp(risk + rng.normal(0.05 * np.arange(5), 0.1))
+        rows += [[line.split()[0], t, count, size] for t, count in enumerate(rng.poisson(means))]
     words = [f"y ~ offset(log(e)) + {TERMS[seed % len(TERMS)]}", "--graph", str(GRAPH)]
-    truth = fit(program, words, rows, 0.008)[1]
+    truth = fit(program, words, rows, 0.012)[1]
     for accuracy in ACCURACIES:
         stated, quantiles = fit(program, words, rows, accuracy)
         # A gap is measured against the spacing of the true quantiles on its own side.
@@ -75,7 +77,7 @@ def main() -> None:
         print(f"{label}: {sum(ratios > 1)} of {len(ratios)} are beyond the stated error; worst ratio {max(ratios):.2f}")
     axes.plot([0.005, 0.4], [0.005, 0.4], color="grey", label="equal")
     axes.set(xlabel="stated error, in probit units", ylabel="true error of the worst quantile")
-    axes.legend()
+    axes.legend(loc="upper left")
     figure.savefig(picture, dpi=100, bbox_inches="tight")
 
 

@@ -37,8 +37,11 @@ struct Tuning {
   core::Index most_nodes_by_hand = 200000;  ///< More would take minutes, and is a slip.
 
   // The surrogate.
-  double profile_drop = 11;            ///< An axis ends here at first, which leaves a Gaussian 10⁻⁶ of its mass.
-  int most_strides = 40;               ///< Of a walk along an axis. Four are usual, and a dozen to a second mode.
+  double profile_drop = 11;  ///< An axis ends here at first, which leaves a Gaussian 10⁻⁶ of its mass.
+  int most_strides = 40;     ///< Of a walk along an axis. Four are usual, and a dozen to a second mode.
+  /// With fewer points, or a looser aim, a tail may hold no point at all, and its error is then not seen.
+  core::Index least_points_for_an_axis = 30;
+  double loosest_scatter = 0.035;
   core::Index most_terms = 1100;       ///< Fitting more would cost more than the probes.
   core::Index most_points = 6000;      ///< Likewise.
   core::Index fewest_draws = 1 << 12;  ///< They integrate a near-Gaussian surrogate to 0.005.

@@ -164,7 +164,8 @@ class Scatter {
 Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
   const Index d = explorer.dimension();
   const Index budget = explorer.budget();
-  const double wanted = explorer.tuning().integration_share * explorer.tuning().tolerance;
+  const Tuning& tuning = explorer.tuning();
+  const double wanted = std::min(tuning.integration_share * tuning.tolerance, tuning.loosest_scatter);
   explorer.announce("integrating", 40 * d);
   const auto scatter = std::make_shared<Scatter>(explorer, mode);
 
@@ -203,7 +204,7 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
     result.error = std::hypot(std::max(marginal_error, mixing_error), explorer.tuning().mixing_error);
     result.weights = calibration.weights();
     result.cut_off = calibration.mass_cut_off();
-    if (is_last || result.error < wanted) break;
+    if (is_last || (result.error < wanted && explorer.probes() >= tuning.least_points_for_an_axis * d)) break;
     // The error of mixing falls about as fast as the points rise.
     points = std::min(static_cast<Index>(explorer.probes() * std::clamp(mixing_error / wanted - 0.8, 0.4, 1.5)), room);
   }
