@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/likelihood.hpp"
+#include "core/sparse/matrix.hpp"
 #include "formula/formula.hpp"
 #include "lapwing/model.hpp"
 #include "model/names.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/problem.hpp"
+#include "lapwing/marginal.hpp"
 #include "lapwing/options.hpp"
 
 namespace lapwing::posterior {

@@ -13,6 +13,7 @@
 #include "posterior/derived/source.hpp"
 #include "posterior/joint/extend.hpp"
 #include "posterior/scale.hpp"
+#include "posterior/summaries.hpp"
 
 namespace lapwing {
 namespace {

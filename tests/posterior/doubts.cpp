@@ -50,7 +50,7 @@ TEST_CASE("a sound analysis raises no doubt, and has few notes") {
       GENERATE("bym2(id) + t", "icar(id) + rw1(t) + interaction(id, t, type=4)", "leroux_ar1(id, t)");
   const Model model("y ~ x + " + terms, chain_counts(0, 0, 30, GENERATE(1, 2, 3)), two_chains());
   const Posterior posterior = fit(model);
-  CHECK(posterior.result().warnings() == std::vector<std::string>());
+  CHECK(posterior.result().warnings().empty());
   CHECK(posterior.result().record["notes"].items().size() <= 3);
 }
 
