@@ -32,6 +32,7 @@ std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<con
 
 /// One fit, and what it shows of the coefficients.
 struct Attempt : NestedFit {
+  double integration_error = 0;
   double skew_error = 0;
   SkewError skew;
 };
@@ -75,6 +76,7 @@ void judge(const Evidence& evidence, const Integral& integral, const FarField& f
   const bool lacks_skew = !evidence.has_skew() && !evidence.problem().likelihood.is_quadratic();
   fit.skew_error = lacks_skew ? core::infinity : skew.total();
   fit.skew = skew;
+  fit.integration_error = integral.error;
   fit.error = std::hypot(integral.error, fit.skew_error, tuning.mixing_error) + convergence;
   fit.cause = convergence > std::max(integral.error, fit.skew_error)
                   ? "the approximation of the latent field did not converge"
@@ -117,6 +119,15 @@ NestedFit fit_nested(const core::Problem& problem, const FitOptions& options, co
   Attempt best = attempt(problem, options, tuning);
   const bool is_by_hand = options.grid.drop || !options.grid.step.empty() || options.correction == Correction::none;
   if (best.error <= tuning.tolerance || is_by_hand) return best;
+
+  // Where the skew leaves some room, a finer integration may be all that is needed.
+  if (best.skew_error < 0.93 * tuning.tolerance && best.integration_error < tuning.tolerance) {
+    Tuning finer = tuning;
+    for (double* error : {&finer.integration_share, &finer.step_error, &finer.mixing_error}) *error /= 2.5;
+    Attempt next = attempt(problem, options, finer);
+    next.seconds = best.seconds;
+    if (next.error < best.error) best = std::move(next);
+  }
 
   for (const auto& set : sets_to_condition_on(problem.coefficients, best, tuning)) {
     if (best.error <= tuning.tolerance || best.skew_error < tuning.tolerance / 2) break;
