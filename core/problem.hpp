@@ -60,6 +60,8 @@ struct Block {
   std::vector<Index> depends_on;  ///< The hyperparameters that Q depends on.
   Index scale = -1;               ///< The sd such that Q ∝ 1/sd², if there is one.
   bool proper = true;             ///< Whether its density on the subspace has a finite integral.
+  /// Q is a Kronecker product whose inner factor has this size, so element (i, j) is at i · inner_size + j.
+  Index inner_size = 1;
 
   Index size() const { return pattern.rows(); }
 };

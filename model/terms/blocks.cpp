@@ -173,7 +173,8 @@ Block kronecker(const Block& outer, const Block& inner) {
                 .pins = kronecker_pins(outer, inner),
                 .rank = outer.rank * inner.rank,
                 .depends_on = outer.depends_on,
-                .proper = outer.proper && inner.proper};
+                .proper = outer.proper && inner.proper,
+                .inner_size = inner.size()};
   append(product.depends_on, inner.depends_on);
   std::sort(product.depends_on.begin(), product.depends_on.end());
 
