@@ -15,7 +15,7 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Rooms.cmake)
 
-foreach(room core formula model options laplace grid mcmc classical posterior io report validate studies)
+foreach(room os core formula model options laplace grid mcmc classical posterior io report validate studies)
   add_subdirectory(${room})
 endforeach()
 include(cmake/Library.cmake)

@@ -6,6 +6,7 @@
 
 #include "cli/command.hpp"
 #include "lapwing/error.hpp"
+#include "os/numbers.hpp"
 
 namespace lapwing::cli {
 namespace {
@@ -20,7 +21,7 @@ std::optional<Number> spelled_number(std::string_view text) {
   text = without_blanks(text);
   Number number{};
   const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  const auto [stop, error] = os::from_chars(text.data(), end, number);
   if (error != std::errc() || stop != end || !std::isfinite(number)) return std::nullopt;
   return number;
 }

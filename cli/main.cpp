@@ -1,15 +1,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <csignal>
 #include <new>
 
-#include "cli/heap.hpp"
 #include "cli/help.hpp"
 #include "cli/parse.hpp"
 #include "cli/terminal.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/version.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::cli {
 namespace {
@@ -67,7 +66,5 @@ Status run_program(std::span<const std::string> words) {
 }  // namespace lapwing::cli
 
 int main(int count, char** words) {
-  lapwing::cli::prepare_heap();
-  std::signal(SIGXFSZ, SIG_IGN);  // A file that grows past its limit is then an error like a full disk.
-  return static_cast<int>(lapwing::cli::run_program(std::vector<std::string>(words + 1, words + count)));
+  return static_cast<int>(lapwing::cli::run_program(lapwing::os::start_program(count, words)));
 }

@@ -1,16 +1,16 @@
 #include "cli/terminal.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <atomic>
+#include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdio>
-#include <ctime>
 #include <utility>
 
 #include "lapwing/error.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::cli {
 namespace {
@@ -21,13 +21,12 @@ std::atomic<double> first_interrupt = 0;
 bool progress_is_showing = false;
 
 double clock_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_MONOTONIC, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
 // timeout(1) and some launchers send each signal twice, so only a later one counts as the second.
 void on_interrupt(int number) {
+  std::signal(number, on_interrupt);  // Windows forgets a handler once it has run.
   if (first_interrupt == 0) {
     first_interrupt = clock_seconds();
   } else if (clock_seconds() - first_interrupt > 0.2) {
@@ -68,7 +67,7 @@ class ProgressLine {
   }
 
  private:
-  bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+  bool on_terminal_ = os::errors_go_to_terminal();
   double next_showing_ = clock_seconds() + silent_seconds;
   std::string stage_;
   double stage_start_ = 0;

@@ -2,8 +2,26 @@ add_library(lapwing_settings INTERFACE)
 target_compile_features(lapwing_settings INTERFACE cxx_std_20)
 target_include_directories(lapwing_settings INTERFACE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(lapwing_settings INTERFACE -Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializers
-                                                  -fno-math-errno -fno-semantic-interposition)
-target_link_libraries(lapwing_settings INTERFACE fmt::fmt)
+                                                  -fno-math-errno)
+if(WIN32)
+  # GCC does not align Windows's stack for AVX's registers, and a folder has more sections than a small object holds.
+  target_compile_options(lapwing_settings INTERFACE -Wa,-mbig-obj $<$<CXX_COMPILER_ID:GNU>:-Wa,-muse-unaligned-vector-move>)
+  target_compile_definitions(lapwing_settings INTERFACE _USE_MATH_DEFINES)
+elseif(NOT APPLE)
+  target_compile_options(lapwing_settings INTERFACE -fno-semantic-interposition)
+endif()
+target_include_directories(lapwing_settings INTERFACE ${PROJECT_BINARY_DIR}/rooms/os)
+target_link_libraries(lapwing_settings INTERFACE fmt::fmt lapwing_boost lapwing_highway)
+
+# Links, or copies on a file system without links.
+function(lapwing_link original link)
+  file(CREATE_LINK ${original} ${link} SYMBOLIC RESULT failure)
+  if(failure AND NOT IS_DIRECTORY ${original})
+    configure_file(${original} ${link} COPYONLY)
+  elseif(failure)
+    file(COPY ${original}/ DESTINATION ${link})
+  endif()
+endfunction()
 
 # With LAPWING_UNITY, compiles the sources of each folder as one file, so their file-local names must differ. Highway's
 # kernels include themselves, and stay apart.
@@ -26,9 +44,9 @@ endfunction()
 # Makes the current folder the target lapwing_<name>, from every source file below it.
 #
 # A room's headers are reached through a link that is on the include path only of the rooms that list it in USES, so
-# including any other fails to compile, even one that a listed room uses. LINKS names rooms that it reaches through
-# the public headers alone. LEVEL is the optimisation level of release builds: rooms off the hot
-# path compile in half the time at 1.
+# including any other fails to compile, even one that a listed room uses. Every room sees os/, and on a file system
+# without links they all see each other. LINKS names rooms that it reaches through the public headers alone. LEVEL is the
+# optimisation level of release builds: rooms off the hot path compile in half the time at 1.
 function(lapwing_room name)
   cmake_parse_arguments(room "" "LEVEL" "USES;LINKS;LIBRARIES;EXCLUDE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -37,7 +55,10 @@ function(lapwing_room name)
   endforeach()
   set(door ${PROJECT_BINARY_DIR}/rooms/${name})
   file(MAKE_DIRECTORY ${door})
-  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${door}/${name} SYMBOLIC)
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${door}/${name} SYMBOLIC RESULT failure)
+  if(failure)
+    target_include_directories(lapwing_settings INTERFACE ${PROJECT_SOURCE_DIR})
+  endif()
 
   add_library(lapwing_${name} STATIC ${sources})
   lapwing_unify(lapwing_${name} ${sources})
@@ -46,6 +67,9 @@ function(lapwing_room name)
     target_include_directories(lapwing_${name} PRIVATE ${PROJECT_BINARY_DIR}/rooms/${room})
   endforeach()
   set(linked ${room_USES} ${room_LINKS})
+  if(NOT name STREQUAL os)
+    list(APPEND linked os)
+  endif()
   list(TRANSFORM linked PREPEND lapwing_)
   target_link_libraries(lapwing_${name} PUBLIC lapwing_settings PRIVATE ${linked} ${room_LIBRARIES})
   if(NOT DEFINED room_LEVEL)
@@ -57,7 +81,7 @@ endfunction()
 
 set(LAPWING_MODULE_FOLDER lib/lapwing)
 
-# Makes lapwing_<name>.so, which the room FOR loads only when it is needed: see io/module.hpp.
+# Makes lapwing_<name>.so, which the room FOR loads only when it is needed: see core/module.hpp.
 function(lapwing_module name)
   cmake_parse_arguments(module "" "FOR" "SOURCES;LIBRARIES" ${ARGN})
   add_library(lapwing_${name} MODULE ${module_SOURCES})
@@ -70,5 +94,7 @@ function(lapwing_module name)
   # Tests and examples lie one folder down, and find the module as an installed program does.
   set(folder ${PROJECT_BINARY_DIR}/${LAPWING_MODULE_FOLDER})
   file(MAKE_DIRECTORY ${folder})
-  file(CREATE_LINK ../../lapwing_${name}.so ${folder}/lapwing_${name}.so SYMBOLIC)
+  add_custom_command(TARGET lapwing_${name} POST_BUILD
+                     COMMAND ${CMAKE_COMMAND} -E copy_if_different $<TARGET_FILE:lapwing_${name}> ${folder})
+  set_property(GLOBAL APPEND PROPERTY LAPWING_MODULES lapwing_${name})
 endfunction()

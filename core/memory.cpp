@@ -1,14 +1,13 @@
 #include "core/memory.hpp"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
 #include <limits>
 
 #include "lapwing/error.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::core {
 
@@ -34,14 +33,7 @@ double control_group_limit(const std::filesystem::path& root) {
   return least;
 }
 
-double usable_bytes() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit limit{};
-    if (getrlimit(resource, &limit) == 0) bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  }
-  return std::min(bytes, control_group_limit("/"));
-}
+double usable_bytes() { return std::min(os::memory_limit(), control_group_limit("/")); }
 
 void require_memory(double bytes, std::string_view advice) {
   constexpr double too_small_to_ask = 1e8;

@@ -1,23 +1,68 @@
 #include "core/parallel.hpp"
 
+#ifdef LAPWING_TBB
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
 #include <oneapi/tbb/task_group.h>
+#endif
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
-#include <vector>
 
 #include "lapwing/error.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::core {
+namespace {
+
+#ifdef LAPWING_TBB
+int available_cores() { return tbb::info::default_concurrency(); }
+
+// Isolation keeps a waiting thread from taking up the tasks of an enclosing loop.
+void run_workers(int workers, const std::function<void(int)>& work, const std::function<bool()>& /*has_work*/) {
+  tbb::this_task_arena::isolate([&] {
+    tbb::task_group group;
+    for (int worker = 1; worker < workers; ++worker) group.run([&work, worker] { work(worker); });
+    work(0);
+    group.wait();
+  });
+}
+#else
+int available_cores() { return os::core_count(); }
+
+// Workers start one another as a binary tree, while there are tasks and idle cores, so a short loop pays for few
+// threads and nested loops do not multiply them. None outlives the loop, which makes it safe to fork afterwards.
+void run_workers(int workers, const std::function<void(int)>& work, const std::function<bool()>& has_work,
+                 int worker = 0) {
+  static std::atomic<int> helping = 0;
+  std::array<std::thread, 2> helpers;
+  for (int k = 0, next = 2 * worker + 1; k < 2 && next < workers && has_work(); ++k, ++next) {
+    try {
+      if (++helping < available_cores()) {
+        helpers[k] = std::thread([&, next] { run_workers(workers, work, has_work, next); });
+      }
+    } catch (const std::system_error&) {  // NOLINT(*-empty-catch): those that did start share the tasks
+    }
+    if (!helpers[k].joinable()) --helping;
+  }
+  work(worker);
+  if (worker > 0) --helping;
+  for (std::thread& helper : helpers) {
+    if (helper.joinable()) helper.join();
+  }
+}
+#endif
+
+}  // namespace
 
 int worker_count(int threads) {
   if (threads == 1) return 1;
-  const int cores = tbb::info::default_concurrency();
+  const int cores = available_cores();
   return threads <= 0 ? cores : std::min(threads, cores);
 }
 
@@ -45,21 +90,7 @@ void parallel_for(Index tasks, int threads, const std::function<void(Index, int)
       }
     }
   };
-#ifdef __SANITIZE_THREAD__
-  // The sanitizer cannot see how an uninstrumented TBB orders its threads, and would report every hand-over as a race.
-  std::vector<std::jthread> helpers;
-  for (int worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
-  work(0);
-  helpers.clear();
-#else
-  // Isolation keeps a waiting thread from taking up the tasks of an enclosing loop.
-  tbb::this_task_arena::isolate([&] {
-    tbb::task_group group;
-    for (int worker = 1; worker < workers; ++worker) group.run([&work, worker] { work(worker); });
-    work(0);
-    group.wait();
-  });
-#endif
+  run_workers(workers, work, [&] { return next < tasks; });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -3,6 +3,8 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 
+#include "os/os.hpp"
+
 namespace lapwing::core {
 namespace {
 
@@ -13,10 +15,7 @@ using Lenient = policies::policy<policies::promote_double<false>, policies::doma
 
 }  // namespace
 
-double log_gamma(double x) {
-  int sign = 0;
-  return lgamma_r(x, &sign);
-}
+double log_gamma(double x) { return os::log_gamma(x); }
 
 double incomplete_gamma(double a, double x, bool upper) {
   if (std::isinf(x)) return upper ? 0 : 1;

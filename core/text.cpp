@@ -6,6 +6,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "os/numbers.hpp"
+
 namespace lapwing::core {
 
 std::optional<double> parse_number(std::string_view text) {
@@ -19,7 +21,7 @@ std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double number = 0;
   const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, number);
+  const auto [stop, error] = os::from_chars(text.data(), end, number);
   if (error != std::errc() || stop != end || !std::isfinite(number)) return std::nullopt;
   return number;
 }

@@ -1,1 +1,1 @@
-lapwing_room(grid USES core laplace LIBRARIES Eigen3::Eigen lapwing_nlopt)
+lapwing_room(grid USES core laplace LIBRARIES Eigen3::Eigen)

@@ -1,12 +1,7 @@
-lapwing_find(utf8proc utf8proc.h utf8proc)
-find_package(Iconv REQUIRED)
 find_package(ZLIB REQUIRED)
-lapwing_room(io USES core EXCLUDE "/maps/gdal/" "/formats/modules/"
-             LIBRARIES nlohmann_json::nlohmann_json lapwing_utf8proc Iconv::Iconv ZLIB::ZLIB ${CMAKE_DL_LIBS})
+lapwing_room(io USES core EXCLUDE "/maps/gdal/" "/formats/modules/" LIBRARIES nlohmann_json::nlohmann_json ZLIB::ZLIB)
 
 # Maps and workbooks are read by a module that is loaded on demand: see maps/gdal_module.hpp.
-set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-                            COMPILE_DEFINITIONS LAPWING_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/${LAPWING_MODULE_FOLDER}")
 option(LAPWING_GDAL "Read maps and workbooks, if GDAL is installed" ON)
 if(LAPWING_GDAL)
   find_package(GDAL 3.2)

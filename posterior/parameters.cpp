@@ -6,8 +6,10 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <numbers>
 
 #include "core/marginal.hpp"
+#include "os/numbers.hpp"
 
 namespace lapwing::posterior {
 namespace {
@@ -19,8 +21,8 @@ using Density = std::function<double(double)>;
 double four_digits(double value) {
   if (value == 0 || !std::isfinite(value)) return value;
   std::array<char, 16> text{};
-  const char* end = std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, 3).ptr;
-  std::from_chars(text.data(), end, value);
+  const char* end = std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::scientific, 3).ptr;
+  os::from_chars(text.data(), end, value);
   return value;
 }
 
@@ -34,7 +36,7 @@ Value prior_curve(const Marginal& posterior, const Density& density, Interval su
   core::Vector heights;
   for (int k = 0; k < points && high > low; ++k) {
     // Chebyshev points crowd towards the ends, where priors bend most.
-    const double x = std::lerp(low, high, (1 - std::cos(M_PI * (k + 0.5) / points)) / 2);
+    const double x = std::lerp(low, high, (1 - std::cos(std::numbers::pi * (k + 0.5) / points)) / 2);
     if (!at.empty() && four_digits(x) <= at.back()) continue;
     at.push_back(std::clamp(four_digits(x), low, high));
     heights.push_back(four_digits(density(at.back())));

@@ -46,15 +46,19 @@ function(base64_of_digest output hex)
 endfunction()
 
 set(script "(() => {\n'use strict';")
-append_module(${page}/loader.js)
-# Debian ships Vega as its separate packages. Each comes after those that it needs.
-foreach(package util time format loader canvas event-selector expression statistics dataflow scale scenegraph selections
-                functions runtime parser view transforms view-transforms encode interpreter)
-  string(REPLACE selections selection file ${package})
-  append_library(vega-${package} vega/vega-${file}.min.js)
-endforeach()
-append_library(topojson-client topojson-client/topojson-client.min.js)
-append_module(${page}/main.js)
+if(LIBRARIES)
+  append_module(${page}/loader.js)
+  # Debian ships Vega as its separate packages. Each comes after those that it needs.
+  foreach(package util time format loader canvas event-selector expression statistics dataflow scale scenegraph
+                  selections functions runtime parser view transforms view-transforms encode interpreter)
+    string(REPLACE selections selection file ${package})
+    append_library(vega-${package} vega/vega-${file}.min.js)
+  endforeach()
+  append_library(topojson-client topojson-client/topojson-client.min.js)
+  append_module(${page}/main.js)
+else()
+  append_module(${page}/without_vega.js)
+endif()
 string(APPEND script "})();")
 
 # The page's Content-Security-Policy lets this script run, and no other.

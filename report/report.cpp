@@ -41,7 +41,8 @@ std::string number_json(double number) {
   if (!std::isfinite(number)) return "null";
   const int digits = number == std::round(number) ? 15 : 7;
   std::array<char, 32> buffer{};
-  return {buffer.data(), std::to_chars(buffer.begin(), buffer.end(), number, std::chars_format::general, digits).ptr};
+  return {buffer.data(),
+          std::to_chars(buffer.data(), buffer.data() + buffer.size(), number, std::chars_format::general, digits).ptr};
 }
 
 // Columns named in `labels` are text even if they look like numbers, so that the id `01001` keeps its zero.

@@ -1,4 +1,4 @@
-find_package(tomlplusplus REQUIRED)
+lapwing_headers(tomlplusplus tomlplusplus::tomlplusplus toml++/toml.h libtomlplusplus-dev)
 
 lapwing_room(studies USES core formula model options classical posterior io report LEVEL 1 EXCLUDE "/batch/mpi/"
              LIBRARIES tomlplusplus::tomlplusplus)

@@ -1,11 +1,11 @@
-find_package(Catch2 2 REQUIRED)
+lapwing_headers(Catch2 Catch2::Catch2 catch2/catch.hpp catch2 2)
 
 add_library(test_support STATIC support/main.cpp support/files.cpp)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 target_compile_options(test_support PUBLIC -O0)
 target_compile_definitions(test_support PUBLIC CATCH_CONFIG_FAST_COMPILE)
 set_source_files_properties(support/files.cpp PROPERTIES COMPILE_DEFINITIONS LAPWING_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC lapwing_settings Catch2::Catch2)
+target_link_libraries(test_support PUBLIC lapwing_settings lapwing_os Catch2::Catch2)
 
 # Each folder of C++ tests is the program test_<folder>. Tests may look into every room, but a program links, and so
 # builds, only the rooms named here and those that they use. One that is not named links them all.
@@ -32,4 +32,7 @@ foreach(folder core sparse formula model laplace grid mcmc classical posterior i
   target_link_libraries(test_${folder} PRIVATE test_support ${rooms} Eigen3::Eigen)
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
-target_link_libraries(test_sparse PRIVATE lapwing_cholmod)
+if(TARGET lapwing_cholmod)
+  target_link_libraries(test_sparse PRIVATE lapwing_cholmod)
+  target_compile_definitions(test_sparse PRIVATE LAPWING_CHOLMOD)
+endif()

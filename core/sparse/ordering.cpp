@@ -1,7 +1,12 @@
 #include "core/sparse/ordering.hpp"
 
+#ifdef LAPWING_ORDERINGS
 #include <amd.h>
 #include <metis.h>
+#else
+#include <Eigen/OrderingMethods>
+#include <Eigen/SparseCore>
+#endif
 
 #include <array>
 #include <bit>
@@ -9,7 +14,7 @@
 #include <numeric>
 
 #include "core/memo.hpp"
-#include "core/sparse/metis_guard.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::core {
 namespace {
@@ -34,6 +39,7 @@ SparseMatrix adjacency(const SparseMatrix& lower, Index size) {
   return graph;
 }
 
+#ifdef LAPWING_ORDERINGS
 /// Approximate minimum degree (Amestoy, Davis and Duff 1996). Returns the operations of a factorisation.
 double order_by_degree(const SparseMatrix& graph, std::vector<Index>& order) {
   std::array<double, AMD_INFO> info{};
@@ -50,7 +56,7 @@ void order_by_dissection(SparseMatrix& graph, std::vector<Index>& order) {
   options[METIS_OPTION_PFACTOR] = 200;  // Rows with 20 times the mean degree go last.
   idx_t size = graph.rows();
   std::vector<Index> position(size);
-  const int status = run_metis([&] {
+  const int status = os::run_sheltered([&] {
     return METIS_NodeND(&size, graph.start.data(), graph.column.data(), nullptr, options.data(), order.data(),
                         position.data());
   });
@@ -59,13 +65,31 @@ void order_by_dissection(SparseMatrix& graph, std::vector<Index>& order) {
   }
 }
 
+void improve_order(SparseMatrix& graph, std::vector<Index>& order, const SparseTuning& tuning) {
+  if (order_by_degree(graph, order) > tuning.dissection_flops_per_entry * graph.entries())
+    order_by_dissection(graph, order);
+}
+#else
+/// Without SuiteSparse and METIS: Eigen's approximate minimum degree, which wants the diagonal too.
+void improve_order(SparseMatrix& graph, std::vector<Index>& order, const SparseTuning& /*tuning*/) {
+  std::vector<Eigen::Triplet<double, Index>> entries;
+  for (Index i = 0; i < graph.rows(); ++i) {
+    entries.emplace_back(i, i, 1);
+    for (Index e = graph.start[i]; e < graph.start[i + 1]; ++e) entries.emplace_back(i, graph.column[e], 1);
+  }
+  Eigen::SparseMatrix<double, Eigen::ColMajor, Index> pattern(graph.rows(), graph.rows());
+  pattern.setFromTriplets(entries.begin(), entries.end());
+  Eigen::AMDOrdering<Index>::PermutationType permutation;
+  Eigen::AMDOrdering<Index>()(pattern, permutation);
+  order.assign(permutation.indices().begin(), permutation.indices().end());
+}
+#endif
+
 std::vector<Index> choose_order(const SparseMatrix& lower, Index size, const SparseTuning& tuning) {
   std::vector<Index> order(size);
   std::iota(order.begin(), order.end(), 0);
   SparseMatrix graph = adjacency(lower, size);
-  if (graph.entries() == 0) return order;
-  if (order_by_degree(graph, order) > tuning.dissection_flops_per_entry * graph.entries())
-    order_by_dissection(graph, order);
+  if (graph.entries() > 0) improve_order(graph, order, tuning);
   return order;
 }
 

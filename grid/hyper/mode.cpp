@@ -1,11 +1,9 @@
 #include "grid/hyper/mode.hpp"
 
-#include <nlopt.h>
-
 #include <algorithm>
 #include <cmath>
-#include <exception>
-#include <memory>
+
+#include "grid/hyper/simplex.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -141,34 +139,12 @@ Mode climb(Explorer& explorer, Vector start, Index stratum, double precision) {
 }
 
 /// The fall-back, which needs neither gradients nor a start at which the evidence can be computed.
-Vector simplex_search(Explorer& explorer, Vector u, Index stratum) {
-  const std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> search(nlopt_create(NLOPT_LN_NELDERMEAD, u.size()),
-                                                                      nlopt_destroy);
-  struct Context {
-    Explorer& explorer;
-    Index stratum;
-    nlopt_opt search;
-    std::exception_ptr failure;  // must not pass through C
-  } context{explorer, stratum, search.get()};
-  const auto objective = [](unsigned size, const double* at, double* /*gradient*/, void* data) {
-    auto& [explorer, stratum, search, failure] = *static_cast<Context*>(data);
-    try {
-      const Request request{.u = Vector(at, at + size), .stratum = stratum, .keep = false};
-      return std::max(explorer[explorer.probe({&request, 1})].log_density, -1e300);
-    } catch (...) {
-      failure = std::current_exception();
-      nlopt_force_stop(search);
-      return 0.0;
-    }
+Vector simplex_search(Explorer& explorer, const Vector& start, Index stratum) {
+  const auto log_density = [&](const Vector& u) {
+    const Request request{.u = u, .stratum = stratum, .keep = false};
+    return explorer[explorer.probe({&request, 1})].log_density;
   };
-  nlopt_set_max_objective(search.get(), objective, &context);
-  nlopt_set_initial_step1(search.get(), 1);
-  nlopt_set_xtol_abs1(search.get(), 1e-3);
-  nlopt_set_maxeval(search.get(), 60 * count(u));
-  double highest = 0;
-  nlopt_optimize(search.get(), u.data(), &highest);
-  if (context.failure) std::rethrow_exception(context.failure);
-  return u;
+  return simplex_maximum(log_density, start, 1e-3, 60 * count(start));
 }
 
 /// Where the prior is highest, at or below u.

@@ -1,7 +1,6 @@
 #include "io/formats/input_file.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -15,6 +14,7 @@
 #include "io/maps/gdal_module.hpp"
 #include "io/output/file.hpp"
 #include "io/tables/limits.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -141,7 +141,7 @@ void fail_to_read(const std::string& name, int code) {
 }
 
 InputFile identify(const std::filesystem::path& path, const std::string& member) {
-  if (access(path.c_str(), R_OK) != 0) fail_to_read(path.string(), errno);
+  if (const os::Failure failure = os::reading_failure(path)) fail_to_read(path.string(), failure);
   if (std::filesystem::is_directory(path)) throw InputError(path.string() + " is a folder; name the file in it");
   InputFile file{.path = path, .extension = extension_of(path)};
   if (!std::filesystem::is_regular_file(path)) {

@@ -6,11 +6,11 @@
 #include <set>
 
 #include "core/calendar.hpp"
+#include "core/module.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/formats/modules/interfaces.hpp"
 #include "io/formats/stored_tables.hpp"
-#include "io/module.hpp"
 #include "io/tables/limits.hpp"
 
 namespace lapwing::io {
@@ -107,7 +107,7 @@ std::string padded_number(double number, std::size_t width) {
 
 RawTable read_package_file(const InputFile& file, const std::string& encoding) {
   const auto& library =
-      required_module<ReadStatModule>("reading " + file.name(), "libreadstat-dev", "export it as CSV");
+      core::required_module<ReadStatModule>("reading " + file.name(), "libreadstat-dev", "export it as CSV");
   RawTable table{.source = file.name()};
   for (PackageVariable& variable :
        reading(file, [&] { return library.read(file.bytes(), file.extension, encoding, limits::cells); })) {

@@ -7,8 +7,8 @@
 #include <memory>
 #include <stdexcept>
 
+#include "core/module.hpp"
 #include "io/formats/modules/interfaces.hpp"
-#include "io/module.hpp"
 #include "io/tables/limits.hpp"
 
 namespace lapwing::io {
@@ -50,7 +50,8 @@ bool is_compressed(std::string_view start) {
 
 std::string decompressed(std::string_view bytes, const std::string& name) {
   if (bytes.starts_with(gzip_start)) return gunzipped(bytes);
-  const auto& archive = required_module<ArchiveModule>("unpacking " + name, "libarchive-dev", "unpack the file first");
+  const auto& archive =
+      core::required_module<ArchiveModule>("unpacking " + name, "libarchive-dev", "unpack the file first");
   return archive.decompress(bytes, limits::unpacked_bytes);
 }
 

@@ -1,12 +1,12 @@
 #include "io/maps/gdal_module.hpp"
 
+#include "core/module.hpp"
 #include "io/formats/input_file.hpp"
-#include "io/module.hpp"
 
 namespace lapwing::io {
 
 const GdalModule& gdal_module(const std::string& purpose) {
-  return required_module<GdalModule>(purpose, "GDAL (libgdal-dev)", "use CSV and GAL files");
+  return core::required_module<GdalModule>(purpose, "GDAL (libgdal-dev)", "use CSV and GAL files");
 }
 
 GdalFile gdal_file(const InputFile& file) {

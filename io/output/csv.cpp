@@ -12,6 +12,7 @@
 #include "core/text.hpp"
 #include "io/output/file.hpp"
 #include "lapwing/error.hpp"
+#include "os/numbers.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -88,7 +89,7 @@ struct StoredColumn {
       return true;
     }
     const char* end = cell.data() + cell.size();
-    return std::from_chars(cell.data(), end, numbers.emplace_back(core::not_a_number)).ptr == end;
+    return os::from_chars(cell.data(), end, numbers.emplace_back(core::not_a_number)).ptr == end;
   }
 
   Column finished() {

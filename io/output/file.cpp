@@ -1,12 +1,10 @@
 #include "io/output/file.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <cstdio>
-#include <memory>
+#include <thread>
 #include <utility>
 
 #include "lapwing/error.hpp"
@@ -17,38 +15,44 @@ namespace fs = std::filesystem;
 
 void fail_to_write(const fs::path& path, int code) {
   const std::string message = fmt::format("cannot write {}: {}", path.string(), std::generic_category().message(code));
-  if (code == ENOSPC || code == EDQUOT || code == EFBIG || code == EIO) throw Error(message);
+#ifdef EDQUOT
+  if (code == EDQUOT) throw Error(message);
+#endif
+  if (code == ENOSPC || code == EFBIG || code == EIO) throw Error(message);
   throw InputError(message);
+}
+
+void fail_to_write(const fs::path& path, const std::error_code& error) {
+  fail_to_write(path, error.default_error_condition().value());
 }
 
 OutputFile::OutputFile(fs::path file) : file_(std::move(file)) {
   std::error_code unknown;
-  if (fs::is_other(file_, unknown)) {
-    descriptor_ = open(file_.c_str(), O_WRONLY | O_CLOEXEC);
-  } else {
+  if (!fs::is_other(file_, unknown)) {
     if (fs::is_symlink(file_, unknown) && fs::exists(file_, unknown)) file_ = fs::canonical(file_);
-    partial_ = file_.parent_path() / fmt::format(".{}.{}.partial", file_.filename().string(), gettid());
-    descriptor_ = open(partial_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    const std::size_t thread = std::hash<std::thread::id>()(std::this_thread::get_id()) % 1'000'000'007;
+    partial_ =
+        file_.parent_path() / fmt::format(".{}.{}-{:x}.partial", file_.filename().string(), os::process_id(), thread);
   }
-  if (descriptor_ < 0) fail_to_write(file_, errno);
+  const os::Failure failure = partial_.empty() ? writer_.open(file_, os::Writer::Mode::device)
+                                               : writer_.open(partial_, os::Writer::Mode::create);
+  if (failure != 0) fail_to_write(file_, failure);
 }
 
 OutputFile::~OutputFile() {
-  if (descriptor_ >= 0) close(descriptor_);
-  if (!partial_.empty()) unlink(partial_.c_str());
+  writer_.close();
+  if (std::error_code ignored; !partial_.empty()) fs::remove(partial_, ignored);
 }
 
 void OutputFile::append(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail_to_write(file_, errno);
-    if (written > 0) bytes.remove_prefix(written);
-  }
+  if (const os::Failure failure = writer_.write(bytes)) fail_to_write(file_, failure);
 }
 
 void OutputFile::finish() {
-  if (close(std::exchange(descriptor_, -1)) != 0) fail_to_write(file_, errno);
-  if (!partial_.empty() && std::rename(partial_.c_str(), file_.c_str()) != 0) fail_to_write(file_, errno);
+  if (const os::Failure failure = writer_.close()) fail_to_write(file_, failure);
+  std::error_code error;
+  if (!partial_.empty()) fs::rename(partial_, file_, error);
+  if (error) fail_to_write(file_, error);
   partial_.clear();
 }
 
@@ -65,8 +69,8 @@ std::string file_bytes(const fs::path& file) {
   std::error_code error;
   const std::size_t size = fs::file_size(file, error);
   if (error) throw unreadable(error);
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rbe"), std::fclose);
   std::string bytes(size, '\0');
+  const auto stream = os::open_to_read(file);
   if (!stream || std::fread(bytes.data(), 1, size, stream.get()) != size) {
     throw unreadable({errno, std::generic_category()});
   }

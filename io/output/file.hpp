@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "os/os.hpp"
+
 namespace lapwing::io {
 
 /// A file being written under a hidden name. It takes its own name at finish(), and is removed if that never comes.
@@ -20,8 +22,8 @@ class OutputFile {
 
  private:
   std::filesystem::path file_;
-  std::string partial_;
-  int descriptor_ = -1;
+  std::filesystem::path partial_;
+  os::Writer writer_;
 };
 
 /// Writes a file whole or not at all.
@@ -32,5 +34,6 @@ std::string file_bytes(const std::filesystem::path& file);
 
 /// Throws for the system's error `code`: InputError if the path is at fault, and Error for a full disk and the like.
 [[noreturn]] void fail_to_write(const std::filesystem::path& path, int code);
+[[noreturn]] void fail_to_write(const std::filesystem::path& path, const std::error_code& error);
 
 }  // namespace lapwing::io

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lapwing/value.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::io {
 
@@ -34,7 +35,6 @@ class StagedFolder {
   void commit();
 
  private:
-  void lock_workspace();
   bool swap_with_destination() const;
   void move_files_in() const;
 
@@ -42,7 +42,7 @@ class StagedFolder {
   std::filesystem::path workspace_;
   std::filesystem::path staged_;
   std::vector<std::string> names_;
-  int lock_ = -1;
+  os::FolderLock lock_;
 };
 
 }  // namespace lapwing::io

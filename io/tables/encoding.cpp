@@ -1,70 +1,45 @@
 #include "io/tables/encoding.hpp"
 
 #include <fmt/core.h>
-#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstdint>
-#include <cstdlib>
-#include <memory>
 
 #include "core/strings.hpp"
+#include "io/tables/unicode.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::io {
 namespace {
 
-const utf8proc_uint8_t* unsigned_bytes(std::string_view text) {
-  return reinterpret_cast<const utf8proc_uint8_t*>(text.data());
-}
-
 /// The length of the longest start of the text that is UTF-8.
 std::size_t utf8_prefix(std::string_view text) {
   std::size_t at = 0;
   while (at < text.size()) {
-    utf8proc_int32_t character = 0;
-    const auto length = utf8proc_iterate(unsigned_bytes(text) + at, std::ssize(text.substr(at)), &character);
-    if (length < 0) break;
+    const std::size_t length = first_character(text.substr(at)).length;
+    if (length == 0) break;
     at += length;
   }
   return at;
 }
 
 /// East Asian keyboards type letters and digits at full width, from U+FF01 on in the order of ASCII.
-utf8proc_int32_t narrowed(utf8proc_int32_t character, void* /*data*/) {
+char32_t narrowed(char32_t character) {
   if (character < 0xFF01 || character > 0xFF5E) return character;
   const char ascii = static_cast<char>(character - 0xFF01 + '!');
-  return core::is_letter(ascii) || core::is_digit(ascii) || ascii == '.' ? ascii : character;
+  return core::is_letter(ascii) || core::is_digit(ascii) || ascii == '.' ? static_cast<char32_t>(ascii) : character;
 }
 
 }  // namespace
 
-Decoder::Decoder(const std::string& encoding) : converter_(iconv_open("UTF-8", encoding.c_str())) {
-  if (reinterpret_cast<std::intptr_t>(converter_) == -1) {
+Decoder::Decoder(const std::string& encoding) : converter_(os::converter_from(encoding)) {
+  if (!converter_) {
     throw InputError(
         fmt::format("unknown encoding `{}`; `iconv --list` gives the names, such as windows-1250", encoding));
   }
 }
 
-Decoder::~Decoder() { iconv_close(converter_); }
-
-bool Decoder::append(std::string_view bytes, std::string& text) {
-  pending_ += bytes;
-  char* input = pending_.data();
-  std::size_t left = pending_.size();
-  int error = E2BIG;
-  while (left > 0 && error == E2BIG) {
-    std::array<char, 4096> block;  // NOLINT(*-member-init): iconv fills what is read
-    char* output = block.data();
-    std::size_t room = block.size();
-    error = iconv(converter_, &input, &left, &output, &room) == static_cast<std::size_t>(-1) ? errno : 0;
-    text.append(block.data(), output);
-  }
-  pending_.erase(0, pending_.size() - left);
-  return error != EILSEQ;
-}
+bool Decoder::append(std::string_view bytes, std::string& text) { return converter_->convert(pending_ += bytes, text); }
 
 std::string wide_encoding(std::string_view start) {
   using namespace std::string_view_literals;
@@ -107,11 +82,16 @@ std::optional<std::string> from_windows_1252(std::string_view bytes) {
 std::string composed(std::string_view text) {
   constexpr unsigned char first_combining_lead = 0xCC;  // U+0300
   if (std::ranges::all_of(text, [](unsigned char c) { return c < first_combining_lead; })) return std::string(text);
-  utf8proc_uint8_t* result = nullptr;
-  const auto length =
-      utf8proc_map_custom(unsigned_bytes(text), std::ssize(text), &result, UTF8PROC_COMPOSE, narrowed, nullptr);
-  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(result, std::free);
-  return length < 0 ? std::string(text) : std::string(result, result + length);
+  std::u32string codes;
+  for (std::string_view rest = text; !rest.empty();) {
+    const Character next = first_character(rest);
+    if (next.length == 0) return std::string(text);
+    codes += narrowed(next.code);
+    rest.remove_prefix(next.length);
+  }
+  std::string result;
+  for (const char32_t code : canonically_composed(codes)) append_utf8(code, result);
+  return result;
 }
 
 }  // namespace lapwing::io

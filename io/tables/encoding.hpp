@@ -1,21 +1,19 @@
 #pragma once
 
-#include <iconv.h>
-
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "os/os.hpp"
 
 namespace lapwing::io {
 
 /// Converts a stream of bytes to UTF-8.
 class Decoder {
  public:
-  /// Throws InputError if iconv does not know the encoding.
+  /// Throws InputError if the encoding is unknown.
   explicit Decoder(const std::string& encoding);
-  ~Decoder();
-  Decoder(const Decoder&) = delete;
-  Decoder& operator=(const Decoder&) = delete;
 
   /// Appends the text of the next bytes; a character that they leave unfinished waits for the next call.
   /// Returns false at bytes that the encoding does not allow.
@@ -23,7 +21,7 @@ class Decoder {
   bool is_mid_character() const { return !pending_.empty(); }
 
  private:
-  iconv_t converter_;
+  std::unique_ptr<os::Converter> converter_;
   std::string pending_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "model/terms/blocks.hpp"
 #include "model/terms/term.hpp"
+#include "os/numbers.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -43,7 +44,7 @@ class ConstraintReader {
   std::optional<double> take_number() {
     if (rest_.empty() || (std::isdigit(static_cast<unsigned char>(rest_[0])) == 0 && rest_[0] != '.')) return {};
     double number = 0;
-    const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
+    const auto [end, error] = os::from_chars(rest_.data(), rest_.data() + rest_.size(), number);
     if (error != std::errc()) fail_syntax();
     rest_.remove_prefix(end - rest_.data());
     return number;

@@ -1,10 +1,6 @@
 #include "studies/batch/jobs.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <atomic>
-#include <cerrno>
 #include <mutex>
 #include <optional>
 
@@ -13,6 +9,7 @@
 #include "io/output/json.hpp"
 #include "lapwing/version.hpp"
 #include "options/table.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::studies {
 namespace {
@@ -33,13 +30,7 @@ class Journal {
     file_ = journal_folder(options.destination) / fmt::format("{}.{}", options.key, options.ranks.rank());
     std::error_code reported_below;
     fs::create_directories(file_.parent_path(), reported_below);
-    descriptor_ = open(file_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) io::fail_to_write(file_, errno);
-  }
-  Journal(const Journal&) = delete;
-  Journal& operator=(const Journal&) = delete;
-  ~Journal() {
-    if (descriptor_ >= 0) close(descriptor_);
+    if (const os::Failure failure = writer_.open(file_, os::Writer::Mode::append)) io::fail_to_write(file_, failure);
   }
 
   // The break comes first, to end any line that a killed run left open.
@@ -47,16 +38,15 @@ class Journal {
     const std::string line = fmt::format("\n[{},{}]", job, io::json_text(outcome, false));
     const std::lock_guard lock(mutex_);
     lines_ += line;
-    if (descriptor_ < 0) return;
-    const ssize_t written = write(descriptor_, line.data(), line.size());
-    if (written != std::ssize(line)) io::fail_to_write(file_, written < 0 ? errno : ENOSPC);
+    if (!writer_.is_open()) return;
+    if (const os::Failure failure = writer_.write(line)) io::fail_to_write(file_, failure);
   }
 
   const std::string& lines() const { return lines_; }
 
  private:
   fs::path file_;
-  int descriptor_ = -1;
+  os::Writer writer_;
   std::mutex mutex_;
   std::string lines_;
 };

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <exception>
 
+#include "core/module.hpp"
 #include "core/text.hpp"
-#include "io/module.hpp"
 #include "lapwing/error.hpp"
 #include "studies/batch/mpi_module.hpp"
 
@@ -51,7 +51,7 @@ Ranks Ranks::join() {
   Ranks ranks;
   const int launched = launched_processes();
   if (launched <= 1) return ranks;
-  const io::LoadedModule loaded = io::load_module("lapwing_mpi.so", studies::mpi_module_symbol);
+  const core::LoadedModule loaded = core::load_module("lapwing_mpi.so", studies::mpi_module_symbol);
   if (loaded.symbol == nullptr) {
     throw InputError(
         fmt::format("running on {} ranks needs the module lapwing_mpi.so, {}; install Open MPI "

@@ -9,11 +9,13 @@
 #include <thread>
 
 #include "core/memory.hpp"
-#include "core/sparse/metis_guard.hpp"
 #include "core/sparse/ordering.hpp"
+#include "os/os.hpp"
 #include "support/files.hpp"
 
 namespace lapwing::core {
+
+#ifndef _WIN32
 namespace {
 
 std::atomic<int> terminations = 0;
@@ -62,7 +64,7 @@ TEST_CASE("SIGTERM stays the host's, during METIS and after it") {
   CHECK((termination_handler().sa_flags & (SA_SIGINFO | SA_RESETHAND | SA_RESTART)) == SA_SIGINFO);
 
   // A stand-in that treats the signal as METIS does, and is sent one meanwhile.
-  const int received = run_metis([] {
+  const int received = os::run_sheltered([] {
     const auto previous = std::signal(SIGTERM, SIG_IGN);
     const auto await = [](const auto& condition) {
       for (int k = 0; k < 30'000 && !condition(); ++k) std::this_thread::sleep_for(std::chrono::milliseconds(1));
@@ -76,6 +78,7 @@ TEST_CASE("SIGTERM stays the host's, during METIS and after it") {
   CHECK(received == 1);
   termination_handler(&before);
 }
+#endif
 
 TEST_CASE("the memory limit is the least of the control group's and those above it") {
   const auto limit_with = [](const std::vector<std::pair<std::string, std::string>>& files) {

@@ -2,7 +2,7 @@
 
 #include <catch2/catch.hpp>
 
-#include "io/module.hpp"
+#include "core/module.hpp"
 #include "lapwing/read.hpp"
 #include "support/files.hpp"
 
@@ -37,7 +37,7 @@ inline std::string notes_of(const Table& table) {
 /// Whether an optional module was built. If not, says that the running test is skipped; the test should then return.
 template <class Module>
 bool has_module() {
-  const bool found = io::load_module(Module::file, Module::symbol).symbol != nullptr;
+  const bool found = core::load_module(Module::file, Module::symbol).symbol != nullptr;
   if (!found) WARN("skipped, for want of " << Module::file);
   return found;
 }

@@ -1,6 +1,8 @@
 #include "core/sparse/factor.hpp"
 
+#ifdef LAPWING_CHOLMOD
 #include <cholmod.h>
+#endif
 
 #include <algorithm>
 #include <catch2/catch.hpp>
@@ -53,6 +55,7 @@ Factor filled(const Analysis& analysis, const SparseMatrix& lower, const Vector&
 /// The matrix itself is in the last lane.
 const std::vector<Vector> lane_multiples = {{1}, {3, 0.5, 7, 1}};
 
+#ifdef LAPWING_CHOLMOD
 class Cholmod {
  public:
   explicit Cholmod(SparseMatrix lower) : size_(lower.rows()) {
@@ -103,6 +106,7 @@ class Cholmod {
   cholmod_common common_{};
   cholmod_factor* factor_ = nullptr;
 };
+#endif
 
 /// The error of a column of the inverse in the last lane, both as solved for and as selected.
 double column_error(const Analysis& analysis, Factor& factor, Index j, const Vector& expected) {
@@ -151,6 +155,7 @@ TEST_CASE("factors of random bordered matrices match dense algebra") {
   });
 }
 
+#ifdef LAPWING_CHOLMOD
 TEST_CASE("large factors match CHOLMOD") {
   Random random(1);
   // The lattice is ordered by dissection, and the random graph has supernodes too tall for the cache.
@@ -170,6 +175,7 @@ TEST_CASE("large factors match CHOLMOD") {
     }
   });
 }
+#endif
 
 TEST_CASE("a lane that fails is named, and changes no bit of the others") {
   Random random(2);

@@ -1,9 +1,8 @@
 #include "support/files.hpp"
 
 #include <catch2/catch.hpp>
-#include <cstdlib>
 #include <fstream>
-#include <stdexcept>
+#include <random>
 
 namespace lapwing::testing {
 
@@ -20,9 +19,9 @@ bool has_shared() {
 }
 
 Scratch::Scratch() {
-  std::string pattern = (std::filesystem::temp_directory_path() / "lapwing-test-XXXXXX").string();
-  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot make a scratch folder");
-  path_ = pattern;
+  do {
+    path_ = std::filesystem::temp_directory_path() / ("lapwing-test-" + std::to_string(std::random_device()()));
+  } while (!std::filesystem::create_directory(path_));
 }
 
 Scratch::~Scratch() {

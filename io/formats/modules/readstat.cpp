@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "interfaces.hpp"
+#include "os/numbers.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -40,7 +41,8 @@ double number_of(readstat_value_t value) {
   double number = readstat_double_value(value);
   if (readstat_value_type(value) != READSTAT_TYPE_FLOAT || number == std::floor(number)) return number;
   std::array<char, 32> text{};
-  std::from_chars(text.data(), std::to_chars(text.begin(), text.end(), readstat_float_value(value)).ptr, number);
+  os::from_chars(text.data(), std::to_chars(text.data(), text.data() + text.size(), readstat_float_value(value)).ptr,
+                 number);
   return number;
 }
 

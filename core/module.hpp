@@ -4,7 +4,7 @@
 
 #include "lapwing/error.hpp"
 
-namespace lapwing::io {
+namespace lapwing::core {
 
 struct LoadedModule {
   const void* symbol = nullptr;
@@ -15,16 +15,16 @@ struct LoadedModule {
 /// module is never closed: neither GDAL nor MPI survives that.
 LoadedModule load_module(const char* file_name, const char* symbol);
 
-/// Loads a module on first use. If it is not installed, throws InputError with the `purpose`, the Debian `package` that
-/// it is built from, and what to do `otherwise`.
+/// Loads a module on first use. If it is not installed, throws InputError with the `purpose`, the `library` that it is
+/// built from, and what to do `otherwise`.
 template <class Module>
-const Module& required_module(const std::string& purpose, const char* package, const char* otherwise) {
+const Module& required_module(const std::string& purpose, const char* library, const char* otherwise) {
   static const LoadedModule loaded = load_module(Module::file, Module::symbol);
   if (loaded.symbol == nullptr) {
-    throw InputError(purpose + " needs the module " + Module::file + ", " + loaded.failure + "; install " + package +
-                     " and build Lapwing again, or " + otherwise);
+    throw InputError(purpose + " needs the module " + Module::file + ", " + loaded.failure + "; " + otherwise +
+                     ", or use Lapwing's conda package, or install " + library + " and build Lapwing from source");
   }
   return *static_cast<const Module*>(loaded.symbol);
 }
 
-}  // namespace lapwing::io
+}  // namespace lapwing::core

@@ -1,5 +1,3 @@
-#include "core/sparse/metis_guard.hpp"
-
 #include <array>
 #include <chrono>
 #include <csignal>
@@ -8,7 +6,9 @@
 #include <future>
 #include <mutex>
 
-namespace lapwing::core {
+#include "os/os.hpp"
+
+namespace lapwing::os {
 namespace {
 
 /// Gives rand() a spare state, of the usual size and so with the usual sequence.
@@ -66,7 +66,7 @@ class HeldTermination {
 // METIS's handler jumps into the thread that installed it, and crashes any other. So METIS runs on a thread of its own,
 // and this one takes SIGTERM back as soon as it has gone. SIGABRT is how METIS learns that memory ran out, and stays
 // with it until it returns.
-int run_metis(const std::function<int()>& call) {
+int run_sheltered(const std::function<int()>& call) {
   static std::mutex one_at_a_time;
   const std::lock_guard lock(one_at_a_time);
   const SpareRandomState state;
@@ -83,4 +83,4 @@ int run_metis(const std::function<int()>& call) {
   return status.get();
 }
 
-}  // namespace lapwing::core
+}  // namespace lapwing::os

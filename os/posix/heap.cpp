@@ -1,4 +1,4 @@
-#include "cli/heap.hpp"
+#include "os/posix/heap.hpp"
 
 #include <cstdint>
 #include <cstdlib>
@@ -11,7 +11,7 @@
 #include <unistd.h>
 #endif
 
-namespace lapwing::cli {
+namespace lapwing::os {
 
 void prepare_heap() {
 #ifdef __GLIBC__
@@ -36,4 +36,4 @@ void prepare_heap() {
 #endif
 }
 
-}  // namespace lapwing::cli
+}  // namespace lapwing::os

@@ -1,0 +1,7 @@
+if(WIN32)
+  lapwing_room(os EXCLUDE "/os/posix/" LIBRARIES shell32)
+else()
+  find_package(Iconv REQUIRED)
+  find_package(Threads REQUIRED)
+  lapwing_room(os EXCLUDE "/os/windows/" LIBRARIES Iconv::Iconv Threads::Threads ${CMAKE_DL_LIBS})
+endif()
