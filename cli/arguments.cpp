@@ -131,14 +131,14 @@ options::NamedNumbers Typed::named_numbers(std::string_view name) {
   return pairs;
 }
 
-options::NamedTables Typed::named_tables(std::string_view name) {
-  options::NamedTables tables;
+options::Attachments Typed::attachments(std::string_view name) {
+  options::Attachments named;
   for (const std::string& value : texts(name)) {
     const std::size_t equals = value.find('=');
     if (equals == std::string::npos || equals == 0) throw wrong_value(name, "NAME=FILE", value);
-    tables.emplace_back(without_blanks(value.substr(0, equals)), read_table(value.substr(equals + 1)));
+    named.emplace_back(without_blanks(value.substr(0, equals)), Attachment::file(value.substr(equals + 1)));
   }
-  return tables;
+  return named;
 }
 
 OptionGroup shown(const options::Group& group, std::vector<Option> own) {

@@ -84,7 +84,7 @@ class Typed final : public options::Source {
   std::string text(std::string_view name) override { return arguments_.required(dashed(name)); }
   options::Texts texts(std::string_view name) override { return arguments_.texts(dashed(name)); }
   options::NamedNumbers named_numbers(std::string_view name) override;
-  options::NamedTables named_tables(std::string_view name) override;
+  options::Attachments attachments(std::string_view name) override;
   Table table(std::string_view name) override { return read_table(text(name)); }
 
  private:

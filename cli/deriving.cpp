@@ -31,7 +31,11 @@ Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOpti
   if (arguments.has("--derive")) {
     check_derived(model, derive_);
   } else {
-    arguments.forbid({"--with", "--hot-spots-of"}, "without `--derive`");
+    arguments.forbid({"--hot-spots-of"}, "without `--derive`");
+    for (const auto& [name, attachment] : model.options().with) {
+      if (options::names(model.formula(), name)) continue;
+      throw InputError(fmt::format("`--with {}` has no effect, as no term or `--derive` names it; leave it out", name));
+    }
   }
   if (const auto file = arguments.text("--predict")) check_new_rows(model, new_rows_.emplace(read_table(*file)));
   if (arguments.has("--hot-spots") || arguments.has("--hot-spots-of")) {

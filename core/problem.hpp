@@ -92,17 +92,20 @@ struct Term {
   struct Axis {
     enum class Kind { area, group, time };
     Kind kind = Kind::group;
-    std::string column;
+    std::string column;  ///< Or an expression of columns. It is empty if Term::weights stand for it.
     std::vector<std::string> labels;
+    Vector edges;  ///< Of its bins, if its levels are bins.
   };
 
   /// How it goes on to levels that the fit has not seen.
   struct Extension {
-    Index sd = 0;
+    Index sd = 0;  ///< Or -1, if `in_space` has its scale already.
     /// Its process at unit scale over any times, given the steps between them in units of the fit's shortest. If this
-    /// is empty, a new level is independent of all others.
+    /// is empty, a new level is independent of all others, or with `in_space` is an independent copy of that.
     std::function<Block(View steps)> in_time;
-    std::optional<Block> in_space;  ///< At unit scale, if it is crossed with that process.
+    std::optional<Block> in_space;  ///< What lies over its other axes, if it has any.
+    SparseMatrix to_levels;         ///< From the elements of `in_space` to the levels of those axes.
+    Index axis = 0;                 ///< The one that goes on.
   };
 
   std::string name;  ///< What its hyperparameters and effects are named after.
@@ -114,6 +117,8 @@ struct Term {
   std::vector<Axis> axes;
   std::string by;  ///< What it is multiplied by, if anything.
   std::optional<Extension> extension;
+  /// If there are any, a row takes every level of the first axis, each times the value of its expression here.
+  std::vector<std::string> weights;
 };
 
 /// A normal prior, or a flat one if `sd` is infinite.

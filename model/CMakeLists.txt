@@ -1,1 +1,1 @@
-lapwing_room(model USES core formula LIBRARIES Eigen3::Eigen)
+lapwing_room(model USES core formula LINKS io LIBRARIES Eigen3::Eigen)

@@ -65,10 +65,7 @@ class TermServer final : public TermContext {
 
   std::optional<std::string> option(std::string_view name) override {
     add_once(asked_, std::string(name));
-    for (const auto& [given, value] : call_.options) {
-      if (given == name) return value;
-    }
-    return std::nullopt;
+    return given(name);
   }
 
   bool flag(std::string_view name, bool otherwise) override {
@@ -81,7 +78,17 @@ class TermServer final : public TermContext {
     return inputs_.options.borders;
   }
 
+  const Attachment& attachment(const std::string& name) const override {
+    for (const auto& [known, attachment] : inputs_.options.with) {
+      if (known != name) continue;
+      problem_.description.set("with", Value(problem_.description["with"]).set(name, attachment.fingerprint()));
+      return attachment;
+    }
+    throw refusal(fmt::format("nothing is called `{0}`; name a file with the option `with {0}=FILE`", name));
+  }
+
   const Graph& graph() const override {
+    if (const auto name = given("graph")) return attachment(*name).graph();
     if (inputs_.graph.size() == 0)
       throw refusal("it needs neighbours; give them with the option `graph` or the option `map`");
     return inputs_.graph;
@@ -90,7 +97,11 @@ class TermServer final : public TermContext {
   Levels areas(const std::string& argument) override {
     const GraphData& neighbours = graph().data();
     const std::string& column = index_by(argument).name();
-    if (problem_.area_column.empty()) problem_.area_column = column;
+    if (option("graph")) {
+      for (const std::string& text : graph().notes()) note(text);
+    } else if (problem_.area_column.empty()) {
+      problem_.area_column = column;
+    }
     Levels areas;
     areas.labels.reserve(neighbours.ids.size());
     for (const Index area : neighbours.by_id) areas.labels.push_back(neighbours.ids[area]);
@@ -141,6 +152,13 @@ class TermServer final : public TermContext {
   }
 
  private:
+  std::optional<std::string> given(std::string_view name) const {
+    for (const auto& [key, value] : call_.options) {
+      if (key == name) return value;
+    }
+    return std::nullopt;
+  }
+
   Levels on_axis(Term::Axis::Kind kind, const std::string& column, Levels levels) {
     if (!is_built_) problem_.terms.back().axes.push_back({kind, column, levels.labels});
     return levels;

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "model/terms/term.hpp"
 #include "options/table.hpp"
 
@@ -10,6 +12,14 @@ FormulaColumns columns_of(const std::string& formula) {
     if (columns.area.empty()) columns.area = model::area_column(term);
   }
   return columns;
+}
+
+bool names(const std::string& formula, const std::string& value) {
+  const auto holds = [&](const auto& self, const formula::Expression& node) -> bool {
+    return (!node.keyword.empty() && node.word == value) ||
+           std::ranges::any_of(node.arguments, [&](const formula::Expression& each) { return self(self, each); });
+  };
+  return holds(holds, formula::parse_expression(formula));
 }
 
 Texts latent_terms() { return model::term_names(); }

@@ -52,6 +52,13 @@ void read_one(Source& source, const Option& option) {
       field->emplace_back(key, values.front());
     }
   };
+  const auto attachments = [&](Attachments* field) {
+    *field = source.attachments(name);
+    for (const auto& each : *field) {
+      require(std::ranges::count(*field, each.first, &Attachments::value_type::first) == 1,
+              fmt::format("gives the name `{}` twice", each.first));
+    }
+  };
   const auto choice = [&](const Choice& field) {
     const std::string text = source.text(name);
     const auto found = std::ranges::find(field.names, text);
@@ -67,8 +74,7 @@ void read_one(Source& source, const Option& option) {
                         [&](std::string* field) { *field = source.text(name); },
                         [&](Texts* field) { *field = source.texts(name); },
                         [&](NamedNumbers* field) { *field = source.named_numbers(name); },
-                        [&](Table* field) { *field = source.table(name); },
-                        [&](NamedTables* field) { *field = source.named_tables(name); }},
+                        [&](Table* field) { *field = source.table(name); }, attachments},
              option.field);
   if (const std::string fault = range_fault(option); !fault.empty()) source.refuse(name, fault);
 }
@@ -76,6 +82,7 @@ void read_one(Source& source, const Option& option) {
 std::string text_of(bool flag) { return flag ? "yes" : ""; }
 std::string text_of(char letter) { return std::string(letter == 0 ? 0 : 1, letter); }
 std::string text_of(const Table& table) { return table.columns().empty() ? "" : core::counted(table.rows(), "row"); }
+std::string text_of(const Attachment& attachment) { return attachment.fingerprint(); }
 template <class Plain>
 std::string text_of(const Plain& plain) {
   return fmt::format("{}", plain);
@@ -112,7 +119,7 @@ std::string as_argument(const std::string& option) {
 
 bool Option::is_repeatable() const {
   return std::holds_alternative<Texts*>(field) || std::holds_alternative<Assignments*>(field) ||
-         std::holds_alternative<NamedNumbers*>(field) || std::holds_alternative<NamedTables*>(field);
+         std::holds_alternative<NamedNumbers*>(field) || std::holds_alternative<Attachments*>(field);
 }
 
 std::string Option::text() const {
@@ -127,10 +134,6 @@ std::string Option::shown_value() const {
     for (const std::string& each : choice->names) shown += (shown.empty() ? "" : "|") + each;
   }
   return shown;
-}
-
-NamedTables Source::named_tables(std::string_view name) {
-  throw InputError(fmt::format("the option `{}` cannot be given here", name));
 }
 
 void Source::refuse(std::string_view /*name*/, const std::string& message) const { throw InputError(message); }

@@ -10,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include "lapwing/attachment.hpp"
 #include "lapwing/options.hpp"
 #include "lapwing/table.hpp"
 
@@ -19,7 +20,7 @@ namespace lapwing::options {
 using Numbers = std::vector<double>;
 using Texts = std::vector<std::string>;
 using Assignments = std::vector<std::pair<std::string, double>>;
-using NamedTables = std::vector<std::pair<std::string, Table>>;
+using Attachments = std::vector<std::pair<std::string, Attachment>>;
 using NamedNumbers = std::vector<std::pair<std::string, Numbers>>;
 
 /// A member whose type is an enumeration.
@@ -31,7 +32,7 @@ struct Choice {
 
 /// The member that an option sets.
 using Field = std::variant<bool*, char*, int*, std::optional<int>*, std::uint64_t*, double*, std::optional<double>*,
-                           Numbers*, std::string*, Texts*, Assignments*, NamedNumbers*, Table*, NamedTables*, Choice>;
+                           Numbers*, std::string*, Texts*, Assignments*, NamedNumbers*, Table*, Attachments*, Choice>;
 
 /// The numbers that an option takes. The ends are left out, except that a whole number may be `low`.
 struct Range {
@@ -75,7 +76,7 @@ class Source {
   virtual Texts texts(std::string_view name) = 0;
   virtual NamedNumbers named_numbers(std::string_view name) = 0;
   virtual Table table(std::string_view name) = 0;
-  virtual NamedTables named_tables(std::string_view name);
+  virtual Attachments attachments(std::string_view name) = 0;
   /// Throws InputError. A face may add where the option stands.
   [[noreturn]] virtual void refuse(std::string_view name, const std::string& message) const;
 };

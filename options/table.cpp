@@ -69,6 +69,7 @@ Group table(ModelOptions& model) {
       {"constraint", &model.constraints, "EQUATION", "on the levels of a term, such as \"iid[a] + iid[b] = 0\""},
       {"borders", &model.borders, "FILE", "values on borders, for dissimilarity(): two ids, then the values"},
       {"lookup", &model.lookup, "FILE", "further columns for the data, such as each area's region, joined by id"},
+      {"with", &model.with, "NAME=FILE", "names a graph or matrix for the formula, or a standard population"},
       {"prior-only", &model.prior_only, "", "ignores the responses; every prior must be proper or fixed"},
       {"drop-incomplete", &model.drop_incomplete, "", "leaves out rows with a missing covariate"}}};
 }
@@ -138,8 +139,7 @@ Group table(MoranOptions& moran) {
 Group table(DeriveOptions& derive) {
   return {"Derived quantities", {
       {"derive", &derive.quantities, "\"NAME = EXPR by COLUMN, ...\"",
-       "writes derived_NAME.csv, as in \"asr = 100000 * standardised(age, esp2013) by id\""},
-      {"with", &derive.standards, "NAME=FILE", "names a standard population: its levels, then their sizes"}}};
+       "writes derived_NAME.csv, as in \"asr = 100000 * standardised(age, esp2013) by id\""}}};
 }
 
 Group table(MonteCarloOptions& monte_carlo) {

@@ -59,6 +59,9 @@ struct FormulaColumns {
 };
 FormulaColumns columns_of(const std::string& formula);
 
+/// Whether an option of some latent term has this value, as `graph=regions` has `regions`.
+bool names(const std::string& formula, const std::string& value);
+
 /// The functions that are latent terms, for a face that evaluates the others itself.
 Texts latent_terms();
 

@@ -53,7 +53,7 @@ void require_fit_of(const Model& model, const Posterior& posterior) {
     if (same) return;
     throw InputError(fmt::format("the model and the fit differ in `{}`; give a fit with its own model", part));
   };
-  for (const char* part : {"formula", "family", "rows", "observed_rows", "constraints"}) {
+  for (const char* part : {"formula", "family", "rows", "observed_rows", "constraints", "with"}) {
     require(to_json(problem.description[part]) == to_json(record["model"][part]), part);
   }
   require(problem.prior_only == record["model"]["prior_only"].flag(), "prior_only");

@@ -25,7 +25,7 @@ struct MonteCarloOptions {
 struct DeriveOptions {
   /// Each is "NAME = EXPRESSION by COLUMN, …", such as "asr = 100000 * standardised(age, esp2013) by id, sex".
   std::vector<std::string> quantities;
-  /// Standard populations by name. Each has the levels in its first column, and their sizes in its last.
+  /// Standard populations beside those of ModelOptions::with. Each has the levels first, and their sizes last.
   std::vector<std::pair<std::string, Table>> standards;
   MonteCarloOptions monte_carlo;
 };

@@ -3,6 +3,7 @@
 /// \file
 /// The whole public interface.
 
+#include "lapwing/attachment.hpp"
 #include "lapwing/batch.hpp"
 #include "lapwing/check.hpp"
 #include "lapwing/compare.hpp"

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "lapwing/attachment.hpp"
 #include "lapwing/graph.hpp"
 #include "lapwing/table.hpp"
 
@@ -41,6 +42,8 @@ struct ModelOptions {
   bool drop_incomplete = false;
   /// Further columns for the data, such as each area's region. It is joined by `id`, or else by its first column.
   Table lookup;
+  /// Graphs, matrices and tables by name, as in `icar(region, graph=regions)` or `standardised(age, mine)`.
+  std::vector<std::pair<std::string, Attachment>> with;
 };
 
 /// A formula bound to data and checked. It is immutable and cheap to copy.

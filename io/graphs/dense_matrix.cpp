@@ -39,23 +39,6 @@ FramedMatrix read_framed(TextFile& file, char delimiter) {
   return matrix;
 }
 
-/// The names that R and pandas give to columns that have none: V1, X1, X0 or 0, and so on.
-bool are_default_names(const Fields& names) {
-  const auto counts = [&](std::string_view prefix, std::size_t first) {
-    for (std::size_t k = 0; k < names.size(); ++k) {
-      if (names[k] != fmt::format("{}{}", prefix, first + k)) return false;
-    }
-    return true;
-  };
-  return counts("V", 1) || counts("X", 1) || counts("X", 0) || counts("", 0);
-}
-
-/// R makes `X01001` of the column name `01001`, and `St..Clair` of `St. Clair`.
-bool is_mangled(std::string_view name, const std::string& id) {
-  if (name.size() == id.size() + 1 && name.starts_with('X')) name.remove_prefix(1);
-  return std::ranges::equal(name, id, [](char a, char b) { return a == b || a == '.'; });
-}
-
 /// Renumbers the columns to follow the rows.
 void align_columns(const TextFile& file, RawGraph& raw, const Fields& names) {
   if (std::ranges::equal(names, raw.ids, is_mangled)) return;
@@ -71,6 +54,21 @@ void align_columns(const TextFile& file, RawGraph& raw, const Fields& names) {
 }
 
 }  // namespace
+
+bool are_default_names(const Fields& names) {
+  const auto counts = [&](std::string_view prefix, std::size_t first) {
+    for (std::size_t k = 0; k < names.size(); ++k) {
+      if (names[k] != fmt::format("{}{}", prefix, first + k)) return false;
+    }
+    return true;
+  };
+  return counts("V", 1) || counts("X", 1) || counts("X", 0) || counts("", 0);
+}
+
+bool is_mangled(std::string_view name, const std::string& id) {
+  if (name.size() == id.size() + 1 && name.starts_with('X')) name.remove_prefix(1);
+  return std::ranges::equal(name, id, [](char a, char b) { return a == b || a == '.'; });
+}
 
 RawGraph read_dense_matrix(TextFile& file, char delimiter) {
   FramedMatrix matrix = read_framed(file, delimiter);

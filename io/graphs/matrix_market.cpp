@@ -1,6 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "core/strings.hpp"
+#include "core/text.hpp"
 #include "io/graphs/raw_graph.hpp"
 
 namespace lapwing::io {
@@ -27,42 +31,54 @@ MarketBanner read_market_banner(TextFile& file) {
   return {words[2] == "array", words[3] == "pattern", words[4] == "symmetric"};
 }
 
-Link read_coordinate(const TextFile& file, const Fields& fields, bool pattern, std::size_t size) {
+using EntryReader = double (*)(const TextFile&, const std::string&);
+
+Link read_coordinate(const TextFile& file, const Fields& fields, bool pattern, const MarketMatrix& matrix,
+                     EntryReader value) {
   if (fields.size() != (pattern ? 2 : 3)) {
     file.fail(pattern ? "this line should hold a row and a column"
                       : "this line should hold a row, a column and a weight");
   }
-  const auto position = [&](const std::string& text) {
+  const auto position = [&](const std::string& text, std::size_t size) {
     const std::size_t number = whole_number(file, text, "a row or column");
     if (number < 1 || number > size)
       file.fail(fmt::format("rows and columns run from 1 to {}, not to {}", size, number));
     return static_cast<int>(number) - 1;
   };
-  return {position(fields[0]), position(fields[1]), pattern ? 1 : link_weight(file, fields[2])};
+  return {position(fields[0], matrix.rows), position(fields[1], matrix.columns), pattern ? 1 : value(file, fields[2])};
 }
 
 }  // namespace
 
-RawGraph read_matrix_market(TextFile& file) {
+double matrix_entry(const TextFile& file, const std::string& text) {
+  const std::optional<double> number = core::parse_number(text);
+  if (!number || !std::isfinite(*number)) file.fail(core::excerpt(text) + " stands where the matrix needs a number");
+  return *number;
+}
+
+MarketMatrix read_market_entries(TextFile& file, bool weights) {
+  const EntryReader weight = [](const TextFile& in, const std::string& text) { return link_weight(in, text); };
+  const EntryReader value = weights ? weight : matrix_entry;
   const MarketBanner banner = read_market_banner(file);
   Fields fields;
   if (!next_record(file, ' ', fields) || fields.size() != (banner.dense ? 2 : 3)) {
     file.fail("this line should give the size of the matrix");
   }
   const std::size_t size = area_count(file, fields[0]);
-  if (area_count(file, fields[1]) != size) file.fail("a matrix of neighbours must be square");
-  const std::size_t dense_entries = banner.symmetric ? size * (size + 1) / 2 : size * size;
+  MarketMatrix matrix{size, area_count(file, fields[1])};
+  if (matrix.columns != size && (weights || banner.symmetric))
+    file.fail(weights ? "a matrix of neighbours must be square" : "a symmetric matrix must be square");
+  const std::size_t dense_entries = banner.symmetric ? size * (size + 1) / 2 : size * matrix.columns;
   const std::size_t stated = banner.dense ? dense_entries : whole_number(file, fields[2], "the number of entries");
 
-  RawGraph raw;
   std::size_t entries = 0;
   for (int row = 0, column = 0; next_record(file, ' ', fields);) {
     if (++entries > stated) continue;
-    const Link link = banner.dense ? Link{row, column, link_weight(file, fields[0])}
-                                   : read_coordinate(file, fields, banner.pattern, size);
-    if (link.weight > 0) raw.links.push_back(link);
-    if (link.weight > 0 && banner.symmetric && link.from != link.to)
-      raw.links.push_back({link.to, link.from, link.weight});
+    const Link link = banner.dense ? Link{row, column, value(file, fields[0])}
+                                   : read_coordinate(file, fields, banner.pattern, matrix, value);
+    if (link.weight != 0) matrix.entries.push_back(link);
+    if (link.weight != 0 && banner.symmetric && link.from != link.to)
+      matrix.entries.push_back({link.to, link.from, link.weight});
     if (banner.dense && ++row == size) {  // arrays run down the columns, from the diagonal if they are symmetric
       ++column;
       row = banner.symmetric ? column : 0;
@@ -70,8 +86,14 @@ RawGraph read_matrix_market(TextFile& file) {
   }
   if (entries != stated)
     file.fail_at(0, fmt::format("the header calls for {} entries, but the file has {}", stated, entries));
-  require_plausible_count(file, size, entries);
-  raw.number_areas(size, 1);
+  require_plausible_count(file, std::max(size, matrix.columns), entries);
+  return matrix;
+}
+
+RawGraph read_matrix_market(TextFile& file) {
+  MarketMatrix matrix = read_market_entries(file, true);
+  RawGraph raw{.links = std::move(matrix.entries)};
+  raw.number_areas(matrix.rows, 1);
   return raw;
 }
 

@@ -52,6 +52,22 @@ double link_weight(const TextFile& file, const std::string& text, std::size_t li
 /// Refuses a header whose number of areas is far beyond what the file's links could mention, before any are made.
 void require_plausible_count(const TextFile& file, std::size_t areas, std::size_t links);
 
+/// A finite number of either sign.
+double matrix_entry(const TextFile& file, const std::string& text);
+
+struct MarketMatrix {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  std::vector<Link> entries;  ///< Those that are not zero, in both triangles.
+};
+/// The `weights` of a graph are a square, and none is negative.
+MarketMatrix read_market_entries(TextFile& file, bool weights);
+
+/// The names that R and pandas give to columns that have none: V1, X1, X0 or 0, and so on.
+bool are_default_names(const Fields& names);
+/// R makes `X01001` of the column name `01001`, and `St..Clair` of `St. Clair`.
+bool is_mangled(std::string_view name, const std::string& id);
+
 RawGraph read_gal(TextFile& file);
 RawGraph read_gwt(TextFile& file);
 RawGraph read_inla(TextFile& file);

@@ -23,7 +23,11 @@ Index whole_option(TermContext& context, std::string_view name, Index low, Index
   refuse(context, fmt::format("give `{}=` a whole number from {} to {}", name, low, high));
 }
 
-Layout by_area(TermContext& context, const std::string& column) { return {"area", context.areas(column)}; }
+Layout by_area(TermContext& context, const std::string& column) {
+  // The areas of another graph are not those of the map.
+  Levels areas = context.areas(column);
+  return {context.option("graph") ? "group" : "area", std::move(areas)};
+}
 
 Layout by_time(TermContext& context, const std::string& column, Index fewest) {
   Layout times{"time", context.times(column)};

@@ -55,6 +55,7 @@ std::vector<std::string> term_names() {
 }
 
 std::string area_column(const Expression& term) {
+  if (contains(term.arguments, "graph", &Expression::keyword)) return {};
   std::size_t place = registered_term(term.word)->area_argument;
   for (const Expression& argument : term.arguments) {
     if (!argument.keyword.empty() || place == 0 || --place > 0) continue;

@@ -6,6 +6,7 @@
 
 #include "core/problem.hpp"
 #include "formula/levels.hpp"
+#include "lapwing/attachment.hpp"
 #include "lapwing/graph.hpp"
 #include "model/names.hpp"
 
@@ -49,7 +50,9 @@ class TermContext {
   virtual bool has_intercept() const = 0;
   virtual const Table& data() const = 0;
   virtual const Table& border_values() const = 0;
-  /// Throws if no graph was given.
+  /// What the option `with` gives this name to.
+  virtual const Attachment& attachment(const std::string& name) const = 0;
+  /// The one that `graph=` names, or else the model's. Throws if there is none.
   virtual const Graph& graph() const = 0;
   /// Joins a column to the graph by id. The levels are all the graph's areas, in the order of GraphData::by_id.
   virtual Levels areas(const std::string& column) = 0;

@@ -156,6 +156,11 @@ class Aggregator {
     for (const auto& [known, table] : compiler_.options.standards) {
       if (known == name.word) return table;
     }
+    for (const auto& [known, attachment] : compiler_.model.options().with) {
+      if (known != name.word) continue;
+      compiler_.program.attachments.push_back(known);
+      return attachment.table();
+    }
     if (auto table = built_in_standard(name.word)) return *std::move(table);
     if (name.kind == Expression::Kind::text) return read_table(name.word);
     throw InputError(

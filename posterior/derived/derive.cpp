@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lists.hpp"
 #include "core/printing.hpp"
 #include "core/stopwatch.hpp"
 #include "core/text.hpp"
@@ -143,7 +144,11 @@ Posterior with_derived(const Model& model, const Posterior& posterior, const Der
     posterior::add_quantity(program.quantities[k], found.quantities[k], settings.thresholds[k],
                             options.monte_carlo.threads, fit);
   }
-  for (const auto& [name, table] : options.standards) {
+  auto standards = options.standards;
+  for (const auto& [name, attachment] : model.options().with) {
+    if (core::contains(program.attachments, name)) standards.emplace_back(name, attachment.table());
+  }
+  for (const auto& [name, table] : standards) {
     const auto uses = [&name = name](const std::string& text) { return text.find(name) != std::string::npos; };
     const bool is_plain = name.find_first_of("/\\") == std::string::npos;
     if (is_plain && std::ranges::any_of(options.quantities, uses))

@@ -64,6 +64,7 @@ struct Program {
   std::vector<mcmc::Parameter> parameters;  ///< Those that are not coefficients.
   bool reads_parameters = false;
   std::vector<DerivedQuantity> quantities;
+  std::vector<std::string> attachments;  ///< Those of the model's that it reads as standards.
   std::vector<std::string> notes;
 
   const core::Problem& problem() const { return added.problem; }

@@ -102,6 +102,14 @@ class Section final : public options::Source {
     read(name, found, [&](const std::string& file) { return read_table(file_.parent_path() / file); });
     return found;
   }
+  options::Attachments attachments(std::string_view name) override {
+    if (!at(name).is_table()) refuse(name, fmt::format("`{0}` must be a table, as in `{0} = {{ Q = 'q.mtx' }}`", name));
+    options::Attachments named;
+    for (const auto& [key, node] : *at(name).as_table()) {
+      named.emplace_back(key.str(), Attachment::file(file_.parent_path() / text_of(key.str(), node)));
+    }
+    return named;
+  }
   [[noreturn]] void refuse(std::string_view name, const std::string& message) const override {
     fail(at(name), message);
   }

@@ -15,11 +15,14 @@ std::string Passed::key(std::string_view name) {
 
 Table Passed::table(std::string_view name) { return data_from(arguments_, key(name)); }
 
-options::NamedTables Passed::named_tables(std::string_view name) {
+options::Attachments Passed::attachments(std::string_view name) {
   Arguments given = arguments_.group(key(name));
-  options::NamedTables tables;
-  for (const std::string& label : given.names()) tables.emplace_back(label, data_from(given, label));
-  return tables;
+  options::Attachments named;
+  for (const std::string& label : given.names()) {
+    const bool is_file = given.required(label).as<Texts>() != nullptr;
+    named.emplace_back(label, is_file ? Attachment::file(given.required_text(label)) : data_from(given, label));
+  }
+  return named;
 }
 
 Table data_from(Arguments& arguments, std::string_view name) {

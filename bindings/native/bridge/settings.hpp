@@ -20,7 +20,7 @@ class Passed final : public options::Source {
   Texts texts(std::string_view name) override { return arguments_.texts(key(name)); }
   options::NamedNumbers named_numbers(std::string_view name) override { return arguments_.named_numbers(key(name)); }
   Table table(std::string_view name) override;
-  options::NamedTables named_tables(std::string_view name) override;
+  options::Attachments attachments(std::string_view name) override;
 
  private:
   static std::string key(std::string_view name);

@@ -110,8 +110,10 @@ class Fit(Result):
         origin = self._origin()
         if lookup is not None:
             origin["inputs"] = {**origin["inputs"], "lookup": encoded_frame(lookup, "lookup")}
-        tables = {name: encoded_frame(table, name) for name, table in (standards or {}).items()}
-        arguments = {**options, **origin, "derive": quantities, "with": tables or None}
+        if standards:
+            tables = {name: encoded_frame(table, name) for name, table in standards.items()}
+            origin["inputs"] = {**origin["inputs"], "with": {**(origin["inputs"].get("with") or {}), **tables}}
+        arguments = {**options, **origin, "derive": quantities}
         extended = announced(call("derive", arguments, self._extended))
         extended._inputs = origin["inputs"]
         return extended
@@ -193,6 +195,7 @@ def fit(formula: str, data: Data, graph: Any = None, *, family: str = "poisson",
         seed: for the methods that draw random numbers.
         threads: by default every core. Results do not depend on it.
         options: the other options of `lapwing fit`, with underscores, such as `quantiles=[0.1, 0.9]` or `chains=2`.
+            `with_` is a dict of the graphs, matrices and tables that the formula names.
 
     Raises:
         InputError: if the input is wrong, or an option is unknown or has no effect.

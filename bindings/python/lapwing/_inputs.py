@@ -133,6 +133,39 @@ def encoded_graph(graph: Any) -> Union[Encoded, str, None]:
     raise InputError(f"`graph` must be libpysal weights, a matrix, polygons or a file, not {type(graph).__name__}")
 
 
+def _entry_table(matrix: Any, name: str) -> Encoded:
+    """A graph or matrix as a table of its entries. Zeros declare the labels, which are 0, 1, ... if it has none."""
+    labels: list[Any] = [None, None]
+    if isinstance(matrix, pd.DataFrame):
+        labels, matrix = [list(matrix.index), list(matrix.columns)], matrix.to_numpy(float)
+    elif hasattr(matrix, "sparse"):
+        labels, matrix = 2 * [matrix.unique_ids if hasattr(matrix, "unique_ids") else matrix.id_order], matrix.sparse
+    if len(matrix.shape) != 2 or 0 in matrix.shape:
+        raise InputError(f"`{name}` has the shape {matrix.shape}; a matrix has rows and columns")
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocsr().tocoo()
+        places, values = (entries.row, entries.col), entries.data
+    else:
+        dense = np.asarray(matrix, float)
+        places, values = np.nonzero(dense), dense[np.nonzero(dense)]
+    longer = max(matrix.shape)
+    table: Encoded = {}
+    for side, own, size, at in zip(("row", "column"), labels, matrix.shape, places):
+        cells = [_cell(label) for label in (range(size) if own is None else own)]
+        table[side] = [cells[k] for k in np.concatenate([np.arange(longer) % size, at])]
+    return {**table, "value": np.concatenate([np.zeros(longer), values])}
+
+
+def encoded_attachment(value: Any, name: str) -> Union[Encoded, str, None]:
+    if isinstance(value, pd.DataFrame):
+        is_matrix = value.shape[0] > 0 and sorted(map(_cell, value.index)) == sorted(map(_cell, value.columns))
+        if not is_matrix and (value.index.name is not None or value.index.dtype.kind not in "iu"):
+            value = value.reset_index()  # The labels come first.
+    else:
+        is_matrix = hasattr(value, "sparse") or hasattr(value, "shape") and not hasattr(value, "to_pandas")
+    return _entry_table(value, name) if is_matrix else encoded_frame(value, name)
+
+
 def _is_placed(frame: Any) -> bool:
     return isinstance(frame, pd.DataFrame) and hasattr(frame, "_geometry_column_name") and hasattr(frame, "bounds")
 
@@ -177,6 +210,8 @@ def encoded_inputs(data: Any, graph: Any, options: dict[str, Any], id: Optional[
     inputs.update(data=encoded_frame(data, "data"), graph=encoded_graph(graph))
     for name in ("borders", "lookup"):
         inputs[name] = encoded_frame(inputs.get(name), name)
+    named = inputs.pop("with_", None) or inputs.get("with") or {}
+    inputs["with"] = {name: encoded_attachment(value, name) for name, value in named.items()} or None
     if inputs.get("graph_ids") is not None:
         inputs["graph_ids"] = encoded_column(inputs["graph_ids"])
     _examine_positions(data, inputs, outline, id)

@@ -3,8 +3,8 @@
 lapwing_with_derived <- function(fit, quantities, lookup = NULL, standards = NULL, ...) {
   origin_of(fit)
   if (!is.null(lookup)) fit$inputs$lookup <- encoded_frame(lookup, "lookup")
-  tables <- if (!is.null(standards)) Map(encoded_frame, standards, names(standards))
-  extended(fit, "derive", list(derive = quantities, with = tables, ...))
+  if (!is.null(standards)) fit$inputs$with[names(standards)] <- encoded_attachments(standards)
+  extended(fit, "derive", list(derive = quantities, ...))
 }
 
 lapwing_derive <- function(fit, quantity, ...) {

@@ -117,6 +117,38 @@ encoded_graph <- function(graph) {
   }
 }
 
+# A graph or matrix as a table of its entries. Zeros declare the labels, which are 1, 2, ... if it has none.
+entry_table <- function(x) {
+  if (inherits(x, c("nb", "listw"))) {
+    found <- encoded_graph(x)
+    ids <- attr(if (inherits(x, "listw")) x$neighbours else x, "region.id")
+    entries <- list(i = found$from + 1, j = found$to + 1, x = found$weight, dim = rep(found$size, 2))
+    labels <- list(ids, ids)
+  } else {
+    if (isS4(x)) {
+      x <- methods::as(methods::as(methods::as(x, "dMatrix"), "generalMatrix"), "CsparseMatrix")
+      entries <- list(i = x@i + 1, j = rep(seq_len(ncol(x)), diff(x@p)), x = x@x, dim = dim(x))
+    } else {
+      at <- which(is.na(x) | x != 0, arr.ind = TRUE)
+      entries <- list(i = at[, 1], j = at[, 2], x = as.double(x[at]), dim = dim(x))
+    }
+    labels <- list(rownames(x), colnames(x))
+    if (nrow(x) == ncol(x) && sum(lengths(labels)) == nrow(x)) labels <- rep(list(unlist(labels)), 2)
+  }
+  sides <- Map(function(own, size, places) {
+    own <- in_full(as.character(if (is.null(own)) seq_len(size) else own))
+    own[c(rep_len(seq_len(size), max(entries$dim)), places)]
+  }, labels, entries$dim, entries[c("i", "j")])
+  list(row = sides[[1]], column = sides[[2]], value = c(numeric(max(entries$dim)), entries$x))
+}
+
+encoded_attachments <- function(named) {
+  if (!is.list(named) || is.data.frame(named) || is.null(names(named))) refuse("`with` must be a named list")
+  Map(function(x, name) {
+    if (is.matrix(x) || inherits(x, c("Matrix", "nb", "listw"))) entry_table(x) else encoded_frame(x, name)
+  }, named, names(named))
+}
+
 # The polygons of a model's inputs, which give a report its maps.
 outline_of <- function(data, graph, options) {
   map <- options[["map"]]
@@ -146,6 +178,7 @@ encoded_inputs <- function(data, graph, options, columns = data, id = NULL) {
   options <- encoded_settings(options)
   if (!is.null(options[["graph_ids"]])) options$graph_ids <- encoded_column(options[["graph_ids"]])
   for (name in c("borders", "lookup")) options[[name]] <- encoded_frame(options[[name]], name)
+  if (!is.null(options[["with"]])) options$with <- encoded_attachments(options[["with"]])
   inputs <- c(options, list(data = encoded_frame(columns, "data"), graph = encoded_graph(graph)))
   examine_positions(data, graph, inputs, outline, id)
   inputs

@@ -35,7 +35,7 @@ They are those of the command \command{lapwing fit}, with underscores.
   \item{Neighbours}{\code{graph_ids}; \code{symmetrise} (\code{"either"}, \code{"both"}, or \code{"binary"}, which undoes
     row standardisation); \code{map}, an \code{sf} object or a file, with \code{map_id} and \code{layer};
     \code{contiguity} (\code{"queen"} or \code{"rook"}); \code{snap}.}
-  \item{Model}{\code{constraint}, \code{borders}, \code{prior_only}, \code{drop_incomplete}.}
+  \item{Model}{\code{constraint}, \code{borders}, \code{with} (a named list of graphs, matrices, data frames or files), \code{prior_only}, \code{drop_incomplete}.}
   \item{Summaries}{\code{level} of the HPD intervals; \code{quantiles}; \code{exceed}, the threshold of \code{p_exceed}.}
   \item{The nested method}{\code{accuracy}, \code{correction}, \code{eta_z}, \code{eta_pi}.}
   \item{MCMC}{\code{sampler}, \code{chains}, \code{draws}, \code{warmup}, \code{thin}, \code{blocks}, \code{init},
