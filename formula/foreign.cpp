@@ -26,7 +26,11 @@ constexpr InlaModel inla_models[] = {{"iid", "iid"},
                                      {"besagproper2", "leroux"},
                                      {"rw1", "rw1", true, true},
                                      {"rw2", "rw2", true, true},
-                                     {"ar1", "ar1"}};
+                                     {"ar1", "ar1"},
+                                     {"ar", "ar2"},
+                                     {"generic0", "generic"},
+                                     {"generic", "generic"},
+                                     {"z", "generic"}};
 
 const Expression* argument_named(const Expression& call, std::string_view keyword) {
   const auto found = std::ranges::find(call.arguments, keyword, &Expression::keyword);
@@ -38,10 +42,17 @@ std::string word_of(const Expression& call, std::string_view keyword, const std:
   return argument == nullptr ? otherwise : argument->word;
 }
 
+/// The model `ar` keeps its name only if its order is 2.
+std::string with_order(const Expression& settings, const std::string& model) {
+  const std::string order = word_of(settings, "order", "1");
+  return model != "ar" || order == "2" ? model : model + order;
+}
+
 class InlaTranslator {
  public:
   bool found = false;
   std::vector<std::string> priors;
+  std::vector<std::string> matrices;
   std::vector<std::string> left_over;
 
   std::string spelt(const Expression& node) {
@@ -53,15 +64,50 @@ class InlaTranslator {
   }
 
  private:
+  /// inla.group() makes bins.
+  std::string index_of(const Expression& index) {
+    if (!index.is_call("inla.group") || index.arguments.empty()) return source_of(index);
+    if (word_of(index, "method", "cut") != "cut") left_over.emplace_back("bins at quantiles, for bins of equal width");
+    const bool by_position = index.arguments.size() > 1 && index.arguments[1].keyword.empty();
+    return fmt::format("{}, bins={}", source_of(index.arguments[0]),
+                       by_position ? source_of(index.arguments[1]) : word_of(index, "n", "25"));
+  }
+
+  /// What `control.group` says.
+  std::string across(const Expression* control) {
+    const Expression usual;
+    const Expression& settings = control == nullptr ? usual : *control;
+    std::string kind = with_order(settings, word_of(settings, "model", "exchangeable"));
+    if (kind == "ar") kind = "ar2";
+    if (!core::is_one_of(kind, {"iid", "exchangeable", "ar1", "ar2", "rw1", "rw2"}) ||
+        (control != nullptr && !control->is_call("list"))) {
+      left_over.push_back(fmt::format("`control.group={}`", source_of(settings)));
+      return ", across=…";
+    }
+    for (const Expression& setting : settings.arguments) {
+      if (core::is_one_of(setting.keyword, {"model", "order", "cyclic"})) continue;
+      left_over.push_back(fmt::format("the group's `{}={}`", setting.keyword, source_of(setting)));
+    }
+    if (kind.starts_with("rw"))
+      left_over.emplace_back("the flat part of the walk between groups, which is held at zero");
+    return ", across=" + kind + (cell_truth(word_of(settings, "cyclic", "F")) == 1 ? ", cyclic=true" : "");
+  }
+
   std::string term(const Expression& call) {
     found = true;
-    std::string index = source_of(call.arguments[0]);
+    const std::string index = index_of(call.arguments[0]);
     const std::string name = word_of(call, "model", argument_named(call, "copy") == nullptr ? "iid" : "copy");
     if (name == "linear") return index;
-    const auto* model = std::ranges::find(inla_models, name, &InlaModel::name);
+    if (core::is_one_of(name, {"mec", "meb"})) {
+      const Expression* precisions = argument_named(call, "scale");
+      left_over.push_back(fmt::format("the priors of `{}`, as the errors' sds must be known", name));
+      return fmt::format("measured({}, {})", index,
+                         precisions == nullptr ? "SD" : fmt::format("1/sqrt({})", source_of(*precisions)));
+    }
+    const auto* model = std::ranges::find(inla_models, with_order(call, name), &InlaModel::name);
     if (model == std::end(inla_models)) {
-      left_over.push_back(fmt::format("the model `{}`{}", name,
-                                      name == "generic0" ? " (for space and time, see `interaction(id, t, type=4)`)"
+      left_over.push_back(fmt::format("the model `{}`{}", with_order(call, name),
+                                      name == "copy"          ? " (see `shared(TERM, outcome)`)"
                                       : name == "besagproper" ? fmt::format(" (the nearest is `car({})`)", index)
                                                               : ""));
       return "…";
@@ -70,7 +116,10 @@ class InlaTranslator {
     const bool scaled = cell_truth(word_of(call, "scale.model", "F")) == 1;
     if (model->scalable && scaled != name.starts_with("rw")) text += fmt::format(", scale={}", scaled);
     const bool constrained = cell_truth(word_of(call, "constr", model->constrained ? "T" : "F")) == 1;
-    if (constrained != (model->constrained || model->term == "leroux"))
+    if (model->term == "generic") {  // Its null space is constrained here, as `extraconstr` usually does there.
+      if (argument_named(call, "extraconstr") == nullptr && name != "z")
+        text += fmt::format(", constrain={}", constrained);
+    } else if (constrained != (model->constrained || model->term == "leroux"))
       text += fmt::format(", constrain={}", constrained);
     std::string prefix(model->term);
     for (int copy = 2; !prefixes_.insert(prefix).second; ++copy) prefix = fmt::format("{}_{}", model->term, copy);
@@ -83,7 +132,17 @@ class InlaTranslator {
         text += ", by=" + source_of(argument);
       } else if (key == "hyper" && argument.is_call("list")) {
         for (const Expression& entry : argument.arguments) add_prior(entry, entry.keyword, *model, prefix);
-      } else if (!core::is_one_of(key, {"model", "graph", "graph.file", "scale.model", "constr", "param", "prior"}) &&
+      } else if (key == "replicate" || key == "group") {
+        text += fmt::format(", {}={}", key, source_of(argument));
+        if (key == "group") text += across(argument_named(call, "control.group"));
+      } else if (key == "cyclic") {
+        if (cell_truth(argument.word) == 1) text += ", cyclic=true";
+      } else if (key == "Cmatrix" || key == "Z") {
+        const std::string matrix = argument.kind == Expression::Kind::name ? argument.word : key;
+        text += fmt::format(", {}={}", key == "Z" ? "design" : "precision", matrix);
+        matrices.push_back(fmt::format("`{}`", matrix));
+      } else if (!core::is_one_of(key, {"model", "graph", "graph.file", "scale.model", "constr", "param", "prior",
+                                        "control.group", "order", "ngroup", "nrep"}) &&
                  !(key == "adjust.for.con.comp" && cell_truth(argument.word) == 1)) {
         left_over.push_back(fmt::format("`{}={}`", key, source_of(argument)));
       }
@@ -126,6 +185,8 @@ void refuse_foreign_terms(const Expression& formula) {
   std::string message =
       fmt::format("f() is R-INLA's; Lapwing spells this formula `{} ~ {}`", source_of(*response), terms);
   if (!translator.priors.empty()) message += fmt::format(", with the priors {}", fmt::join(translator.priors, " and "));
+  if (!translator.matrices.empty())
+    message += fmt::format(", where the option `with` names {}", fmt::join(translator.matrices, " and "));
   if (!translator.left_over.empty())
     message += fmt::format(". That leaves out {}", fmt::join(translator.left_over, " and "));
   throw InputError(message +

@@ -147,6 +147,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   }
   add_dispersion(family, scale, priors, problem, latent.open_starts);
   Design design = build_design(parsed, rows.data, latent.outcomes, problem.clusters.has_value());
+  append_covariates(design, latent.covariates);
   append(problem.notes, design.notes);
   append(problem.warnings, design.warnings);
 
@@ -158,6 +159,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   add_coefficients(design, latent.loadings, priors, problem);
   for (Effect& effect : problem.effects) effect.map.columns = effect.weighted_map.columns = problem.latent_size();
   add_constraints(problem, options.constraints);
+  for (const Index term : latent.orthogonal_terms) hold_orthogonal(problem, problem.terms[term]);
   problem.priors = priors.close();
   append(problem.notes, priors.notes());
   check_names(problem);

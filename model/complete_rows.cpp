@@ -2,6 +2,7 @@
 
 #include "formula/evaluate.hpp"
 #include "model/responses.hpp"
+#include "model/terms/term.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -13,8 +14,10 @@ std::vector<Column> predictor_columns(const Formula& formula, const Table& data)
     for (const Index place : term) append(columns, columns_in(formula.variables[place], data));
   }
   for (const Expression& term : formula.latent) {
-    for (const Expression& argument : term.arguments) {
-      if (!argument.keyword.empty() && argument.keyword != "by") continue;
+    std::vector<Expression> arguments = indices_of(term);
+    std::ranges::copy_if(term.arguments, std::back_inserter(arguments),
+                         [](const Expression& argument) { return argument.keyword == "by"; });
+    for (const Expression& argument : arguments) {
       const bool quoted = argument.kind == Expression::Kind::text;
       for (const std::string& name : quoted ? std::vector{argument.word} : names_in(argument)) {
         if (const Column* column = data.find(name)) columns.push_back(*column);
@@ -74,7 +77,9 @@ CompleteRows complete_rows(const Formula& formula, const Table& data, const Mode
 }
 
 Expression column_or_expression(const std::string& text, const Table& data) {
-  return data.find(text) != nullptr ? Expression{Expression::Kind::name, text} : parse_expression(text);
+  // A name with blanks is reported as a column that is missing, and not as bad syntax.
+  const bool is_plain = text.find_first_of("(:+-*/%^<>=!&|`") == std::string::npos && !parse_number(text);
+  return is_plain || data.find(text) != nullptr ? Expression{Expression::Kind::name, text} : parse_expression(text);
 }
 
 }  // namespace lapwing::model

@@ -8,6 +8,7 @@
 #include "core/text.hpp"
 #include "formula/levels.hpp"
 #include "lapwing/error.hpp"
+#include "model/terms/blocks.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -82,6 +83,12 @@ void note_baselines(const std::vector<CodedTerm>& terms, Design& design) {
         design.warnings.push_back(std::move(*text));
     }
   }
+}
+
+bool has_covariate_of(const Formula& formula, const std::string& column) {
+  return std::ranges::any_of(formula.fixed, [&](const Interaction& term) {
+    return std::ranges::any_of(term, [&](Index place) { return contains(names_in(formula.variables[place]), column); });
+  });
 }
 
 /// The first variable's columns vary fastest.
@@ -177,7 +184,7 @@ Design build_design(const Formula& formula, const Table& data, const std::option
     }
   }
   Design design{.intercept = formula.intercept && !omit_intercept};
-  if (outcomes) {
+  if (outcomes && !has_covariate_of(formula, outcomes->column)) {
     design.outcomes = outcomes->levels.labels;
     design.outcome_of_row = outcomes->levels.of_row;
   }
@@ -196,6 +203,22 @@ Design build_design(const Formula& formula, const Table& data, const std::option
     design.smooths.push_back({*term.codings[0].variable, term.first * design.copies()});
   }
   return design;
+}
+
+void append_covariates(Design& design, const std::vector<Variable>& covariates) {
+  if (covariates.empty()) return;
+  SparseMatrix added;
+  const Index first = count(design.coefficients);
+  for (Index row = 0; row < design.matrix.rows(); ++row) {
+    for (Index k = 0; k < count(covariates); ++k) {
+      const Index outcome = design.outcomes.empty() ? 0 : design.outcome_of_row[row];
+      if (covariates[k].numbers[row] != 0) added.add(first + k * design.copies() + outcome, covariates[k].numbers[row]);
+    }
+    added.end_row();
+  }
+  for (const Variable& covariate : covariates) name_columns({{Coding{&covariate}}}, design);
+  added.columns = count(design.coefficients);
+  design.matrix = sum_of(design.matrix, added);
 }
 
 }  // namespace lapwing::model

@@ -21,7 +21,7 @@ struct Smooth {
   Index first = 0;
 };
 
-/// The column by whose levels every coefficient is repeated.
+/// The column by whose levels every coefficient is repeated, unless the covariates themselves name it.
 struct OutcomeLevels {
   std::string column;
   Levels levels;
@@ -46,5 +46,8 @@ struct Design {
 Design build_design(const Formula& formula, const Table& data, const std::optional<OutcomeLevels>& outcomes,
                     bool omit_intercept,
                     const std::function<Variable(const Expression&, const Table&)>& evaluate = evaluate_variable);
+
+/// Adds further covariates, each one column of numbers, after the others.
+void append_covariates(Design& design, const std::vector<Variable>& covariates);
 
 }  // namespace lapwing::model

@@ -1,11 +1,15 @@
 #include "model/latent.hpp"
 
+#include <utility>
+
 #include "core/graph_data.hpp"
 #include "core/graph_join.hpp"
 #include "formula/evaluate.hpp"
 #include "formula/levels.hpp"
 #include "model/complete_rows.hpp"
 #include "model/starts.hpp"
+#include "model/terms/copies.hpp"
+#include "model/terms/indices.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -13,8 +17,8 @@ namespace {
 /// Serves each term in turn.
 class TermServer final : public TermContext {
  public:
-  TermServer(const TermInputs& inputs, PriorBook& priors, Problem& problem)
-      : inputs_(inputs), priors_(priors), problem_(problem) {}
+  TermServer(const Formula& formula, const TermInputs& inputs, PriorBook& priors, Problem& problem)
+      : formula_(formula), inputs_(inputs), priors_(priors), problem_(problem) {}
 
   void build(const Expression& term) {
     call_ = term_call(term);
@@ -25,19 +29,14 @@ class TermServer final : public TermContext {
                               .text = source_of(term),
                               .first_block = count(problem_.blocks),
                               .first_effect = count(problem_.effects)});
-    is_built_ = false;
+    const Index start = size_;
+    composer_.emplace(*this);
+    for (Copies& copies : requested_copies(*this)) copy(std::move(copies));
     find_term(call_.function)(*this);
-    is_built_ = true;
-    problem_.terms.back().end_block = count(problem_.blocks);
-    for (const auto& [name, value] : call_.options) {
-      if (name == "by") problem_.terms.back().by = value;
-      if (contains(asked_, name)) continue;
-      // `scale=false` rightly describes any term that cannot be scaled.
-      if (name == "scale" && !as_flag(value)) continue;
-      throw refusal(
-          fmt::format("`{}` is not an option of it, or has no effect here; it takes {}", name, listed(asked_)));
-    }
-    if (const auto column = outcome_column(call_)) set_outcomes(index_by(*column).name());
+    composer_->apply(start, own_loads_);
+    append(loads_, std::exchange(own_loads_, {}));
+    if (!problem_.blocks.empty()) size_ = problem_.blocks.back().start + problem_.blocks.back().size();
+    close(problem_.terms.back());
   }
 
   LatentPart finish() && {
@@ -45,7 +44,7 @@ class TermServer final : public TermContext {
       throw InputError(
           "the values on borders have no effect on this model; name one of their columns in dissimilarity()");
     }
-    if (inputs_.graph.size() > 0 && problem_.area_column.empty()) note("no term of the formula uses the graph");
+    if (inputs_.graph.size() > 0 && !graph_read_) note("no term of the formula uses the graph");
     part_.loadings = SparseMatrix::from_entries(static_cast<Index>(data().rows()), size_, loads_);
     return std::move(part_);
   }
@@ -60,8 +59,22 @@ class TermServer final : public TermContext {
   const Table& data() const override { return inputs_.data; }
   std::optional<double> fixed(const std::string& name) const override { return priors_.fixed(name); }
   std::optional<std::string> joint_prior(const std::string& name) override { return priors_.claim(name); }
-  void load(Index row, Index element, double weight) override { loads_.push_back({row, element, weight}); }
+  void load(Index row, Index element, double weight) override { own_loads_.push_back({row, element, weight}); }
   Problem& problem() override { return problem_; }
+  double response_scale() const override { return inputs_.response_scale; }
+  void copy(Copies copies) override { composer_->add(std::move(copies)); }
+  bool centre_together(std::function<double(Theta)> variance) override {
+    return composer_->centre_together(std::move(variance));
+  }
+
+  void build_as(const TermCall& call) override {
+    const TermCall outer = std::exchange(call_, call);
+    call_.text = outer.text;
+    if (given("name")) throw refusal("`name=` belongs to the outer term");
+    for (Copies& copies : requested_copies(*this)) copy(std::move(copies));
+    call_.options.insert(call_.options.begin(), outer.options.begin(), outer.options.end());
+    find_term(call_.function)(*this);
+  }
 
   std::optional<std::string> option(std::string_view name) override {
     add_once(asked_, std::string(name));
@@ -91,21 +104,26 @@ class TermServer final : public TermContext {
     if (const auto name = given("graph")) return attachment(*name).graph();
     if (inputs_.graph.size() == 0)
       throw refusal("it needs neighbours; give them with the option `graph` or the option `map`");
+    graph_read_ = true;
     return inputs_.graph;
   }
 
   Levels areas(const std::string& argument) override {
     const GraphData& neighbours = graph().data();
-    const std::string& column = index_by(argument).name();
+    const Column ids = index_by(argument);
+    const std::string& column = ids.name();
+    const bool is_computed = data().find(column) == nullptr;
+    if (is_computed && column.find(':') != std::string::npos)
+      throw refusal("a crossing names no area of the graph; for a map at each level of a column, use `replicate=`");
     if (option("graph")) {
       for (const std::string& text : graph().notes()) note(text);
-    } else if (problem_.area_column.empty()) {
+    } else if (problem_.area_column.empty() && !is_computed) {
       problem_.area_column = column;
     }
     Levels areas;
     areas.labels.reserve(neighbours.ids.size());
     for (const Index area : neighbours.by_id) areas.labels.push_back(neighbours.ids[area]);
-    core::GraphJoin join = core::join_to_graph(data(), column, graph(), areas.labels);
+    core::GraphJoin join = core::join_to_graph(with_index(data(), ids), column, graph(), areas.labels);
     areas.of_row = std::move(join.area_of_row);
     for (std::string& text : join.notes) note(std::move(text));
     for (std::string& text : join.warnings) add_once(problem_.warnings, std::move(text));
@@ -113,25 +131,46 @@ class TermServer final : public TermContext {
   }
 
   Levels groups(const std::string& argument) override {
-    const Column& column = index_by(argument);
+    const Column column = index_by(argument);
     Levels groups = levels_of(column);
     if (auto text = look_alike_warning(column.name(), groups)) add_once(problem_.warnings, std::move(*text));
     return on_axis(Term::Axis::Kind::group, column.name(), std::move(groups));
   }
 
-  Levels times(const std::string& argument) override {
-    const std::string& column = index_by(argument).name();
-    if (problem_.time_column.empty()) problem_.time_column = column;
-    Levels times = times_of(data(), column);
+  Levels times(const std::string& argument, Index bins) override {
+    const Column column = index_by(argument);
+    const Table rows = with_index(data(), column);
+    if (bins > 0) {
+      const Vector values = finite_numbers_of({Expression::Kind::name, column.name()}, rows);
+      const Vector edges = bin_edges(values, bins);
+      if (std::ranges::adjacent_find(edges) != edges.end())
+        throw refusal(fmt::format("`{}` has no spread to cut into bins", column.name()));
+      Levels levels = on_axis(Term::Axis::Kind::time, column.name(), binned(edges, values));
+      problem_.terms.back().axes.back().edges = edges;
+      return levels;
+    }
+    if (problem_.time_column.empty() && data().find(column.name()) != nullptr) problem_.time_column = column.name();
+    Levels times = times_of(rows, column.name());
     if (!times.reading.empty()) note(times.reading);
-    return on_axis(Term::Axis::Kind::time, column, std::move(times));
+    return on_axis(Term::Axis::Kind::time, column.name(), std::move(times));
   }
 
   Vector numbers(const std::string& expression) override {
     return finite_numbers_of(column_or_expression(expression, data()), data());
   }
 
+  SparseMatrix covariates() const override {
+    Design design = build_design(formula_, data(), {}, false);
+    append_covariates(design, part_.covariates);
+    return std::move(design.matrix);
+  }
+
+  void add_covariate(std::string name, Vector values) override {
+    part_.covariates.push_back({.label = std::move(name), .numbers = std::move(values)});
+  }
+
   Index add_hyperparameter(HyperparameterRequest request) override {
+    if (const auto sd = request.is_sd ? composer_->take_sd(request.name) : std::nullopt) return *sd;
     std::vector<Hyperparameter>& all = problem_.hyperparameters;
     if (contains(all, request.name, &Hyperparameter::name)) {
       throw refusal(fmt::format("the model already has a `{}`; give the term another name with `name=`", request.name));
@@ -160,7 +199,7 @@ class TermServer final : public TermContext {
   }
 
   Levels on_axis(Term::Axis::Kind kind, const std::string& column, Levels levels) {
-    if (!is_built_) problem_.terms.back().axes.push_back({kind, column, levels.labels});
+    problem_.terms.back().axes.push_back({kind, column, levels.labels});
     return levels;
   }
 
@@ -174,33 +213,42 @@ class TermServer final : public TermContext {
 
   InputError refusal(const std::string& cause) const { return InputError{fmt::format("`{}`: {}", call_.text, cause)}; }
 
-  /// The column that an argument names. It may stand inside factor(), which changes nothing here.
-  const Column& index_by(std::string name) {
-    if (data().find(name) == nullptr && name.find_first_of("(:") != std::string::npos) {
-      const Expression call = parse_expression(name);
-      const bool wrapped = (call.is_call("factor") || call.is_call("as.factor")) && call.arguments.size() == 1 &&
-                           call.arguments[0].kind == Expression::Kind::name;
-      if (!wrapped)
-        throw refusal(fmt::format("`{}` is not a column; a term takes its levels from a column as it is", name));
-      name = call.arguments[0].word;
-    }
-    const Column& column = data()[name];
-    for (std::size_t row = 0; row < column.size(); ++row) {
-      if (column.is_missing(row)) throw undefined_at({Expression::Kind::name, name}, data(), row);
-    }
-    add_once(part_.index_columns, name);
+  Column index_by(const std::string& argument) {
+    const Expression index = column_or_expression(argument, data());
+    if (is_term(index)) throw refusal(fmt::format("`{}` is a term, and only shared() takes one", argument));
+    Column column = index_column(index, data());
+    for (const Column& source : columns_in(index, data())) add_once(part_.index_columns, source.name());
     return column;
   }
 
-  void set_outcomes(const std::string& column) {
+  /// Reads the options that need nothing of the builder, and refuses any that are left.
+  void close(Term& term) {
+    term.end_block = count(problem_.blocks);
+    term.by = given("by").value_or("");
+    if (flag("orthogonal", false)) part_.orthogonal_terms.push_back(count(problem_.terms) - 1);
+    for (const auto& [name, value] : call_.options) {
+      // `scale=false` rightly describes any term that cannot be scaled.
+      if (contains(asked_, name) || (name == "scale" && !as_flag(value))) continue;
+      throw refusal(fmt::format("`{}` is not an option of it, or has no effect here; it takes {}", name,
+                                listed(asked_, asked_.size())));
+    }
+    if (const Layout* outcomes = composer_->outcomes()) set_outcomes(composer_->outcome_column(), outcomes->levels);
+    problem_.description.set(
+        "indices", Value(problem_.description["indices"]).set(term.name, mapped(term.axes, &Term::Axis::column)));
+  }
+
+  void set_outcomes(const std::string& column, const Levels& levels) {
+    if (data().find(column) == nullptr)
+      throw refusal(fmt::format("outcomes are read from a column; add one for `{}`", column));
     if (part_.outcomes && part_.outcomes->column != column) {
       throw refusal(
           fmt::format("an earlier term takes the outcomes from `{}`; use one column", part_.outcomes->column));
     }
     problem_.outcome_column = column;
-    part_.outcomes = OutcomeLevels{column, groups(column)};
+    part_.outcomes = OutcomeLevels{column, levels};
   }
 
+  const Formula& formula_;
   const TermInputs& inputs_;
   PriorBook& priors_;
   Problem& problem_;
@@ -208,17 +256,19 @@ class TermServer final : public TermContext {
   std::vector<Entry> loads_;
   Index size_ = 0;
   mutable bool borders_read_ = false;
+  mutable bool graph_read_ = false;
 
   TermCall call_;
   std::string prefix_;
-  bool is_built_ = false;
+  std::optional<Composer> composer_;
+  std::vector<Entry> own_loads_;
   std::vector<std::string> asked_;  // the options that the present term has read
 };
 
 }  // namespace
 
 LatentPart add_latent_terms(const Formula& formula, const TermInputs& inputs, PriorBook& priors, Problem& problem) {
-  TermServer server(inputs, priors, problem);
+  TermServer server(formula, inputs, priors, problem);
   for (const Expression& term : formula.latent) server.build(term);
   return std::move(server).finish();
 }

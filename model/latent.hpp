@@ -19,6 +19,8 @@ struct LatentPart {
   SparseMatrix loadings;  ///< Rows of the data by the elements of x so far.
   std::vector<std::string> index_columns;
   std::optional<OutcomeLevels> outcomes;
+  std::vector<Variable> covariates;
+  std::vector<Index> orthogonal_terms;
   std::vector<Index> open_starts;  ///< The sds whose starting values were left to the builder.
 };
 

@@ -10,7 +10,8 @@ namespace {
 /// Leaves out options such as `name = area` and `raw = T`, whose values are not columns.
 void collect_column_names(const Expression& node, std::vector<std::string>& names) {
   const bool is_name = node.kind == Expression::Kind::name;
-  if (is_name && (node.keyword.empty() || node.keyword == "by") && node.word != "pi") names.push_back(node.word);
+  if (is_name && is_one_of(node.keyword, {"", "by", "group", "replicate"}) && node.word != "pi")
+    names.push_back(node.word);
   for (const Expression& argument : node.arguments) collect_column_names(argument, names);
 }
 

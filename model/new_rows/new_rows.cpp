@@ -103,6 +103,12 @@ NewRows new_rows(const Model& model, const Table& rows) {
   const Table fitted = model.data().select(rows_in_use(original));
   const Table all = new_then_fitted(model, added.data, fitted);
   const SparseMatrix covariates = design_as_fitted(formula, original, all, fitted);
+  if (covariates.columns < count(original.coefficient_names)) {
+    throw InputError(
+        fmt::format("`{}` is worked out from all the rows at once; to predict others, fit again with them "
+                    "added and their responses empty",
+                    original.coefficient_names.back()));
+  }
   Placement placement(original, all, size, fitted);
   set_likelihood(formula, model, all, fitted, added);
   if (original.clusters) {

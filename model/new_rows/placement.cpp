@@ -11,21 +11,27 @@
 #include "formula/evaluate.hpp"
 #include "model/complete_rows.hpp"
 #include "model/new_rows/covariates.hpp"
+#include "model/terms/indices.hpp"
 
 namespace lapwing::model {
 namespace {
 
-/// For each of the first `rows`, its level on the axis, or -1. Ids match as text; other numbers, by value.
-std::vector<Index> places_on(const Term::Axis& axis, const Table& data, Index rows) {
+Column column_of(const Term::Axis& axis, const Table& data) {
+  return index_column(column_or_expression(axis.column, data), data);
+}
+
+/// For each row, its level on the axis, or -1. Ids match as text; other numbers, by value.
+std::vector<Index> places_on(const Term::Axis& axis, const Table& data) {
+  if (axis.column.empty()) return std::vector<Index>(data.rows());
+  const Column column = column_of(axis, data);
+  if (!axis.edges.empty()) return mapped(column.numbers(), [&](double value) { return bin_of(axis.edges, value); });
   std::unordered_map<std::string, Index> known;
   for (Index k = 0; k < count(axis.labels); ++k) known.emplace(axis.labels[k], k);
   for (Index k = 0; k < count(axis.labels) && axis.kind == Term::Axis::Kind::time; ++k) {
     if (const auto number = parse_number(axis.labels[k])) known.emplace(number_text(*number), k);
   }
-  const Column& column = data[axis.column];
   std::vector<Index> places;
-  for (Index row = 0; row < rows; ++row) {
-    if (column.is_missing(row)) throw undefined_at({Expression::Kind::name, axis.column}, data, row);
+  for (std::size_t row = 0; row < data.rows(); ++row) {
     auto found = known.find(column.text(row));
     if (found == known.end() && axis.kind != Term::Axis::Kind::area)
       found = known.find(number_text(column.numbers()[row]));
@@ -34,24 +40,32 @@ std::vector<Index> places_on(const Term::Axis& axis, const Table& data, Index ro
   return places;
 }
 
-/// -1 for a row with a level that the fit does not have.
-std::vector<Index> known_levels(const Term& term, const Table& data, Index rows) {
-  std::vector<Index> levels(rows);
-  for (const Term::Axis& axis : term.axes) {
-    const std::vector<Index> places = places_on(axis, data, rows);
-    for (Index row = 0; row < rows; ++row) {
-      levels[row] = levels[row] < 0 || places[row] < 0 ? -1 : levels[row] * count(axis.labels) + places[row];
+/// Over all the axes but one, if that is given; -1 for a row with a level that the fit does not have.
+std::vector<Index> known_levels(const Term& term, const Table& data, Index without = -1) {
+  std::vector<Index> levels(data.rows());
+  for (Index k = 0; k < count(term.axes); ++k) {
+    if (k == without) continue;
+    const std::vector<Index> places = places_on(term.axes[k], data);
+    for (Index row = 0; row < count(levels); ++row) {
+      levels[row] = levels[row] < 0 || places[row] < 0 ? -1 : levels[row] * count(term.axes[k].labels) + places[row];
     }
   }
   return levels;
 }
 
+/// How many levels of the first effect lie between neighbours on an axis.
+Index stride_of(const Term& term, Index axis) {
+  Index stride = 1;
+  for (const Term::Axis& later : std::span(term.axes).subspan(axis + 1)) stride *= count(later.labels);
+  return stride;
+}
+
 InputError out_of_reach(const Term& term, const Table& data, Index row) {
   for (const Term::Axis& axis : term.axes) {
-    if (places_on(axis, data, row + 1)[row] >= 0) continue;
+    if (places_on(axis, data)[row] >= 0) continue;
     const bool is_area = axis.kind == Term::Axis::Kind::area;
     return InputError{fmt::format("{}: `{}` is {}, which is no level of `{}` in the fit; {}", data.where(row),
-                                  axis.column, excerpt(data[axis.column].text(row)), term.text,
+                                  axis.column, excerpt(column_of(axis, data).text(row)), term.text,
                                   is_area ? "correct it, or add the area to the graph and fit again"
                                           : "correct it, or fit again with this row and an empty response")};
   }
@@ -61,7 +75,10 @@ InputError out_of_reach(const Term& term, const Table& data, Index row) {
 }  // namespace
 
 std::vector<Index> levels_in(const Term& term, const Table& rows) {
-  std::vector<Index> levels = known_levels(term, rows, static_cast<Index>(rows.rows()));
+  if (!term.weights.empty())
+    throw InputError(
+        fmt::format("no index gives each row a level of `{}`; name a level, in square brackets", term.text));
+  std::vector<Index> levels = known_levels(term, rows);
   const auto unseen = std::ranges::find(levels, -1);
   if (unseen != levels.end()) throw out_of_reach(term, rows, static_cast<Index>(unseen - levels.begin()));
   return levels;
@@ -73,35 +90,65 @@ Placement::Placement(const Problem& problem, const Table& all, Index rows, const
 }
 
 void Placement::place(const Term& term) {
-  const Vector by = term.by.empty() ? Vector(rows_, 1)
-                                    : finite_numbers_of(frozen(column_or_expression(term.by, fitted_), fitted_), all_);
+  const auto values_of = [&](const std::string& text) {
+    return text.empty() ? Vector(rows_, 1)
+                        : finite_numbers_of(frozen(column_or_expression(text, fitted_), fitted_), all_);
+  };
   const SparseMatrix& map = problem_.effects[term.first_effect].map;
-  const std::vector<Index> levels = known_levels(term, all_, rows_);
+  const std::vector<Index> levels = known_levels(term, all_);
+  if (contains(std::span(levels).subspan(rows_), -1)) {
+    throw InputError(fmt::format(
+        "the new rows would change the levels of `{}` in the fitted ones; give its breaks or centres as numbers",
+        term.text));
+  }
   std::vector<Index> unseen;
   for (Index row = 0; row < rows_; ++row) {
-    if (levels[row] < 0) {
-      unseen.push_back(row);
-      continue;
-    }
-    for (Index e = map.start[levels[row]]; e < map.start[levels[row] + 1]; ++e) {
-      on_field.push_back({row, map.column[e], by[row] * map.value[e]});
+    if (levels[row] < 0) unseen.push_back(row);
+  }
+  const std::vector<std::string> weights = term.weights.empty() ? std::vector{term.by} : term.weights;
+  for (Index k = 0; k < count(weights); ++k) {
+    const Vector by = values_of(weights[k]);
+    const Index shift = k == 0 ? 0 : k * stride_of(term, 0);
+    for (Index row = 0; row < rows_; ++row) {
+      if (levels[row] < 0) continue;
+      for (Index e = map.start[levels[row] + shift]; e < map.start[levels[row] + shift + 1]; ++e) {
+        on_field.push_back({row, map.column[e], by[row] * map.value[e]});
+      }
     }
   }
   if (unseen.empty()) return;
   if (!term.extension) throw out_of_reach(term, all_, unseen[0]);
+  const Vector by = values_of(term.by);
   term.extension->in_time ? add_times(term, unseen, by) : add_independent_levels(term, unseen, by);
 }
 
 Index Placement::add_block(const Term& term, Block block) {
   block.name = term.name + ".new";
   block.start = blocks.empty() ? problem_.blocks.back().start : blocks.back().start + blocks.back().size();
-  return blocks.emplace_back(with_sd(std::move(block), term.extension->sd)).start;
+  const Index sd = term.extension->sd;
+  return blocks.emplace_back(sd < 0 ? std::move(block) : with_sd(std::move(block), sd)).start;
+}
+
+std::vector<Index> Placement::add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
+                                         const std::vector<Index>& copy_of_row, View by) {
+  const Term::Extension& extension = *term.extension;
+  const Index start = add_block(term, extension.in_space ? kronecker(*extension.in_space, copies) : copies);
+  const SparseMatrix map = extension.in_space ? extension.to_levels : SparseMatrix::identity(1);
+  std::vector<Index> others = extension.in_space ? known_levels(term, all_, extension.axis) : std::vector<Index>(rows_);
+  for (const Index row : unseen) {
+    if (others[row] < 0 || copy_of_row[row] < 0) throw out_of_reach(term, all_, row);
+    for (Index e = map.start[others[row]]; e < map.start[others[row] + 1]; ++e)
+      on_field.push_back({row, start + map.column[e] * copies.size() + copy_of_row[row], by[row] * map.value[e]});
+  }
+  return others;
 }
 
 void Placement::add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by) {
+  const auto axes = term.extension->in_space ? std::span(term.axes).subspan(term.extension->axis, 1) : term.axes;
+  const std::vector<Column> columns = mapped(axes, [&](const Term::Axis& axis) { return column_of(axis, all_); });
   const auto label_of_row = [&](Index row) {
     std::string label;
-    for (const Term::Axis& axis : term.axes) label += (label.empty() ? "" : ":") + all_[axis.column].text(row);
+    for (const Column& column : columns) label += (label.empty() ? "" : ":") + column.text(row);
     return label;
   };
   std::map<std::string, Index> places;
@@ -111,15 +158,17 @@ void Placement::add_independent_levels(const Term& term, const std::vector<Index
     place = count(labels);
     labels.push_back(label);
   }
-  const Index start = add_block(term, independent_block(count(labels)));
-  for (const Index row : unseen) on_field.push_back({row, start + places[label_of_row(row)], by[row]});
+  std::vector<Index> copy_of_row(rows_);
+  for (const Index row : unseen) copy_of_row[row] = places[label_of_row(row)];
+  add_copies(term, independent_block(count(labels)), unseen, copy_of_row, by);
   notes.push_back(fmt::format("`{}` has {}, drawn from its prior: {}", term.text, counted(labels.size(), "new level"),
                               listed(labels, 5)));
 }
 
 void Placement::add_times(const Term& term, const std::vector<Index>& unseen, View by) {
-  const Term::Axis& axis = term.axes.back();
-  const Levels times = times_of(all_, axis.column);
+  const Term::Extension& extension = *term.extension;
+  const Column column = column_of(term.axes[extension.axis], all_);
+  const Levels times = times_of(with_index(all_, column), column.name());
   std::vector<bool> is_new(times.labels.size(), true);
   for (Index row = rows_; row < count(times.of_row); ++row) is_new[times.of_row[row]] = false;
   double unit = infinity;
@@ -134,20 +183,17 @@ void Placement::add_times(const Term& term, const std::vector<Index>& unseen, Vi
     steps.push_back(std::abs(step - std::round(step)) < 1e-6 ? std::round(step) : step);
   }
 
-  const Term::Extension& extension = *term.extension;
-  Carrier carrier{NewTimes(extension.in_time(steps), is_new), problem_.effects[term.first_effect].map};
-  const Block innovations = carrier.times.block();
-  const Index start = add_block(term, extension.in_space ? kronecker(*extension.in_space, innovations) : innovations);
-  const std::vector<Index> areas =
-      extension.in_space ? places_on(term.axes[0], all_, rows_) : std::vector<Index>(rows_);
+  Carrier carrier{NewTimes(extension.in_time(steps), is_new), problem_.effects[term.first_effect].map,
+                  stride_of(term, extension.axis)};
+  const std::vector<Index> new_time_of_row =
+      mapped(times.of_row, [&](Index time) { return is_new[time] ? carrier.times.place(time) : -1; });
+  const std::vector<Index> others = add_copies(term, carrier.times.block(), unseen, new_time_of_row, by);
   std::map<std::pair<Index, Index>, Index> known;
   for (const Index row : unseen) {
-    if (areas[row] < 0 || !is_new[times.of_row[row]]) throw out_of_reach(term, all_, row);
-    const std::pair cell(areas[row], carrier.times.place(times.of_row[row]));
+    const std::pair cell(others[row], new_time_of_row[row]);
     const auto [found, is_first] = known.try_emplace(cell, carried + count(carrier.cells));
     if (is_first) carrier.cells.push_back(cell);
     on_carried.push_back({row, found->second, by[row]});
-    on_field.push_back({row, start + cell.first * carrier.times.size() + cell.second, by[row]});
   }
   carried += count(carrier.cells);
   carriers_.push_back(std::move(carrier));
@@ -158,11 +204,11 @@ std::function<SparseMatrix(Theta)> Placement::carry() const {
   return [carriers = carriers_, rows = carried, columns = problem_.blocks.back().start](Theta theta) {
     std::vector<Entry> entries;
     Index row = 0;
-    for (const auto& [times, levels, cells] : carriers) {
+    for (const auto& [times, levels, stride, cells] : carriers) {
       const SparseMatrix weights = times.weights(theta);
-      for (const auto& [area, time] : cells) {
+      for (const auto& [other, time] : cells) {
         for (Index e = weights.start[time]; e < weights.start[time + 1]; ++e) {
-          const Index level = area * weights.columns + weights.column[e];
+          const Index level = (other / stride * weights.columns + weights.column[e]) * stride + other % stride;
           for (Index f = levels.start[level]; f < levels.start[level + 1]; ++f) {
             entries.push_back({row, levels.column[f], weights.value[e] * levels.value[f]});
           }

@@ -20,16 +20,21 @@ class Placement {
   std::function<SparseMatrix(Theta)> carry() const;
 
  private:
-  /// What one term carries: for each pair of an area and a new time, a weighted sum of the area's fitted levels.
+  /// What one term carries: for each pair of a level of its other axes and a new time, a weighted sum over the
+  /// fitted times.
   struct Carrier {
     NewTimes times;
     SparseMatrix levels;
+    Index stride = 1;  ///< Between the levels of one time and the next.
     std::vector<std::pair<Index, Index>> cells;
   };
 
   void place(const Term& term);
   void add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by);
   void add_times(const Term& term, const std::vector<Index>& unseen, View by);
+  /// Adds new copies of what lies over the term's other axes. Returns each row's level on those.
+  std::vector<Index> add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
+                                const std::vector<Index>& copy_of_row, View by);
   /// Returns its start.
   Index add_block(const Term& term, Block block);
 

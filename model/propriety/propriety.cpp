@@ -52,6 +52,8 @@ std::string cause_of(const Problem& problem, const Recession& recession, const s
 
 std::string cure_for(const Problem& problem, const Recession& recession) {
   const auto& [coefficients, terms] = recession.moved;
+  if (coefficients.empty() && terms.size() > 1)
+    return "constrain one of them (`trend=false` takes the trend out of `rw2`), or use one with a proper prior";
   if (coefficients.empty()) return "constrain the term, or use one with a proper prior";
   const std::string& last = problem.coefficient_names[coefficients.back()];
   std::string prior =

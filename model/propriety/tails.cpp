@@ -178,9 +178,9 @@ double shift_precision(const Block& block, Theta theta) {
 }
 
 /// A field such as car() turns intrinsic as ε, a parameter's distance from its upper end, goes to 0: its mean has
-/// variance ∝ 1/ε, and so have flat coefficients that can cancel it. If the prior is ∝ ε^(b−1), and m further
-/// directions go flat but are held by the data, the posterior is ∝ ε^(b−1+m/2), and moments are infinite from order 2b
-/// + m.
+/// variance ∝ 1/εᵃ, and so have flat coefficients that can cancel it. If the prior is ∝ ε^(b−1), and m further
+/// directions go flat but are held by the data, the posterior is ∝ ε^(b−1+am/2), and moments are infinite from order
+/// 2b/a + m.
 void limit_moments_at_boundary(Problem& problem, const Block& block, Index k, const Directions& flat) {
   const Prior& prior = *problem.hyperparameters[k].prior;
   constexpr double closer = 100;
@@ -189,17 +189,20 @@ void limit_moments_at_boundary(Problem& problem, const Block& block, Index k, co
   near[k] = prior.high() - 1e-6 * (prior.high() - prior.low());
   nearer[k] = prior.high() - (prior.high() - near[k]) / closer;
   const auto power = [](double log_ratio) { return std::round(1000 * log_ratio / std::log(closer)) / 1000; };
-  if (!(power(std::log(shift_precision(block, near) / shift_precision(block, nearer))) > 0.9)) return;
+  Vector further = near;  // At the nearer point ε² is lost in rounding.
+  further[k] = prior.high() - (prior.high() - near[k]) * closer;
+  const double a = std::floor(0.1 + power(std::log(shift_precision(block, further) / shift_precision(block, near))));
+  if (!(a >= 1)) return;
 
   SparseMatrix basis = flat.basis();
   for (Index i = 0; i < block.size(); ++i) basis.add(block.start + i, 1);
   basis.end_row();
   const Directions with_shift(problem, std::move(basis));
   const double b = 1 + power(prior.log_density(near[k]) - prior.log_density(nearer[k]));
-  const double going_flat = std::round(2 * power(block.log_normaliser(near) - block.log_normaliser(nearer)));
+  const double going_flat = std::round(2 / a * power(block.log_normaliser(near) - block.log_normaliser(nearer)));
   for (const Vector& direction : with_shift.unseen()) {
     const std::vector<Index> moved = with_shift.moved_by(direction).coefficients;
-    const double order = 2 * b + std::max(going_flat - count(moved), 0.0);
+    const double order = 2 * b / a + std::max(going_flat - count(moved), 0.0);
     for (const Index j : moved) problem.coefficient_moments[j] = std::min(problem.coefficient_moments[j], order);
   }
 }

@@ -12,6 +12,20 @@ void rescale(Span values, double factor) {
   for (std::size_t e = in_fours; e < values.size(); ++e) values[e] *= factor;
 }
 
+void depend_on(Block& block, const std::vector<Index>& more) {
+  std::vector<Index>& all = block.depends_on;
+  append(all, more);
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
+}
+
+void append_shifted(SparseMatrix& matrix, const SparseMatrix& rows, Index columns) {
+  for (Index row = 0; row < rows.rows(); ++row) {
+    for (Index e = rows.start[row]; e < rows.start[row + 1]; ++e) matrix.add(columns + rows.column[e], rows.value[e]);
+    matrix.end_row();
+  }
+}
+
 template <class Variance>
 Block divided_by(Block block, Index hyperparameter, Variance variance) {
   block.precision = [unit = std::move(block.precision), variance](Theta theta, Span values) {
@@ -21,8 +35,7 @@ Block divided_by(Block block, Index hyperparameter, Variance variance) {
   block.log_normaliser = [unit = std::move(block.log_normaliser), variance, rank = block.rank](Theta theta) {
     return unit(theta) - 0.5 * rank * std::log(variance(theta));
   };
-  block.depends_on.push_back(hyperparameter);
-  std::sort(block.depends_on.begin(), block.depends_on.end());
+  depend_on(block, {hyperparameter});
   return block;
 }
 
@@ -78,6 +91,10 @@ std::vector<Index> kronecker_pins(const Block& outer, const Block& inner) {
 
 }  // namespace
 
+double sum_of_logs(View values) {
+  return std::accumulate(values.begin(), values.end(), 0.0, [](double sum, double x) { return sum + std::log(x); });
+}
+
 Vector precision_entries(const Block& block, Theta theta) {
   Vector entries(block.pattern.entries());
   block.precision(theta, entries);
@@ -119,6 +136,12 @@ SparseMatrix sum_of(const SparseMatrix& left, const SparseMatrix& right) {
     sum.end_row();
   }
   return sum;
+}
+
+SparseMatrix shifted(SparseMatrix matrix, Index columns) {
+  for (Index& column : matrix.column) column += columns;
+  matrix.columns += columns;
+  return matrix;
 }
 
 SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner) {
@@ -166,6 +189,33 @@ Block with_variance(Block block, Index hyperparameter, double (*variance)(double
   return divided_by(std::move(block), hyperparameter, [=](Theta theta) { return variance(theta[hyperparameter]); });
 }
 
+Block side_by_side(std::span<const Block> blocks) {
+  Block all;
+  for (const Block& block : blocks) {
+    const Index first = all.size();
+    append_shifted(all.pattern, block.pattern, first);
+    append_shifted(all.constraints, block.constraints, first);
+    for (const Index pin : block.pins) all.pins.push_back(first + pin);
+    all.rank += block.rank;
+    all.proper = all.proper && block.proper;
+    depend_on(all, block.depends_on);
+  }
+  all.pattern.columns = all.constraints.columns = all.size();
+  const auto parts = std::make_shared<const std::vector<Block>>(blocks.begin(), blocks.end());
+  all.precision = [parts](Theta theta, Span values) {
+    for (const Block& part : *parts) {
+      part.precision(theta, values.first(part.pattern.entries()));
+      values = values.subspan(part.pattern.entries());
+    }
+  };
+  all.log_normaliser = [parts](Theta theta) {
+    double sum = 0;
+    for (const Block& part : *parts) sum += part.log_normaliser(theta);
+    return sum;
+  };
+  return all;
+}
+
 Block kronecker(const Block& outer, const Block& inner) {
   KroneckerPattern pattern = kronecker_pattern(outer.pattern, inner.pattern);
   Block product{.pattern = std::move(pattern.lower),
@@ -174,9 +224,9 @@ Block kronecker(const Block& outer, const Block& inner) {
                 .rank = outer.rank * inner.rank,
                 .depends_on = outer.depends_on,
                 .proper = outer.proper && inner.proper,
-                .inner_size = inner.size()};
-  append(product.depends_on, inner.depends_on);
-  std::sort(product.depends_on.begin(), product.depends_on.end());
+                .inner_size = outer.inner_size * inner.size()};
+  product.constraints.columns = product.size();
+  depend_on(product, inner.depends_on);
 
   product.precision = [factors = std::move(pattern.factors), fill_outer = outer.precision, fill_inner = inner.precision,
                        outer_entries = outer.pattern.entries(),

@@ -19,6 +19,8 @@ inline double gaussian_normaliser(double log_determinant, Index rank) {
   return 0.5 * (log_determinant - rank * log_two_pi);
 }
 
+double sum_of_logs(View values);
+
 /// The values of Q at θ, entry by entry of the pattern.
 Vector precision_entries(const Block& block, Theta theta);
 /// A Block::precision that depends on no hyperparameter.
@@ -31,6 +33,8 @@ SparseMatrix full_lower_pattern(Index size);
 SparseMatrix overall_sum(Index size);
 /// Of two matrices with as many rows, where all the columns that `right` uses follow those of `left`.
 SparseMatrix sum_of(const SparseMatrix& left, const SparseMatrix& right);
+/// With every column moved on by so many.
+SparseMatrix shifted(SparseMatrix matrix, Index columns);
 /// The Kronecker product of two matrices that are stored in full.
 SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner);
 
@@ -42,6 +46,8 @@ Block independent_block(Index size, bool sums_to_zero = false);
 Block with_sd(Block block, Index sd);
 /// Divides Q by a variance that depends on one more hyperparameter.
 Block with_variance(Block block, Index hyperparameter, double (*variance)(double));
+/// Independent blocks, as one.
+Block side_by_side(std::span<const Block> blocks);
 /// Q = outer ⊗ inner, so element (i, j) is at i · inner.size() + j. The constraints of `outer` hold for each j;
 /// `inner` must have none.
 Block kronecker(const Block& outer, const Block& inner);

@@ -1,6 +1,27 @@
 #include "model/terms/building.hpp"
 
 namespace lapwing::model {
+namespace {
+
+/// Without a period, it is the shortest of the other steps.
+double closing_step(TermContext& context, const std::string& column, View positions) {
+  const double span = positions.back() - positions.front();
+  const std::optional<std::string> period = context.option("period");
+  if (period) {
+    const double step = parse_number(*period).value_or(0) - span;
+    if (step > 0 && std::isfinite(step)) return step;
+    refuse(context, fmt::format("`period=` must be a number above {:g}, the span of `{}`; to fold a longer series, "
+                                "index by its remainder",
+                                span, column));
+  }
+  double shortest = span;
+  for (Index k = 1; k < count(positions); ++k) shortest = std::min(shortest, positions[k] - positions[k - 1]);
+  context.note(fmt::format("`{}` takes `{}` to come round with a period of {:g}; `period=` gives another",
+                           context.prefix(), column, span + shortest));
+  return shortest;
+}
+
+}  // namespace
 
 void refuse(const TermContext& context, const std::string& cause) {
   throw InputError(fmt::format("`{}`: {}", context.call().text, cause));
@@ -30,10 +51,15 @@ Layout by_area(TermContext& context, const std::string& column) {
 }
 
 Layout by_time(TermContext& context, const std::string& column, Index fewest) {
-  Layout times{"time", context.times(column)};
+  const bool is_first = !contains(context.problem().terms.back().axes, Term::Axis::Kind::time, &Term::Axis::kind);
+  const Index bins = is_first ? whole_option(context, "bins", std::max(fewest, 2), 10'000, 0) : 0;
+  Layout times{.kind = "time", .levels = context.times(column, bins), .is_binned = bins > 0};
+  const bool cyclic = is_first && context.flag("cyclic", false);
+  if (cyclic) fewest = std::max(fewest, 3);
   if (times.size() < fewest) {
     refuse(context, fmt::format("it needs at least {} different times, and `{}` has {}", fewest, column, times.size()));
   }
+  if (cyclic) times.closing_step = closing_step(context, column, times.levels.positions);
   return times;
 }
 
@@ -99,8 +125,7 @@ SparseMatrix add_loaded(TermContext& context, std::string name, Block block, con
   if (block.rank == 0) refuse(context, "its constraints leave it nothing to estimate; it needs more levels");
   block.name = std::move(name);
   const Index start = context.add_block(std::move(block));
-  for (Index& column : basis.column) column += start;
-  basis.columns += start;
+  basis = shifted(std::move(basis), start);
 
   const std::optional<std::string> by = context.option("by");
   const Vector weights = by ? context.numbers(*by) : Vector();

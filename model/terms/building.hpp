@@ -20,11 +20,16 @@ Index whole_option(TermContext& context, std::string_view name, Index low, Index
 struct Layout {
   std::string kind;  ///< As in Effect.
   Levels levels;
+  double closing_step = 0;  ///< If they are times on a ring, the step from the last to the first.
+  bool is_binned = false;
 
+  /// Whether there are further times than these.
+  bool is_open() const { return closing_step == 0 && !is_binned; }
   Index size() const { return count(levels.labels); }
 };
 
 Layout by_area(TermContext& context, const std::string& column);
+/// The first such index of a term reads `bins=`, `cyclic=` and `period=`.
 Layout by_time(TermContext& context, const std::string& column, Index fewest);
 Layout by_outcome(TermContext& context, const std::string& column);
 /// Every pair of levels, labelled "outer:inner", in the order of kronecker().

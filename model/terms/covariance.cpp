@@ -58,6 +58,7 @@ struct CovarianceParameters {
 
 /// The density ∝ |Σ|^(−(ν + J + 1)/2) exp(−scale · tr Σ⁻¹ / 2).
 struct InverseWishart {
+  std::string name;
   double degrees = 0;
   double scale = 0;
   double log_constant = 0;
@@ -76,21 +77,21 @@ struct InverseWishart {
   }
 };
 
-std::optional<InverseWishart> requested_wishart(TermContext& context, Index size) {
-  std::optional<std::string> text = context.joint_prior(context.prefix() + ".covariance");
+std::optional<InverseWishart> requested_wishart(TermContext& context, const std::string& family, Index size) {
+  std::optional<std::string> text = context.joint_prior(family + "covariance");
   if (!text) return {};
   std::erase(*text, ' ');
   constexpr std::string_view opening = "inverse_wishart(";
   const std::size_t comma = text->find(',');
-  InverseWishart prior;
+  InverseWishart prior{family + "covariance"};
   if (text->starts_with(opening) && text->ends_with(')') && comma != std::string::npos) {
     prior.degrees = parse_number(text->substr(opening.size(), comma - opening.size())).value_or(0);
     prior.scale = parse_number(text->substr(comma + 1, text->size() - comma - 2)).value_or(0);
   }
   if (!(prior.degrees > size - 1 && prior.scale > 0)) {
-    refuse(context, fmt::format("the prior on `{}.covariance` must be `inverse_wishart(df, scale)`, with df above {} "
+    refuse(context, fmt::format("the prior on `{}covariance` must be `inverse_wishart(df, scale)`, with df above {} "
                                 "and a positive scale, such as `inverse_wishart({}, 1)`",
-                                context.prefix(), size - 1, size + 1));
+                                family, size - 1, size + 1));
   }
   prior.log_constant =
       0.5 * prior.degrees * size * std::log(prior.scale / 2) - 0.25 * size * (size - 1) * std::log(std::numbers::pi);
@@ -98,17 +99,18 @@ std::optional<InverseWishart> requested_wishart(TermContext& context, Index size
   return prior;
 }
 
-void require_no_prior_of_its_own(TermContext& context, const std::string& name) {
+void require_no_prior_of_its_own(TermContext& context, const InverseWishart& wishart, const std::string& name) {
   if (!context.fixed(name) && !context.joint_prior(name)) return;
-  refuse(context, fmt::format("`{}` is part of `{}.covariance`, which has a prior; drop one of the two settings", name,
-                              context.prefix()));
+  refuse(context,
+         fmt::format("`{}` is part of `{}`, which has a prior; drop one of the two settings", name, wishart.name));
 }
 
 Index add_outcome_sd(TermContext& context, const std::string& outcome, Index size,
                      const std::optional<InverseWishart>& wishart) {
   if (!wishart) return add_sd(context, outcome + ".sd");
   const std::string stem = context.prefix() + "." + outcome;
-  for (const char* scale : {".sd", ".variance", ".precision"}) require_no_prior_of_its_own(context, stem + scale);
+  for (const char* scale : {".sd", ".variance", ".precision"})
+    require_no_prior_of_its_own(context, *wishart, stem + scale);
   // The Wishart's own marginal.
   return add_sd(context, outcome + ".sd",
                 {.default_prior = fmt::format("inverse_gamma({}, {})", number_text(0.5 * (wishart->degrees - size + 1)),
@@ -117,11 +119,10 @@ Index add_outcome_sd(TermContext& context, const std::string& outcome, Index siz
 }
 
 /// Given no other outcome, a partial correlation is the correlation itself.
-Index add_partial_correlation(TermContext& context, const std::vector<std::string>& outcomes, Index i, Index j,
-                              const std::optional<InverseWishart>& wishart) {
-  const std::string name =
-      fmt::format("{}.{}[{},{}]", context.prefix(), j == 0 ? "cor" : "partial", outcomes[j], outcomes[i]);
-  if (wishart) require_no_prior_of_its_own(context, name);
+Index add_partial_correlation(TermContext& context, const std::string& family, const std::vector<std::string>& outcomes,
+                              Index i, Index j, const std::optional<InverseWishart>& wishart) {
+  const std::string name = fmt::format("{}{}[{},{}]", family, j == 0 ? "cor" : "partial", outcomes[j], outcomes[i]);
+  if (wishart) require_no_prior_of_its_own(context, *wishart, name);
   const double shape = 0.5 * (count(outcomes) - j);
   return context.add_hyperparameter(
       {.name = name,
@@ -133,7 +134,7 @@ Index add_partial_correlation(TermContext& context, const std::vector<std::strin
 
 /// Replaces the product of the parts' own priors, which still set the coordinates of the engines.
 void impose_wishart(Problem& problem, const CovarianceParameters& covariance, const std::vector<Index>& parts,
-                    InverseWishart wishart) {
+                    const InverseWishart& wishart) {
   const auto separate = mapped(parts, [&](Index part) { return std::pair(part, problem.hyperparameters[part].prior); });
   problem.joint_log_prior = [=, earlier = problem.joint_log_prior](Theta theta) {
     double sum = wishart.log_density(covariance, theta) + (earlier ? earlier(theta) : 0);
@@ -144,15 +145,18 @@ void impose_wishart(Problem& problem, const CovarianceParameters& covariance, co
 
 }  // namespace
 
-Block covariance_block(TermContext& context, const std::vector<std::string>& outcomes) {
+Block covariance_block(TermContext& context, const std::vector<std::string>& outcomes, const std::string& stem) {
+  const std::string family = context.prefix() + "." + stem;
   const Index size = count(outcomes);
-  const std::optional<InverseWishart> wishart = requested_wishart(context, size);
+  const std::optional<InverseWishart> wishart = requested_wishart(context, family, size);
   CovarianceParameters covariance{.partials = std::vector<std::vector<Index>>(size)};
-  for (const std::string& outcome : outcomes) covariance.sds.push_back(add_outcome_sd(context, outcome, size, wishart));
+  for (const std::string& outcome : outcomes)
+    covariance.sds.push_back(add_outcome_sd(context, stem + outcome, size, wishart));
   std::vector<Index> parts = covariance.sds;
   for (Index j = 0; j < size; ++j) {
     for (Index i = j + 1; i < size; ++i) {
-      parts.push_back(covariance.partials[i].emplace_back(add_partial_correlation(context, outcomes, i, j, wishart)));
+      parts.push_back(
+          covariance.partials[i].emplace_back(add_partial_correlation(context, family, outcomes, i, j, wishart)));
       if (std::abs(fixed_value(context, parts.back()).value_or(0)) == 1) {
         refuse(context, "a correlation fixed at 1 or -1 makes the covariance singular; choose a value between them");
       }
@@ -160,7 +164,7 @@ Block covariance_block(TermContext& context, const std::vector<std::string>& out
   }
   for (Index j = 1; j < size; ++j) {
     for (Index i = j + 1; i < size; ++i) {
-      context.problem().derived.push_back({fmt::format("{}.cor[{},{}]", context.prefix(), outcomes[j], outcomes[i]),
+      context.problem().derived.push_back({fmt::format("{}cor[{},{}]", family, outcomes[j], outcomes[i]),
                                            [=](Theta theta) { return covariance.correlation(theta, i, j); }, -1, 1});
     }
   }

@@ -120,8 +120,7 @@ Block car_block(TermContext& context, Index gamma) {
   return autoregression_block(context, car_family, gamma, false);
 }
 
-std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout& layout, const Block& in_time,
-                                             const SparseMatrix& time_basis) {
+std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout& areas) {
   if (!context.flag("pieces", false)) return {};
   const SparseMatrix& pieces = neighbourhood_of(context.graph())->pieces;
   if (pieces.rows() < 2) {
@@ -135,10 +134,8 @@ std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout&
   for (Index piece = 0; piece < pieces.rows(); ++piece)
     levels.constraints.value[piece] = pieces.start[piece + 1] - pieces.start[piece];
   const Index sd = add_sd(context, "pieces.sd");
-  context.note(fmt::format("`{}` then adds to each piece a {} of its own", context.prefix(),
-                           in_time.size() > 1 ? "trend" : "level"));
-  return add_loaded(context, context.prefix() + ".pieces", with_sd(kronecker(levels, in_time), sd), layout,
-                    kronecker(pieces.transposed(), time_basis));
+  context.note(fmt::format("`{}` then adds to each piece an effect of its own", context.prefix()));
+  return add_loaded(context, context.prefix() + ".pieces", with_sd(std::move(levels), sd), areas, pieces.transposed());
 }
 
 void require_neighbours(const TermContext& context) {

@@ -18,12 +18,9 @@ Block leroux_block(TermContext& context, Index rho, bool sums_to_zero);
 /// Q = D − γW, with D = 1 for an island. If γ is fixed at 1 it is icar_block().
 Block car_block(TermContext& context, Index gamma);
 
-/// Reads `pieces=`. If it is set, adds the sd "prefix.pieces.sd" and a block that gives each piece of the graph its own
-/// copy of `in_time`, whose elements `time_basis` takes to the times of the layout; the copies, weighted by the pieces'
-/// sizes, sum to zero. Returns the map from x to the layout's levels.
-std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout& layout,
-                                             const Block& in_time = independent_block(1),
-                                             const SparseMatrix& time_basis = SparseMatrix::identity(1));
+/// Reads `pieces=`. If it is set, adds the sd "prefix.pieces.sd" and a block that gives each piece of the graph a
+/// level; weighted by the pieces' sizes, these sum to zero. Returns the map from x to the areas.
+std::optional<SparseMatrix> add_piece_levels(TermContext& context, const Layout& areas);
 
 /// Throws if no two areas are neighbours.
 void require_neighbours(const TermContext& context);

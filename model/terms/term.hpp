@@ -28,6 +28,8 @@ struct HyperparameterRequest {
   Vector row_precisions;
 };
 
+struct Copies;
+
 /// What a term may ask of the model that is being built, and what it may add. Rows here are the data's rows that are
 /// kept, in the data's order. Methods throw InputError, naming the term and the row.
 class TermContext {
@@ -46,7 +48,17 @@ class TermContext {
   virtual bool flag(std::string_view name, bool otherwise) = 0;
   virtual void note(std::string text) = 0;
 
+  /// Repeats the term, once it is built, over a further index. Call it before asking for an sd.
+  virtual void copy(Copies copies) = 0;
+  /// Builds another term in its place. That one's options are joined by this one's, which take precedence.
+  virtual void build_as(const TermCall& call) = 0;
+  /// Offers to leave a sum to zero to the term's copies, which then have one between them. `variance` is that of the
+  /// term's projection on the constant, which must be independent of the rest. Returns whether they take it on.
+  virtual bool centre_together(std::function<double(Theta)> variance) = 0;
+
   virtual const Distribution& family() const = 0;
+  /// The s of the default priors.
+  virtual double response_scale() const = 0;
   virtual bool has_intercept() const = 0;
   virtual const Table& data() const = 0;
   virtual const Table& border_values() const = 0;
@@ -56,9 +68,10 @@ class TermContext {
   virtual const Graph& graph() const = 0;
   /// Joins a column to the graph by id. The levels are all the graph's areas, in the order of GraphData::by_id.
   virtual Levels areas(const std::string& column) = 0;
+  /// Here and in times(), the column may be an expression or a crossing.
   virtual Levels groups(const std::string& column) = 0;
-  /// Levels in numeric order, even if they are held as text.
-  virtual Levels times(const std::string& column) = 0;
+  /// Levels in numeric order, even if they are held as text; or, unless `bins` is 0, so many of equal width.
+  virtual Levels times(const std::string& column, Index bins) = 0;
   /// Evaluates an expression of the columns, such as "log(income)", for each row.
   virtual Vector numbers(const std::string& expression) = 0;
 
@@ -66,6 +79,10 @@ class TermContext {
   virtual std::optional<double> fixed(const std::string& name) const = 0;
   /// Claims the text of a prior that the user gave on a name that is no single hyperparameter: "mleroux.covariance".
   virtual std::optional<std::string> joint_prior(const std::string& name) = 0;
+  /// Rows by the formula's covariates, and those that terms have added.
+  virtual SparseMatrix covariates() const = 0;
+  /// Adds one with a value for each row. The model can then predict no new rows.
+  virtual void add_covariate(std::string name, Vector values) = 0;
   /// Returns its place in θ.
   virtual Index add_hyperparameter(HyperparameterRequest request) = 0;
   /// Returns the block's start in x.
@@ -85,8 +102,12 @@ std::vector<std::string> term_names();
 
 /// The column by which a term indexes the areas of the graph, if it does.
 std::string area_column(const Expression& term);
-/// For a term with an `outcome=` column, or one like it: the column by whose levels every coefficient is repeated.
-std::optional<std::string> outcome_column(const TermCall& call);
+bool is_term(const Expression& expression);
+/// The arguments of a term that are read from the data: those without a name, and the columns of its copies.
+std::vector<Expression> indices_of(const Expression& term);
+
+/// Makes what a term adds to the predictors orthogonal to every covariate, once those have been added.
+void hold_orthogonal(Problem& problem, const Term& term);
 
 /// Applies the user's constraints, such as "iid[a] + iid[b] = 0", once every term has been added.
 void add_constraints(Problem& problem, const std::vector<std::string>& constraints);

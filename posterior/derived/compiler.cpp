@@ -102,10 +102,17 @@ std::optional<Node> Compiler::named(const std::string& name, const Table& rows, 
       throw InputError(
           fmt::format("`{}` has no level `{}`; it has {}", effect.name, label, core::listed(effect.levels, 5)));
     }
+    if (effect.levels.size() == 1) return everywhere(effect.map, 0);
     // A part may run over the term's outer index alone.
     std::vector<Index> levels = model::levels_in(problem.terms[t], rows);
-    for (Index& level : levels)
-      level /= count(problem.effects[problem.terms[t].first_effect].levels) / count(effect.levels);
+    const std::vector<std::string>& whole = problem.effects[problem.terms[t].first_effect].levels;
+    for (Index& level : levels) {
+      const std::string label = whole[level] + ':';
+      level /= std::max(count(whole) / count(effect.levels), 1);
+      if (level >= count(effect.levels) || !label.starts_with(effect.levels[level] + ':'))
+        throw InputError(
+            fmt::format("`{0}` has no value for each row; name a level, as in `{0}[{1}]`", name, effect.levels[0]));
+    }
     return of_level(name, effect.map, levels, conditions);
   }
   return {};

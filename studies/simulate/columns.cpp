@@ -108,12 +108,11 @@ class ColumnMaker {
   Random& random_;
 };
 
-/// The columns that latent terms take without a keyword, and that no rule makes.
+/// The columns that latent terms are indexed by, and that no rule makes.
 std::vector<std::string> unmade_indices(const formula::Formula& formula, const std::vector<ColumnRule>& rules) {
   std::vector<std::string> names;
   for (const Expression& term : formula.latent) {
-    for (const Expression& argument : term.arguments) {
-      if (!argument.keyword.empty()) continue;
+    for (const Expression& argument : model::indices_of(term)) {
       for (const std::string& name : formula::names_in(argument)) {
         if (!contains(rules, name, &ColumnRule::name)) add_once(names, name);
       }

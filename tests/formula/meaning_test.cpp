@@ -50,8 +50,15 @@ TEST_CASE("a formula of R-INLA's is answered with Lapwing's") {
        "`bym2.phi ~ pc(0.5, 2/3)` and `bym2.sd ~ pc(0.2/0.31, 0.01)`"},
       {"y ~ f(id, model = 'bym', hyper = list(prec.spatial = list(param = c(1, 0.5))))",
        "`bym.spatial.precision ~ gamma(1, 0.5)`"},
-      {"y ~ f(t, model = 'ar1', replicate = id, hyper = mine)", "leaves out `replicate=id` and `hyper=mine`"},
-      {"y ~ f(k, model = 'generic0', Cmatrix = R)", "interaction(id, t"},
+      {"y ~ f(t, model = 'ar1', replicate = id, hyper = mine)", "ar1(t, replicate=id)`. That leaves out `hyper=mine`"},
+      {"y ~ f(id, model = 'bym2', group = t, control.group = list(model = 'ar', order = 2))",
+       "`y ~ bym2(id, group=t, across=ar2)`"},
+      {"y ~ f(id, group = k) + f(t, model = 'ar', order = 2)", "`y ~ iid(id, group=k, across=exchangeable) + ar2(t)`"},
+      {"y ~ f(t, model = 'ar', order = 3)", "leaves out the model `ar3`"},
+      {"y ~ f(w, model = 'rw2', cyclic = TRUE, scale.model = TRUE)", "`y ~ rw2(w, cyclic=true)`"},
+      {"y ~ f(inla.group(x, n = 20), model = 'rw1', scale.model = TRUE)", "`y ~ rw1(x, bins=20)`"},
+      {"y ~ f(k, model = 'z', Z = members)", "generic(k, design=members)"},
+      {"y ~ f(k, model = 'generic0', Cmatrix = R)", "generic(k, constrain=false, precision=R)"},
   };
   for (const auto& [pasted, answer] : cases) CHECK_THAT(refusal(pasted, {}), Catch::Contains(answer));
 }

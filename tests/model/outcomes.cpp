@@ -107,7 +107,6 @@ TEST_CASE("shared is one common field, weighted by delta and its inverse, and a 
 
 TEST_CASE("a badly posed term for several outcomes says what to change") {
   CHECK_THROWS_WITH(with_outcomes("mleroux", {1}), Contains("only one outcome"));
-  CHECK_THROWS_WITH(with_outcomes("shared", {1, 2, 3}), Contains("use `mleroux`"));
   CHECK_THROWS_WITH(with_outcomes("mleroux", {1, 2}, {.priors = {"m.covariance ~ inverse_wishart(1, 1)"}}),
                     Contains("df above 1"));
   CHECK_THROWS_WITH(with_outcomes("mleroux", {1, 2},

@@ -58,18 +58,26 @@ resolved_smooth <- function(e, scope) {
   e
 }
 
+resolved_index <- function(e, scope) {
+  if (head_of(e) %in% scope$terms) {
+    return(resolved_latent(e, scope))
+  }
+  if (head_of(e) == ":") { # A crossing, as elsewhere in a formula.
+    return(call(":", resolved_index(e[[2]], scope), resolved_index(e[[3]], scope)))
+  }
+  inner <- if (head_of(e) %in% c("factor", "as.factor") && length(e) == 2) e[[2]] else e
+  resolved_value(e, scope, as_number = FALSE, native = !is.call(inner) && !is_callers(as.character(inner), scope))
+}
+
 resolved_latent <- function(e, scope) {
   for (k in seq_along(e)[-1]) {
-    argument <- e[[k]]
     keyword <- keywords_of(e)[k]
     if (keyword == "by") {
-      e[[k]] <- resolved_value(argument, scope)
-    } else if (!nzchar(keyword)) {
-      inner <- if (head_of(argument) %in% c("factor", "as.factor") && length(argument) == 2) argument[[2]] else argument
-      as_it_is <- !is.call(inner) && !is_callers(as.character(inner), scope)
-      e[[k]] <- resolved_value(argument, scope, as_number = FALSE, native = as_it_is)
-    } else if (!keyword %in% c("name", "graph")) {
-      e[[k]] <- resolved_constant(argument, scope)
+      e[[k]] <- resolved_value(e[[k]], scope)
+    } else if (keyword %in% c("", "group", "replicate")) {
+      e[[k]] <- resolved_index(e[[k]], scope)
+    } else if (!keyword %in% c("name", "graph", "across", "precision", "design")) {
+      e[[k]] <- resolved_constant(e[[k]], scope)
     }
   }
   e

@@ -7,7 +7,10 @@ void build_leroux(TermContext& context) {
   const Layout areas = by_area(context, arguments_like(context, {"id"})[0]);
   const Index sd = add_sd(context);
   const Index rho = add_uniform(context, "rho", 0, 1, 0.7);
-  add_field(context, with_sd(leroux_block(context, rho, competes_with_intercept(context)), sd), areas);
+  // The constant is an eigenvector of its precision.
+  const auto along_constant = [=](Theta theta) { return square(theta[sd]) / (1 - theta[rho]); };
+  const bool centred = competes_with_intercept(context) && !context.centre_together(along_constant);
+  add_field(context, with_sd(leroux_block(context, rho, centred), sd), areas);
 }
 
 }  // namespace lapwing::model

@@ -56,7 +56,7 @@ function courseFigure(fit, { area, outcome }) {
 function effectPairs(fit, row) {
   return fit.effects
     .filter((effect) => effect.kind.split(':').includes('area'))
-    .map((effect) => [effect.name, effectByArea(effect, row)(row.area)])
+    .map((effect) => [effect.name + (effect.copy ?? ''), effectByArea(effect, row)(row.area)])
     .filter(([, level]) => level)
     .map(([name, level]) => [`Effect ${name}`, withInterval(level)]);
 }

@@ -99,7 +99,7 @@ function effectLayer(fit, effect, slice) {
     effect.name.split('.')[1]
   ];
   return {
-    title: `Effect ${effect.name}${sliceSuffix(Object.fromEntries(roles.map((role) => [role, slice[role]])))}`,
+    title: `Effect ${effect.name}${effect.copy ?? ''}${sliceSuffix(Object.fromEntries(roles.map((role) => [role, slice[role]])))}`,
     caption: `${part ?? 'What this term adds to each area'}, on the ${linearPredictorName(fit)}.`,
     scale: signedScale(related.flatMap((other) => pluck(other.rows, 'mean'))),
     value: (id) => levelOf(id)?.mean,

@@ -1,5 +1,6 @@
 import { compareLabels, distinct, groupBy, known, pluck, sum } from '../common/data.js';
 import { amount, brief, interval, number, percent, probability, estimate } from '../common/format.js';
+import { drawnEffects } from './copies.js';
 
 // A `fit` is a stored result read for the page: its rows of fitted values with their labels, and the words for them.
 
@@ -75,7 +76,7 @@ export function readFit({ record, tables }, geometry) {
     outcomes: levelsOf('outcome'),
     effects: (model.effects ?? [])
       .filter(({ name }) => levelsByTerm.has(name))
-      .map((effect) => ({ ...effect, rows: levelsByTerm.get(effect.name) })),
+      .flatMap((effect) => drawnEffects(model, { ...effect, rows: levelsByTerm.get(effect.name) })),
     isPooled: rows.length > 0 && 'responses' in rows[0],
     isPosterior: ['nested', 'mcmc', 'merged', undefined].includes(record.method?.name),
     intervalName: `${percent(level)} interval`,

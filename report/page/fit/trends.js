@@ -33,9 +33,10 @@ function curveFigure(fit, title, rows, x, place) {
   );
 }
 
-function effectFigure(fit, { name, kind, rows }) {
+function effectFigure(fit, { name: term, copy = '', kind, index, rows }) {
+  const name = term + copy;
   if (kind === 'time') {
-    const { axis, place } = timeAxis(pluck(rows, 'level'), fit.columns.time || 'Time');
+    const { axis, place } = timeAxis(pluck(rows, 'level'), index === '' ? 'Lag' : index || fit.columns.time || 'Time');
     return curveFigure(fit, `Trend ${name}`, spaced(rows, 2000), axis, (row) => place(row.level));
   }
   const nameOf = (row) => (kind === 'area' && fit.names.get(row.level)) || row.level;
