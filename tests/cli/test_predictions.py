@@ -40,9 +40,13 @@ def predicted(folder: Path, old: pd.DataFrame, new: pd.DataFrame, formula: str, 
     ("interaction(id, year, type=3)", "nested"),
     ("leroux_ar1(id, year, constrain=false)", "nested"),
     ("leroux_ar1(id, year, constrain=false)", "mcmc"),
+    ("bym2(id, group=year, across=ar1)", "nested"),
+    ("icar(id, replicate=year)", "nested"),
+    ("ar2(year - 2000, replicate=id)", "nested"),
+    ("iid(id:year) + lags(x^2, x^3, abs(x))", "nested"),
 ])
 def test_new_levels_match_a_fit_that_holds_them(tmp_path: Path, panel: pd.DataFrame, terms: str, method: str) -> None:
-    is_new = (panel["year"] > 2008) | (panel["year"] == 2004) & ("rw2" not in terms)
+    is_new = (panel["year"] > 2008) | (panel["year"] == 2004) & ("rw2" not in terms and "ar2" not in terms)
     words = ["--graph", tmp_path / "g.gal", "--prior", "x ~ normal(0, 1)"]
     found = predicted(tmp_path, panel[~is_new], panel[is_new], f"y ~ x + {terms}", *words, "--method", method)
     panel.assign(y=panel["y"].mask(is_new)).to_csv(tmp_path / "all.csv", index=False)

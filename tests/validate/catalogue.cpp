@@ -42,6 +42,14 @@ TEST_CASE("check agrees with each term in time") {
   CHECK(verdict_on(testing::on_lattice("y ~ x + offset(log(e)) + " + term, {}, 4)) == Verdict::agree);
 }
 
+TEST_CASE("check agrees with terms that compose") {
+  const std::string term = GENERATE("icar(id, replicate=t)", "leroux(id, group=t, across=ar1)", "ar2(t)", "sar(id)",
+                                    "iid(id, group=t, across=exchangeable)", "rw2(t, cyclic=true)", "rw2(z, bins=8)",
+                                    "icar(id, orthogonal=true)", "lags(z, z^2, t)", "measured(z, 0.3)");
+  CAPTURE(term);
+  CHECK(verdict_on(testing::on_lattice("y ~ x + offset(log(e)) + " + term, {}, 4)) == Verdict::agree);
+}
+
 TEST_CASE("check agrees with each term for several outcomes") {
   const std::string term = GENERATE("mleroux(id, t)", "shared(id, t)");
   CHECK(verdict_on(testing::on_lattice("y ~ offset(log(e)) + " + term, {}, 2)) == Verdict::agree);
