@@ -26,7 +26,7 @@ def main() -> None:
         (ord(next(run)), value) for value, run in itertools.groupby(LETTERS, unicodedata.combining)]
     (Path(__file__).resolve().parents[1] / "io" / "tables" / "unicode_table.inc").write_text(
         f"// Written by scripts/unicode_table.py from the Unicode Character Database {unicodedata.unidata_version}.\n"
-        "// Copyright Unicode, Inc.; used under the Unicode licence.\n"
+        "// Copyright Unicode, Inc.; see packages/licences/unicode.txt.\n"
         + table("Composite", "composites", kept) + table("Composite", "replaced_composites", replaced)
         + table("ClassRun", "class_runs", runs))
 

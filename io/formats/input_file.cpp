@@ -11,9 +11,9 @@
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/formats/unpack.hpp"
+#include "io/formats/zip.hpp"
 #include "io/maps/gdal_module.hpp"
 #include "io/output/file.hpp"
-#include "io/tables/limits.hpp"
 #include "os/os.hpp"
 
 namespace lapwing::io {
@@ -85,8 +85,8 @@ bool could_be_table(const std::string& member) {
 
 /// A zip archive is a workbook, a map, or the wrapping of a table. Returns whether it took a table out.
 bool look_into_archive(InputFile& file, const std::string& wanted) {
-  const GdalModule& gdal = gdal_module("reading the zip archive " + file.name());
-  const std::vector<std::string> members = gdal.members(gdal_file(file));
+  const ZipArchive archive(file.bytes());
+  const std::vector<std::string>& members = archive.members();
   const auto has = [&](std::string_view name) { return std::ranges::count(members, name) > 0; };
   if (has("xl/workbook.bin")) throw std::runtime_error("it is a binary workbook; save it as .xlsx");
   if (has("xl/workbook.xml") || has("content.xml")) {
@@ -103,7 +103,7 @@ bool look_into_archive(InputFile& file, const std::string& wanted) {
     throw InputError(fmt::format("{} holds {}; choose one with the option `sheet`, or unpack it", file.name(),
                                  core::listed(members, 20)));
   }
-  file.content = gdal.member_bytes(gdal_file(file), tables[0], limits::unpacked_bytes);
+  file.content = archive.bytes_of(tables[0]);
   file.member = tables[0];
   file.extension = extension_of(file.member);
   return true;
@@ -153,7 +153,7 @@ InputFile identify(const std::filesystem::path& path, const std::string& member)
     if (++wrappings > most_wrappings) throw InputError(file.name() + " is packed many times over; unpack it");
   }
   // GDAL knows these by their names alone, and writes a file of its own beside GML.
-  const bool by_name = core::is_one_of(file.extension, {".xlsx", ".ods", ".xls", ".kml", ".gpkg", ".fgb"});
+  const bool by_name = core::is_one_of(file.extension, {".ods", ".xls", ".kml", ".gpkg", ".fgb"});
   if (!file.content && (file.extension == ".gml" || (by_name && file.extension != extension_of(path)))) {
     file.content = file.bytes();
   }

@@ -16,14 +16,14 @@ namespace {
 
 constexpr std::string_view gzip_start = "\x1F\x8B";
 
-/// A gzip file may be several members in a row, as bgzip and `cat` make.
-std::string gunzipped(std::string_view bytes) {
+/// Stops soon after `limit` bytes. A gzip file may be several members in a row, as bgzip and `cat` make.
+std::string through_zlib(std::string_view bytes, bool gzip, std::size_t limit) {
   z_stream stream{};
-  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  if (inflateInit2(&stream, gzip ? MAX_WBITS + 16 : -MAX_WBITS) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> owner(&stream, inflateEnd);
   constexpr std::size_t block = std::size_t{1} << 16;
   std::string text;
-  while (text.size() <= limits::unpacked_bytes) {
+  while (text.size() <= limit) {
     const std::size_t offered = std::min(bytes.size(), block);
     text.resize(text.size() + block);
     stream.next_in = reinterpret_cast<const Bytef*>(bytes.data());
@@ -35,13 +35,16 @@ std::string gunzipped(std::string_view bytes) {
     bytes.remove_prefix(offered - stream.avail_in);
     if (status == Z_STREAM_END && bytes.find_first_not_of('\0') == std::string_view::npos) return text;
     if ((status == Z_STREAM_END ? inflateReset(&stream) : status) != Z_OK) {
-      throw std::runtime_error("the gzip file is damaged or cut short");
+      throw std::runtime_error(gzip ? "the gzip file is damaged or cut short" : "it is damaged or cut short");
     }
   }
-  throw std::runtime_error(too_large_unpacked);
+  if (gzip) throw std::runtime_error(too_large_unpacked);
+  return text;
 }
 
 }  // namespace
+
+std::string inflated(std::string_view bytes, std::size_t size) { return through_zlib(bytes, false, size); }
 
 bool is_compressed(std::string_view start) {
   const bool bzip2 = start.starts_with("BZh") && start.size() > 10 && start.substr(4).starts_with("1AY&SY");
@@ -49,7 +52,7 @@ bool is_compressed(std::string_view start) {
 }
 
 std::string decompressed(std::string_view bytes, const std::string& name) {
-  if (bytes.starts_with(gzip_start)) return gunzipped(bytes);
+  if (bytes.starts_with(gzip_start)) return through_zlib(bytes, true, limits::unpacked_bytes);
   const auto& archive =
       core::required_module<ArchiveModule>("unpacking " + name, "libarchive-dev", "unpack the file first");
   return archive.decompress(bytes, limits::unpacked_bytes);

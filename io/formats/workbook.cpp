@@ -6,6 +6,7 @@
 
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "io/maps/gdal_module.hpp"
 #include "io/tables/encoding.hpp"
 #include "io/tables/numbers.hpp"
 
@@ -20,7 +21,6 @@ std::vector<Worksheet> sheets_from_gdal(const InputFile& file, const std::string
     Worksheet& sheet = sheets.emplace_back(Worksheet{name, {file.name(), 0}});
     if (!wanted.empty() && name != wanted) continue;
     Layer layer = book->read(static_cast<int>(sheets.size()) - 1, false);
-    if (file.extension == ".xlsx") inspect_xlsx(file, layer, sheet);
     if (file.extension == ".xls")
       sheet.rows.notes.emplace_back("formulas in a workbook older than Excel 97 read as empty");
     std::vector<std::string> cells(layer.fields.size());
@@ -67,8 +67,32 @@ Worksheet& chosen_sheet(std::vector<Worksheet>& sheets, const std::string& wante
 
 }  // namespace
 
+NumberFormat number_format(std::size_t number, std::string_view code) {
+  std::string letters;  // outside quotes and brackets
+  for (std::size_t k = 0; k < code.size(); ++k) {
+    if (code[k] == '"' || code[k] == '[') {
+      k = std::min(code.find(code[k] == '[' ? ']' : '"', k + 1), code.size());
+    } else if (code[k] == '\\' || code[k] == '_' || code[k] == '*') {
+      ++k;
+    } else {
+      letters += code[k];
+    }
+  }
+  letters = core::lower_case(letters);
+  const auto among = [&](std::size_t first, std::size_t last) {
+    return code.empty() && number >= first && number <= last;
+  };
+  const bool east_asian_date = among(27, 31) || among(36, 36) || among(50, 51) || among(54, 54) || among(57, 58);
+  const bool is_date = among(14, 17) || among(22, 22) || east_asian_date || letters.find("mmm") != std::string::npos ||
+                       (letters.find_first_of("yd") != std::string::npos && letters != "standard");
+  return {.is_date = is_date,
+          .is_time = !is_date && (among(18, 21) || letters.find("h:m") != std::string::npos),
+          .width = code.find_first_not_of('0') == std::string::npos ? code.size() : 0};
+}
+
 RawRows read_workbook(const InputFile& file, const std::string& sheet) {
   std::vector<Worksheet> sheets = reading(file, [&] {
+    if (file.extension == ".xlsx") return read_xlsx(file, sheet);
     auto own = file.extension == ".xls" ? read_xls(file.bytes(), file.name()) : std::nullopt;
     return own ? std::move(*own) : sheets_from_gdal(file, sheet);
   });

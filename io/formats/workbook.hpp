@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "io/formats/input_file.hpp"
-#include "io/maps/gdal_module.hpp"
 #include "io/tables/raw_rows.hpp"
 
 namespace lapwing::io {
@@ -27,9 +26,17 @@ std::optional<std::vector<Worksheet>> read_xls(std::string_view bytes, const std
 /// The stream called `Workbook` or `Book` in a compound file. Throws std::runtime_error.
 std::string workbook_stream(std::string_view bytes);
 
-/// Finds what GDAL overlooks in a sheet of an xlsx file: hidden rows, formulas without a result, and dates that count
-/// from 1904, which it corrects in `cells`.
-void inspect_xlsx(const InputFile& file, Layer& cells, Worksheet& sheet);
+/// The sheets of an xlsx file. Those other than the `wanted` one, if one is, are left empty. Throws std::runtime_error.
+std::vector<Worksheet> read_xlsx(const InputFile& file, const std::string& wanted);
+
+/// How Excel shows a number: as a date, a time of day, or with zeros in front up to a width.
+struct NumberFormat {
+  bool is_date = false;
+  bool is_time = false;
+  std::size_t width = 0;
+};
+/// `code`, such as `dd/mm/yyyy`, is empty for the formats that are built in.
+NumberFormat number_format(std::size_t number, std::string_view code);
 
 /// The days before 1970 from which Excel counts, in its two systems.
 inline constexpr double excel_origin = 25569;

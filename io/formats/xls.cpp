@@ -36,21 +36,6 @@ enum class Record : std::uint16_t {
   begin = 0x809
 };
 
-/// Whether a number format has the letters of a date, outside its quotes and brackets.
-bool shows_date(std::string_view format) {
-  std::string letters;
-  for (std::size_t k = 0; k < format.size(); ++k) {
-    if (format[k] == '"' || format[k] == '[') {
-      k = std::min(format.find(format[k] == '[' ? ']' : '"', k + 1), format.size());
-    } else if (format[k] == '\\' || format[k] == '_' || format[k] == '*') {
-      ++k;
-    } else {
-      letters += format[k];
-    }
-  }
-  return core::lower_case(letters).find_first_of("yd") != std::string::npos || letters.find("mmm") != std::string::npos;
-}
-
 /// An RK number is a 30-bit integer or the top of a double, perhaps in hundredths.
 double rk_value(std::uint64_t bits) {
   const double value =
@@ -129,12 +114,11 @@ class XlsReader {
 
   std::string shown(double value, std::size_t style) {
     const auto number = style < format_of_style_.size() ? format_of_style_[style] : 0;
-    const std::string& format = formats_[number];
-    const bool built_in_date = (number >= 14 && number <= 17) || number == 22;
-    if (built_in_date || shows_date(format)) {
+    const NumberFormat format = number_format(number, formats_[number]);
+    if (format.is_date) {
       if (std::string date = core::date_text(value - origin_); !date.empty()) return date;
     }
-    return padded_number(value, format.find_first_not_of('0') == std::string::npos ? format.size() : 0);
+    return padded_number(value, format.width);
   }
 
   void put(std::string cell) {

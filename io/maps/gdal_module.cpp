@@ -6,7 +6,8 @@
 namespace lapwing::io {
 
 const GdalModule& gdal_module(const std::string& purpose) {
-  return core::required_module<GdalModule>(purpose, "GDAL (libgdal-dev)", "use CSV and GAL files");
+  return core::required_module<GdalModule>(purpose, "GDAL (libgdal-dev)",
+                                           "use a shapefile, or GeoJSON in longitude and latitude, and CSV or xlsx");
 }
 
 GdalFile gdal_file(const InputFile& file) {

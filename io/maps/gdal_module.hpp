@@ -58,15 +58,12 @@ class LayerSource {
 struct GdalModule {
   static constexpr const char* file = "lapwing_gdal.so";
   /// The number changes whenever the types above do.
-  static constexpr const char* symbol = "lapwing_gdal_module_2";
+  static constexpr const char* symbol = "lapwing_gdal_module_3";
 
   /// `encoding` is for shapefiles, and may be empty.
   std::unique_ptr<LayerSource> (*open)(const GdalFile& file, const std::string& encoding);
   /// The bytes of a file in the format of the driver.
   std::string (*encode)(const Layer& layer, const std::string& name, const std::string& driver);
-  /// The files in a zip archive, without the hidden ones, and the bytes of one.
-  std::vector<std::string> (*members)(const GdalFile& archive);
-  std::string (*member_bytes)(const GdalFile& archive, const std::string& member, std::size_t limit);
   /// The shapes that cells of WKT describe, and their coordinate system if they begin with an `SRID=`.
   Layer (*shapes_from_wkt)(const std::vector<std::string>& cells);
 };

@@ -7,6 +7,7 @@
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "io/maps/geojson.hpp"
+#include "io/maps/shapefile.hpp"
 #include "io/tables/encoding.hpp"
 
 namespace lapwing::io {
@@ -60,7 +61,8 @@ Layer read_layer(const InputFile& file, const MapOptions& options, bool with_sha
     if (auto layer = read_plain_geojson(file.bytes())) return std::move(*layer);
   }
   return reading(file, [&] {
-    const auto source = gdal_module("reading " + file.name()).open(gdal_file(file), options.encoding);
+    auto source = open_shapefiles(file, options.encoding);
+    if (!source) source = gdal_module("reading " + file.name()).open(gdal_file(file), options.encoding);
     return chosen_layer(*source, file, options.layer, with_shapes);
   });
 }

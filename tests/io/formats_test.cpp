@@ -1,7 +1,6 @@
 #include <bit>
 
 #include "io/formats/modules/interfaces.hpp"
-#include "io/maps/gdal_module.hpp"
 #include "io/output/file.hpp"
 #include "support.hpp"
 
@@ -80,7 +79,6 @@ TEST_CASE("tables are unpacked, and JSON rows are tables") {
   CHECK(shown(table_from(R"([{"id": "a"}, {"y": 2.5, "id": "b"}])")) == "id: [a] [b] | y: - 2.5");
   CHECK_THROWS_WITH(table_from(R"([["id", "y"], ["a"]])"), Contains("as long as their header"));
   if (has_module<io::ArchiveModule>()) CHECK(shown(misnamed("counts.csv.bz2")) == expected);
-  if (!has_module<io::GdalModule>()) return;
   CHECK(shown(misnamed("download.zip")) == expected);
   CHECK(misnamed("download.zip", {.sheet = "B01-Column-Metadata.csv"})["label"].text(0) == "Deaths");
 }
@@ -103,7 +101,6 @@ TEST_CASE("workbooks keep their dates, padded codes and hidden rows") {
   CHECK(old["id"].text(0) == "01001");
   CHECK(shown(old, 2) == "y: 1200 -2.25 0.001 | day: [2020-01-01] [2020-02-01] [2020-03-01]");
   CHECK_THAT(notes_of(old), Contains("1 row that the sheet hides"));
-  if (!has_module<io::GdalModule>()) return;
   const Table modern = misnamed("from_1904.xlsx");
   CHECK(shown(modern, 1) == "day: [2020/02/29] [2020/03/01] | text: [2020/03/01] [2020/03/02] | y: 1 -");
   CHECK_THAT(notes_of(modern), Contains("1 row that the sheet hides") && Contains("1 formula without"));

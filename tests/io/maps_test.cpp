@@ -189,7 +189,6 @@ TEST_CASE("files that are not maps are refused") {
 }
 
 TEST_CASE("workbooks and zipped shapefiles are read") {
-  if (!has_gdal()) return;
   const auto book = testing::source_path("tests/io/files/counts.xlsx");
   CHECK_THROWS_WITH(read_table(book), Contains("`Notes`, `Men` and `Women`") && Contains("option `sheet"));
   const Table table = read_table(book, {.sheet = "Women"});
@@ -234,7 +233,6 @@ TEST_CASE("KML, GML and WKT serve as maps, whatever they are called") {
 }
 
 TEST_CASE("neither of two maps in an archive is picked unasked") {
-  if (!has_gdal()) return;
   const auto file = testing::fixture("two_maps.zip");
   CHECK_THROWS_WITH(read_map(file), Contains("`now/areas.shp` and `then/areas.shp`") && Contains("option `layer"));
   CHECK(read_map(file, {.id = "code", .layer = "then/areas.shp"}).ids == Names{"01", "02"});

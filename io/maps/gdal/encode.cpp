@@ -31,6 +31,15 @@ Owned<OSRRelease> crs_of(const Layer& layer) {
   if (layer.crs.empty()) return nullptr;
   const QuietGdal lenient;
   Owned<OSRRelease> crs(OSRNewSpatialReference(layer.crs.c_str()));
+  if (crs && OSRGetAuthorityCode(crs.get(), nullptr) == nullptr) {
+    // A shapefile gives its system no code, by which a GIS would know it.
+    int count = 0;
+    int* confidence = nullptr;
+    OGRSpatialReferenceH* matches = OSRFindMatches(crs.get(), nullptr, &count, &confidence);
+    if (count > 0 && confidence[0] >= 90) crs.reset(OSRClone(matches[0]));
+    OSRFreeSRSArray(matches);
+    CPLFree(confidence);
+  }
   if (crs) OSRSetAxisMappingStrategy(crs.get(), OAMS_TRADITIONAL_GIS_ORDER);
   return crs;
 }

@@ -7,7 +7,6 @@ namespace lapwing::io {
 std::unique_ptr<LayerSource> open_with_gdal(const GdalFile& file, const std::string& encoding);
 std::string encode_with_gdal(const Layer& layer, const std::string& name, const std::string& driver);
 std::vector<std::string> archive_members(const GdalFile& archive);
-std::string archive_member_bytes(const GdalFile& archive, const std::string& member, std::size_t limit);
 Layer shapes_from_wkt(const std::vector<std::string>& cells);
 
 /// A name by which GDAL can reach a file. For one in memory, it lasts as long as this does.

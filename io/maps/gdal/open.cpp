@@ -16,9 +16,9 @@ namespace lapwing::io {
 namespace {
 
 /// Only formats that hold their own data: others, such as VRT, can point anywhere.
-constexpr std::array<const char*, 17> local_drivers = {
+constexpr std::array<const char*, 16> local_drivers = {
     "ESRI Shapefile", "GeoJSON", "GeoJSONSeq", "TopoJSON", "ESRIJSON", "GPKG", "FlatGeobuf", "LIBKML", "KML", "GML",
-    "MapInfo File",   "Parquet", "Arrow",      "XLSX",     "XLS",      "ODS",  nullptr};
+    "MapInfo File",   "Parquet", "Arrow",      "XLS",      "ODS",      nullptr};
 
 void add_polygons(OGRGeometryH geometry, Shape& shape) {
   const int parts = OGR_G_GetGeometryCount(geometry);

@@ -31,9 +31,8 @@ QuietGdal::QuietGdal() {
   CPLHTTPPushFetchCallback(refuse_fetch, nullptr);
   set("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
   // Worksheets come over as they are, since GDAL knows nothing of titles and footnotes.
-  for (const char* option : {"OGR_XLSX_HEADERS", "OGR_XLS_HEADERS", "OGR_ODS_HEADERS"}) set(option, "DISABLE");
-  for (const char* option : {"OGR_XLSX_FIELD_TYPES", "OGR_XLS_FIELD_TYPES", "OGR_ODS_FIELD_TYPES"})
-    set(option, "STRING");
+  for (const char* option : {"OGR_XLS_HEADERS", "OGR_ODS_HEADERS"}) set(option, "DISABLE");
+  for (const char* option : {"OGR_XLS_FIELD_TYPES", "OGR_ODS_FIELD_TYPES"}) set(option, "STRING");
   set("GML_SKIP_RESOLVE_ELEMS", "ALL");    // GML and KML may link to other files
   set("GML_FIELDTYPES", "ALWAYS_STRING");  // or the id 01 becomes 1
   set("GML_DOWNLOAD_WFS_SCHEMA", "NO");
