@@ -1,6 +1,7 @@
 # Beyond zlib and iconv, Lapwing needs only headers. A source package brings them in bundled/: see scripts/package.
 set(LAPWING_BUNDLE ${PROJECT_SOURCE_DIR}/bundled CACHE PATH "A folder with libraries' include/ and javascript/, if any")
-option(LAPWING_HEADER_ONLY "Use the header-only forms of fmt and toml++" OFF)
+set(LAPWING_LICENCES ${LAPWING_BUNDLE}/licences CACHE PATH "A folder with the licences of what a package holds, if any")
+option(LAPWING_HEADER_ONLY "Take only the headers of fmt and toml++, and not their libraries" OFF)
 
 # lapwing_headers(PACKAGE TARGET HEADER DEBIAN_PACKAGE [VERSION]): makes the target of a library that can be used by its
 # headers alone: from the bundle, or else from its CMake package, or else from wherever the header is.
@@ -24,12 +25,18 @@ function(lapwing_headers package target header debian)
   add_library(${target} INTERFACE IMPORTED)
   target_include_directories(${target} INTERFACE ${folder})
   if(package STREQUAL fmt)
-    target_compile_definitions(${target} INTERFACE FMT_HEADER_ONLY)
+    add_library(lapwing_fmt STATIC cmake/fmt.cpp)
+    target_include_directories(lapwing_fmt SYSTEM PRIVATE ${folder})
+    set_target_properties(lapwing_fmt PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_STANDARD 20)
+    target_link_libraries(${target} INTERFACE lapwing_fmt)
   endif()
 endfunction()
 
 lapwing_headers(Eigen3 Eigen3::Eigen Eigen/Core libeigen3-dev)
 lapwing_headers(fmt fmt::fmt fmt/format.h libfmt-dev)
+if(TARGET lapwing_fmt OR fmt_VERSION VERSION_GREATER_EQUAL 12)
+  target_compile_definitions(fmt::fmt INTERFACE FMT_DEPRECATED_HEAVY_CORE)  # or fmt/core.h has no fmt::format
+endif()
 lapwing_headers(nlohmann_json nlohmann_json::nlohmann_json nlohmann/json.hpp nlohmann-json3-dev)
 lapwing_headers("" lapwing_boost boost/math/special_functions.hpp libboost-dev)
 lapwing_headers("" lapwing_highway hwy/highway.h libhwy-dev)  # its library is not used: see core/simd.hpp

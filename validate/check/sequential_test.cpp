@@ -85,7 +85,7 @@ class ScoredChains {
     scorer_.score(state, values, thresholds_, sums, squares);
     for (std::size_t q = 0, at = thresholds_.size(); q < values.size(); ++q, ++at) {
       squares[at] = sums[at] +=
-          static_cast<double>((intervals_[q].low <= values[q]) & (values[q] <= intervals_[q].high));
+          static_cast<int>(intervals_[q].low <= values[q]) & static_cast<int>(values[q] <= intervals_[q].high);
     }
     for (const Hypotheses::Derived& derived : hypotheses_.derived) count_derived(derived, chain, state);
   }
