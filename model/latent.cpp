@@ -165,7 +165,8 @@ class TermServer final : public TermContext {
     return std::move(design.matrix);
   }
 
-  void add_covariate(std::string name, Vector values) override {
+  void add_covariate(std::string name, Vector values, Index sd) override {
+    part_.tied_sds.push_back(sd);
     part_.covariates.push_back({.label = std::move(name), .numbers = std::move(values)});
   }
 

@@ -20,6 +20,7 @@ struct LatentPart {
   std::vector<std::string> index_columns;
   std::optional<OutcomeLevels> outcomes;
   std::vector<Variable> covariates;
+  std::vector<Index> tied_sds;  ///< For each of those, as in TermContext::add_covariate().
   std::vector<Index> orthogonal_terms;
   std::vector<Index> open_starts;  ///< The sds whose starting values were left to the builder.
 };

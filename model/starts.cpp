@@ -5,26 +5,25 @@
 namespace lapwing::model {
 namespace {
 
+/// Adds a site's covariates, and then its value of what is regressed on them.
+void add_site(Gram& gram, const Problem& problem, Index site, double response, double weight) {
+  const SparseMatrix& design = problem.design;
+  const Index start = problem.blocks.back().start;
+  const auto end = design.column.begin() + design.start[site + 1];
+  const auto first = std::lower_bound(design.column.begin() + design.start[site], end, start);
+  std::vector<Index> columns(first, end);
+  Vector values(design.value.begin() + (first - design.column.begin()), design.value.begin() + design.start[site + 1]);
+  columns.push_back(design.columns);
+  values.push_back(response);
+  gram.add(columns, values, weight, start);
+}
+
 /// Regresses the best-fitting predictors of every `stride`-th exact site on the covariates.
 template <class Weight>
 Gram::Regression regress_guesses(const Problem& problem, Index stride, const Weight& weight_of) {
-  const Block& coefficients = problem.blocks.back();
-  const SparseMatrix& design = problem.design;
-  Gram gram(coefficients.size() + 1);
-  std::vector<Index> columns;
-  Vector values;
-  for (Index site = 0; site < problem.likelihood.exact; site += stride) {
-    columns.clear();
-    values.clear();
-    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
-      if (design.column[e] < coefficients.start) continue;
-      columns.push_back(design.column[e]);
-      values.push_back(design.value[e]);
-    }
-    columns.push_back(design.columns);
-    values.push_back(problem.likelihood.guess(site));
-    gram.add(columns, values, weight_of(site), coefficients.start);
-  }
+  Gram gram(problem.blocks.back().size() + 1);
+  for (Index site = 0; site < problem.likelihood.exact; site += stride)
+    add_site(gram, problem, site, problem.likelihood.guess(site), weight_of(site));
   return gram.regression();
 }
 
@@ -53,6 +52,44 @@ double unexplained_sd(const Problem& problem, double response_scale) {
   return std::clamp(sd, least, 3.0);
 }
 
+/// x at the maximum of the likelihood over the coefficients alone, by Newton's method with halved steps.
+Vector plain_fit(const Problem& problem) {
+  const Likelihood& likelihood = problem.likelihood;
+  const SparseMatrix& design = problem.design;
+  const Index start = problem.blocks.back().start;
+  const Vector theta = problem.starting_theta();
+  Vector predictors(likelihood.observed);
+  Vector values = predictors;
+  Vector slopes = predictors;
+  Vector curvatures = predictors;
+  const auto evaluate = [&](View x) {
+    for (Index site = 0; site < likelihood.observed; ++site) predictors[site] = design.row_times(site, x);
+    likelihood.derivatives(0, predictors, theta, values, slopes, curvatures);
+    return std::accumulate(values.begin(), values.end(), 0.0);
+  };
+  Vector x(start);
+  append(x, regress_guesses(problem, 1, [](Index) { return 1.0; }).slopes);
+  double height = evaluate(x);
+  for (int iteration = 0; iteration < 25; ++iteration) {
+    Gram gram(count(x) - start + 1);
+    for (Index site = 0; site < likelihood.observed; ++site) {
+      const double weight = std::max(std::abs(curvatures[site]), 1e-6 * square(slopes[site]) + 1e-200);
+      add_site(gram, problem, site, slopes[site] / weight, weight);
+    }
+    const Vector step = gram.regression().slopes;
+    Vector trial = x;
+    double gain = -1;
+    for (int halvings = 0; halvings < 20 && !(gain >= 0); ++halvings) {
+      for (Index j = 0; j < count(step); ++j) trial[start + j] = x[start + j] + std::ldexp(step[j], -halvings);
+      gain = evaluate(trial) - height;
+    }
+    if (!(gain > 1e-6)) break;
+    x = trial;
+    height += gain;
+  }
+  return x;
+}
+
 /// The root mean square of the weights on the block that an sd scales, such as the covariate of a varying slope.
 double typical_weight(const Problem& problem, Index sd) {
   const auto block = std::ranges::find(problem.blocks, sd, &Block::scale);
@@ -78,6 +115,24 @@ double plausible_start(const Prior& prior, double guess) {
   const bool supported =
       inside && (std::abs(z) < 4 || prior.log_density(guess) > prior.log_density(prior.from_probit(0)) - 20);
   return supported ? guess : prior.from_probit(std::clamp(z, -1.0, 1.0));
+}
+
+void tie_sds(Problem& problem, const std::vector<Index>& sds, Index outcomes) {
+  if (std::ranges::count(sds, -1) == count(sds) || problem.likelihood.observed == 0) return;
+  const Vector x = plain_fit(problem);
+  for (Index k = 0; k < count(sds); ++k) {
+    if (sds[k] < 0) continue;
+    const Index first = problem.coefficients.rows() - (count(sds) - k) * outcomes;
+    double squares = 0;
+    for (Index j = first; j < first + outcomes; ++j) squares += square(problem.coefficients.row_times(j, x));
+    Hyperparameter& sd = problem.hyperparameters[sds[k]];
+    const double size = std::max(std::sqrt(squares / outcomes), 1e-3 * sd.prior->from_probit(0));
+    sd.fixed = sd.start = *parse_number(fmt::format("{:.3g}", size));
+    sd.prior = nullptr;
+    problem.priors.set(sd.name, "fixed at " + number_text(sd.start));
+    problem.notes.push_back(fmt::format("`{}` is held at the size of `{}` in a fit without latent terms", sd.name,
+                                        problem.coefficient_names[first]));
+  }
 }
 
 bool is_fitted_exactly(const Problem& problem) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <tuple>
 
 #include "core/lists.hpp"
 #include "core/strings.hpp"
@@ -71,18 +72,37 @@ bool is_bare_block(const std::vector<Fields>& records) {
          std::ranges::all_of(records, [&](const Fields& row) { return row.size() == records[0].size(); });
 }
 
+/// Labels that are numbers look like a first row. They are known by the symmetric square below them.
+void take_header(LabelledMatrix& matrix, const Fields& top) {
+  if (matrix.rows.size() != top.size() + 1 || std::set(top.begin(), top.end()).size() < top.size()) return;
+  std::set<std::tuple<Index, Index, double>> below;
+  for (const auto& [row, column, value] : matrix.entries) {
+    if (row > 0) below.emplace(row - 1, column, value);
+  }
+  std::vector<core::Entry> entries;
+  for (const auto& [row, column, value] : below) {
+    if (!below.contains({column, row, value})) return;
+    entries.push_back({row, column, value});
+  }
+  const Fields labels = are_default_names(top) ? counted_labels(top.size()) : top;
+  matrix = {labels, labels, std::move(entries)};
+}
+
 LabelledMatrix read_bare_block(TextFile& file, char delimiter) {
   LabelledMatrix matrix;
+  Fields top;
   Index row = 0;
   for (Fields fields; next_record(file, delimiter, fields); ++row) {
-    if (row == 0) matrix.columns = counted_labels(fields.size());
-    if (fields.size() != matrix.columns.size()) file.fail("this row of the matrix is not as long as the first");
+    if (row == 0) top = fields;
+    if (fields.size() != top.size()) file.fail("this row of the matrix is not as long as the first");
     for (Index column = 0; column < count(fields); ++column) {
       const double value = matrix_entry(file, fields[column]);
       if (value != 0) matrix.entries.push_back({row, column, value});
     }
   }
   matrix.rows = counted_labels(row);
+  matrix.columns = counted_labels(top.size());
+  take_header(matrix, top);
   return matrix;
 }
 

@@ -81,8 +81,9 @@ class TermContext {
   virtual std::optional<std::string> joint_prior(const std::string& name) = 0;
   /// Rows by the formula's covariates, and those that terms have added.
   virtual SparseMatrix covariates() const = 0;
-  /// Adds one with a value for each row. The model can then predict no new rows.
-  virtual void add_covariate(std::string name, Vector values) = 0;
+  /// Adds one with a value for each row. The model can then predict no new rows. Unless `sd` is -1, that is held at
+  /// the size which its coefficient has in a fit without latent terms.
+  virtual void add_covariate(std::string name, Vector values, Index sd) = 0;
   /// Returns its place in θ.
   virtual Index add_hyperparameter(HyperparameterRequest request) = 0;
   /// Returns the block's start in x.

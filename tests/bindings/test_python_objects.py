@@ -25,6 +25,18 @@ def queen(frame: Any, labelled: bool = False) -> Any:
     return libpysal.weights.W({ids[k]: [ids[j] for j in others] for k, others in found.items()}, id_order=ids)
 
 
+def test_a_formula_names_weights_and_matrices() -> None:
+    weights = queen(AREAS)
+    formula = "deaths ~ offset(log(expected)) + "
+    usual = lapwing.fit(formula + "icar(id)", AREAS, weights).fitted["mean"]
+    structure = np.diag(weights.sparse.toarray().sum(0)) - weights.sparse.toarray()
+    labelled = pd.DataFrame(structure).iloc[::-1]
+    for term, attached in [("icar(id, graph=a)", weights), ("generic(id, precision=a)", structure),
+                           ("generic(id, precision=a)", labelled)]:
+        found = lapwing.fit(formula + term, pd.DataFrame(DATA).assign(id=range(100)), with_={"a": attached})
+        assert_allclose(found.fitted["mean"], usual, rtol=1e-3)
+
+
 def phi(data: Any, graph: Any = None, **options: Any) -> Any:
     return lapwing.fit(program.SIDS_MODEL[0], data, graph, **options).parameters.loc["bym2.phi", "mean"]
 

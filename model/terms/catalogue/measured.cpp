@@ -1,7 +1,7 @@
 // Regression calibration (Carroll, Ruppert, Stefanski and Crainiceanu 2006, chapter 4). The true covariate is normal
 // about a regression on the others, and is measured with a known sd. Given the measurement it has mean m and variance
 // v, so β times it is βm, plus an independent normal of variance β²v. A latent Gaussian model cannot tie a variance to
-// a coefficient, so that part has an sd of its own in the place of |β|.
+// a coefficient, so that part takes |β| from a first fit.
 
 #include <tuple>
 
@@ -167,10 +167,12 @@ void build_measured(TermContext& context) {
     means.push_back(units.values[k] - shrinkage * residual);
     spreads.value[k] = std::sqrt(shrinkage * variance);
   }
-  context.add_covariate(name, mapped(layout.levels.of_row, [&](Index unit) { return means[unit]; }));
   const std::string prior = fmt::format("pc({:.3g}, 0.01)", context.response_scale() / std::sqrt(variance));
   const Index sd = add_sd(context, name + ".sd", {.default_prior = prior});
   const std::string effect = context.prefix() + "." + name;
+  const bool is_set = fixed_value(context, sd) || context.joint_prior(effect + ".sd") ||
+                      context.joint_prior(effect + ".variance") || context.joint_prior(effect + ".precision");
+  context.add_covariate(name, mapped(layout.levels.of_row, [&](Index unit) { return means[unit]; }), is_set ? -1 : sd);
   add_effect(context, effect, layout,
              add_loaded(context, effect, with_sd(independent_block(layout.size()), sd), layout, std::move(spreads)));
   if (context.option("by")) refuse(context, "it cannot take `by=`");
