@@ -201,3 +201,17 @@ def test_spain_fits_in_six_megabytes_and_keeps_every_area(browser: Browser, tmp_
         arguments[0].scrollIntoView();
         look();""", last)
     assert len(widths) == 7907 and min(widths) > 0
+
+
+def test_each_copy_of_a_term_has_its_map_or_curve(browser: Browser, tmp_path: Path) -> None:
+    ids = [f"{k:02}" for k in range(9)]
+    rows = [(area, sex, age, 40 + 9 * age + 7 * k * (sex == "m") + k % 3) for k, area in enumerate(ids) for sex in "fm"
+            for age in range(4)]
+    data = write_rows(tmp_path / "data.csv", "id,sex,age,y", rows)
+    found = report(tmp_path / "out", "y ~ sex + icar(id, replicate=sex) + rw1(age, replicate=sex)", "--data", data,
+                   *squares(tmp_path, ids, 3))
+    browser.open(tmp_path / "out")
+    for sex in "fm":
+        browser.figure(f"Trend rw1, {sex}")
+        tip = browser.tooltips(f"Effect icar, {sex}")["08"]["icar"]
+        assert shows(tip.split()[0], found.effects["icar", f"08:{sex}"]["mean"])
