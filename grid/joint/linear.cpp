@@ -6,9 +6,11 @@
 
 #include "core/mixing.hpp"
 #include "core/parallel.hpp"
+#include "core/random.hpp"
 #include "core/sparse/lanes.hpp"
 #include "grid/joint/points.hpp"
 #include "grid/latent/skew_curve.hpp"
+#include "laplace/interleave.hpp"
 #include "laplace/shape.hpp"
 #include "lapwing/error.hpp"
 
@@ -17,6 +19,10 @@ namespace {
 
 using core::count;
 using laplace::Shape;
+
+/// Shared among the points of the grid by their weights. They find a gain in variance of a few per cent to within a
+/// third of itself.
+constexpr double probes_in_all = 24;
 
 /// Reads linear functions off the lanes of a solved system.
 class ShapeReader {
@@ -29,9 +35,11 @@ class ShapeReader {
         batch_(batch),
         lanes_(system.lanes()),
         skewed_sites_(evidence.has_skew() ? problem_.likelihood.observed : 0),
+        system_noise_(evidence.plan().noise_size()),
         field_(problem_.latent_size() * lanes_),
         covariances_(problem_.sites() * lanes_),
-        inverse_sds_(covariances_.size()) {
+        inverse_sds_(covariances_.size()),
+        correlations_(covariances_.size()) {
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (batch[lane].failed()) throw ComputationError("the latent field could not be fitted; use the method `mcmc`");
       if (functions.carry) carries_.push_back(functions.carry(batch[lane].theta));
@@ -39,6 +47,22 @@ class ShapeReader {
         const double variance = batch[lane].predictor.variance[i];
         inverse_sds_[i * lanes_ + lane] = variance > 0 ? 1 / std::sqrt(variance) : 0;
       }
+    }
+  }
+
+  /// Draws the fields by which bends_against_each_other() is estimated. They are the same at every call.
+  void draw_probes(std::span<const WeightedPoint> points, Index first) {
+    Vector own(system_noise_);
+    Vector noise(own.size() * lanes_);
+    for (std::size_t lane = 0; lane < batch_.size() && skewed_sites_ > 0; ++lane)
+      probe_counts_[lane] = static_cast<Index>(std::ceil(probes_in_all * points[first + lane].weight));
+    probes_.assign(std::ranges::max(probe_counts_), field_);
+    for (Index k = 0; k < count(probes_); ++k) {
+      for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+        core::Random(first + lane, k).normals(own);
+        laplace::put_lane(own, static_cast<int>(lane), static_cast<int>(lanes_), noise);
+      }
+      system_.colour(noise, probes_[k]);
     }
   }
 
@@ -62,7 +86,7 @@ class ShapeReader {
       const double sd = std::sqrt(std::max(variance, 0.0));
       const laplace::Tilted& tilted = batch_[lane].tilted;
       laplace::CumulantSums& sums = sums_[lane] = {};
-      double reach = 0;
+      double bends = 0;
       const double scale = sd > 0 ? 1 / sd : 0;
       for (Index i = 0; i < skewed_sites_; ++i) {
         const std::size_t at = i * lanes_ + lane;
@@ -70,19 +94,22 @@ class ShapeReader {
         const double push = correlation * correlation * tilted.skewness[i];
         sums.add(correlation, tilted.skewness[i], tilted.kurtosis[i]);
         own_pairs[lane] += push * push;
-        reach += std::abs(push * correlation);
+        bends += std::abs(correlation * tilted.skewness[i]);
+        correlations_[at] = correlation;
         covariances_[at] = push * inverse_sds_[at];
       }
       shapes[lane] = {mean, sd};
-      has_pairs = has_pairs || reach > 0.035;  // Below this, pairs move no quantile by 0.002 sd.
+      has_pairs = has_pairs || bends > 0.05;  // Below this, pairs move no quantile by 0.002 sd.
     }
     const Lanes pairs = has_pairs ? pushes_against_each_other() : Lanes{};
+    const Lanes aside = has_pairs ? bends_against_each_other(function, shapes) : Lanes{};
     for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
       laplace::CumulantSums& sums = sums_[lane];
       const double implied = core::square(sums.third) - sums.squared_thirds;
       const double found = has_pairs ? pairs[lane] - own_pairs[lane] : implied;
       const double coupling = implied > 0 ? std::clamp(found / implied, 0.0, 1.0) : 0;
       sums.fourth += 3 * (found - coupling * implied);
+      sums.widening = (found + aside[lane] - coupling * coupling * implied) / 2;
       shapes[lane] = laplace::skewed(shapes[lane], sums, coupling);
     }
   }
@@ -95,11 +122,40 @@ class ShapeReader {
   Lanes pushes_against_each_other() {
     std::fill(covariances_.begin() + static_cast<std::ptrdiff_t>(skewed_sites_ * lanes_), covariances_.end(), 0);
     core::multiply_transposed(problem_.design, covariances_, field_, static_cast<int>(lanes_));
-    Vector solved = field_;
-    system_.solve(solved);
+    solved_ = field_;
+    system_.solve(solved_);
     Lanes forms{};
-    for (std::size_t j = 0; j < field_.size(); ++j) forms[j % lanes_] += field_[j] * solved[j];
+    for (std::size_t j = 0; j < field_.size(); j += lanes_) {
+      for (std::size_t lane = 0; lane < lanes_; ++lane) forms[lane] += field_[j + lane] * solved_[j + lane];
+    }
     return forms;
+  }
+
+  /// With a = cγ, pairs of sites add ½ Σ aᵢaⱼCᵢⱼ² to its variance. Writing one C as ccᵀ + R leaves the form above, and
+  /// Σ aᵢaⱼRᵢⱼCᵢⱼ. This is that sum, from draws w of the sites given the function, whose covariance is R.
+  Lanes bends_against_each_other(Index function, const Shape* shapes) {
+    Lanes sums{};
+    for (Index k = 0; k < count(probes_); ++k) {
+      core::multiply(problem_.design, probes_[k], covariances_, static_cast<int>(lanes_));
+      Lanes own_pairs{};
+      for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+        double drawn = 0;
+        each_weight(function, lane, [&](Index j, double weight) { drawn += weight * probes_[k][j * lanes_ + lane]; });
+        drawn = shapes[lane].sd > 0 ? drawn / shapes[lane].sd : 0;
+        const Vector& skewness = batch_[lane].tilted.skewness;
+        for (std::size_t i = 0, at = lane; i < skewed_sites_; ++i, at += lanes_) {
+          const double given = covariances_[at] * inverse_sds_[at] - correlations_[at] * drawn;
+          const double bend = correlations_[at] * skewness[i] * given;
+          own_pairs[lane] += bend * bend;
+          covariances_[at] = bend * inverse_sds_[at];
+        }
+      }
+      const Lanes forms = pushes_against_each_other();
+      for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
+        if (k < probe_counts_[lane]) sums[lane] += (forms[lane] - own_pairs[lane]) / probe_counts_[lane];
+      }
+    }
+    return sums;
   }
 
   template <class Visit>
@@ -123,9 +179,12 @@ class ShapeReader {
   std::span<const laplace::Approximation> batch_;
   std::size_t lanes_;
   Index skewed_sites_;
+  Index system_noise_;
   std::vector<core::SparseMatrix> carries_;
   std::array<laplace::CumulantSums, core::wide> sums_;
-  Vector field_, covariances_, inverse_sds_;
+  std::array<Index, core::wide> probe_counts_{};
+  std::vector<Vector> probes_;
+  Vector field_, covariances_, inverse_sds_, correlations_, solved_;
 };
 
 Marginal mixed_over(std::span<const WeightedPoint> points, std::span<const Shape> shapes) {
@@ -161,7 +220,7 @@ std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table
   std::vector<WeightedPoint> points = points_in(grid, problem, 1e-5);
   Evidence evidence(problem, Correction::ep, threads, count(points) / 3);
   const Index size = functions.map.rows();
-  const double each = 2e-9 * (evidence.plan().analysis().slots() + 4.0 * problem.sites() + 2000);
+  const double each = 3e-9 * (evidence.plan().analysis().slots() + 4.0 * problem.sites() + 2000);
   if (each * size * count(points) > most_seconds) return {};
 
   revive(points, evidence, monitor);
@@ -173,6 +232,7 @@ std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table
     for (Index g = done; g < std::min(done + round, count(points)); ++g) ids.push_back(points[g].id);
     evidence.revisit(ids, [&](Index first, laplace::Approximator& approximator, auto batch) {
       ShapeReader reader(evidence, functions, approximator.system(), batch);
+      reader.draw_probes(points, done + first);
       for (Index k = 0; k < size; ++k) reader.read(k, &shapes[k * points.size() + done + first]);
     });
   }
