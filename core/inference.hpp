@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <utility>
 
@@ -9,6 +10,8 @@
 #include "lapwing/result.hpp"
 
 namespace lapwing::core {
+
+class KeptStates;
 
 struct NamedMarginal {
   std::string name;
@@ -47,6 +50,7 @@ struct Inference {
   Value stages = Value::object();       ///< Seconds, by stage.
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  std::shared_ptr<const std::vector<KeptStates>> states;  ///< Of each chain, if it sampled.
 };
 
 /// What a Posterior holds: the stored result, and the marginal behind each row of its three main tables.
@@ -55,7 +59,8 @@ struct Fitted {
   std::vector<Marginal> parameters;
   std::vector<Marginal> fitted;
   std::vector<Marginal> effects;
-  std::map<std::string, std::vector<Marginal>> derived;  ///< Behind each table "derived_NAME", by that name.
+  std::map<std::string, std::vector<Marginal>> derived;   ///< Behind each table "derived_NAME", by that name.
+  std::shared_ptr<const std::vector<KeptStates>> states;  ///< As in Inference. They are not stored.
 };
 
 }  // namespace lapwing::core

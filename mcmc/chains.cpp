@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "core/parallel.hpp"
+#include "core/sparse/lanes.hpp"
 #include "core/stopwatch.hpp"
 #include "mcmc/block/block.hpp"
+#include "mcmc/clusters/clusters.hpp"
 #include "mcmc/gibbs/single_site.hpp"
 #include "mcmc/gibbs/taylor.hpp"
 #include "mcmc/start/starts.hpp"
@@ -22,15 +24,24 @@ Parts parts_for(const core::Problem& problem, const McmcOptions& options) {
   return options.sampler == Sampler::gibbs_block ? split_field(problem, options.blocks) : Parts{};
 }
 
+void resume(const State& from, const core::Problem& problem, State& state) {
+  state = from;
+  state.predictor.resize(problem.sites());
+  core::multiply(problem.design, state.x, state.predictor);
+  if (problem.clusters) add_levels(*problem.clusters, state, state.predictor);
+}
+
 }  // namespace
 
 struct Chains::Workers {
-  Workers(const core::Problem& problem, const FitOptions& options, const Tuning& tuning, std::vector<GivenStart> given)
+  Workers(const core::Problem& problem, const FitOptions& options, const Tuning& tuning, std::vector<GivenStart> given,
+          std::span<const State> from)
       : problem(problem),
         options(options),
         warmup(options.mcmc.warmup.value_or(usual_warmup(problem, options.mcmc.sampler, tuning))),
         parts(parts_for(problem, options.mcmc)),
         adaptation(adapt(problem, options, tuning)) {
+    if (!from.empty()) warmup = options.mcmc.sampler == Sampler::single_site ? tuning.single_site_warmup : 0;
     if (options.mcmc.sampler == Sampler::block) schedule = tune_block(problem, adaptation, options);
     // Chains share a kernel's lanes only when there are too few threads to give each its own.
     const Index chains = options.mcmc.chains;
@@ -41,6 +52,7 @@ struct Chains::Workers {
       std::vector<Chain> members;
       for (Index k = first_chain(group); k < first_chain(group + 1); ++k) {
         members.push_back(starts.chain(k, core::Random(options.seed, k)));
+        if (!from.empty()) resume(from[k], problem, members.back().state);
       }
       kernels[group] = make_kernel(std::move(members));
     });
@@ -88,8 +100,9 @@ struct Chains::Workers {
   std::int64_t sampled = 0;  // iterations since the warm-up
 };
 
-Chains::Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning)
-    : workers_(std::make_unique<Workers>(problem, options, tuning, given_starts(problem, options.mcmc))) {
+Chains::Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning,
+               std::span<const State> from)
+    : workers_(std::make_unique<Workers>(problem, options, tuning, given_starts(problem, options.mcmc), from)) {
   for (std::int64_t done = 0; done < workers_->warmup; done += workers_->run_slice(workers_->warmup - done, nullptr)) {
     core::checkpoint(options.monitor, "warm-up", static_cast<double>(done), workers_->warmup);
   }

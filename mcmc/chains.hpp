@@ -18,8 +18,10 @@ using Observer = std::function<void(Index chain, const State& state)>;
 class Chains {
  public:
   /// Tunes the sampler, starts the chains and warms them up. It ignores McmcOptions::draws and keep_field. Throws
-  /// Interrupted if the monitor asks to stop. The problem must outlive it.
-  Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning = {});
+  /// Interrupted if the monitor asks to stop. The problem must outlive it. With a state for each chain in `from`,
+  /// they go on from those, and only a sampler that adapts as it runs warms up again.
+  Chains(const core::Problem& problem, const FitOptions& options, const Tuning& tuning = {},
+         std::span<const State> from = {});
   Chains(Chains&& other) noexcept;
   ~Chains();
 

@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "lapwing/error.hpp"
+#include "mcmc/kept.hpp"
 #include "mcmc/summary/convergence.hpp"
 
 namespace lapwing::mcmc {
@@ -17,6 +18,7 @@ Run::Run(const core::Problem& problem, const FitOptions& options, const Tuning& 
       draws_(problem, options.mcmc.chains, kept, options.mcmc.keep_field),
       field_(quantities_, options.mcmc.chains, tuning),
       pointwise_(options.mcmc.chains, PointwiseSums(problem, tuning)),
+      states_(options.mcmc.chains, core::KeptStates(tuning.kept_numbers / options.mcmc.chains)),
       chains_(problem, options, tuning),
       scorer_(quantities_, options.mcmc.chains, tuning),
       for_criteria_(for_criteria),
@@ -24,6 +26,7 @@ Run::Run(const core::Problem& problem, const FitOptions& options, const Tuning& 
 
 void Run::observe(Index chain, const State& state) {
   draws_.observe(chain, state);
+  states_[chain].observe(packed(state));
   if (pointwise_[chain].draws() < for_criteria_) pointwise_[chain].observe(state);
   const View values = field_.observe(chain, state);
   if (estimator_) {
@@ -149,6 +152,7 @@ core::Inference Run::finish() {
   report_criteria(inference);
   field_.report(inference);
   inference.tables.emplace_back("draws", draws_.into_table());
+  inference.states = std::make_shared<const std::vector<core::KeptStates>>(std::move(states_));
   inference.stages.set("warmup", warming_).set("sampling", sampling).set("summaries", stopwatch_.lap());
   return inference;
 }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "core/kept_states.hpp"
 #include "core/stopwatch.hpp"
 #include "mcmc/chains.hpp"
 #include "mcmc/estimate/quantiles.hpp"
@@ -44,6 +45,7 @@ class Run {
   Draws draws_;
   FieldSummary field_;
   std::vector<PointwiseSums> pointwise_;  // of each chain
+  std::vector<core::KeptStates> states_;  // of each chain
   Chains chains_;
   Scorer scorer_;
   std::optional<QuantileEstimator> estimator_;

@@ -69,6 +69,7 @@ struct Tuning {
 
   // Summaries.
   core::Index values_per_round = 1 << 21;  ///< Held for each chain before they are folded in: 16 MB.
+  double kept_numbers = 1 << 23;           ///< Of the states that are kept for derived quantities: 32 MB in all.
   double greatest_rhat = 1.01;             ///< The advice of Vehtari and others (2021),
   double least_effective_size = 400;       ///< as this is.
   double least_field_acceptance = 0.02;    ///< A field that moves less may hide behind hyperparameters that mix.

@@ -141,7 +141,8 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
 
   core::Fitted fit{.result = {.kind = "fit"},
                    .parameters = std::move(parameters.marginals),
-                   .fitted = in_order_of_rows(std::move(inference.fitted), problem)};
+                   .fitted = in_order_of_rows(std::move(inference.fitted), problem),
+                   .states = std::move(inference.states)};
   auto& tables = fit.result.tables;
   tables.emplace_back("parameters", Table({Column::factor("name", parameters.names)}));
   add_summaries(tables.back().second, fit.parameters, options.summary, options.threads);
