@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <unordered_map>
@@ -58,6 +59,18 @@ Index stride_of(const Term& term, Index axis) {
   Index stride = 1;
   for (const Term::Axis& later : std::span(term.axes).subspan(axis + 1)) stride *= count(later.labels);
   return stride;
+}
+
+/// Whether it crosses groups that are independent and alike with a proper process in time.
+bool has_independent_groups(const Term& term, const Problem& problem) {
+  const Term::Extension& extension = *term.extension;
+  if (term.axes.size() != 2 || extension.axis != 1 || term.axes[0].kind != Term::Axis::Kind::group) return false;
+  if (!extension.in_space || extension.sd >= 0 || !problem.description["constraints"].is_null()) return false;
+  const Block& groups = *extension.in_space;
+  if (groups.pattern.entries() != count(term.axes[0].labels) || groups.constraints.rows() > 0) return false;
+  Vector precisions(groups.size());
+  groups.precision(problem.starting_theta(), precisions);
+  return std::ranges::count(precisions, precisions[0]) == groups.size() && problem.blocks[term.first_block].proper;
 }
 
 InputError out_of_reach(const Term& term, const Table& data, Index row) {
@@ -119,7 +132,52 @@ void Placement::place(const Term& term) {
   if (unseen.empty()) return;
   if (!term.extension) throw out_of_reach(term, all_, unseen[0]);
   const Vector by = values_of(term.by);
-  term.extension->in_time ? add_times(term, unseen, by) : add_independent_levels(term, unseen, by);
+  if (!term.extension->in_time) return add_independent_levels(term, unseen, by);
+  if (has_independent_groups(term, problem_)) add_groups(term, unseen, by);
+  if (!unseen.empty()) add_times(term, unseen, by, other_levels(term), map);
+}
+
+std::vector<Index> Placement::other_levels(const Term& term) const {
+  return term.extension->in_space ? known_levels(term, all_, term.extension->axis) : std::vector<Index>(rows_);
+}
+
+// Each new group stands in for a fitted one, in a replica of the term that has no data.
+void Placement::add_groups(const Term& term, std::vector<Index>& unseen, View by) {
+  const Column column = column_of(term.axes[0], all_);
+  const std::vector<Index> fitted_groups = places_on(term.axes[0], all_);
+  const std::vector<Index> times = places_on(term.axes[1], all_);
+  std::map<std::string, std::vector<Index>> rows_of;
+  std::erase_if(unseen, [&](Index row) {
+    if (fitted_groups[row] < 0) rows_of[column.text(row)].push_back(row);
+    return fitted_groups[row] < 0;
+  });
+  std::vector<std::string> labels;
+  for (auto group = rows_of.begin(); group != rows_of.end();) {
+    SparseMatrix levels = problem_.effects[term.first_effect].map;
+    Index shift = 0;
+    for (Index k = term.first_block; k < term.end_block; ++k)
+      shift = add_block(term, problem_.blocks[k]) - problem_.blocks[k].start;
+    for (Index& element : levels.column) element += shift;
+    std::vector<Index> stand_ins(rows_);
+    std::vector<Index> later;
+    for (Index stand_in = 0; stand_in < count(term.axes[0].labels) && group != rows_of.end(); ++stand_in, ++group) {
+      labels.push_back(group->first);
+      for (const Index row : group->second) {
+        stand_ins[row] = stand_in;
+        if (times[row] < 0) {
+          later.push_back(row);
+          continue;
+        }
+        const Index level = stand_in * count(term.axes[1].labels) + times[row];
+        for (Index e = levels.start[level]; e < levels.start[level + 1]; ++e)
+          on_field.push_back({row, levels.column[e], by[row] * levels.value[e]});
+      }
+    }
+    if (!later.empty()) add_times(term, later, by, stand_ins, levels);
+  }
+  if (labels.empty()) return;
+  notes.push_back(fmt::format("`{}` has {}, drawn from its prior: {}", term.text, counted(labels.size(), "new group"),
+                              listed(labels, 5)));
 }
 
 Index Placement::add_block(const Term& term, Block block) {
@@ -129,18 +187,16 @@ Index Placement::add_block(const Term& term, Block block) {
   return blocks.emplace_back(sd < 0 ? std::move(block) : with_sd(std::move(block), sd)).start;
 }
 
-std::vector<Index> Placement::add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
-                                         const std::vector<Index>& copy_of_row, View by) {
+void Placement::add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
+                           const std::vector<Index>& copy_of_row, View by, const std::vector<Index>& others) {
   const Term::Extension& extension = *term.extension;
   const Index start = add_block(term, extension.in_space ? kronecker(*extension.in_space, copies) : copies);
   const SparseMatrix map = extension.in_space ? extension.to_levels : SparseMatrix::identity(1);
-  std::vector<Index> others = extension.in_space ? known_levels(term, all_, extension.axis) : std::vector<Index>(rows_);
   for (const Index row : unseen) {
     if (others[row] < 0 || copy_of_row[row] < 0) throw out_of_reach(term, all_, row);
     for (Index e = map.start[others[row]]; e < map.start[others[row] + 1]; ++e)
       on_field.push_back({row, start + map.column[e] * copies.size() + copy_of_row[row], by[row] * map.value[e]});
   }
-  return others;
 }
 
 void Placement::add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by) {
@@ -160,12 +216,13 @@ void Placement::add_independent_levels(const Term& term, const std::vector<Index
   }
   std::vector<Index> copy_of_row(rows_);
   for (const Index row : unseen) copy_of_row[row] = places[label_of_row(row)];
-  add_copies(term, independent_block(count(labels)), unseen, copy_of_row, by);
+  add_copies(term, independent_block(count(labels)), unseen, copy_of_row, by, other_levels(term));
   notes.push_back(fmt::format("`{}` has {}, drawn from its prior: {}", term.text, counted(labels.size(), "new level"),
                               listed(labels, 5)));
 }
 
-void Placement::add_times(const Term& term, const std::vector<Index>& unseen, View by) {
+void Placement::add_times(const Term& term, const std::vector<Index>& unseen, View by, const std::vector<Index>& others,
+                          const SparseMatrix& levels) {
   const Term::Extension& extension = *term.extension;
   const Column column = column_of(term.axes[extension.axis], all_);
   const Levels times = times_of(with_index(all_, column), column.name());
@@ -183,11 +240,10 @@ void Placement::add_times(const Term& term, const std::vector<Index>& unseen, Vi
     steps.push_back(std::abs(step - std::round(step)) < 1e-6 ? std::round(step) : step);
   }
 
-  Carrier carrier{NewTimes(extension.in_time(steps), is_new), problem_.effects[term.first_effect].map,
-                  stride_of(term, extension.axis)};
+  Carrier carrier{NewTimes(extension.in_time(steps), is_new), levels, stride_of(term, extension.axis)};
   const std::vector<Index> new_time_of_row =
       mapped(times.of_row, [&](Index time) { return is_new[time] ? carrier.times.place(time) : -1; });
-  const std::vector<Index> others = add_copies(term, carrier.times.block(), unseen, new_time_of_row, by);
+  add_copies(term, carrier.times.block(), unseen, new_time_of_row, by, others);
   std::map<std::pair<Index, Index>, Index> known;
   for (const Index row : unseen) {
     const std::pair cell(others[row], new_time_of_row[row]);
@@ -201,7 +257,7 @@ void Placement::add_times(const Term& term, const std::vector<Index>& unseen, Vi
 
 std::function<SparseMatrix(Theta)> Placement::carry() const {
   if (carriers_.empty()) return {};
-  return [carriers = carriers_, rows = carried, columns = problem_.blocks.back().start](Theta theta) {
+  return [carriers = carriers_, rows = carried, columns = blocks.back().start + blocks.back().size()](Theta theta) {
     std::vector<Entry> entries;
     Index row = 0;
     for (const auto& [times, levels, stride, cells] : carriers) {

@@ -31,10 +31,16 @@ class Placement {
 
   void place(const Term& term);
   void add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by);
-  void add_times(const Term& term, const std::vector<Index>& unseen, View by);
-  /// Adds new copies of what lies over the term's other axes. Returns each row's level on those.
-  std::vector<Index> add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
-                                const std::vector<Index>& copy_of_row, View by);
+  /// `others` has each row's level on the term's other axes, and `levels` the elements of each of the term's levels.
+  void add_times(const Term& term, const std::vector<Index>& unseen, View by, const std::vector<Index>& others,
+                 const SparseMatrix& levels);
+  /// For a process in time that each group has independently. It takes the rows of new groups out of `unseen`.
+  void add_groups(const Term& term, std::vector<Index>& unseen, View by);
+  /// Adds new copies of what lies over the term's other axes.
+  void add_copies(const Term& term, const Block& copies, const std::vector<Index>& unseen,
+                  const std::vector<Index>& copy_of_row, View by, const std::vector<Index>& others);
+  /// Each row's level on those axes, or -1.
+  std::vector<Index> other_levels(const Term& term) const;
   /// Returns its start.
   Index add_block(const Term& term, Block block);
 
