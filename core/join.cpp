@@ -58,13 +58,28 @@ std::string letters_and_digits(std::string_view text) {
   return kept;
 }
 
+/// `A1` for `A01`.
+std::string without_inner_zeros(std::string_view text) {
+  std::string kept;
+  for (const char c : text) {
+    if (c != '0' || (!kept.empty() && is_digit(kept.back()))) kept += c;
+  }
+  return kept;
+}
+
+std::string with_letters_as_digits(std::string_view text) {
+  std::string digits(text);
+  for (char& c : digits) c = c == 'O' || c == 'o' ? '0' : c == 'l' || c == 'I' ? '1' : c;
+  return digits;
+}
+
 /// A way in which ids get changed, and a form of them that it does not change.
 struct Mishap {
   std::string (*invariant)(std::string_view);
   std::string_view cause;
 };
 
-constexpr std::array<Mishap, 7> mishaps = {{
+constexpr std::array<Mishap, 9> mishaps = {{
     {without_zeros, "leading zeros were lost; store the ids as text, padded with zeros"},
     {without_decimals, "the ids were written as decimal numbers; store them as text"},
     {as_number, "the ids were written as decimal numbers, and leading zeros were lost; store them as text"},
@@ -72,6 +87,8 @@ constexpr std::array<Mishap, 7> mishaps = {{
     {without_blanks, "they differ in blanks; write them alike"},
     {folded, "they differ in letter case and blanks; write them alike"},
     {letters_and_digits, "they differ in punctuation or accents; write them alike"},
+    {without_inner_zeros, "they differ in the zeros that pad a number; write them alike"},
+    {with_letters_as_digits, "one has a letter for a digit that looks like it; write them alike"},
 }};
 
 /// The distinct ids of `these` that are not in `others`, in order.

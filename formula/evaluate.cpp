@@ -7,6 +7,7 @@
 #include <numbers>
 #include <set>
 
+#include "core/calendar.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
 #include "formula/cells.hpp"
@@ -172,12 +173,35 @@ class Calculator {
     return (*this)(argument);
   }
 
+  /// Days since 1970, as R counts them.
+  Vector days_of(const Expression& argument) const {
+    const Levels dates = factor_of(argument, data_);
+    Vector days;
+    for (const std::string& date : dates.labels) {
+      const auto part = [&](std::size_t at, std::size_t length) {
+        return core::parse_number(date.substr(at, length)).value_or(-1e4);
+      };
+      const bool has_form = date.size() == 10 && (date[4] == '-' || date[4] == '/') && date[7] == date[4];
+      const auto day = has_form ? core::day_number(part(0, 4), part(5, 2), part(8, 2)) : std::nullopt;
+      if (!day) {
+        throw InputError(
+            fmt::format("as.Date() takes dates such as 2020-03-31, not {}; the option `dates` rewrites others so",
+                        core::excerpt(date)));
+      }
+      days.push_back(*day);
+    }
+    Vector values;
+    for (const Index level : dates.of_row) values.push_back(level < 0 ? not_a_number : days[level]);
+    return values;
+  }
+
   Vector call(const Expression& node) const {
     const auto only_argument = [&]() -> const Expression& { return *match_arguments(node, {"x"}, 1)[0]; };
     if (const Elementary function = elementary_named(node.word)) return mapped(only_argument(), function);
     if (const Pairwise function = pairwise_named(node.word)) return folded(node, function);
     if (const Statistic statistic = statistic_named(node.word)) return summarised(node, statistic);
     if (node.word == "as.numeric" || node.word == "as.double") return as_number(only_argument());
+    if (node.word == "as.Date") return days_of(only_argument());
     if (node.word == "as.integer") {
       return paired(as_number(only_argument()), filled(0), [](double x, double) { return std::trunc(x); });
     }

@@ -84,6 +84,12 @@ class Expander {
     if (node.is_operation("|") && node.arguments[0].kind == Expression::Kind::number) {
       return InputError{fmt::format("write `iid({})` for `({})`", source_of(node.arguments[1]), source_of(node))};
     }
+    if (node.is_operation("|") && node.arguments[1].kind == Expression::Kind::name) {
+      return InputError{
+          fmt::format("`({0})` is not a term; for an effect of each group write `iid({1})`, for a slope `iid({1}, "
+                      "by=…)`, and for a logical or `I({0})`",
+                      source_of(node), source_of(node.arguments[1]))};
+    }
     return InputError{fmt::format("`{0}` is not a term; for arithmetic, write `I({0})`", source_of(node))};
   }
 
@@ -101,9 +107,6 @@ class Expander {
     if (node.kind == Expression::Kind::text) {
       throw InputError(fmt::format("{} is text, not a column; write it between backticks", source_of(node)));
     }
-    if (node.kind == Expression::Kind::name && node.word == ".") {
-      throw InputError("`.` would take in ids and expected counts too; name each covariate");
-    }
     const std::string source = source_of(node);
     const auto found = std::ranges::find(sources_, source);
     if (found != sources_.end()) return static_cast<Index>(found - sources_.begin());
@@ -115,18 +118,21 @@ class Expander {
   Interactions without(Interactions terms, const Expression& removed, bool adding) {
     for (const Interaction& term : expand(removed, !adding)) {
       if (std::erase(terms, term) == 0 && term.size() == 1) {
-        throw InputError(fmt::format("`{}` is taken out of the formula, but was never in it; for a difference, use I()",
-                                     sources_[term[0]]));
+        formula_.warnings.push_back(fmt::format(
+            "`{}` is taken out of the formula, but was never in it; for a difference, use I()", sources_[term[0]]));
       }
     }
     return terms;
   }
 
-  static Interactions raised(const Interactions& terms, const Expression& node) {
+  Interactions raised(const Interactions& terms, const Expression& node) {
     const double power = core::parse_number(source_of(node.arguments[1])).value_or(0);
-    // R reads x^2 as x, which is never what was meant.
-    if (terms.size() < 2 || power < 1 || power > most_coefficients || power != static_cast<int>(power)) {
+    if (terms.empty() || power < 1 || power > most_coefficients || power != static_cast<int>(power)) {
       throw misplaced(node);
+    }
+    if (terms.size() == 1) {
+      formula_.warnings.push_back(fmt::format("as in R, `{0}` is just `{1}`; for a power, write `I({0})`",
+                                              source_of(node), source_of(node.arguments[0])));
     }
     Interactions product = terms;
     for (int k = 1; k < std::min<double>(power, count(terms)); ++k) product = crossed(terms, product);
@@ -158,7 +164,27 @@ void file_term(Formula& formula, const Interaction& term, std::span<const std::s
   formula.fixed.push_back(term);
 }
 
+bool replace_dots(Expression& node, const Expression& sum) {
+  if (node.kind == Expression::Kind::name && node.word == ".") {
+    node = sum;
+    return true;
+  }
+  bool found = false;
+  if (node.kind != Expression::Kind::operation) return found;
+  for (Expression& argument : node.arguments) found = replace_dots(argument, sum) || found;
+  return found;
+}
+
 }  // namespace
+
+std::optional<std::string> with_dot_as(std::string_view text, const std::vector<std::string>& columns) {
+  Expression whole = parse_expression(text);
+  if (!whole.is_operation("~") || std::ranges::count(names_in(whole.arguments[1]), ".") == 0) return std::nullopt;
+  std::string sum;
+  for (const std::string& name : columns) sum += (sum.empty() ? "" : "+") + source_of({Expression::Kind::name, name});
+  if (!replace_dots(whole.arguments[1], parse_expression(sum.empty() ? "1" : '(' + sum + ')'))) return std::nullopt;
+  return source_of(whole.arguments[0]) + " ~ " + source_of(whole.arguments[1]);
+}
 
 Formula parse_formula(std::string_view text, std::span<const std::string> latent_terms) {
   const Expression whole = parse_expression(text);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -26,10 +27,14 @@ struct Formula {
   std::vector<Interaction> fixed;     ///< Main effects first, then pairs, and so on.
   std::vector<Expression> offsets;    ///< What is inside each offset().
   std::vector<Expression> latent;     ///< Calls of latent terms.
+  std::vector<std::string> warnings;  ///< Of what R accepts, but seldom does what was meant.
 };
 
 /// Calls of the functions in `latent_terms` are latent. Throws InputError, showing the place and the cure.
 Formula parse_formula(std::string_view text, std::span<const std::string> latent_terms);
+
+/// The formula with the sum of the `columns` in the place of each term `.`; nothing if it has none.
+std::optional<std::string> with_dot_as(std::string_view text, const std::vector<std::string>& columns);
 
 /// A latent term as the formula wrote it, such as `bym2(id, name=area)`.
 struct TermCall {

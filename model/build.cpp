@@ -126,6 +126,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   const FamilyEntry family = family_entry(options.family);
   Problem problem{.notes = data.notes(), .prior_only = options.prior_only};
   problem.warnings = data.warnings();
+  append(problem.warnings, parsed.warnings);
   append(problem.notes, graph.notes());
   if (graph.size() > 0) problem.memo = graph.data().memo;
 

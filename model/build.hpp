@@ -26,6 +26,10 @@ void examine_posterior(Problem& problem);
 /// repeats.
 Table with_lookup(Table data, const Table& lookup);
 
+/// As in R, `.` stands for every column but the response's. The data gain a warning if it takes in a column that has
+/// another part in the model.
+std::string with_dot_expanded(const std::string& formula, Table& data, const ModelOptions& options);
+
 /// The table, with its lookup, and with a copy under the formula's spelling of each column that the formula names in
 /// another letter case, as shapefiles and SAS write their headers. Each copy adds a note to the table. Building does
 /// this itself.

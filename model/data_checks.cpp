@@ -9,8 +9,13 @@
 namespace lapwing::model {
 namespace {
 
-/// Such as 99, 998, 9999.9, -9, -888 and -666666666: one digit over and over, perhaps but for the last.
+/// Such as 99, 998, 9999.9, -9, -888 and -666666666: one digit over and over, perhaps but for the last. Rasters have
+/// the ends of their integer types for no data, or vast numbers such as -3.4e38.
 bool has_form_of_code(double value) {
+  for (const double end : {32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0}) {
+    if (std::abs(value) == end) return true;
+  }
+  if (std::abs(value) >= 1e20) return true;
   std::string digits = core::number_text(std::abs(value));
   const bool whole = std::erase(digits, '.') == 0;
   if (value < 0 && digits.size() == 1) return core::is_one_of(digits, {"1", "7", "8", "9"});

@@ -12,12 +12,20 @@ struct Inequality {
   bool strict = false;
 };
 
-constexpr std::array<Inequality, 6> inequalities = {{{"<=", true, false},
-                                                     {"≤", true, false},
-                                                     {"<", true, true},
-                                                     {">=", false, false},
-                                                     {"≥", false, false},
-                                                     {">", false, true}}};
+constexpr std::array<Inequality, 12> inequalities = {{{"<=", true, false},
+                                                      {"≤", true, false},
+                                                      {"<", true, true},
+                                                      {">=", false, false},
+                                                      {"≥", false, false},
+                                                      {">", false, true},
+                                                      {"lessthan", true, true},
+                                                      {"fewerthan", true, true},
+                                                      {"under", true, true},
+                                                      {"morethan", false, true},
+                                                      {"over", false, true},
+                                                      {"atleast", false, false}}};
+
+constexpr std::array<Inequality, 4> endings = {{{"+"}, {"ormore"}, {"orless", true}, {"orfewer", true}}};
 
 }  // namespace
 
@@ -31,8 +39,10 @@ std::optional<std::pair<double, double>> parse_interval(std::string_view cell, b
     const double inwards = whole && strict ? 1 : 0;
     return is_upper ? std::pair(-infinity, *end - inwards) : std::pair(*end + inwards, infinity);
   }
-  if (text.ends_with('+')) {
-    if (const auto end = parse_number(text.substr(0, text.size() - 1))) return std::pair(*end, infinity);
+  for (const Inequality& ending : endings) {
+    if (!text.ends_with(ending.sign)) continue;
+    if (const auto end = parse_number(text.substr(0, text.size() - ending.sign.size())))
+      return ending.is_upper ? std::pair(-infinity, *end) : std::pair(*end, infinity);
   }
   for (const std::string_view dash : {"-", "–", "to"}) {
     const std::size_t at = text.find(dash, 1);

@@ -17,6 +17,7 @@ Model::Model(std::string formula, Table data, Graph graph, ModelOptions options)
   // Ordering a vast map takes a while, so refuse before it what even the cheapest fit could not hold.
   core::require_memory(2000.0 * static_cast<double>(graph.size()) + 400.0 * static_cast<double>(data.rows()),
                        "fit the map in parts, or use a larger machine");
+  formula = model::with_dot_expanded(formula, data, options);
   data = model::with_names_as_in(formula, std::move(data), options);
   core::Problem problem = model::build_problem(formula, data, graph, options);
   parts_ = std::make_shared<const Parts>(

@@ -1,8 +1,11 @@
+#include <fmt/core.h>
 
+#include <algorithm>
 
 #include "core/strings.hpp"
 #include "formula/formula.hpp"
 #include "model/build.hpp"
+#include "model/terms/term.hpp"
 
 namespace lapwing::model {
 namespace {
@@ -16,6 +19,35 @@ void collect_column_names(const Expression& node, std::vector<std::string>& name
 }
 
 }  // namespace
+
+std::string with_dot_expanded(const std::string& formula, Table& data, const ModelOptions& options) {
+  const auto is_among = [](const std::string& name, const std::vector<std::string>& names) {
+    return std::ranges::count(names, lower_case(name), [](const std::string& each) { return lower_case(each); }) > 0;
+  };
+  const Expression whole = parse_expression(formula);
+  if (!whole.is_operation("~")) return formula;
+  const std::vector<std::string> responses = names_in(whole.arguments[0]);
+  std::vector<std::string> columns;
+  for (const Column& column : data.columns()) {
+    if (!is_among(column.name(), responses)) columns.push_back(column.name());
+  }
+  const auto expanded = with_dot_as(formula, columns);
+  if (!expanded) return formula;
+
+  const Formula parsed = parse_formula(*expanded, term_names());
+  std::vector<std::string> others = {options.trials};
+  for (const Expression& offset : parsed.offsets) append(others, names_in(offset));
+  for (const Expression& term : parsed.latent) {
+    if (!term.arguments.empty()) append(others, names_in(term.arguments[0]));
+  }
+  for (const Interaction& term : parsed.fixed) {
+    const Expression& variable = parsed.variables[term[0]];
+    if (term.size() > 1 || variable.kind != Expression::Kind::name || !is_among(variable.word, others)) continue;
+    data.add_warning(fmt::format("as in R, `.` makes a covariate of `{0}` too; to leave it out, write `. - {0}`",
+                                 source_of(variable)));
+  }
+  return *expanded;
+}
 
 Table with_names_as_in(const std::string& formula, Table data, const ModelOptions& options) {
   data = with_lookup(std::move(data), options.lookup);

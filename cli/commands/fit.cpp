@@ -4,6 +4,7 @@
 #include "cli/extras.hpp"
 #include "cli/fitting.hpp"
 #include "cli/output.hpp"
+#include "cli/terminal.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/write.hpp"
 
@@ -31,7 +32,14 @@ void export_fit(const Arguments& arguments, const Result& result, const Inputs& 
   for (const Column& column : result.table("fitted").columns()) {
     if (column.name() != id) joined.set(column);
   }
-  write_map(arguments.required("--export"), *inputs.map, joined, id);
+  const std::filesystem::path file = arguments.required("--export");
+  write_map(file, *inputs.map, joined, id);
+  if (file.extension() != ".geojson" || !inputs.map->crs.empty()) return;
+  tell("warning",
+       fmt::format(
+           "{} does not state its coordinate system, so {} keeps its coordinates, though GeoJSON is read as longitude "
+           "and latitude; if they are not, give the map its system, as a shapefile's .prj does, or export a .gpkg",
+           inputs.map->source, file.string()));
 }
 
 Status run_fit(const Arguments& arguments) {

@@ -53,7 +53,7 @@ std::optional<WrittenAge> written_age(const std::string& label) {
     return band(0, first, 1);
   }
   if (parts.has_sign(">")) return band(first + (parts.has_sign("=") ? 0 : 1), infinity);
-  const bool open = parts.has_sign("+") || parts.shape.ends_with("#-") ||
+  const bool open = parts.has_sign("+") || parts.shape.ends_with("#-") || parts.shape.ends_with("#_") ||
                     parts.has_word({"over", "older", "above", "more", "plus", "up", "p", "ge", "inf", "mas", "mais",
                                     "oltre", "piu", "alter", "mehr", "uber", "ouder"});
   return open ? band(first, infinity) : band(first, first, 1);

@@ -59,7 +59,11 @@ void take_clock(std::string& text, LabelParts& parts) {
 }
 
 void add_word(std::string word, LabelParts& parts) {
-  if (const int month = month_named(word)) {
+  constexpr std::array<std::string_view, 4> ordinals = {"first", "second", "third", "fourth"};
+  if (const auto* ordinal = std::find(ordinals.data(), ordinals.data() + 4, word); ordinal != ordinals.data() + 4) {
+    parts.numbers.push_back({1.0 + static_cast<double>(ordinal - ordinals.data()), 1});
+    parts.shape += '#';
+  } else if (const int month = month_named(word)) {
     parts.months.push_back(month);
     parts.shape += 'm';
   } else if (!parts.shape.ends_with('#') || !is_one_of(word, {"st", "nd", "rd", "th", "er", "eme"})) {

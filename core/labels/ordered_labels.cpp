@@ -197,6 +197,18 @@ LabelOrder order_numbers(const Vector& numbers, std::string_view name) {
   return order_day_numbers(numbers).value_or(LabelOrder{numbers});
 }
 
+/// `98`, `99`, `00`, `01`, if they are evenly spaced only across the turn of a century.
+std::optional<LabelOrder> order_short_years(std::span<const std::string> labels, Vector years) {
+  const auto is_short = [](const std::string& label) {
+    return label.size() == 2 && std::ranges::all_of(label, is_digit);
+  };
+  if (!std::ranges::all_of(labels, is_short) || is_evenly_spaced(years) || std::ranges::min(years) > 9)
+    return std::nullopt;
+  unwrap(years, 100);
+  if (!is_evenly_spaced(years)) return std::nullopt;
+  return LabelOrder{years, "years of two centuries", "year"};
+}
+
 /// The first label whose pattern is not the commonest.
 std::size_t odd_label(Labels labels) {
   std::map<std::string, int> tally;
@@ -213,7 +225,7 @@ LabelOrder order_labels(std::span<const std::string> labels, std::string_view na
   for (const std::string& label : labels) {
     if (const auto number = parse_number(label)) numbers.push_back(*number);
   }
-  if (numbers.size() == labels.size()) return order_numbers(numbers, name);
+  if (numbers.size() == labels.size()) return order_short_years(labels, numbers).value_or(order_numbers(numbers, name));
 
   std::vector<LabelParts> parts;
   for (const std::string& label : labels) keep_start_of_range(parts.emplace_back(parts_of(label)));

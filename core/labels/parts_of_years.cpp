@@ -50,11 +50,12 @@ std::optional<std::pair<double, double>> year_and_part(const LabelParts& label) 
     if (std::fmod(n[start + 1].value - n[start].value + 10000, 100) != 1) return std::nullopt;
     n.erase(n.begin() + static_cast<std::ptrdiff_t>(start) + 1);
   }
+  if (label.shape == "#-w#-#" && parts_named(label) == weekly) n.pop_back();  // ISO's day of the week
   if (n.size() != 2) return std::nullopt;
   if (!n[0].is_year() && !n[1].is_year()) {
-    // The part is the number that follows its letter.
+    // The part is the number that follows its letter, but in `4Q19`.
     if (parts_named(label) == 0 || label.words[0].size() > 2) return std::nullopt;
-    if (label.shape.starts_with('w')) std::swap(n[0], n[1]);
+    if (label.shape.starts_with('w') || (n[0].digits == 1 && parts_named(label) <= 4)) std::swap(n[0], n[1]);
     if (n[0].digits != 2) return std::nullopt;
   } else if (n[1].is_year()) {
     std::swap(n[0], n[1]);
@@ -107,6 +108,7 @@ std::optional<LabelOrder> order_parts_of_years(std::span<const LabelParts> label
   for (const LabelParts& label : labels) {
     const auto time = year_and_part(label);
     if (!time || parts_named(label) != parts_named(model)) return std::nullopt;
+    if (label.shape == "#-w#-#" && label.numbers[2].value != model.numbers.back().value) return std::nullopt;
     if (time->second == 0) {
       throw UnorderedLabel(found.years.size(), "a year has no part 0; write each period as the date of its first day");
     }

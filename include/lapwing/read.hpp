@@ -22,6 +22,9 @@ struct TableOptions {
   /// Makes a row for each of the columns named like `2019` or `deaths_2019`. It names the new column of times, and
   /// perhaps that of the values: "year,deaths".
   std::string wide;
+  /// If false, `recodings`, `dates` and the options of a format are passed over where they find nothing to act on. That
+  /// suits a second table, such as rows to predict, which is read like the first.
+  bool must_apply = true;
 };
 
 struct GraphOptions {
@@ -41,6 +44,8 @@ struct MapOptions {
 /// Reads delimited text, a workbook, a file of Stata, SPSS, SAS or R, JSON rows, or the attributes of a map file.
 /// These functions know a format by its content, compressed or not, and throw InputError.
 Table read_table(const std::filesystem::path& file, const TableOptions& options = {});
+/// Applies `recodings`, `dates` and `wide` to a table in memory. With `wide`, each row becomes a run of equal length.
+Table tidy_table(const Table& table, const TableOptions& options);
 /// Reads GAL, GWT, an INLA graph, WinBUGS adjacency, MatrixMarket, an edge list or a dense matrix.
 Graph read_graph(const std::filesystem::path& file, const GraphOptions& options = {});
 /// Reads a shapefile (also zipped), GeoJSON, GeoPackage, TopoJSON, KML, GML or a table with a column of WKT.

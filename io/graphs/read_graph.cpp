@@ -1,14 +1,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
 
 #include "core/graph_data.hpp"
 #include "core/strings.hpp"
 #include "core/text.hpp"
+#include "core/totals.hpp"
 #include "io/formats/workbook.hpp"
 #include "io/graphs/edge_columns.hpp"
 #include "io/graphs/raw_graph.hpp"
 #include "io/tables/numbers.hpp"
+#include "io/tables/raw_table.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/read.hpp"
 
@@ -128,6 +133,54 @@ void note_missing_ids(TextFile& file, const RawGraph& raw) {
   }
 }
 
+template <class CellAt>
+void add_line(std::string& text, std::size_t cells, const CellAt& cell_at) {
+  for (std::size_t k = 0; k < cells; ++k) {
+    text += '"';
+    for (const char c : cell_at(k)) text.append(c == '"' ? 2 : 1, c);
+    text += k + 1 < cells ? "\"," : "\"";
+  }
+  text += '\n';
+}
+
+std::string text_of(const std::vector<RawTable::Column>& columns) {
+  std::string text;
+  add_line(text, columns.size(), [&](std::size_t k) { return columns[k].name; });
+  for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
+    add_line(text, columns.size(), [&](std::size_t k) { return columns[k].cells[row]; });
+  }
+  return text;
+}
+
+/// A labelled matrix among titles, totals and other columns: a column of ids, each of which names another column.
+std::optional<RawTable> matrix_in_table(const InputFile& file, const std::string& encoding) try {
+  RawTable table = read_raw_table(file, {.encoding = encoding});
+  std::multimap<std::string, std::size_t> places;
+  for (std::size_t k = 0; k < table.columns.size(); ++k) places.emplace(core::lower_case(table.columns[k].name), k);
+  const auto names_column = [&](const std::string& id) { return places.count(core::lower_case(id)) == 1; };
+  const auto ids = std::ranges::find_if(table.columns, [&](const auto& column) {
+    const std::set<std::string> distinct(column.cells.begin(), column.cells.end());
+    return distinct.size() == table.rows() && std::ranges::all_of(column.cells, names_column);
+  });
+  if (ids == table.columns.end() || table.rows() < 4) return std::nullopt;
+  std::vector<RawTable::Column> square = {{"id", ids->cells}};
+  for (const std::string& id : ids->cells)
+    square.push_back({id, table.columns[places.find(core::lower_case(id))->second].cells});
+  std::vector<std::string> others;
+  for (const RawTable::Column& column : table.columns) {
+    const auto is_its_id = [&](const std::string& id) { return core::lower_case(id) == core::lower_case(column.name); };
+    if (&column == &*ids || column.name.empty() || std::ranges::any_of(ids->cells, is_its_id)) continue;
+    // Numbers under another name may be the links of an area whose row is lost.
+    if (std::ranges::all_of(column.cells, looks_numeric) && !core::names_total(column.name, false)) return std::nullopt;
+    others.push_back(column.name);
+  }
+  if (!others.empty()) table.notes.push_back("left out the columns that are no area's: " + core::listed(others));
+  table.columns = std::move(square);
+  return table;
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
 /// Neighbours in a workbook or a package's file, as the text that it would export, line for row.
 InputFile as_text(InputFile file) {
   if (file.format == Format::text) return file;
@@ -135,49 +188,57 @@ InputFile as_text(InputFile file) {
     throw InputError(file.name() + " is a map; give it as the option `map`, not as the option `graph`");
   }
   std::string text;
-  const auto add_line = [&](std::size_t cells, const auto& cell_at) {
-    for (std::size_t k = 0; k < cells; ++k) {
-      text += '"';
-      for (const char c : cell_at(k)) text.append(c == '"' ? 2 : 1, c);
-      text += k + 1 < cells ? "\"," : "\"";
-    }
-    text += '\n';
-  };
   if (file.format == Format::workbook) {
     const RawRows rows = read_workbook(file, {});
     for (std::size_t row = 0, line = 1; row < rows.rows(); ++row, ++line) {
       for (; line < rows.row(row).line; ++line) text += '\n';
-      add_line(rows.width(), [&](std::size_t k) { return rows.cell(row, k); });
+      add_line(text, rows.width(), [&](std::size_t k) { return rows.cell(row, k); });
     }
   } else {
-    const auto columns = read_raw_table(file, {}).columns;
-    add_line(columns.size(), [&](std::size_t k) { return columns[k].name; });
-    for (std::size_t row = 0; row < columns[0].cells.size(); ++row) {
-      add_line(columns.size(), [&](std::size_t k) { return columns[k].cells[row]; });
-    }
+    text = text_of(read_raw_table(file, {}).columns);
   }
   return {file.path, Format::text, ".csv", std::move(text)};
 }
 
-}  // namespace
-}  // namespace io
-
-Graph read_graph(const std::filesystem::path& path, const GraphOptions& options) {
-  io::InputFile input = io::as_text(io::identify(path));
+Graph graph_in(InputFile input, const GraphOptions& options, const std::vector<std::string>& notes = {}) {
   const std::string extension = input.extension;
-  io::TextFile file(std::move(input), options.encoding);
-  io::RawGraph raw = io::read_any_format(file, extension);
+  TextFile file(std::move(input), options.encoding);
+  for (const std::string& note : notes) file.note(note);
+  RawGraph raw = read_any_format(file, extension);
   if (raw.ids.empty()) file.fail_at(0, "the file lists no areas");
   if (options.ids.empty()) {
-    io::note_missing_ids(file, raw);
+    note_missing_ids(file, raw);
   } else {
-    io::attach_ids(file, raw, options.ids);
+    attach_ids(file, raw, options.ids);
   }
   core::GraphData graph = Graph(std::move(raw.ids), std::move(raw.links), options.symmetrise, file.name()).data();
   for (const std::string& note : file.notes()) graph.notes.push_back(file.name() + ": " + note);
   graph.numbered = options.ids.empty() && raw.first_number >= 0;
   if (options.ids.empty()) graph.key = raw.key;
   return Graph::from_data(std::move(graph));
+}
+
+}  // namespace
+}  // namespace io
+
+Graph read_graph(const std::filesystem::path& path, const GraphOptions& options) {
+  const io::InputFile input = io::as_text(io::identify(path));
+  try {
+    return io::graph_in(input, options);
+  } catch (const InputError&) {
+    // A matrix is read a row at a time, since it may be vast. One that fails so gets the slower reader of tables.
+    constexpr std::uintmax_t most_bytes = 50'000'000;
+    std::error_code no_size;
+    const auto bytes = input.content ? input.content->size() : std::filesystem::file_size(path, no_size);
+    const auto table = bytes <= most_bytes ? io::matrix_in_table(input, options.encoding) : std::nullopt;
+    if (!table) throw;
+    try {
+      return io::graph_in({path, io::Format::text, ".csv", io::text_of(table->columns)},
+                          {options.symmetrise, options.ids}, table->notes);
+    } catch (const InputError&) {  // NOLINT(*-empty-catch): the first message has the file's own lines
+    }
+    throw;
+  }
 }
 
 }  // namespace lapwing

@@ -93,7 +93,14 @@ std::vector<std::string> apply_codes(RawTable& table, const std::vector<std::str
   return unused;
 }
 
-void rewrite_dates(RawTable& table, const std::string& order) {
+void refuse_unused_codes(const RawTable& table, const std::vector<std::string>& codes, const TableOptions& options) {
+  if (codes.empty() || !options.must_apply) return;
+  throw InputError(
+      fmt::format("the option `recode {}` matches no cell among the numbers of {}; correct it, or leave it out",
+                  codes[0], table.source));
+}
+
+void rewrite_dates(RawTable& table, const std::string& order, bool must_apply) {
   if (!core::is_one_of(order, {"dmy", "mdy", "ymd"})) {
     throw InputError(fmt::format("the option `dates` is dmy, mdy or ymd, not `{}`", order));
   }
@@ -114,7 +121,7 @@ void rewrite_dates(RawTable& table, const std::string& order) {
     column.levels.clear();
     found = true;
   }
-  if (!found)
+  if (!found && must_apply)
     throw InputError(
         fmt::format("the option `dates {}` fits no column of {}; correct it, or leave it out", order, table.source));
 }

@@ -56,6 +56,9 @@ std::size_t translate(RawTable& table, RawTable::Column& column, const CellTest&
 /// Applies TableOptions::recodings, and returns those that matched no cell.
 std::vector<std::string> apply_codes(RawTable& table, const std::vector<std::string>& codes);
 
+/// Throws InputError at the first of those, if they must apply.
+void refuse_unused_codes(const RawTable& table, const std::vector<std::string>& codes, const TableOptions& options);
+
 /// Translates the signs of CDC WONDER, the US Census Bureau, Eurostat and Destatis, in a table that shows itself to be
 /// theirs, and then applies the legend.
 void apply_agency_conventions(RawTable& table);
@@ -64,7 +67,7 @@ void apply_agency_conventions(RawTable& table);
 void apply_legend(RawTable& table);
 
 /// Applies TableOptions::dates.
-void rewrite_dates(RawTable& table, const std::string& order);
+void rewrite_dates(RawTable& table, const std::string& order, bool must_apply);
 
 /// Empties the cells that stand for missing values, and gives numbers a decimal point and no thousands marks.
 /// `decimal` is 0 to detect it; throws InputError if that is impossible.

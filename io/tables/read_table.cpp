@@ -17,7 +17,7 @@ namespace {
 
 void refuse_idle_options(const InputFile& file, const TableOptions& options) {
   const auto refuse = [&](bool given, std::string_view option, std::initializer_list<Format> formats) {
-    if (!given || std::ranges::count(formats, file.format) > 0) return;
+    if (!given || !options.must_apply || std::ranges::count(formats, file.format) > 0) return;
     throw InputError(fmt::format("the option `{}` has no effect on {}; leave it out", option, file.name()));
   };
   refuse(options.delimiter != 0, "delimiter", {Format::text});
@@ -106,12 +106,8 @@ Table read_table(const std::filesystem::path& file, const TableOptions& options)
   // The user's word comes before the publisher's, and may also be about what that has made of a sign.
   const std::vector<std::string> unused = io::apply_codes(table, options.recodings);
   io::apply_agency_conventions(table);
-  for (const std::string& code : io::apply_codes(table, unused)) {
-    throw InputError(
-        fmt::format("the option `recode {}` matches no cell among the numbers of {}; correct it, or leave it out", code,
-                    table.source));
-  }
-  if (!options.dates.empty()) io::rewrite_dates(table, options.dates);
+  io::refuse_unused_codes(table, io::apply_codes(table, unused), options);
+  if (!options.dates.empty()) io::rewrite_dates(table, options.dates, options.must_apply);
   io::clean_cells(table, options.decimal);
   if (!options.wide.empty()) io::stack_columns(table, options.wide);
   return io::to_table(std::move(table));

@@ -72,7 +72,10 @@ WideLayout layout_of(const RawTable& table) {
     for (std::size_t k = 0; k < table.columns.size(); ++k) {
       auto name = split(table.columns[k].name);
       if (!name) continue;
-      if (core::is_one_of(name->measure, {"X", "Y", "y", "YR"}) && split == split_at_year) name->measure.clear();
+      // `X2019` and `Y2019` only make a name of a year, but `y_2019` measures `y`.
+      const bool is_joined = table.columns[k].name.starts_with(name->measure + name->time);
+      const bool is_filler = name->measure == "YR" || (is_joined && core::is_one_of(name->measure, {"X", "Y", "y"}));
+      if (is_filler && split == split_at_year) name->measure.clear();
       if (!layout[name->measure].try_emplace(name->time, k).second) {
         throw InputError(
             fmt::format("{} has two columns for `{}`; give each the name of what it measures, as in `deaths_2019`",

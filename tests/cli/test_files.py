@@ -3,7 +3,9 @@ import gzip
 import subprocess
 from pathlib import Path
 
-from program import fit, lapwing, write_rows
+import pytest
+
+from program import SIDS, fit, lapwing, write_rows
 
 
 def test_a_wide_compressed_table_with_signs_gives_the_fit_of_a_clean_one(tmp_path: Path) -> None:
@@ -24,3 +26,34 @@ def test_the_key_of_a_geopackage_serves_as_its_ids(tmp_path: Path) -> None:
     subprocess.run(["ogr2ogr", "-oo", "AUTODETECT_TYPE=YES", "-lco", "FID=code", package, table], check=True)
     lapwing("graph", "--map", package, "--map-id", "code", "--out", tmp_path / "links.csv")
     assert (tmp_path / "links.csv").read_text().split() == ["from,to", "7,31"]
+
+
+def test_geojson_from_a_map_without_a_coordinate_system_draws_a_warning(tmp_path: Path) -> None:
+    squares = [(k, 3 + k, f"POLYGON(({k}000 0,{k + 1}000 0,{k + 1}000 900,{k}000 900,{k}000 0))") for k in (1, 2, 3)]
+    words = ["fit", "y ~ iid(id)", "--map", write_rows(tmp_path / "areas.csv", "id,y,WKT", squares), "--export"]
+    assert "does not state its coordinate system" in lapwing(*words, tmp_path / "a.geojson").stderr
+    assert "coordinate system" not in lapwing(*words, tmp_path / "a.gpkg").stderr
+    assert lapwing("fit", "deaths ~ offset(log(births)) + iid(fips)", "--data", SIDS / "deaths.xlsx", "--map",
+                   SIDS / "counties.shp", "--map-id", "fips", "--export", tmp_path / "b.geojson").stderr == ""
+
+
+def test_a_matrix_may_lie_among_titles_and_other_columns(tmp_path: Path) -> None:
+    (tmp_path / "m.csv").write_text("Neighbours\n\nA,B,C,D,area,remark\n0,1,0,0,a,x\n1,0,1,0,b,y\n0,1,0,1,c,y\n"
+                                    "0,0,1,0,d,x\n")
+    lapwing("graph", "--graph", tmp_path / "m.csv", "--out", tmp_path / "links.csv")
+    assert (tmp_path / "links.csv").read_text().split() == ["from,to", "a,b", "b,c", "c,d"]
+
+
+@pytest.mark.parametrize("written, meant, warning", [
+    ("y ~ . - e + offset(log(e))", "y ~ x + `mean age` + offset(log(e))", ""),
+    ("y ~ (. - e)^2", "y ~ x * `mean age`", ""),
+    ("y ~ . + offset(log(e))", "y ~ x + `mean age` + e + offset(log(e))", "write `. - e`"),
+    ("y ~ x^2", "y ~ x", "write `I(x^2)`"),
+    ("y ~ x - e", "y ~ x", "was never in it"),
+])
+def test_dots_and_powers_mean_what_they_do_in_r(tmp_path: Path, written: str, meant: str, warning: str) -> None:
+    rows = [(20 + k * k % 7, k % 5, 30 + k * 3 % 11, 20 + k % 3) for k in range(20)]
+    data = write_rows(tmp_path / "d.csv", "y,x,mean age,e", rows)
+    found = fit(tmp_path / "a", written, "--data", data)
+    assert found.parameters == fit(tmp_path / "b", meant, "--data", data).parameters
+    assert [warning in each for each in found.record["warnings"]] == [True] * bool(warning)

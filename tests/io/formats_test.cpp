@@ -54,6 +54,8 @@ TEST_CASE("Stata, SPSS and SAS files are read with their dates, labels and missi
   for (const char* name : {"counts_version_10.dta", "counts.xpt", "counts.sas7bdat"})
     CHECK(shown(misnamed(name)) == stored);
   CHECK(shown(misnamed("counts.dta")) == stored + kinds + " | kind_code: 2 1 2 | month: [2019-12] [2020-01] [1959-12]");
+  CHECK(shown(misnamed("counts.por")) ==
+        "ID: 01001 01003 01005 | DEATHS: 1200 - 7 | RATE: 1.5 2.25 10 | DAY: [2020-02-29] [1959-12-31] -");
   const Table spss = misnamed("counts.sav");
   CHECK(shown(spss) == stored + kinds + " | kind_code: 2 1 2");
   CHECK(spss["kind"].levels() == std::vector<std::string>{"urban", "rural"});
@@ -78,14 +80,16 @@ TEST_CASE("tables are unpacked, and JSON rows are tables") {
   CHECK(shown(table_from(R"([["id", "y"], ["a", "1"], ["b", "2"]])")) == expected);
   CHECK(shown(table_from(R"([{"id": "a"}, {"y": 2.5, "id": "b"}])")) == "id: [a] [b] | y: - 2.5");
   CHECK_THROWS_WITH(table_from(R"([["id", "y"], ["a"]])"), Contains("as long as their header"));
-  if (has_module<io::ArchiveModule>()) CHECK(shown(misnamed("counts.csv.bz2")) == expected);
+  if (has_module<io::ArchiveModule>()) {
+    for (const char* name : {"counts.csv.bz2", "counts.csv.zst"}) CHECK(shown(misnamed(name)) == expected);
+  }
   CHECK(shown(misnamed("download.zip")) == expected);
   CHECK(misnamed("download.zip", {.sheet = "B01-Column-Metadata.csv"})["label"].text(0) == "Deaths");
 }
 
 TEST_CASE("a binary file that is cut short is refused, and never read as fewer rows") {
   for (const char* name : {"counts.dta", "counts.sav", "counts.rds", "counts.RData", "from_1904.xls", "from_1904.xlsx",
-                           "counts.csv.bz2", "download.zip"}) {
+                           "counts.csv.bz2", "download.zip", "counts.csv.zst", "counts.por", "excel_95.xls"}) {
     const std::string bytes = io::file_bytes(fixture(name));
     for (const std::size_t tenths : {3, 5, 7}) {
       CAPTURE(name, tenths);
@@ -105,6 +109,12 @@ TEST_CASE("workbooks keep their dates, padded codes and hidden rows") {
   CHECK(shown(modern, 1) == "day: [2020/02/29] [2020/03/01] | text: [2020/03/01] [2020/03/02] | y: 1 -");
   CHECK_THAT(notes_of(modern), Contains("1 row that the sheet hides") && Contains("1 formula without"));
   CHECK(shown(read_table(Scratch().write("export.xls", "id\ty\na\t1\n"))) == "id: [a] | y: 1");
+}
+
+TEST_CASE("a workbook of Excel 95 is read") {
+  if (!has_module<io::GdalModule>()) return;
+  CHECK(shown(misnamed("excel_95.xls")) ==
+        "id: [A01] [A03] [A05] | name: [Ayr] [Béarn] [St Ives] | deaths: 1200 - 7 | rate: 1.5 2.25 10");
 }
 
 TEST_CASE("the formulas of an xls file give their stored results") {

@@ -1,4 +1,4 @@
-# Writes the fixtures of Stata, SPSS, SAS and R into the working directory. Needs r-cran-haven.
+# Writes the fixtures of Stata, SPSS, SAS and R into the working directory. Needs r-cran-haven and readstat.
 library(haven)
 
 plain <- data.frame(
@@ -20,6 +20,9 @@ write_dta(plain, "counts_version_10.dta", version = 10)
 write_sav(labelled_as(labelled_spss(c(1200, -99, 7), c(refused = -99), na_values = -99)), "counts.sav")
 write_xpt(plain, "counts.xpt")
 write_sas(plain, "counts.sas7bdat")
+capitals <- tempfile(fileext = ".sav")
+write_sav(stats::setNames(plain[-2], toupper(names(plain)[-2])), capitals)
+system2("readstat", c(capitals, "counts.por"))
 
 frame <- plain
 frame$name <- iconv(frame$name, "UTF-8", "latin1")

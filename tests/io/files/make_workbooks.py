@@ -1,7 +1,11 @@
-"""Writes the fixtures of workbooks and archives into the working directory. Needs python3-xlwt and python3-openpyxl."""
+"""Writes the fixtures of workbooks and archives into the working directory.
+
+Needs python3-xlwt, python3-openpyxl, gnumeric and zstd.
+"""
 import bz2
 import datetime
 import gzip
+import subprocess
 import zipfile
 from pathlib import Path
 
@@ -32,8 +36,13 @@ page.append(["b", datetime.date(2020, 3, 1), "2020/03/02", "=D2+1"])
 page.row_dimensions[2].hidden = True
 modern.save("from_1904.xlsx")
 
+Path("x.csv").write_text("id,name,deaths,rate\nA01,Ayr,1200,1.5\nA03,Béarn,,2.25\nA05,St Ives,7,10\n")
+subprocess.run(["ssconvert", "-T", "Gnumeric_Excel:excel_biff7", "x.csv", "excel_95.xls"], check=True)
+Path("x.csv").unlink()
+
 table = b"id,y\na,1\nb,2\n"
 Path("two_members.csv.gz").write_bytes(gzip.compress(table[:7], mtime=0) + gzip.compress(table[7:], mtime=0))
+subprocess.run(["zstd", "-19", "-f", "-o", "counts.csv.zst"], input=table, check=True)
 Path("counts.csv.bz2").write_bytes(bz2.compress(table))
 with zipfile.ZipFile("download.zip", "w", zipfile.ZIP_DEFLATED) as archive:
     archive.writestr("B01-Data.csv", table)
