@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include "lapwing/error.hpp"
+#include "lapwing/read.hpp"
 
 namespace lapwing::cli {
 
@@ -19,15 +20,29 @@ OptionGroup prediction_options() {
               .options};
 }
 
-Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOptions& options)
-    : model_(model), derive_(settings<DeriveOptions>(arguments)) {
+DeriveOptions derive_settings(const Arguments& arguments, const FitOptions& options) {
   if (options.method != Method::nested && options.method != Method::mcmc) {
     for (const OptionGroup& group : {derive_options(), prediction_options()}) {
       arguments.forbid(group, fmt::format("with `--method {}`", name_of(options.method)));
     }
   }
-  derive_.monte_carlo = settings(
-      arguments, MonteCarloOptions{.threads = options.threads, .seed = options.seed, .monitor = options.monitor});
+  const MonteCarloOptions like_fit{.threads = options.threads, .seed = options.seed, .monitor = options.monitor};
+  if (!arguments.has("--derive") && !arguments.has("--predict") && !arguments.has("--hot-spots")) {
+    arguments.forbid({"--mc-draws"}, "without `--derive`, `--predict` or `--hot-spots`");
+  }
+  return settings(arguments, DeriveOptions{.monte_carlo = settings(arguments, like_fit)});
+}
+
+Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOptions& options)
+    : model_(model), derive_(derive_settings(arguments, options)) {
+  if (const auto file = arguments.text("--predict")) {
+    TableOptions like_data = settings<TableOptions>(arguments);
+    like_data.sheet = like_data.wide = {};
+    like_data.delimiter = 0;
+    like_data.must_apply = false;
+    derive_.new_rows = read_table(*file, like_data);
+    check_new_rows(model, derive_.new_rows);
+  }
   if (arguments.has("--derive")) {
     check_derived(model, derive_);
   } else {
@@ -37,7 +52,6 @@ Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOpti
       throw InputError(fmt::format("`--with {}` has no effect, as no term or `--derive` names it; leave it out", name));
     }
   }
-  if (const auto file = arguments.text("--predict")) check_new_rows(model, new_rows_.emplace(read_table(*file)));
   if (arguments.has("--hot-spots") || arguments.has("--hot-spots-of")) {
     hot_spots_ = settings(arguments, HotSpotOptions{.monte_carlo = derive_.monte_carlo});
     const std::string& of = hot_spots_->of;
@@ -48,14 +62,11 @@ Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOpti
   } else {
     arguments.forbid(shown<HotSpotOptions>(), "without `--hot-spots`");
   }
-  if (!arguments.has("--derive") && !new_rows_ && !hot_spots_) {
-    arguments.forbid({"--mc-draws"}, "without `--derive`, `--predict` or `--hot-spots`");
-  }
 }
 
 Posterior Deriving::added_to(Posterior posterior) const {
   if (!derive_.quantities.empty()) posterior = with_derived(model_, posterior, derive_);
-  if (new_rows_) posterior = with_new_rows(model_, posterior, *new_rows_, derive_.monte_carlo);
+  if (derive_.new_rows.rows() > 0) posterior = with_new_rows(model_, posterior, derive_.new_rows, derive_.monte_carlo);
   return hot_spots_ ? with_hot_spots(model_, posterior, *hot_spots_) : posterior;
 }
 

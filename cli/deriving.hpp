@@ -10,6 +10,9 @@ OptionGroup derive_options();
 /// --predict and --hot-spots.
 OptionGroup prediction_options();
 
+/// Throws InputError if they have no effect.
+DeriveOptions derive_settings(const Arguments& arguments, const FitOptions& options);
+
 /// What those options add to a fit. It reads and checks them when it is made, so that a mistake costs no fit.
 class Deriving {
  public:
@@ -21,7 +24,6 @@ class Deriving {
  private:
   const Model& model_;
   DeriveOptions derive_;
-  std::optional<Table> new_rows_;
   std::optional<HotSpotOptions> hot_spots_;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "cli/deriving.hpp"
 #include "cli/fitting.hpp"
 #include "cli/parse.hpp"
 #include "cli/terminal.hpp"
@@ -35,8 +36,8 @@ Table with_plain_names(const Table& manifest) {
 // The option that each column stands for, but for `name` and `formula`.
 std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
   std::vector<Option> allowed = {{"--graph", "FILE"}, {"--seed", "N"}};
-  for (const OptionGroup& group :
-       {data_options(), shown<ModelOptions>(), shown<FitOptions>(), shown<McmcOptions>(), shown<SummaryOptions>()}) {
+  for (const OptionGroup& group : {data_options(), shown<ModelOptions>(), shown<FitOptions>(), shown<McmcOptions>(),
+                                   shown<SummaryOptions>(), derive_options()}) {
     allowed.insert(allowed.end(), group.options.begin(), group.options.end());
   }
   std::vector<std::string_view> names = {"name", "formula"};
@@ -127,6 +128,7 @@ class ManifestReader {
     Job job{.name = cell("name", row), .options = fit_settings(merged)};
     if (job.name.empty()) job.name = std::to_string(row + 1);
     forbid_idle_options(merged, job.options);
+    job.derive = derive_settings(merged, job.options);
     const bool has_own_data = !cell("data", row).empty() || data_->columns().empty();
     try {
       job.model = [merged, has_own_data, data = data_,

@@ -86,10 +86,9 @@ GraphJoin join_to_graph(const Table& data, const std::string& column, const Grap
   std::vector<std::string> used;
   for (std::size_t area = 0; area < ids.size(); ++area) (has_row[area] ? used : empty).push_back(ids[area]);
   const bool one = empty.size() == 1;
-  join.notes.push_back(fmt::format(
-      "{} of the graph's {} areas {} no row in the data, and {} still estimated: {}; for the risk in fitted.csv, "
-      "add a row with an empty response",
-      empty.size(), ids.size(), one ? "has" : "have", one ? "is" : "are", listed(empty, 5)));
+  join.notes.push_back(fmt::format("{} of the graph's {} areas {} no row in the data, and {} still estimated: {}",
+                                   empty.size(), ids.size(), one ? "has" : "have", one ? "is" : "are",
+                                   listed(empty, 5)));
   if (auto text = slip_warning(empty, used, graph)) join.warnings.push_back(std::move(*text));
   return join;
 }

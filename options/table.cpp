@@ -108,7 +108,7 @@ Group table(SummaryOptions& summary) {
       {"quantiles", &summary.quantiles, "P[,P...]", "the q columns", probability},
       {"exceed", &summary.threshold, "X",
        "the threshold of p_exceed, on the scale of fitted.csv (default: 1, or for rates the overall rate)"},
-      {"per", &summary.per, "N", "gives the rates of fitted.csv for so many people, such as 100000", positive}}};
+      {"per", &summary.per, "N", "gives rates for so many people, such as 100000", positive}}};
 }
 
 Group running(int& threads, std::uint64_t& seed) {

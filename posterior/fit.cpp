@@ -8,6 +8,7 @@
 #include "options/table.hpp"
 #include "posterior/accuracy.hpp"
 #include "posterior/assemble.hpp"
+#include "posterior/derived/predict.hpp"
 #include "posterior/scale.hpp"
 
 namespace lapwing {
@@ -45,7 +46,8 @@ Posterior fit(const Model& model, const FitOptions& options) {
   if (used.method != options.method) {
     inference.notes.push_back(fmt::format("{}, so this model was fitted by MCMC", problem.reason_to_sample()));
   }
-  return posterior::assemble(model, std::move(inference), used, watch.seconds());
+  return posterior::with_areas_without_rows(
+      model, posterior::assemble(model, std::move(inference), used, watch.seconds()), used);
 }
 
 }  // namespace lapwing

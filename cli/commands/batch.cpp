@@ -1,5 +1,6 @@
 #include "lapwing/batch.hpp"
 
+#include "cli/deriving.hpp"
 #include "cli/fitting.hpp"
 #include "cli/manifest.hpp"
 #include "cli/output.hpp"
@@ -18,14 +19,18 @@ std::vector<Job> jobs_from_columns(const Arguments& arguments, const Inputs& inp
     const auto names = inputs.data.find(list) != nullptr ? std::vector{list} : split_list(list, ',');
     by.insert(by.end(), names.begin(), names.end());
   }
-  return jobs_by(by, arguments.operands().front(), inputs.data, inputs.graph, settings<ModelOptions>(arguments),
-                 options);
+  std::vector<Job> jobs =
+      jobs_by(by, arguments.operands().front(), inputs.data, inputs.graph, settings<ModelOptions>(arguments), options);
+  const DeriveOptions derive = derive_settings(arguments, options);
+  for (Job& job : jobs) job.derive = derive;
+  return jobs;
 }
 
 // The reader's options may be meant for the files that the manifest names.
 Inputs inputs_beside_manifest(Arguments arguments) {
   if (!arguments.has("--data")) {
-    for (const std::string_view option : {"--delimiter", "--decimal", "--sheet"}) arguments.replace(option, {});
+    for (const std::string_view option : {"--delimiter", "--decimal", "--sheet", "--recode", "--dates", "--wide"})
+      arguments.replace(option, {});
   }
   if (!arguments.has("--graph")) arguments.replace("--symmetrise", {});
   return read_inputs(arguments);
@@ -58,12 +63,13 @@ Status run_batch(const Arguments& arguments) {
 
 Command batch_command() {
   std::vector<OptionGroup> groups = fit_option_groups();
+  groups.push_back(derive_options());
   groups.insert(groups.begin(),
                 {"Jobs",
                  {{"--by", "COLUMN[,COLUMN...]", "one job for each combination of these columns' values", true},
                   {"--manifest", "FILE",
                    "one job for each row of this table, whose columns are name, formula, graph, seed and the options "
-                   "below for data, model, method, MCMC and summaries, without dashes"},
+                   "below for data, model, method, MCMC, summaries and derived quantities, without dashes"},
                   {"--out", "DIR", "the folder for the batch; each fit goes to DIR/fits/NAME"},
                   {"--reports", "", "writes report.html for each fit"},
                   {"--no-report", "", "writes no reports (the default)"}}});

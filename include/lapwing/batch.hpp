@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "lapwing/derive.hpp"
 #include "lapwing/map.hpp"
 #include "lapwing/model.hpp"
 #include "lapwing/options.hpp"
@@ -24,6 +25,7 @@ struct Job {
   FitOptions options;  ///< Its threads and monitor are not used.
   /// Further columns for the batch's tables, such as {"year", "2020"}.
   std::vector<std::pair<std::string, std::string>> labels;
+  DeriveOptions derive;  ///< What to derive from the fit. Its threads and monitor are not used.
 };
 
 /// One job for each combination of values in the columns `by`, in sorted order, with names such as "sex=f,year=2020".

@@ -28,6 +28,8 @@ struct DeriveOptions {
   /// Standard populations beside those of ModelOptions::with. Each has the levels first, and their sizes last.
   std::vector<std::pair<std::string, Table>> standards;
   MonteCarloOptions monte_carlo;
+  /// The rows of a quantity that ends with "in new_rows", such as "forecast = total() by year in new_rows".
+  Table new_rows;
 };
 
 /// The fit with a table "derived_NAME" for each quantity.

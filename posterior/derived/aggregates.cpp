@@ -26,12 +26,14 @@ class Aggregator {
         data_(compiler.data),
         conditions_(conditions),
         members_(compiler.groups.members(conditions)),
-        on_new_rows_(compiler.scenarios.first_row(call) >= 0),
-        first_(std::max(compiler.scenarios.first_row(call), 0)),
+        on_new_rows_(compiler.scenarios.first_row(call, compiler.in_new_rows) >= 0),
+        first_(std::max(compiler.scenarios.first_row(call, compiler.in_new_rows), 0)),
         rows_(compiler.program.rows[on_new_rows_ ? 1 : 0]),
         likelihood_(compiler.program.likelihood(on_new_rows_)),
         call_(call) {
     std::erase_if(call_.arguments, [&](const Expression& argument) { return is_change(call, argument); });
+    if (call_.word == "observed" && call_.arguments.size() < call.arguments.size())
+      throw InputError("what was observed cannot be changed; use predicted() or total()");
   }
 
   Node compile() {
@@ -101,7 +103,6 @@ class Aggregator {
 
   /// A group's sum is unknown if one of its responses is.
   Node observed() const {
-    if (on_new_rows_) throw InputError("what was observed cannot be changed; use predicted() or total()");
     const Expression* column = formula::match_arguments(call_, {"column"}, 0)[0];
     Vector values = column != nullptr ? formula::numbers_of(*column, data_) : Vector();
     for (Index row = 0; column == nullptr && row < data_.rows(); ++row) {
@@ -144,7 +145,7 @@ class Aggregator {
     const auto missing = std::find(occurs.begin(), occurs.end(), false);
     if (missing == occurs.end()) return strata;
     Conditions conditions = conditions_;
-    conditions.emplace_back(column, levels.labels[missing - occurs.begin()]);
+    conditions.push_back({column, levels.labels[missing - occurs.begin()]});
     const bool is_grouped = compiler_.groups.labels().find(column) != nullptr;
     if (is_grouped)
       throw InputError(fmt::format("{}() spans the levels of `{}`; leave it out of `by`", call_.word, column));
@@ -173,14 +174,27 @@ class Aggregator {
     const auto arguments = formula::match_arguments(call_, {"column", "standard", "weight"}, 2);
     const std::string& column = arguments[0]->word;
     const formula::Levels levels = levels_of(*arguments[0]);
-    const Strata strata = strata_for(column, levels.labels, standard_named(*arguments[1]));
+    const Strata strata =
+        strata_for(column, levels.labels, ordered_levels(data_, column).labels, standard_named(*arguments[1]));
     if (!strata.note.empty()) compiler_.program.notes.push_back(strata.note);
     const Vector weights = weights_by(arguments[2]);
+    Vector events(strata.weights.size());
+    Vector exposures(strata.weights.size());
     for (Index group = 0; group < count(members_); ++group) {
       const Members rows = split(group, column, levels, strata.of_level);
-      for (Index k = 0; k < count(rows); ++k) add_average(group, rows[k], weights, strata.weights[k]);
+      for (Index k = 0; k < count(rows); ++k) {
+        add_average(group, rows[k], weights, strata.weights[k]);
+        for (const Index row : rows[k]) {
+          if (site(row) >= likelihood_.exact) continue;
+          events[k] += likelihood_.y[site(row)];
+          exposures[k] += exposure_of(likelihood_, site(row));
+        }
+      }
     }
-    return sums(count(members_), Node::RowValue::fitted);
+    Node node = sums(count(members_), Node::RowValue::fitted);
+    node.observed_rate = 0;
+    for (Index k = 0; k < count(events); ++k) *node.observed_rate += strata.weights[k] * events[k] / exposures[k];
+    return node;
   }
 
   Node life_expectancy() {
@@ -192,7 +206,11 @@ class Aggregator {
     }
     const std::string& column = arguments[0]->word;
     const formula::Levels levels = levels_of(*arguments[0]);
-    const std::vector<core::AgeBand> bands = bands_without_gaps(column, levels.labels);
+    const std::vector<std::string> all = ordered_levels(data_, column).labels;
+    const std::vector<core::AgeBand> bands = bands_without_gaps(column, levels.labels, all);
+    if (std::ranges::count(levels.labels, all.back()) == 0)
+      throw InputError(
+          fmt::format("a life table needs the oldest band, `{}`; do not select among the ages", all.back()));
     Node table{.kind = Node::Kind::life_table, .bands = bands};
     std::ranges::sort(table.bands, {}, &core::AgeBand::low);
     const auto place_of = [&](double age) {

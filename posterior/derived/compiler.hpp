@@ -7,25 +7,25 @@
 
 namespace lapwing::posterior {
 
-/// The data as they would be under each call such as `total(pm10=10)`, one copy after another.
+/// The rows that the fit does not have, one table after another: the new rows, and the data or the new rows as they
+/// would be under each call such as `total(pm10=10)`.
 class Scenarios {
  public:
-  /// Both must outlive it.
-  Scenarios(const Model& model, const Table& data) : model_(model), data_(data) {}
+  /// The model must outlive it.
+  explicit Scenarios(const Model& model) : model_(model) {}
 
-  /// Finds every such call in an expression.
-  void collect(const formula::Expression& node);
+  /// Finds every such call in an expression over `data`.
+  void collect(const formula::Expression& node, const Table& data, bool are_new);
   const Table& rows() const { return rows_; }
-  /// The first of a call's rows, or -1 if it changes nothing.
-  core::Index first_row(const formula::Expression& call) const;
+  /// The first of a call's rows, or -1 if they are the fitted ones.
+  core::Index first_row(const formula::Expression& call, bool are_new) const;
   /// The data with a call's changes.
-  Table changed(const formula::Expression& call) const;
+  Table changed(const formula::Expression& call, const Table& data) const;
 
  private:
   const Model& model_;
-  const Table& data_;
   Table rows_;
-  std::map<std::string, core::Index> firsts_;
+  std::map<std::pair<std::string, bool>, core::Index> firsts_;
 };
 
 /// Whether a call sums over the rows of a group, as total() does.
@@ -36,7 +36,8 @@ bool is_change(const formula::Expression& call, const formula::Expression& argum
 /// Turns the expression of one quantity into nodes.
 struct Compiler {
   const Model& model;
-  const Table& data;  ///< The rows that were fitted.
+  const Table& data;  ///< The rows that were fitted, or the new ones.
+  bool in_new_rows;
   const DeriveOptions& options;
   const Scenarios& scenarios;
   const Groups& groups;

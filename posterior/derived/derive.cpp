@@ -14,6 +14,7 @@
 #include "posterior/derived/estimate.hpp"
 #include "posterior/derived/source.hpp"
 #include "posterior/joint/extend.hpp"
+#include "posterior/scale.hpp"
 #include "posterior/summaries.hpp"
 
 namespace lapwing {
@@ -22,10 +23,30 @@ namespace {
 
 constexpr std::string_view standard_prefix = "standard_";
 
-/// Rates are compared with the overall one unless a threshold was given, and so is a multiple of their average.
+constexpr const char* given_rows = "new_rows_given";
+
+bool has_same_cells(const Table& one, const Table& other) {
+  return std::ranges::equal(one.columns(), other.columns(), [](const Column& a, const Column& b) {
+    bool same = a.name() == b.name() && a.size() == b.size();
+    for (std::size_t row = 0; same && row < a.size(); ++row) same = a.text(row) == b.text(row);
+    return same;
+  });
+}
+
+std::optional<double> observed_rate_in(const Node& node) {
+  for (const Node& part : node.parts) {
+    if (const auto rate = observed_rate_in(part)) return rate;
+  }
+  return node.observed_rate;
+}
+
+/// Rates are compared with the overall one unless a threshold was given, and so is a multiple of their average. A
+/// standardised rate is compared with the overall rate by the same standard.
 double threshold_for(const DerivedQuantity& quantity, const Value& summary) {
   if (summary["overall"].is_null()) return summary["exceed"].number();
-  return std::isnan(quantity.multiple_of_average) ? 1 : quantity.multiple_of_average * summary["overall"].number();
+  if (std::isnan(quantity.multiple_of_rate)) return 1;
+  const double standardised = observed_rate_in(quantity.root).value_or(core::not_a_number);
+  return quantity.multiple_of_rate * (std::isfinite(standardised) ? standardised : summary["overall"].number());
 }
 
 Table derived_table(const DerivedQuantity& quantity, const Estimates::Quantity& found,
@@ -112,6 +133,7 @@ DeriveOptions derivations_in(const Result& fit, const std::string& only) {
     if (only.empty() || name == only) options.quantities.push_back(name + " = " + derived[name]["expression"].text());
   }
   for (const auto& [name, table] : fit.tables) {
+    if (name == given_rows) options.new_rows = table;
     if (name.starts_with(standard_prefix)) options.standards.emplace_back(name.substr(standard_prefix.size()), table);
   }
   return options;
@@ -132,7 +154,8 @@ void check_derived(const Model& model, const DeriveOptions& options) { posterior
 Posterior with_derived(const Model& model, const Posterior& posterior, const DeriveOptions& options) {
   const core::Stopwatch watch;
   posterior::require_joint_posterior(model, posterior, options.monte_carlo, "derived quantities");
-  const posterior::Program program = posterior::compile_derived(model, options);
+  const posterior::Program program =
+      posterior::compile_derived(model, options, posterior::scale_in(posterior.result().record["summary"]).per);
   core::Fitted fit = posterior.data();
   Result& result = fit.result;
   posterior::EstimateSettings settings{options.monte_carlo, {}, posterior::summary_options_of(result).quantiles};
@@ -153,6 +176,12 @@ Posterior with_derived(const Model& model, const Posterior& posterior, const Der
     const bool is_plain = name.find_first_of("/\\") == std::string::npos;
     if (is_plain && std::ranges::any_of(options.quantities, uses))
       posterior::put_table(result, std::string(posterior::standard_prefix) + name, table);
+  }
+  if (std::ranges::any_of(program.quantities, &posterior::DerivedQuantity::in_new_rows)) {
+    const Table* earlier = result.find(posterior::given_rows);
+    if (earlier != nullptr && !posterior::has_same_cells(*earlier, options.new_rows))
+      throw InputError("this fit has quantities of other new rows; derive these from the fit without them");
+    posterior::put_table(result, posterior::given_rows, options.new_rows);
   }
   for (const std::string& warning : found.warnings) posterior::add_warning(result, warning);
   posterior::add_notes(result, program.notes);

@@ -150,7 +150,9 @@ void draw_the_rest(const Program& program, const Posterior& posterior, const Est
   const double wanted = settings.monte_carlo.draws;
   const double enough = 0.94 * wanted;
   double taken = 0;
-  for (double total = wanted; total > taken;) {
+  // The fit's own draws cost little, so all are used; and if they are nearly enough, their worth is measured first.
+  const double first = source.ready() >= (settings.samples_further ? wanted / 2 : 1) ? source.ready() : wanted;
+  for (double total = first; total > taken;) {
     source.run(static_cast<Index>(total - taken), observe);
     taken = total;
     double least = taken;
@@ -159,11 +161,11 @@ void draw_the_rest(const Program& program, const Posterior& posterior, const Est
       found.quantities[open[k]] = {{}, static_cast<Index>(taken), error_of_one_draw / std::sqrt(effective)};
       least = std::min(least, effective);
     }
-    if (least >= enough) break;
-    total = std::ceil(std::min({1.1 * taken * wanted / least, patience * wanted, 1e9}));
+    if (least >= enough || (!settings.samples_further && source.has_chains())) break;
+    total = std::ceil(std::min({1.1 * taken * wanted / least, std::max(patience * wanted, taken), 1e9}));
     if (total > taken) continue;
     found.warnings.push_back(
-        fmt::format("the chains mix so slowly that what is derived from {:.0f} more draws has a Monte Carlo error of "
+        fmt::format("the chains mix so slowly that what is derived from {:.0f} draws has a Monte Carlo error of "
                     "{:.2g}; raise the option `thin`",
                     taken, error_of_one_draw / std::sqrt(least)));
   }

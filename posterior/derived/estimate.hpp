@@ -15,6 +15,7 @@ struct EstimateSettings {
   bool keeps_scale = false;    ///< Holds every marginal on the identity scale.
   /// The most that the linear parts of one quantity may cost. Beyond it they are drawn too, and state their error.
   double seconds_for_solves = 30;
+  bool samples_further = true;  ///< Whether chains go on if the fit's own draws are worth too few.
 };
 
 struct Estimates {

@@ -17,7 +17,7 @@ using core::Index;
 namespace {
 
 bool is_conditioned(const std::string& column, const Conditions& conditions) {
-  return std::ranges::count(conditions, column, &Conditions::value_type::first) > 0;
+  return std::ranges::count(conditions, column, &Condition::column) > 0;
 }
 
 }  // namespace
@@ -75,29 +75,20 @@ std::vector<std::string> Groups::ordered_columns() const {
 std::string Groups::where(Index group, const Conditions& conditions) const {
   Conditions all;
   for (const std::string& column : by_) {
-    if (!is_conditioned(column, conditions)) all.emplace_back(column, data_[column].text(first_rows_[group]));
+    if (!is_conditioned(column, conditions)) all.push_back({column, data_[column].text(first_rows_[group])});
   }
   all.insert(all.end(), conditions.begin(), conditions.end());
   std::string text;
-  for (const auto& [column, value] : all)
-    text += fmt::format(" {} `{}` is {}", text.empty() ? "where" : "and", column, value);
+  for (const auto& [column, value, sign] : all)
+    text += fmt::format(" {} `{}` {} {}", text.empty() ? "where" : "and", column, sign == "=" ? "is" : sign, value);
   return text;
 }
 
 Members Groups::members(const Conditions& conditions) const {
   std::vector<bool> meets(data_.rows(), true);
-  for (const auto& [name, value] : conditions) {
-    const Column& column = data_[name];
-    const double number = core::parse_number(value).value_or(core::not_a_number);
-    bool occurs = false;
-    for (std::size_t row = 0; row < meets.size(); ++row) {
-      const bool same = column.numbers()[row] == number || column.text(row) == value;
-      occurs = occurs || same;
-      meets[row] = meets[row] && same;
-    }
-    if (occurs) continue;
-    throw InputError(fmt::format("`{}` is never `{}`; it has {}", name, value,
-                                 core::listed(formula::levels_by_value(column).labels)));
+  for (const Condition& condition : conditions) {
+    const std::vector<bool> own = rows_meeting(condition, data_);
+    for (std::size_t row = 0; row < meets.size(); ++row) meets[row] = meets[row] && own[row];
   }
   std::map<std::vector<Index>, std::vector<Index>> rows;
   for (Index row = 0; row < count(meets); ++row) {

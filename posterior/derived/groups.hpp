@@ -1,11 +1,10 @@
 #pragma once
 
 #include "formula/levels.hpp"
+#include "posterior/derived/conditions.hpp"
 
 namespace lapwing::posterior {
 
-/// Pairs of a column and a value.
-using Conditions = std::vector<std::pair<std::string, std::string>>;
 /// The rows of each group.
 using Members = std::vector<std::vector<core::Index>>;
 

@@ -92,7 +92,8 @@ Posterior with_hot_spots(const Model& model, const Posterior& posterior, const H
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), chance);
   posterior::DrawSource source(candidates.program, posterior, options.monte_carlo);
-  const Vector joint = joint_chances(candidates, order, source, options.monte_carlo.draws);
+  const Index draws = source.ready() >= 0.9 * options.monte_carlo.draws ? source.ready() : options.monte_carlo.draws;
+  const Vector joint = joint_chances(candidates, order, source, draws);
 
   // The mean chance of not exceeding, down the order, is the false discovery rate (Newton and others 2004).
   std::array<Vector, 4> columns;
@@ -116,8 +117,7 @@ Posterior with_hot_spots(const Model& model, const Posterior& posterior, const H
   const std::size_t by_rate = std::ranges::count(in_rate_set, 1);
   Value record = Value().set("of", options.of.empty() ? Value() : options.of).set("exceed", candidates.threshold);
   record.set("probability", options.probability).set("false_discovery", options.false_discovery);
-  result.record.set("hot_spots",
-                    record.set("joint_set", jointly).set("fdr_set", by_rate).set("draws", options.monte_carlo.draws));
+  result.record.set("hot_spots", record.set("joint_set", jointly).set("fdr_set", by_rate).set("draws", draws));
   result.summary += fmt::format(
       "\nHot spots{}, above {:.4g}\n  {} all exceed it with probability {:g}; {} with a false discovery rate of {:g}\n",
       options.of.empty() ? "" : " of " + options.of, candidates.threshold, core::counted(jointly, "row"),

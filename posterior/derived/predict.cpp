@@ -1,3 +1,5 @@
+#include "posterior/derived/predict.hpp"
+
 #include <fmt/core.h>
 
 #include "core/marginal.hpp"
@@ -6,6 +8,7 @@
 #include "lapwing/error.hpp"
 #include "posterior/derived/derive.hpp"
 #include "posterior/derived/estimate.hpp"
+#include "posterior/derived/rowless.hpp"
 #include "posterior/fitted_table.hpp"
 #include "posterior/joint/extend.hpp"
 #include "posterior/scores.hpp"
@@ -29,7 +32,60 @@ Table table_like_fitted(const Model& model, const Posterior& posterior, const mo
                                  {.summary = posterior::summary_options_of(fit), .threads = threads});
 }
 
+std::vector<Marginal> marginals_in(const posterior::Estimates& found) {
+  std::vector<Marginal> predictors;
+  for (const posterior::Estimate& row : found.quantities[0].groups) predictors.push_back(row.marginal);
+  return predictors;
+}
+
+/// Nothing if the model cannot reach the rows.
+std::optional<Table> summaries_of_rows(const Model& model, const Posterior& posterior, const Table& rows,
+                                       const FitOptions& options) {
+  std::optional<posterior::Program> program;
+  try {
+    program.emplace(model, rows);
+  } catch (const InputError&) {
+    return {};
+  }
+  program->add_predictors(true);
+  const posterior::Estimates found = posterior::estimate(
+      *program, posterior,
+      {.monte_carlo = {.threads = options.threads, .seed = options.seed, .monitor = options.monitor},
+       .thresholds = {0},
+       .keeps_scale = true,
+       .seconds_for_solves = 2,
+       .samples_further = false});
+  const Table whole = table_like_fitted(model, posterior, program->added, marginals_in(found),
+                                        model.problem().starting_theta(), options.threads);
+  Table table = rows;
+  for (const Column& column : whole.columns()) {
+    if (column.name() != "row") table.set(column);
+    if (column.name() == "p_exceed") break;
+  }
+  return table.set({"mc_error", core::Vector(rows.rows(), found.quantities[0].error)});
+}
+
 }  // namespace
+
+Posterior posterior::with_areas_without_rows(const Model& model, Posterior posterior, const FitOptions& options) {
+  const core::Stopwatch watch;
+  const std::vector<std::string> areas = areas_without_rows(model);
+  if (areas.empty()) return posterior;
+  const bool is_joint = (options.method == Method::nested || options.method == Method::mcmc) &&
+                        !posterior.result().record["diagnostics"]["interrupted"].flag();
+  const auto rows = is_joint ? rows_like_the_others(model, areas) : std::nullopt;
+  const auto table = rows ? summaries_of_rows(model, posterior, *rows, options) : std::nullopt;
+  core::Fitted fit = posterior.data();
+  Result& result = fit.result;
+  if (table) put_table(result, "areas_without_rows", *table);
+  const std::string note =
+      table ? "an area without a row has its risk in areas_without_rows.csv"
+            : "an area without a row gets its risk from a row with its covariates and an empty response";
+  add_notes(result, {note});
+  Value seconds = result.record["seconds"];
+  result.record.set("seconds", seconds.set("fit", seconds["fit"].number() + watch.seconds()));
+  return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));
+}
 
 void check_new_rows(const Model& model, const Table& rows) {
   if (rows.rows() == 0)
@@ -46,8 +102,7 @@ Posterior with_new_rows(const Model& model, const Posterior& posterior, const Ta
   program.add_predictors(true);
   const posterior::Estimates found =
       posterior::estimate(program, posterior, {.monte_carlo = options, .thresholds = {0}, .keeps_scale = true});
-  std::vector<Marginal> predictors;
-  for (const posterior::Estimate& row : found.quantities[0].groups) predictors.push_back(row.marginal);
+  const std::vector<Marginal> predictors = marginals_in(found);
 
   const posterior::ResponsePredictor responses(model.problem(), program.added.likelihood, posterior, options.seed);
   Table table =

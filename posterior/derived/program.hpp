@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "core/ordered_labels.hpp"
 #include "formula/functions.hpp"
@@ -30,6 +31,7 @@ struct Node {
   RowValue row_value = RowValue::fitted;
   bool on_new_rows = false;
   std::vector<core::AgeBand> bands;
+  std::optional<double> observed_rate;  ///< Of standardised(): that of all its groups together, from their responses.
   formula::Elementary of_one = nullptr;
   formula::Pairwise of_two = nullptr;
   std::vector<Node> parts;
@@ -45,7 +47,9 @@ struct DerivedQuantity {
   std::vector<std::string> ordered_columns;
   core::Index groups = 0;
   Node root;
-  double multiple_of_average = core::not_a_number;  ///< If it is a constant times average(), that constant.
+  double multiple_of_rate =
+      core::not_a_number;  ///< If it is a constant times average() or standardised(), that constant.
+  bool in_new_rows = false;
 };
 
 struct Program {
@@ -78,8 +82,9 @@ struct Program {
   void add_predictors(bool of_new_rows);
 };
 
-/// Throws InputError, naming the quantity and the cause.
-Program compile_derived(const Model& model, const DeriveOptions& options);
+/// Throws InputError, naming the quantity and the cause. Rates that have no factor of their own are multiplied by
+/// `per`, which their text then shows.
+Program compile_derived(const Model& model, const DeriveOptions& options, double per = 1);
 
 /// Works out a program's quantities in the lanes of one batch of draws after another. One serves one thread.
 class Evaluator {

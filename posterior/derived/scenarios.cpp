@@ -34,13 +34,13 @@ bool is_change(const Expression& call, const Expression& argument) {
          !(call.word == "life_expectancy" && argument.keyword == "from");
 }
 
-Table Scenarios::changed(const Expression& call) const {
+Table Scenarios::changed(const Expression& call, const Table& data) const {
   std::vector<std::string> read = formula::names_in(formula::parse_expression(model_.formula()));
   read.push_back(model_.options().trials);
-  Table table = data_;
+  Table table = data;
   for (const Expression& value : call.arguments) {
     if (!is_change(call, value)) continue;
-    const Column& column = data_[value.keyword];
+    const Column& column = data[value.keyword];
     if (std::ranges::count(read, column.name()) == 0) {
       throw InputError(
           fmt::format("the model does not read `{0}`, so another value of it changes nothing; to take the rows "
@@ -48,35 +48,42 @@ Table Scenarios::changed(const Expression& call) const {
                       column.name(), formula::label_of(value)));
     }
     const bool is_label =
-        value.arguments.empty() && (value.kind != Expression::Kind::name || data_.find(value.word) == nullptr);
+        value.arguments.empty() && (value.kind != Expression::Kind::name || data.find(value.word) == nullptr);
     if (!is_label) {
-      table.set({column.name(), formula::finite_numbers_of(value, data_)});
+      table.set({column.name(), formula::finite_numbers_of(value, data)});
     } else {
-      const std::vector<std::string> cells(data_.rows(), value.word);
+      const std::vector<std::string> cells(data.rows(), value.word);
       table.set(column.is_factor() ? Column::factor(column.name(), cells) : Column(column.name(), cells));
     }
   }
   return table;
 }
 
-void Scenarios::collect(const Expression& node) {
+void Scenarios::collect(const Expression& node, const Table& data, bool are_new) {
   if (!is_aggregate(node)) {
-    for (const Expression& argument : node.arguments) collect(argument);
+    for (const Expression& argument : node.arguments) collect(argument, data, are_new);
     return;
   }
   const std::string changes = changes_in(node);
-  if (changes.empty() || !firsts_.try_emplace(changes, rows_.rows()).second) return;
-  const Table table = changed(node);
+  if ((changes.empty() && !are_new) || !firsts_.try_emplace({changes, are_new}, rows_.rows()).second) return;
+  const Table table = changed(node, data);
+  const auto cells = [](const Table& rows, const std::string& name) {
+    return rows.find(name) != nullptr ? rows[name] : Column(name, core::Vector(rows.rows(), core::not_a_number));
+  };
   Table all;
-  for (const Column& column : table.columns()) {
-    all.set(rows_.rows() == 0 ? column : model::stacked(rows_[column.name()], column));
+  for (const Column& column : model_.data().columns()) {
+    const Column own = cells(table, column.name());
+    all.set(rows_.rows() == 0 ? own : model::stacked(rows_[column.name()], own));
   }
-  all.set_source(rows_.rows() == 0 ? fmt::format("the data with `{}`", changes) : "the data with their other values");
+  const std::string name = are_new ? "the new rows" : "the data";
+  all.set_source(rows_.rows() > 0  ? name + " with their other values"
+                 : changes.empty() ? name
+                                   : fmt::format("{} with `{}`", name, changes));
   rows_ = std::move(all);
 }
 
-core::Index Scenarios::first_row(const Expression& call) const {
-  const auto found = firsts_.find(changes_in(call));
+core::Index Scenarios::first_row(const Expression& call, bool are_new) const {
+  const auto found = firsts_.find({changes_in(call), are_new});
   return found == firsts_.end() ? -1 : found->second;
 }
 

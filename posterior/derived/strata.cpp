@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/strings.hpp"
 #include "core/text.hpp"
 
 namespace lapwing::posterior {
@@ -72,6 +73,25 @@ Strata merged_bands(const std::string& column, const std::vector<AgeBand>& own, 
   return strata;
 }
 
+/// The levels are in the column with the data's name for them, or else the first that has words, or else the first.
+/// The sizes are in the last of the others that has numbers.
+std::pair<const Column*, const Column*> columns_of_standard(const std::string& name, const Table& standard) {
+  const std::vector<Column>& columns = standard.columns();
+  auto keys =
+      std::ranges::find(columns, core::lower_case(name), [](auto& each) { return core::lower_case(each.name()); });
+  const auto has_numbers = [](const Column& each) {
+    return 2 * std::ranges::count_if(each.numbers(), [](double x) { return !std::isnan(x); }) > std::ssize(each);
+  };
+  if (keys == columns.end() && std::ranges::count_if(columns, has_numbers) == 1)
+    keys = std::ranges::find_if_not(columns, has_numbers);
+  if (keys == columns.end()) keys = columns.begin();
+  const Column* sizes = &columns[keys == columns.end() - 1 ? 0 : columns.size() - 1];
+  for (const Column& each : columns) {
+    if (&each != &*keys && has_numbers(each)) sizes = &each;
+  }
+  return {&*keys, sizes};
+}
+
 }  // namespace
 
 // Eurostat's revised European standard, the WHO's world standard for 2000 to 2025, and the US standard million.
@@ -90,12 +110,17 @@ std::optional<Table> built_in_standard(std::string_view name) {
                              38793, 34264, 31773, 26999, 17842, 15508});
 }
 
-std::vector<AgeBand> bands_without_gaps(const std::string& column, const std::vector<std::string>& levels) {
+std::vector<AgeBand> bands_without_gaps(const std::string& column, const std::vector<std::string>& levels,
+                                        const std::vector<std::string>& all) {
+  // A plain number shows where its band ends only beside the next, which a selection may have left out.
+  const bool are_starts = std::ranges::all_of(all, [](const auto& label) { return !!core::parse_number(label); });
+  const std::vector<std::string>& labels = are_starts ? all : levels;
   std::vector<AgeBand> bands;
   try {
-    bands = core::age_bands(levels);
+    const std::vector<AgeBand> read = core::age_bands(labels);
+    for (const std::string& level : levels) bands.push_back(read[std::ranges::find(labels, level) - labels.begin()]);
   } catch (const core::UnorderedLabel& error) {
-    throw InputError(fmt::format("`{}` holds `{}`: {}", column, levels[error.label], error.what()));
+    throw InputError(fmt::format("`{}` holds `{}`: {}", column, labels[error.label], error.what()));
   }
   std::vector<AgeBand> sorted = bands;
   std::ranges::sort(sorted, {}, &AgeBand::low);
@@ -107,12 +132,13 @@ std::vector<AgeBand> bands_without_gaps(const std::string& column, const std::ve
   return bands;
 }
 
-Strata strata_for(const std::string& column, const std::vector<std::string>& levels, const Table& standard) {
+Strata strata_for(const std::string& column, const std::vector<std::string>& levels,
+                  const std::vector<std::string>& all, const Table& standard) {
   const std::string name = standard.source().empty() ? "the standard" : standard.source();
   if (standard.columns().size() < 2) throw InputError(name + " needs a column of levels, and then one of their sizes");
-  const Column& keys = standard.find(column) != nullptr ? standard[column] : standard.columns().front();
-  const core::View sizes =
-      (&keys == &standard.columns().back() ? standard.columns().front() : standard.columns().back()).numbers();
+  const auto [levels_column, sizes_column] = columns_of_standard(column, standard);
+  const Column& keys = *levels_column;
+  const core::View sizes = sizes_column->numbers();
   std::vector<std::string> labels;
   for (std::size_t row = 0; row < keys.size(); ++row) {
     if (!(sizes[row] >= 0 && std::isfinite(sizes[row])))
@@ -135,7 +161,15 @@ Strata strata_for(const std::string& column, const std::vector<std::string>& lev
       throw InputError(fmt::format("`{}` has the levels {}, but {} has {}; give both the same", column,
                                    core::listed(levels), name, core::listed(labels)));
     }
-    strata = merged_bands(column, bands_without_gaps(column, levels), bands_without_gaps(name, labels), sizes, name);
+    strata = merged_bands(column, bands_without_gaps(column, levels, all), bands_without_gaps(name, labels, labels),
+                          sizes, name);
+  }
+  const auto is_other_size = [&, taken = sizes_column](const Column& each) {
+    return &each != &keys && &each != taken && each.is_numeric();
+  };
+  if (std::ranges::any_of(standard.columns(), is_other_size)) {
+    strata.note += fmt::format("{}the sizes of {} are taken from `{}`", strata.note.empty() ? "" : "; ", name,
+                               sizes_column->name());
   }
   const double total = std::accumulate(strata.weights.begin(), strata.weights.end(), 0.0);
   if (!(total > 0)) throw InputError(name + " has no one at the levels of the data");

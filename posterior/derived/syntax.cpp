@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "core/strings.hpp"
 #include "lapwing/error.hpp"
@@ -43,15 +44,42 @@ std::vector<std::string_view> between_commas(std::string_view text) {
   return parts;
 }
 
+/// Where the sign of `COLUMN=VALUE` lies. A level such as `>=85` has no column before its sign, and so has none.
+std::optional<std::pair<std::size_t, std::string_view>> sign_in(std::string_view condition) {
+  std::optional<std::pair<std::size_t, std::string_view>> found;
+  each_outer_place(condition, [&](std::size_t at) {
+    for (const std::string_view sign : {"==", "!=", "<=", ">=", "=", "<", ">", "%in%"}) {
+      if (!found && condition.substr(at).starts_with(sign)) found = {at, sign};
+    }
+  });
+  return found && !core::trimmed(condition.substr(0, found->first)).empty() ? found : std::nullopt;
+}
+
 std::string with_selection(const std::string& subject, std::string_view conditions) {
   std::string call = fmt::format("{}({}", selection, subject);
   for (const std::string_view condition : between_commas(conditions)) {
-    const std::size_t equals = condition.find('=');
-    const std::size_t start = condition.find_first_not_of('=', equals);
-    if (start == std::string_view::npos) throw InputError(fmt::format("`{}` is not COLUMN=VALUE", condition));
-    call += fmt::format(", `{}`=\"{}\"", unquoted(condition.substr(0, equals)), unquoted(condition.substr(start)));
+    const auto found = sign_in(condition);
+    const std::string value = found ? unquoted(condition.substr(found->first + found->second.size())) : "";
+    if (!found || value.empty()) throw InputError(fmt::format("`{}` is not COLUMN=VALUE", condition));
+    const std::string sign(found->second == "==" || found->second == "%in%" ? "=" : found->second);
+    const char quote = value.find('"') == std::string::npos ? '"' : '\'';
+    call += fmt::format(", `{0}`={3}{1} {2}{3}", unquoted(condition.substr(0, found->first)), sign, value, quote);
   }
   return call + ')';
+}
+
+/// The place of a word that stands alone, outside quotes and brackets; or the text's size.
+std::size_t place_of_word(std::string_view text, std::string_view word) {
+  std::size_t found = text.size();
+  each_outer_place(text, [&](std::size_t at) {
+    const std::size_t end = at + word.size();
+    const bool follows =
+        at > 0 && (core::trimmed(text.substr(at - 1, 1)).empty() || text[at - 1] == ')' || text[at - 1] == ']');
+    if (found == text.size() && follows && core::lower_case(text.substr(at, word.size())) == word &&
+        (end == text.size() || core::trimmed(text.substr(end, 1)).empty()))
+      found = at;
+  });
+  return found;
 }
 
 /// Rewrites each pair of square brackets as a call or as a name in backticks, which the formula's parser can read.
@@ -66,7 +94,7 @@ std::string without_brackets(std::string_view text) {
     if (piece[0] == '[') {
       std::string subject = done.substr(operand);
       done.resize(operand);
-      if (inside.find('=') != std::string_view::npos) {
+      if (const auto sign = sign_in(inside); sign && (sign->second == "=" || subject.ends_with(')'))) {
         done += with_selection(subject, inside);
         return;
       }
@@ -90,15 +118,18 @@ Definition parse_definition(std::string_view text) {
     throw InputError("it must begin with a name of letters, digits and `_`, as in `yearly = average() by year`");
   }
   definition.text = core::trimmed(text.substr(equals + 1));
-  const std::string rest = definition.text + ' ';
-  std::size_t by = rest.size();
-  each_outer_place(rest, [&](std::size_t at) {
-    if (by == rest.size() && at > 0 && rest[at - 1] <= ' ' && rest.compare(at, 2, "by") == 0 && rest[at + 2] <= ' ')
-      by = at;
-  });
-  definition.expression = formula::parse_expression(without_brackets(std::string_view(rest).substr(0, by)));
+  std::string_view rest = definition.text;
+  if (const std::size_t in = place_of_word(rest, "in"); in < rest.size()) {
+    if (core::trimmed(rest.substr(in + 2)) != "new_rows")
+      throw InputError("`in` takes only `new_rows`, and comes last; put backticks around odd names");
+    definition.in_new_rows = true;
+    rest = rest.substr(0, in);
+  }
+  const std::size_t by = place_of_word(rest, "by");
+  definition.expression_length = core::trimmed(rest.substr(0, by)).size();
+  definition.expression = formula::parse_expression(without_brackets(rest.substr(0, by)));
   if (by == rest.size()) return definition;
-  for (const std::string_view column : between_commas(std::string_view(rest).substr(by + 2))) {
+  for (const std::string_view column : between_commas(rest.substr(by + 2))) {
     const std::string name = unquoted(column);
     if (name.empty() || std::ranges::count(definition.by, name) > 0) {
       throw InputError("`by` takes different columns, with commas between them");

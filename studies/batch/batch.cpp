@@ -67,16 +67,24 @@ class JobRunner {
     core::Fingerprint key = shared_;
     studies::add_model(key.add(model.data()).add(model.graph()), model.formula(), model.options());
     studies::add_options(key, job.options);
+    DeriveOptions derive = job.derive;
+    if (!derive.quantities.empty()) {
+      check_derived(model, derive);
+      for (const std::string& quantity : derive.quantities) key.add(quantity);
+      for (const auto& [name, standard] : derive.standards) key.add(name).add(standard);
+      key.add(derive.new_rows).add(fmt::format("{} {}", derive.monte_carlo.draws, derive.monte_carlo.seed));
+    }
     const std::string fingerprint = key.text();
     if (const Value record = io::stored_record(folder); record["fingerprint"].text() == fingerprint) {
       const Table parameters = io::read_stored_csv(folder / "parameters.csv", record["text_columns"]["parameters"]);
       return studies::job_outcome(record, parameters, true);
     }
     FitOptions options = job.options;
-    options.threads = threads_;
-    options.monitor = monitor;
-    const Posterior posterior = fit(model, options);
+    options.threads = derive.monte_carlo.threads = threads_;
+    options.monitor = derive.monte_carlo.monitor = monitor;
+    Posterior posterior = fit(model, options);
     if (monitor.interrupted()) throw Interrupted();
+    if (!derive.quantities.empty()) posterior = with_derived(model, posterior, derive);
     report::store_fit(posterior, folder, writing_, outline_, fingerprint);
     return studies::job_outcome(posterior.result().record, posterior.result().table("parameters"), false);
   }

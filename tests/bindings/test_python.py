@@ -146,7 +146,7 @@ def test_a_marginals_functions_agree() -> None:
 def test_predict_ignores_the_new_responses() -> None:
     held_out = lapwing.fit(FORMULA, DATA.assign(deaths=DATA["deaths"].where(DATA.index >= 3)), graph=GAL)
     predicted = lapwing.fit(FORMULA, DATA[3:], graph=GAL).predict(DATA[:3].astype({"id": str}))
-    # The two mix over the grid by different rules.
+    # One is solved for from the finished fit, and each is a spline that is refined only to 0.003 sd.
     assert_allclose(predicted[["mean", "sd", "count"]], held_out.fitted[["mean", "sd", "count"]][:3], rtol=1e-3)
 
 

@@ -110,3 +110,19 @@ def test_arrow_columns() -> None:
         assert list(fit.effects["level"]) == ["2020-01-06", "2020-01-13", "2020-01-20"]
         assert list(fit.parameters.index[1:3]) == ["kind[middle]", "kind[high]"]
     assert len(lapwing.fit("y ~ births", arrow.Table.from_pandas(DATA), family="gaussian").fitted) == 100
+
+
+def test_signs_dates_and_wide_columns_are_read_in_frames_too() -> None:
+    wide = pd.DataFrame({"id": ["01", "02", "03"], "x": [1.5, -999, 4], "day": ["01/02/20", "01/03/20", "02/03/20"],
+                         "y_2019": ["-", "7", "9"], "y_2020": [12, 5, 3]})
+    clean = pd.DataFrame({"id": np.repeat(wide["id"], 2), "x": np.repeat([1.5, 2, 4], 2), "year": [2019, 2020] * 3,
+                          "day": np.repeat(["2020-02-01", "2020-03-01", "2020-03-02"], 2), "y": [0, 12, 7, 5, 9, 3]})
+    formula = "y ~ x + as.Date(day) + factor(year) + iid(id)"
+    found = lapwing.fit(formula, wide, recode=["-=0", "-999=2"], dates="dmy", wide="year")
+    meant = lapwing.fit(formula, clean)
+    assert found.parameters.equals(meant.parameters) and list(found.fitted["id"]) == list(clean["id"])
+    assert_allclose(found.predict(wide.assign(year=2019))["mean"], meant.predict(clean[::2])["mean"])
+    assert_allclose(found.derive("a = total() in new_rows", newdata=wide.assign(year=2019))["mean"],
+                    meant.derive("a = total()[year=2019]")["mean"], rtol=1e-6)
+    with pytest.raises(lapwing.InputError, match="matches no cell"):
+        lapwing.fit(formula, clean, recode="*=0")

@@ -223,3 +223,91 @@ def test_the_excess_of_the_example_covers_its_true_value(tmp_path: Path) -> None
     assert 6000 < found["excess"]["q0.025"][0] < 8057 < found["excess"]["q0.975"][0] < 10000
     assert list(found["unknown"]["mean"].isna()) == [False] * 4 + [True]
     assert "`unknown` is empty in 1 of its 5 rows" in (tmp_path / "out" / "fit.json").read_text()
+
+
+def test_levels_of_one_term_can_be_combined(tmp_path: Path, cells: pd.DataFrame) -> None:
+    found = derived(tmp_path / "out", ["deaths ~ iid(age) + offset(log(people))", "--data", tmp_path / "cells.csv"],
+                    "a = iid[40-64] - iid[<1]", "b = iid[age=40-64] - iid[age=<1]")
+    assert found["a"].equals(found["b"]) and found["a"]["sd"][0] > 0
+
+
+def test_selections_compare_ages_and_list_values(tmp_path: Path, cells: pd.DataFrame) -> None:
+    cells.assign(start=[0, 1, 5, 40, 65, 85] * 2, YEAR=np.repeat([2018, 2019, 2020], 4)).to_csv(
+        tmp_path / "cells.csv", index=False)
+    words = [SATURATED, "--data", tmp_path / "cells.csv", *FLAT]
+    sums = {"age<65": 222, "age <= 64": 222, "age>=40-64, age<85": 256, "start>4, sex!=f": 241, "year=2018:2019": 202,
+            "year %in% c(2018, 2020)": 326, "age=c('<1', '1-4')": 47}
+    found = derived(tmp_path / "out", words, *(f"s{k} = observed()[{text}]" for k, text in enumerate(sums)),
+                    "halves = observed() by start >= 40", "young = standardised(age, esp2013)[age<65]",
+                    "starts = standardised(start, esp2013)[start<65]")
+    assert [found[f"s{k}"]["mean"][0] for k in range(len(sums))] == list(sums.values())
+    assert list(found["halves"]["mean"]) == [116, 327]
+    rates = cells.groupby("age", sort=False)["deaths"].sum() / cells.groupby("age", sort=False)["people"].sum()
+    for name in ("young", "starts"):
+        assert found[name]["mean"][0] == pytest.approx(rates[:4] @ ESP[:4] / ESP[:4].sum(), 5e-3)
+    assert "cuts the band `65-84`" in refusal("fit", *words, "--derive", "a = total()[age<75]")
+    assert "oldest band" in refusal("fit", *words, "--derive", "a = life_expectancy(start)[start<85]")
+
+
+def test_per_scales_bare_rates_and_they_are_compared_with_the_overall_ones(tmp_path: Path, cells: pd.DataFrame) -> None:
+    found = derived(tmp_path / "out", [SATURATED, "--data", tmp_path / "cells.csv", *FLAT, "--per", 1000],
+                    "bare = standardised(age, esp2013) by sex", "own = 1000 * standardised(age, esp2013) by sex",
+                    "gap = average()[sex=m] - average()[sex=f]", "ratio = average()[sex=m] / average()[sex=f]")
+    assert found["bare"].equals(found["own"])
+    assert found["gap"]["mean"][0] == pytest.approx(1000 * (268 - 175) / 66200, 0.02)
+    assert found["ratio"]["mean"][0] == pytest.approx(268 / 174, 0.01)
+    by_age = cells.groupby("age", sort=False)[["deaths", "people"]].sum()
+    record = json.loads((tmp_path / "out" / "fit.json").read_text())["derived"]["bare"]
+    assert record["exceed"] == pytest.approx(1000 * ESP @ (by_age["deaths"] / by_age["people"]))
+    assert record["expression"].startswith("1000 * standardised")
+
+
+@pytest.mark.parametrize("model", [["deaths ~ nonwhite + offset(log(expected)) + bym2(id)"],
+                                   ["deaths ~ nonwhite + offset(log(expected)) + localised(id, groups=2)"]])
+def test_a_sampled_fit_derives_from_its_own_draws_and_goes_on_if_they_are_few(tmp_path: Path, model: list[str]) -> None:
+    words = [*model, *SIDS_FIT[1:], "--method", "mcmc", "--draws", 100, "--warmup", 50, "--keep-field"]
+    texts = ["slope = nonwhite", "risk = average() by id"]
+    found = derived(tmp_path / "a", [*words, "--mc-draws", 100, "--chains", 8], *texts)
+    draws = pd.read_csv(tmp_path / "a" / "draws.csv").query("draw > 4")  # The first 32 place the histograms.
+    if json.loads((tmp_path / "a" / "fit.json").read_text())["derived"]["slope"]["draws"] == len(draws):
+        assert found["slope"]["mean"][0] == pytest.approx(draws["nonwhite"].mean(), 1e-6)
+    else:
+        assert "localised" in model[0]  # It mixes too slowly for that.
+    for threads in (1, 3):
+        more = derived(tmp_path / str(threads), [*words, "--mc-draws", 600, "--threads", threads], *texts)
+    assert tables_in(tmp_path / "1")["derived_risk.csv"] == tables_in(tmp_path / "3")["derived_risk.csv"]
+    assert json.loads((tmp_path / "1" / "fit.json").read_text())["derived"]["slope"]["draws"] > 400
+    assert more["slope"]["mean"][0] == pytest.approx(draws["nonwhite"].mean(), abs=draws["nonwhite"].std() / 2)
+
+
+def test_a_contrast_of_rare_counts_has_the_variance_that_pairs_of_rows_add(tmp_path: Path) -> None:
+    """Each group's rate is Gamma(6, 12), so the difference of two means of log rates is known by convolution."""
+    groups = 12
+    frame = pd.DataFrame({"g": np.repeat(range(groups), 12), "y": [0, 1] * 6 * groups})
+    frame.to_csv(tmp_path / "d.csv", index=False)
+    far = [0.001, 0.025, 0.975, 0.999]
+    words = ["y ~ 0 + iid(g)", "--data", tmp_path / "d.csv", "--fix", "iid.sd=100", "--accuracy", 0.5,
+             "--quantiles", ",".join(map(str, far))]
+    signs = "".join(f" {'+-'[k % 2]} iid[{k}]" for k in range(groups))
+    found = derived(tmp_path / "out", words, f"contrast = 0{signs}")["contrast"]
+    assert found["mc_error"][0] == 0
+    step = 0.005
+    own = stats.loggamma(6).pdf(np.log(6) + step * np.arange(-1000, 1001)) * step
+    masses = np.ones(1)
+    for k in range(groups):
+        masses = np.convolve(masses, own[::(-1) ** k])
+    ends = step * (np.arange(len(masses)) - len(masses) // 2 + 0.5)
+    assert worst(found.iloc[0], lambda value: np.interp(value, ends, np.cumsum(masses)), far) < 0.03
+
+
+def test_a_batch_derives_for_each_job(tmp_path: Path, cells: pd.DataFrame) -> None:
+    words = ["batch", "deaths ~ 0 + age + offset(log(people))", "--data", tmp_path / "cells.csv", *FLAT, "--by", "sex",
+             "--out", tmp_path / "out", "--derive"]
+    for text, factor in (("all = total()", 1), ("all = 2 * total()", 2)):  # The second is no job to resume.
+        lapwing(*words, text)
+        for sex, deaths in (("f", 175), ("m", 268)):
+            row = pd.read_csv(tmp_path / "out" / "fits" / f"sex={sex}" / "derived_all.csv").iloc[0]
+            assert worst(row, stats.gamma(deaths, scale=factor).cdf) < MC_ERROR
+    (tmp_path / "jobs.csv").write_text('name,derive\nboth,"a = observed() by sex, age; b = observed()"\n')
+    lapwing(*words[:6], "--manifest", tmp_path / "jobs.csv", "--out", tmp_path / "listed")
+    assert pd.read_csv(tmp_path / "listed" / "fits" / "both" / "derived_b.csv")["mean"][0] == 443

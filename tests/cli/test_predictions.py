@@ -76,6 +76,19 @@ def test_a_walk_goes_on_with_the_scaling_of_the_fit(tmp_path: Path, panel: pd.Da
     assert found["sd"].values ** 2 == pytest.approx(before["sd"].values ** 2 + 4 * 3 * step * in_space, 2e-3)
 
 
+@pytest.mark.parametrize("method", ["nested", "mcmc"])
+def test_new_groups_get_walks_of_their_own(tmp_path: Path, panel: pd.DataFrame, method: str) -> None:
+    new = pd.DataFrame([(group, year) for group in "uvwxyz" for year in (2003, 2013)], columns=["id", "year"])
+    found = predicted(tmp_path, panel, new, "y ~ 0 + interaction(id, year, type=2, scale=false)", *KNOWN_NOISE[:4],
+                      "--fix", "interaction.sd=2", "--method", method, "--derive", "all = total() by year in new_rows")
+    differences = np.diff(np.eye(12), axis=0)
+    fitted = np.diag(np.linalg.pinv(differences.T @ differences))
+    sds = 2 * np.sqrt([fitted[3], fitted[11] + 2])
+    tolerance = 2e-3 if method == "nested" else 0.04
+    assert found["sd"].values == pytest.approx(np.tile(sds, 6), tolerance)
+    assert pd.read_csv(tmp_path / "out" / "derived_all.csv")["sd"].values == pytest.approx(sds * 6 ** 0.5, tolerance)
+
+
 def test_knots_and_scaling_stay_and_nothing_else_changes(tmp_path: Path, panel: pd.DataFrame) -> None:
     formula = "y ~ ns(x, 3) + poly(year, 2) + scale(x^2) + I(abs(year - mean(year))) + id"
     far = panel[:1].assign(x=9, year=2030)
@@ -152,3 +165,52 @@ def test_stacking_weights_maximise_the_leave_one_out_score(tmp_path: Path) -> No
     record = json.loads((tmp_path / "out" / "fit.json").read_text())
     assert 0 < best < 1 and record["method"]["weights"][0] == pytest.approx(best, abs=2e-3)
     assert "`nonwhite`" in record["notes"][0]
+
+
+@pytest.mark.parametrize("terms, method", [("icar(id) + iid(id)", "nested"), ("icar(id) + iid(id)", "mcmc"),
+                                           ("bym2(id) + rw1(year) + interaction(id, year, type=2)", "nested"),
+                                           ("leroux(id) + wealth", "nested")])
+def test_an_area_without_rows_gets_the_risk_of_one_with_empty_rows(tmp_path: Path, panel: pd.DataFrame, terms: str,
+                                                                   method: str) -> None:
+    (tmp_path / "areas.csv").write_text("ID,wealth\na,1\nb,4\nc,2\nd,0\n")
+    words = [f"y ~ {terms}", "--graph", tmp_path / "g.gal", "--lookup", tmp_path / "areas.csv"]
+    words += ["--prior", "wealth ~ normal(0, 1)"] * ("wealth" in terms)
+    panel[panel["id"] != "b"].to_csv(tmp_path / "some.csv", index=False)
+    panel.assign(y=panel["y"].mask(panel["id"] == "b")).to_csv(tmp_path / "all.csv", index=False)
+    assert "areas_without_rows.csv" in fit(tmp_path / "some", *words, "--data", tmp_path / "some.csv", "--method",
+                                           method).messages
+    fit(tmp_path / "all", *words, "--data", tmp_path / "all.csv")
+    found = pd.read_csv(tmp_path / "some" / "areas_without_rows.csv")
+    whole = pd.read_csv(tmp_path / "all" / "fitted.csv").query("id == 'b'").reset_index()[:len(found)]
+    assert list(found["id"]) == ["b"] * (12 if "year" in terms else 1)
+    sd = np.log(whole["q0.975"] / whole["q0.025"]) / 3.92
+    for column in ("q0.025", "q0.5", "q0.975"):
+        assert abs(np.log(found[column] / whole[column]) / sd).max() < (0.04 if method == "nested" else 0.2)
+
+
+def test_an_area_whose_covariate_is_unknown_gets_a_note(tmp_path: Path, panel: pd.DataFrame) -> None:
+    panel[panel["id"] != "b"].to_csv(tmp_path / "d.csv", index=False)
+    found = fit(tmp_path / "out", "y ~ x + icar(id)", "--data", tmp_path / "d.csv", "--graph", tmp_path / "g.gal")
+    assert "a row with its covariates" in found.messages and not (tmp_path / "out" / "areas_without_rows.csv").exists()
+
+
+@pytest.mark.parametrize("method", ["nested", "mcmc"])
+def test_totals_of_new_rows_allow_for_what_they_share(tmp_path: Path, method: str) -> None:
+    old = pd.DataFrame({"y": [0.3, -1.2, 0.8, 2.1], "g": list("abcd")})
+    new = pd.DataFrame({"g": list("eef"), "side": list("lll"), "y": [1, 2, 4]})
+    predicted(tmp_path, old, new, "y ~ iid(g)", *KNOWN_NOISE[:4], "--fix", "iid.sd=2", "--method", method,
+              "--derive", "mean = total() by side in new_rows",
+              "--derive", "excess = observed() - predicted() in new_rows", "--derive", "old = observed()")
+    variance = 9 * 5 / 4 + (4 + 1) * 4  # of three intercepts, and of two effects, one taken twice
+    for name, centre, sd in (("mean", 1.5, variance ** 0.5), ("excess", 5.5, (variance + 3) ** 0.5)):
+        row = pd.read_csv(tmp_path / "out" / f"derived_{name}.csv").iloc[0]
+        assert (row["q0.975"] - centre) / sd == pytest.approx(1.96, abs=4 * row["mc_error"] + 1e-3)
+    assert pd.read_csv(tmp_path / "out" / "derived_old.csv")["mean"][0] == 2
+
+
+def test_new_rows_are_read_like_the_data(tmp_path: Path) -> None:
+    old = pd.DataFrame({"y": [30, "-", 40, 90], "day": ["01/01/2020", "01/02/2020", "01/03/2020", "01/04/2020"]})
+    found = predicted(tmp_path, old, pd.DataFrame({"y": ["-"], "day": ["01/02/2020"]}), "y ~ as.Date(day)",
+                      "--recode", "-=0", "--dates", "dmy")
+    assert found["observed"][0] == 0
+    assert found["q0.5"][0] == pytest.approx(pd.read_csv(tmp_path / "out" / "fitted.csv")["q0.5"][1], 3e-3)

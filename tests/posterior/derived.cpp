@@ -1,6 +1,8 @@
 #include <catch2/catch.hpp>
 
+#include "core/kept_states.hpp"
 #include "core/normal.hpp"
+#include "lapwing/error.hpp"
 #include "posterior/derived/estimate.hpp"
 #include "support/example.hpp"
 
@@ -22,6 +24,39 @@ TEST_CASE("a linear quantity that is too dear to solve for is drawn, and states 
       CHECK(core::probit(mass) == Approx(core::probit(probability)).margin(4 * drawn.error));
     }
   }
+}
+
+TEST_CASE("a damaged definition is compiled or refused") {
+  const Model model = lattice_model();
+  core::Random random(1);
+  const std::string pieces = "()[]`'\"=<!,:c1-* ";
+  int refused = 0;
+  for (const std::string sound :
+       {"a = average()[id!=c(1, 2)] / exp(intercept + leroux[3]) by id", "a = total(id=2)[id>=2] by I(id > 3)"}) {
+    for (int mutation = 0; mutation < 400; ++mutation) {
+      std::string text = sound;
+      for (int edit = 0; edit <= mutation % 2; ++edit)
+        text.replace(random.below(core::count(text)), random.below(2), random.below(2),
+                     pieces[random.below(core::count(pieces))]);
+      CAPTURE(text);
+      try {
+        check_derived(model, {{text}});
+      } catch (const InputError&) {
+        ++refused;
+      }
+    }
+  }
+  CHECK((refused > 100 && refused < 800));
+}
+
+TEST_CASE("a chain's kept states are evenly spaced, and their memory is bounded") {
+  core::KeptStates kept(1000);
+  for (int k = 0; k < 1000; ++k) kept.observe({{1.0 * k}, {1e9 + k, -1.0 * k}});
+  REQUIRE((kept.size() > 1000 / 34 / 2 && kept.size() <= 1000 / 34));
+  const double stride = kept.at(1).theta[0];
+  for (int k = 0; k < kept.size(); ++k) CHECK(kept.at(k).field == core::Vector{1e9 + k * stride, -k * stride});
+  CHECK(kept.size() * stride >= 1000);
+  CHECK(kept.last().theta[0] == 999);
 }
 
 TEST_CASE("a tally keeps the quantiles of a skewed value, however poor its pilot") {

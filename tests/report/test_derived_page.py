@@ -37,3 +37,13 @@ def test_small_maps_over_time_and_an_areas_series(tmp_path: Path, browser: Brows
     browser.choose("derived-risk", tips["37119"]["heading"].rpartition(",")[0])
     assert browser.texts("#derived-risk figure h3")[:-1] == years
     assert "37119" in browser.texts("#derived-risk figure h3")[-1]
+
+
+def test_an_area_without_a_row_is_mapped(tmp_path: Path, browser: Browser) -> None:
+    lines = (SIDS / "data.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "d.csv").write_text("".join(line for line in lines if not line.startswith("37119")))
+    lapwing("fit", "deaths ~ offset(log(expected)) + icar(id)", *MAP[:2], "--data", tmp_path / "d.csv", "--out",
+            tmp_path / "out")
+    browser.open(tmp_path / "out")
+    (row,) = read_rows(tmp_path / "out" / "areas_without_rows.csv")
+    assert shows(browser.tooltips("Smoothed relative risk")["37119"]["Smoothed relative risk"], row["mean"])

@@ -87,7 +87,8 @@ Datum run_leave_out(Arguments& arguments, const Monitor& monitor) {
 
 Datum run_derive(Arguments& arguments, const Monitor& monitor) {
   const auto monte_carlo = settings(arguments, running_options<MonteCarloOptions>(arguments, monitor));
-  const DeriveOptions options = settings(arguments, DeriveOptions{.monte_carlo = monte_carlo});
+  DeriveOptions options = settings(arguments, DeriveOptions{.monte_carlo = monte_carlo});
+  if (arguments.has("newdata")) options.new_rows = new_rows_from(arguments, arguments.group("inputs"));
   const Model model = model_of_fit(arguments);
   const Posterior& posterior = arguments.held("fit").posterior();
   arguments.refuse_unread();
@@ -96,7 +97,7 @@ Datum run_derive(Arguments& arguments, const Monitor& monitor) {
 
 Datum run_predict(Arguments& arguments, const Monitor& monitor) {
   const auto options = settings(arguments, running_options<MonteCarloOptions>(arguments, monitor));
-  const Table rows = data_from(arguments, "newdata");
+  const Table rows = new_rows_from(arguments, arguments.group("inputs"));
   const Model model = model_of_fit(arguments);
   const Posterior& posterior = arguments.held("fit").posterior();
   arguments.refuse_unread();

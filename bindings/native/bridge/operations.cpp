@@ -93,6 +93,25 @@ Datum run_unpack(Arguments& arguments, const Monitor& /*monitor*/) {
 
 Datum run_positions(Arguments& arguments, const Monitor& /*monitor*/) { return examine_positions(arguments); }
 
+/// For a host that computes with the data before the fit: the columns that are new or changed, and the names of all.
+Datum run_tidy(Arguments& arguments, const Monitor& /*monitor*/) {
+  const Table given = table_from(arguments.required("data"), arguments.required_text("name"));
+  const Table tidy = tidy_table(given, settings(arguments, TableOptions{.must_apply = arguments.flag("must_apply")}));
+  Texts names;
+  Table changed;
+  for (const Column& column : tidy.columns()) {
+    const Column* before = given.find(names.emplace_back(column.name()));
+    bool same = before != nullptr;
+    for (std::size_t row = 0; same && row < tidy.rows(); ++row)
+      same = column.text(row) == before->text(row / (tidy.rows() / given.rows()));
+    if (!same) changed.set(column);
+  }
+  List all;
+  all.add("names", std::move(names)).add("changed", frame_from(changed)).add("notes", tidy.notes());
+  all.add("rows", Numbers{static_cast<double>(tidy.rows())});
+  return all;
+}
+
 Datum run_terms(Arguments& /*arguments*/, const Monitor& /*monitor*/) { return options::latent_terms(); }
 
 Datum run_version(Arguments& /*arguments*/, const Monitor& /*monitor*/) { return Texts{std::string(version())}; }
@@ -124,6 +143,7 @@ Datum run_operation(std::string_view name, Arguments& arguments, const Monitor& 
       {"version", run_version},
       {"positions", run_positions},
       {"terms", run_terms},
+      {"tidy", run_tidy},
       {"check", run_check},
       {"draws", run_draws},
       {"with_draws", run_with_draws},

@@ -42,6 +42,8 @@ Struct settings(Arguments& arguments, Struct start = {}) {
 
 /// Reads a data frame, or the file of that name.
 Table data_from(Arguments& arguments, std::string_view name);
+/// `newdata`, read like the data of a fit with those `inputs`.
+Table new_rows_from(Arguments& arguments, Arguments inputs);
 /// Reads `formula`, `data`, the neighbours and the model's options. The rows of `newdata`, if given, come first.
 /// `usual_id` is the column of areas if the formula has no spatial term; if it is empty too, polygons go unread.
 Model model_from(Arguments& arguments, const std::string& usual_id = {});

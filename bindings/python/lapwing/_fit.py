@@ -22,7 +22,7 @@ def _table_in(parts: Encoded, name: str) -> pd.DataFrame:
 
 def _aligned(fitted: pd.DataFrame, data: Any, index_columns: list[str]) -> pd.DataFrame:
     """Gives results the index of the data, and its own id columns, so that the two can be joined."""
-    if isinstance(data, pd.DataFrame):
+    if isinstance(data, pd.DataFrame) and len(data) == len(fitted):  # `wide` makes more rows.
         fitted.index = data.index
         for name in index_columns:
             if name in data.columns:
@@ -101,11 +101,12 @@ class Fit(Result):
         return _aligned(table.drop(columns=unused), newdata, self.record["model"]["index_columns"])
 
     def with_derived(self, *quantities: str, lookup: Optional[Data] = None,
-                     standards: Optional[Mapping[str, Data]] = None, **options: Any) -> "Fit":
+                     standards: Optional[Mapping[str, Data]] = None, newdata: Optional[Data] = None,
+                     **options: Any) -> "Fit":
         """This fit with a table "derived_NAME" for each "NAME = EXPRESSION by COLUMN, ...".
 
-        `lookup` adds columns to the data by id, and `standards` names standard populations. The other options are
-        `mc_draws`, `seed` and `threads`.
+        `lookup` adds columns to the data by id, and `standards` names standard populations. `newdata` has the rows of
+        a quantity that ends with "in new_rows". The other options are `mc_draws`, `seed` and `threads`.
         """
         origin = self._origin()
         if lookup is not None:
@@ -113,7 +114,7 @@ class Fit(Result):
         if standards:
             tables = {name: encoded_frame(table, name) for name, table in standards.items()}
             origin["inputs"] = {**origin["inputs"], "with": {**(origin["inputs"].get("with") or {}), **tables}}
-        arguments = {**options, **origin, "derive": quantities}
+        arguments = {**options, **origin, "derive": quantities, "newdata": encoded_frame(newdata, "newdata")}
         extended = announced(call("derive", arguments, self._extended))
         extended._inputs = origin["inputs"]
         return extended

@@ -37,6 +37,11 @@ is_plain <- function(column, numbers_only) {
   !special && is.null(attr(column, "contrasts")) && !(numbers_only && (is.factor(column) || is.character(column)))
 }
 
+is_factor_of_dates <- function(e, scope) {
+  head_of(e) %in% c("factor", "as.factor") && length(e) == 2 && is.name(e[[2]]) &&
+    inherits(scope$data[[as.character(e[[2]])]], "Date")
+}
+
 # With `by_type = FALSE`: whether the library at least knows every word of it.
 is_native <- function(e, scope, numbers_only = FALSE, by_type = TRUE) {
   if (is.name(e)) {
@@ -47,6 +52,9 @@ is_native <- function(e, scope, numbers_only = FALSE, by_type = TRUE) {
     return(!anyNA(e))
   }
   name <- head_of(e)
+  if (is_factor_of_dates(e, scope)) {
+    return(TRUE)
+  }
   known <- name %in% c(label_functions, number_functions) && all(keywords_of(e) %in% native_keywords)
   known && !is_redefined(name, scope) &&
     all(vapply(as.list(e)[-1], is_native, NA, scope, name %in% number_functions, by_type))

@@ -1,10 +1,10 @@
 # What is worked out from a finished fit.
 
-lapwing_with_derived <- function(fit, quantities, lookup = NULL, standards = NULL, ...) {
+lapwing_with_derived <- function(fit, quantities, lookup = NULL, standards = NULL, newdata = NULL, ...) {
   origin_of(fit)
   if (!is.null(lookup)) fit$inputs$lookup <- encoded_frame(lookup, "lookup")
   if (!is.null(standards)) fit$inputs$with[names(standards)] <- encoded_attachments(standards)
-  extended(fit, "derive", list(derive = quantities, ...))
+  extended(fit, "derive", list(derive = quantities, newdata = encoded_new_rows(fit, newdata), ...))
 }
 
 lapwing_derive <- function(fit, quantity, ...) {
@@ -21,9 +21,13 @@ lapwing_merge <- function(fits, weights = NULL, threads = NULL) {
   invoke("merge", options, function(parts) new_fit(parts, fits[[1]]$outline))
 }
 
+encoded_new_rows <- function(fit, newdata) {
+  encoded_frame(with_computed(tidied(newdata, "newdata", fit$tidying, FALSE)$frame, fit$computed), "newdata")
+}
+
 # Methods without a joint posterior fit again, with the new rows added and their responses empty.
 new_rows <- function(fit, newdata, ...) {
-  options <- list(newdata = encoded_frame(with_computed(newdata, fit$computed), "newdata"), ...)
+  options <- list(newdata = encoded_new_rows(fit, newdata), ...)
   if (fit$record$method$name %in% c("nested", "mcmc")) {
     found <- invoke("predict", c(origin_of(fit), options))
     raise_warnings(found$warnings)

@@ -121,6 +121,17 @@ resolved_response <- function(e, scope) {
   e
 }
 
+# `.` is written out here, so that each column gets the meaning of its class.
+without_dot <- function(e, columns) {
+  if (identical(e, quote(.))) {
+    return(if (length(columns) == 0) 1 else call("(", Reduce(function(a, b) call("+", a, b), lapply(columns, as.name))))
+  }
+  if (head_of(e) %in% c("+", "-", "*", "/", ":", "%in%", "(", "^")) {
+    for (k in seq_along(e)[-1]) e[[k]] <- without_dot(e[[k]], columns)
+  }
+  e
+}
+
 latent_variables <- function(e, terms) {
   if (head_of(e) %in% terms) all.vars(e) else if (is.call(e)) unlist(lapply(as.list(e)[-1], latent_variables, terms))
 }
@@ -153,10 +164,12 @@ resolved_formula <- function(formula, data, env) {
     return(list(text = as_text(formula), data = data))
   }
   given <- as.call(as.list(unclass(parsed)))
+  written <- given
+  given[[3]] <- without_dot(given[[3]], setdiff(names(Filter(is.atomic, unclass(data))), all.vars(given[[2]])))
   scope <- new_scope(given, data, if (inherits(formula, "formula")) environment(formula) else env)
   warn_of_codes(given, scope)
   rewritten <- call("~", resolved_response(given[[2]], scope), resolved_terms(given[[3]], scope))
-  same <- identical(rewritten, given)
+  same <- identical(rewritten, written)
   list(
     text = as_text(if (same) formula else structure(rewritten, class = "formula")), data = scope$columns,
     computed = if (!same || length(scope$recipes) > 0) list(formula = given, recipes = scope$recipes, env = scope$env)

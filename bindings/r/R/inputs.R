@@ -56,6 +56,24 @@ encoded_frame <- function(frame, name) {
   lapply(columns[vapply(columns, function(column) is.atomic(column) && NCOL(column) == 1, NA)], encoded_column)
 }
 
+# Applies `recode`, `dates` and `wide` before R computes anything from the frame. Other columns keep their classes.
+tidied <- function(frame, name, options, must_apply = TRUE) {
+  if (length(options) == 0 || !is.list(frame)) {
+    return(list(frame = frame))
+  }
+  columns <- encoded_frame(frame, name)
+  found <- invoke("tidy", c(options, list(data = columns, name = name, must_apply = must_apply)))
+  if (!is.data.frame(frame)) frame <- as.data.frame(frame, check.names = FALSE)
+  if (found$rows > nrow(frame)) {
+    frame <- frame[rep(seq_len(nrow(frame)), each = found$rows / nrow(frame)), , drop = FALSE]
+    row.names(frame) <- NULL
+  }
+  for (gone in setdiff(names(columns), found$names)) frame[[gone]] <- NULL
+  changed <- frame_of(found$changed)
+  for (column in names(changed)) frame[[column]] <- changed[[column]]
+  list(frame = frame, notes = if (length(found$notes) > 0) found$notes)
+}
+
 encoded_map <- function(map) {
   if (is.null(map) || is_file(map)) {
     return(if (!is.null(map)) full_path(map))

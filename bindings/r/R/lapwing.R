@@ -1,11 +1,16 @@
 lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NULL, prior = NULL, fix = NULL,
                     method = "nested", ...) {
   if (missing(data)) data <- NULL
+  given <- list(...)
+  tidying <- if (is.list(data)) given[intersect(names(given), c("recode", "dates", "wide"))]
+  tidy <- tidied(data, "data", tidying)
+  data <- tidy$frame
+  given[names(tidying)] <- NULL
   resolved <- resolved_formula(formula, data, parent.frame())
-  options <- list(
+  options <- c(list(
     formula = resolved$text, family = family_name(family), trials = trials, prior = as_text(prior), fix = fix,
-    method = method, ...
-  )
+    method = method, data_notes = tidy$notes
+  ), given)
   inputs <- encoded_inputs(data, graph, options, resolved$data)
   call <- match.call()
   invoke("fit", inputs, function(parts) {
@@ -14,6 +19,7 @@ lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NU
     fit$inputs <- inputs
     fit$call <- call
     fit$computed <- resolved$computed
+    fit$tidying <- tidying[names(tidying) != "wide"]
     fit
   })
 }

@@ -12,7 +12,7 @@ for the many comparisons. \code{lapwing_merge} mixes fits, for multiple imputati
 }
 \usage{
 lapwing_derive(fit, quantity, ...)
-lapwing_with_derived(fit, quantities, lookup = NULL, standards = NULL, ...)
+lapwing_with_derived(fit, quantities, lookup = NULL, standards = NULL, newdata = NULL, ...)
 lapwing_with_hot_spots(fit, of = NULL, ...)
 lapwing_merge(fits, weights = NULL, threads = NULL)
 }
@@ -21,6 +21,7 @@ lapwing_merge(fits, weights = NULL, threads = NULL)
   \item{quantity, quantities}{each is \code{"NAME = EXPRESSION by COLUMN, ..."}, such as
     \code{"asr = 100000 * standardised(age, esp2013) by id"}.}
   \item{lookup}{a data frame or file of further columns for the data, joined by \code{id} or by its first column.}
+  \item{newdata}{the rows of a quantity that ends with \code{in new_rows}.}
   \item{standards}{a named list of standard populations: data frames with the levels first and their sizes last.}
   \item{of}{the name of a quantity that the fit has derived; by default, the fitted values.}
   \item{...}{\code{mc_draws}, \code{seed} and \code{threads}; for hot spots also \code{joint_probability} and

@@ -76,12 +76,16 @@ function seriesFigure(fit, quantity, title, series) {
       rows.map((row) => ({ x: place(row.time), y: row.mean })),
       colourAt(k) && { stroke: colourAt(k) },
     );
+  // Rates by age span orders of magnitude.
+  const all = [...series.values()].flat();
+  const [least, most] = extent(pluck(all, 'mean'));
+  const log = extent(pluck(all, 'hpd_low'))[0] > 0 && most > 100 * least;
   return figure(
     title,
-    `The band is the ${fit.intervalName} at each point.`,
+    `The band is the ${fit.intervalName} at each point.${log ? ' The scale is logarithmic.' : ''}`,
     chart(() => ({
       x: { ...axis, tight: true },
-      y: { title: quantity.name },
+      y: { title: quantity.name, log },
       height: 240,
       legend: series.size > 1 ? [...series.keys()].map((label, k) => ({ label, colour: colourAt(k) })) : [],
       marks: [

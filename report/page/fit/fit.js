@@ -27,6 +27,7 @@ const drawnForFit = [
   'draws',
   'chains',
   'hot_spots',
+  'new_rows_given',
 ];
 
 function bordersSection(fit) {

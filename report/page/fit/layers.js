@@ -84,7 +84,9 @@ function fittedLayers(fit, dividers) {
       of: (row) => row.residual_pearson,
       scale: signedScale([], 3),
       isNew: true,
-      caption: 'Observed less fitted, in standard deviations. Patches of one colour are pattern that the model misses.',
+      caption:
+        `Observed less fitted, in standard deviations${fit.isPooled ? ', with each of an area’s rows counting alike' : ''}. ` +
+        'Patches of one colour are pattern that the model misses.',
     },
   ].filter((layer) => layer && rows.some((row) => known(layer.of(row))));
 }

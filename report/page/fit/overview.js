@@ -71,7 +71,7 @@ function areaFindings(fit, slice) {
   const at = (row) => `${estimate(row)} in ${fit.hasAreas && !row.name ? 'area ' : ''}${nameOfRow(row)}`;
   const isLevel = estimate(rows[0]) === estimate(rows.at(-1));
   const range = isLevel ? `is ${estimate(rows[0])} throughout` : `runs from ${at(rows.at(-1))} to ${at(rows[0])}`;
-  const findings = [capitalised(`${when ? `${when}, ` : ''}the ${noun} ${range}.`)];
+  const findings = [capitalised(`${when ? `${when}, ` : ''}the ${fit.isPooled ? 'crude ' : ''}${noun} ${range}.`)];
   if (isLevel || !known(reference) || !rows.some(hasInterval)) return findings;
 
   const [above, below] = [1, -1].map((side) => rows.filter((row) => sideOf(row, reference) === side));

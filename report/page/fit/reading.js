@@ -55,7 +55,11 @@ export function readFit({ record, tables }, geometry) {
   const fitted = tables.fitted ?? [];
   const columns = { area: areaColumnOf(model, fitted), time: model.time_column, outcome: model.outcome_column };
   const names = new Map(geometry?.areas.map((area) => [area.id, area.name]));
-  const rows = fitted.length > 0 ? labelRows(fitted, columns, model, names, tables.fitted_quantiles) : [];
+  const isPooled = fitted.length > 0 && 'responses' in fitted[0];
+  const shownTimes = new Set(pluck(fitted, columns.time));
+  const rowless = isPooled ? [] : (tables.areas_without_rows ?? []).filter((row) => shownTimes.has(row[columns.time]));
+  const all = [...fitted, ...rowless];
+  const rows = fitted.length > 0 ? labelRows(all, columns, model, names, tables.fitted_quantiles) : [];
   for (const row of rows) if (row.name) names.set(row.area, row.name);
   const hasAreas = rows[0]?.area !== undefined;
   const ids = new Set(pluck(rows, 'area'));
@@ -77,7 +81,7 @@ export function readFit({ record, tables }, geometry) {
     effects: (model.effects ?? [])
       .filter(({ name }) => levelsByTerm.has(name))
       .flatMap((effect) => drawnEffects(model, { ...effect, rows: levelsByTerm.get(effect.name) })),
-    isPooled: rows.length > 0 && 'responses' in rows[0],
+    isPooled,
     isPosterior: ['nested', 'mcmc', 'merged', undefined].includes(record.method?.name),
     intervalName: `${percent(level)} interval`,
     exceedName: `P(> ${brief(record.summary?.exceed ?? 1)})`,

@@ -131,3 +131,32 @@ test_that("the codes that SPSS calls missing are missing", {
   skip_if_not_installed("bit64")
   expect_as_lm("q", people, transform(people, q = bit64::as.integer64(q)))
 })
+
+test_that("dots and powers are R's, from a frame and from a file", {
+  graded <- transform(people, q = ordered(q))
+  for (terms in c(".", ". - q", "(. - kind - q)^2", "x^2 + z", "x - z")) expect_as_lm(terms, graded)
+  file <- tempfile(fileext = ".csv")
+  write.csv(people, file, row.names = FALSE)
+  for (terms in c(".", ". - q + I(x^2)", "(. - kind)^2", "(x + z)^2", "x^2")) expect_as_lm(terms, people, file)
+})
+
+test_that("signs are recoded before R computes anything, in new rows too", {
+  twice <- function(x) 2 * x
+  coded <- transform(people, x = replace(x, 1:3, -999), q = ordered(q))
+  meant <- transform(coded, x = replace(x, 1:3, 5))
+  found <- flat_fit(y ~ twice(x) + q, coded, recode = "x:-999=5")
+  expect_equal(unname(coef(found)), unname(coef(lm(y ~ twice(x) + q, meant))), tolerance = 1e-5)
+  expect_equal(predict(found, coded[1:5, ]), predict(lm(y ~ twice(x) + q, meant), meant[1:5, ]), tolerance = 1e-5)
+  expect_match(unlist(found$record$notes), "read `-999` as `5` in 3 rows", all = FALSE)
+  wide <- data.frame(id = c("01", "02"), y_2019 = c("-", "7"), y_2020 = c(12, 5))
+  found <- lapwing(y ~ twice(year), wide, recode = "-=0", wide = "year")
+  expect_equal(found$fitted$observed, c(0, 12, 7, 5))
+})
+
+test_that("ordered factors and dates can still be plain factors", {
+  old <- transform(people, grade = ordered(q), day = as.Date("2020-01-01") + q)
+  expect_named(coef(flat_fit(y ~ factor(day), old))[2], "day[2020-01-02]")
+  kept <- options(contrasts = c("contr.treatment", "contr.treatment"))
+  on.exit(options(kept))
+  expect_named(coef(flat_fit(y ~ grade, old))[2], "grade[1]")
+})

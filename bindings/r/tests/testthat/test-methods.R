@@ -18,7 +18,7 @@ test_that("the methods are near glm's where the data are many", {
 test_that("predict ignores the new responses, and names a bad row", {
   held_out <- lapwing(model, transform(areas, y = replace(y, 1:3, NA)), adjacency)
   predicted <- predict(lapwing(model, areas[-(1:3), ], adjacency), areas[1:3, ], type = "table")
-  # The two mix over the grid by different rules.
+  # One is solved for from the finished fit, and each is a spline that is refined only to 0.003 sd.
   expect_equal(predicted[c("id", "mean", "sd")], held_out$fitted[1:3, c("id", "mean", "sd")], tolerance = 1e-3)
   expect_refusal(predict(fit, data.frame(id = 1e5, x = c(1, NA))), "`newdata`, row 2")
 })
