@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include <string>
 
 #include "core/inference.hpp"
@@ -31,10 +33,19 @@ struct Integral {
   std::vector<std::string> warnings;
 };
 
+inline bool is_by_hand(const GridOptions& options) { return options.drop || !options.step.empty(); }
+
+/// For a surface that is only a sketch of the evidence.
+struct Guidance {
+  Vector start;  ///< A θ near the mode.
+  /// Given every usable point, with its weight and its log density, returns what the exact evidence adds to that.
+  std::function<Vector(std::span<const WeightedPoint>, core::View)> correct;
+};
+
 /// Finds the mode, lays a design about it that tunes itself unless `options` set it, and integrates. With no free
 /// hyperparameter there is one point. It reads only the problem's hyperparameters, priors, derived values and borders.
 Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor,
-                   const Tuning& tuning = {});
+                   const Tuning& tuning = {}, const Guidance& guidance = {});
 
 /// The cheap stand-in for integrate(): one point, at the mode on the log or logit scale, and marginals that are
 /// Gaussian on that scale.

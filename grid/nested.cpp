@@ -11,24 +11,11 @@
 #include "grid/hyper/quadrature.hpp"
 #include "grid/latent/marginals.hpp"
 #include "grid/latent/skew_error.hpp"
+#include "grid/sketch/sketched.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
 namespace {
-
-/// Gives each point's weight to its twin, if it has one.
-std::vector<WeightedPoint> without_twins(const Evidence& evidence, std::span<const WeightedPoint> points) {
-  std::vector<WeightedPoint> merged;
-  for (const WeightedPoint& point : points) {
-    const Index id = evidence.at(point.id).twin < 0 ? point.id : evidence.at(point.id).twin;
-    if (evidence.at(id).outputs.empty()) throw ComputationError("the latent field could not be fitted near the mode");
-    const auto found = std::find_if(merged.begin(), merged.end(), [&](const auto& each) { return each.id == id; });
-    (found != merged.end() ? *found : merged.emplace_back(WeightedPoint{id, evidence.at(id).theta})).weight +=
-        point.weight;
-  }
-  std::stable_sort(merged.begin(), merged.end(), [](const auto& a, const auto& b) { return a.weight > b.weight; });
-  return merged;
-}
 
 /// One fit, and what it shows of the coefficients.
 struct Attempt : NestedFit {
@@ -67,11 +54,11 @@ std::vector<std::vector<SkewedCoefficient>> sets_to_condition_on(const core::Spa
 }
 
 /// Adds up the errors. Those of the integration, the skew and the mixing are independent of each other.
-void judge(const Evidence& evidence, const Integral& integral, const FarField& far_field, const SkewError& skew,
-           Attempt& fit) {
+void judge(const Evidence& evidence, const Integral& integral, const MixingRule& rule, const FarField& far_field,
+           const SkewError& skew, Attempt& fit) {
   const Tuning& tuning = evidence.tuning();
   double unconverged = 0;
-  for (const WeightedPoint& point : integral.points) unconverged += evidence.at(point.id).converged ? 0 : point.weight;
+  for (const WeightedPoint& point : rule.records) unconverged += evidence.at(point.id).converged ? 0 : point.weight;
   const double convergence = probit_error(1e-3, unconverged);
   const bool lacks_skew = !evidence.has_skew() && !evidence.problem().likelihood.is_quadratic();
   fit.skew_error = lacks_skew ? core::infinity : skew.total();
@@ -89,36 +76,45 @@ void judge(const Evidence& evidence, const Integral& integral, const FarField& f
   if (evidence.has_skew()) diagnostics.set("distant_skew", far_field.method()).set("skew_error", fit.skew_error);
 }
 
+Explored explore_exactly(const core::SystemPlan& plan, const FitOptions& options, const Tuning& tuning) {
+  const int usual_points = 1 + 10 * core::count(plan.problem().free_hyperparameters());
+  Explored explored{std::make_unique<Evidence>(plan, options.correction, options.threads, usual_points, tuning)};
+  explored.integral = integrate(plan.problem(), *explored.evidence, options.grid, options.monitor, tuning);
+  explored.rule.records = explored.integral.points;
+  return explored;
+}
+
 Attempt attempt(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   core::Stopwatch stopwatch;
   Value stages;
-  const int usual_points = 1 + 10 * core::count(problem.free_hyperparameters());
-  Evidence evidence(problem, options.correction, options.threads, usual_points, tuning);
-  const bool is_vast = evidence.readout().outputs() > tuning.most_outputs_unshared;
-  if (is_vast) evidence.share_records();
+  const core::SystemPlan plan(problem, tuning.sparse);
   stages.set("analysis", stopwatch.lap());
 
-  Integral integral = integrate(problem, evidence, options.grid, options.monitor, tuning);
-  if (is_vast) integral.points = without_twins(evidence, integral.points);
+  std::optional<Explored> explored = is_by_hand(options) ? std::nullopt : explore_by_sketch(plan, options, tuning);
+  if (!explored) explored = explore_exactly(plan, options, tuning);
+  Evidence& evidence = *explored->evidence;
+  Integral& integral = explored->integral;
   stages.set("grid", stopwatch.lap());
-  const FarField far_field(evidence, integral.points);
+
+  const FarField far_field(evidence, explored->rule.records);
   evidence.release_workers();
   stages.set("skew", stopwatch.lap());
 
   Attempt fit{{.inference = inference_from(integral), .seconds = evidence.cost() * evidence.points()}};
-  const SkewError skew = mix_marginals(evidence, integral.points, far_field, options, fit.inference);
-  judge(evidence, integral, far_field, skew, fit);
+  const SkewError skew = mix_marginals(evidence, explored->rule, far_field, options, fit.inference);
+  judge(evidence, integral, explored->rule, far_field, skew, fit);
   fit.inference.stages = stages.set("marginals", stopwatch.lap());
   return fit;
 }
 
 }  // namespace
 
+bool is_by_hand(const FitOptions& options) { return is_by_hand(options.grid) || options.correction == Correction::none; }
+
 NestedFit fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   const core::Stopwatch stopwatch;
   Attempt best = attempt(problem, options, tuning);
-  const bool is_by_hand = options.grid.drop || !options.grid.step.empty() || options.correction == Correction::none;
-  if (best.error <= tuning.tolerance || is_by_hand) return best;
+  if (best.error <= tuning.tolerance || is_by_hand(options)) return best;
 
   // Where the skew leaves some room, a finer integration may be all that is needed.
   if (best.skew_error < 0.93 * tuning.tolerance && best.integration_error < tuning.tolerance) {

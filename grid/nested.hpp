@@ -14,6 +14,9 @@ struct NestedFit {
   double seconds = 0;  ///< The cost of the plain fit, worked out from its size.
 };
 
+/// Whether the user has set the grid or left out the correction, so that the fit must not tune itself.
+bool is_by_hand(const FitOptions& options);
+
 /// The nested Laplace fit: every marginal, integrated over the hyperparameters, and over any very skewed coefficients.
 /// It does not warn of an error that remains.
 NestedFit fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning);

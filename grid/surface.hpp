@@ -17,6 +17,7 @@ struct Probe {
   std::vector<std::pair<Index, double>> blend;
   /// The error that may be left in the log evidence. Looser is cheaper.
   double tolerance = 2e-3;
+  int most_sweeps = 0;  ///< If positive, the latent field is left unconverged after so many.
   /// For the gradient: each is a pair of θs a small step (about 1e-4 in the caller's coordinate) to either side.
   std::vector<std::pair<Vector, Vector>> differences;
   /// Whether the latent marginals may be mixed over this point. It costs time and memory to keep them.

@@ -47,16 +47,16 @@ double likelihood_part(const core::Problem& problem, const Approximation& approx
   const Expansion at(likelihood, approximation.predictor.mean, theta);
   for (Index i = 0; i < likelihood.observed; ++i) {
     sum += at.value[i] - 0.5 * approximation.predictor.variance[i] * at.curvature[i] +
-           problem.design.row_times(i, drift) * at.slope[i];
+           (drift.empty() ? 0 : problem.design.row_times(i, drift) * at.slope[i]);
   }
   return sum;
 }
 
 /// For each lane, the drift Σ Aᵀ (determinant slopes). The evidence gains its product with any force on the mode.
 Vector drifts(const core::Problem& problem, Approximator& approximator, std::span<const Approximation> batch) {
+  if (approximator.propagates() || problem.likelihood.is_quadratic()) return {};
   const int lanes = approximator.lanes();
   Vector drift(static_cast<std::size_t>(problem.latent_size()) * lanes);
-  if (approximator.propagates() || problem.likelihood.is_quadratic()) return drift;
   Vector slopes(static_cast<std::size_t>(problem.sites()) * lanes);
   for (int lane = 0; lane < core::count(batch); ++lane) {
     if (!batch[lane].failed()) put_lane(determinant_slopes(problem.likelihood, batch[lane]), lane, lanes, slopes);
@@ -81,54 +81,67 @@ EvidenceGradient::EvidenceGradient(const core::SystemPlan& plan) : problem_(&pla
   }
 }
 
-void EvidenceGradient::second_moments(Index block, const Approximation& approximation, View drift,
-                                      const core::System& system, int lane, Vector& moments) const {
+void EvidenceGradient::second_moments(Index block, View mean, View drift, const core::System& system, int lane,
+                                      Vector& moments) const {
   const core::SparseMatrix& pattern = problem_->blocks[block].pattern;
-  const View x = View(approximation.mean).subspan(problem_->blocks[block].start);  // a field's prior mean is zero
-  const View d = drift.subspan(problem_->blocks[block].start);
-  const View covariances = system.covariances();
+  const Index start = problem_->blocks[block].start;
+  const double* x = &mean[start];  // a field's prior mean is zero
+  const double* covariances = system.covariances().data() + lane;
+  const Index* slots = slots_[block].data();
   const std::size_t lanes = system.lanes();
   moments.resize(pattern.entries());
   for (Index i = 0; i < pattern.rows(); ++i) {
-    for (Index e = pattern.start[i]; e < pattern.start[i + 1]; ++e) {
+    const Index end = pattern.start[i + 1];
+    for (Index e = pattern.start[i]; e < end; ++e) {
       const Index j = pattern.column[e];
-      moments[e] = 2 * (covariances[slots_[block][e] * lanes + lane] + x[i] * (x[j] + d[j]) + d[i] * x[j]);
+      const double moved = drift.empty() ? 0 : x[i] * drift[start + j] + drift[start + i] * x[j];
+      moments[e] = (e + 1 < end ? 2 : 1) * (covariances[slots[e] * lanes] + x[i] * x[j] + moved);
     }
-    moments[pattern.start[i + 1] - 1] /= 2;
   }
+}
+
+Vector EvidenceGradient::prior_differences(const core::System& system, int lane, View mean, View drift,
+                                           std::span<const Difference> wanted) const {
+  Vector found(wanted.size());
+  Vector moments;
+  Vector values;
+  for (Index b = 0; b < core::count(problem_->blocks); ++b) {
+    const core::Block& block = problem_->blocks[b];
+    moments.clear();
+    for (Index k = 0; k < core::count(wanted); ++k) {
+      const Difference& pair = wanted[k];
+      const auto moves = [&](Index h) { return pair.first[h] != pair.second[h]; };
+      const auto moving = std::ranges::count_if(block.depends_on, moves);
+      if (moving == 0) continue;
+      if (moments.empty()) second_moments(b, mean, drift, system, lane, moments);
+      values.resize(moments.size());
+      const auto form_at = [&](Theta theta) {
+        block.precision(theta, values);
+        return std::transform_reduce(values.begin(), values.end(), moments.begin(), 0.0);
+      };
+      const double first = form_at(pair.first);
+      const bool is_rescaled = moving == 1 && block.scale >= 0 && moves(block.scale);
+      const double second =
+          is_rescaled ? first * core::square(pair.first[block.scale] / pair.second[block.scale]) : form_at(pair.second);
+      found[k] += block.log_normaliser(pair.second) - block.log_normaliser(pair.first) - 0.5 * (second - first);
+    }
+  }
+  return found;
 }
 
 std::vector<Vector> EvidenceGradient::differences(Approximator& approximator, std::span<const Approximation> batch,
                                                   std::span<const std::span<const Difference>> wanted) const {
   const Vector all_drifts = drifts(*problem_, approximator, batch);
-  Vector drift(problem_->latent_size());
-  Vector moments;
-  Vector values;
+  Vector drift(all_drifts.size() / approximator.lanes());
   std::vector<Vector> found(batch.size());
   for (int lane = 0; lane < core::count(batch); ++lane) {
     const Approximation& approximation = batch[lane];
-    found[lane].assign(wanted[lane].size(), approximation.failed() ? core::not_a_number : 0);
-    if (approximation.failed()) continue;
-    take_lane(all_drifts, lane, approximator.lanes(), drift);
-
-    for (Index b = 0; b < core::count(problem_->blocks); ++b) {
-      const core::Block& block = problem_->blocks[b];
-      bool has_moments = false;
-      for (Index k = 0; k < core::count(wanted[lane]); ++k) {
-        const Difference& pair = wanted[lane][k];
-        const auto moves = [&](Index h) { return pair.first[h] != pair.second[h]; };
-        if (std::none_of(block.depends_on.begin(), block.depends_on.end(), moves)) continue;
-        if (!has_moments) second_moments(b, approximation, drift, approximator.system(), lane, moments);
-        has_moments = true;
-        values.resize(moments.size());
-        const auto form_at = [&](Theta theta) {
-          block.precision(theta, values);
-          return std::transform_reduce(values.begin(), values.end(), moments.begin(), 0.0);
-        };
-        const double form = form_at(pair.second) - form_at(pair.first);
-        found[lane][k] += block.log_normaliser(pair.second) - block.log_normaliser(pair.first) - 0.5 * form;
-      }
+    if (approximation.failed()) {
+      found[lane].assign(wanted[lane].size(), core::not_a_number);
+      continue;
     }
+    take_lane(all_drifts, lane, approximator.lanes(), drift);
+    found[lane] = prior_differences(approximator.system(), lane, approximation.mean, drift, wanted[lane]);
     for (Index k = 0; k < core::count(wanted[lane]); ++k) {
       const auto& [from, to] = wanted[lane][k];
       if (std::ranges::equal(problem_->likelihood.parameters_in(from), problem_->likelihood.parameters_in(to)))

@@ -17,11 +17,13 @@ class EvidenceGradient {
   /// less that at the first.
   std::vector<Vector> differences(Approximator& approximator, std::span<const Approximation> batch,
                                   std::span<const std::span<const Difference>> wanted) const;
+  /// The part of those that is due to the prior of x, in one lane of an inverted system. `drift` may be empty.
+  Vector prior_differences(const core::System& system, int lane, View mean, View drift,
+                           std::span<const Difference> wanted) const;
 
  private:
   /// E[(x − m)(x − m)ᵀ] on a block's pattern, with the mode's movement, and entries off the diagonal doubled.
-  void second_moments(Index block, const Approximation& approximation, View drift, const core::System& system, int lane,
-                      Vector& moments) const;
+  void second_moments(Index block, View mean, View drift, const core::System& system, int lane, Vector& moments) const;
 
   const core::Problem* problem_;
   std::vector<std::vector<Index>> slots_;  // of the entries of each block's pattern

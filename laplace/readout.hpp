@@ -21,6 +21,7 @@ class Readout {
   const core::Problem& problem() const { return plan_.problem(); }
   Index outputs() const { return first_coefficient() + fixed_part_.rows(); }
   Index first_level(Index effect) const { return first_levels_[effect]; }
+  const std::vector<Index>& first_levels() const { return first_levels_; }
   /// The outputs before this are those that have distant sites.
   Index first_coefficient() const { return first_levels_.back(); }
 

@@ -75,6 +75,8 @@ void Search::begin(Approximation& approximation) {
   }
 }
 
+int Search::most_sweeps() const { return current_->most_sweeps > 0 ? current_->most_sweeps : tuning_.most_sweeps; }
+
 void Search::start_cold() {
   Approximation& a = *current_;
   for (Index i = 0; i < problem_->likelihood.observed; ++i) a.predictor.mean[i] = problem_->likelihood.guess(i);
@@ -170,14 +172,14 @@ void Search::newton_step() {
       phase_ = Phase::propagation;
       return;
     }
-    if (a.converged || a.sweeps >= tuning_.most_sweeps) {
+    if (a.converged || a.sweeps >= most_sweeps()) {
       phase_ = Phase::finished;
       at_mode_ = true;
       return;
     }
     last_objective_ = objective;
     is_near_mode_ = is_near_mode_ || change.largest < 0.5;
-  } else if (!has_last_point_ || a.sweeps >= tuning_.most_sweeps) {
+  } else if (!has_last_point_ || a.sweeps >= most_sweeps()) {
     return give_up();
   } else {
     is_near_mode_ = false;
@@ -250,7 +252,7 @@ void Search::propagate(View field_move, View predictor_move, double log_determin
   const double variance_error = std::max(mismatch_.precision_change, reach / 4);
   a.converged = error < a.tolerance && variance_error < 2 * a.tolerance;
 
-  if (a.converged || a.sweeps >= tuning_.most_sweeps) {
+  if (a.converged || a.sweeps >= most_sweeps()) {
     a.log_evidence = log_evidence(mismatch_.log_ratio + pairs, log_determinant);
     for (Index j = 0; j < core::count(a.mean); ++j) a.mean[j] += field_move[j];
     for (Index i = 0; i < problem_->sites(); ++i) a.predictor.mean[i] += predictor_move[i];

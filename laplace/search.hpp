@@ -34,6 +34,7 @@ class Search {
   bool ended_at_mode() const { return at_mode_; }
 
  private:
+  int most_sweeps() const;
   void start_cold();
   void start_newton();
   void give_up();

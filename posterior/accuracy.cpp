@@ -42,7 +42,7 @@ void mend_by_draws(grid::NestedFit& fit, const core::Problem& problem, FitOption
 
 core::Inference fit_to_accuracy(const core::Problem& problem, const FitOptions& options, const grid::Tuning& tuning) {
   grid::NestedFit fit = grid::fit_nested(problem, options, tuning);
-  const bool is_by_hand = options.grid.drop || !options.grid.step.empty() || options.correction == Correction::none;
+  const bool is_by_hand = grid::is_by_hand(options);
   if (fit.error > tuning.tolerance && !is_by_hand) {
     const double seconds = std::max(tuning.mending_seconds, tuning.mending_factor * fit.seconds);
     const double best_error = tuning.error_of_one_draw / std::sqrt(mcmc::affordable_draws(problem, seconds));

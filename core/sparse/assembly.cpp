@@ -118,6 +118,27 @@ LaneSet assemble_all(const SystemArrays& system, const double* site_precisions) 
   return failed;
 }
 
+LaneSet assemble_held(const SystemArrays& system, const SystemPlan::Held& held) {
+  LaneSet failed = 0;
+  across_lanes(system.factor.lanes, [&]<class Array>(LaneView<Array> view) HWY_ATTR {
+    const Array values = view(system.factor.values);
+    place_prior(system, view);
+    for (Index slot = 0; const double sum : held.by_slot) {
+      values.set(slot, values[slot] + Array::all(sum));
+      ++slot;
+    }
+    if (held.by_row.empty()) return;
+    for (Index row = 0; const double weight : held.by_row) view(system.weights).set(row++, Array::all(weight));
+    failed |= absorb_leaves(system, view);
+    add_sites(*system.layout, view(system.weights), values);
+  });
+  return failed;
+}
+
+void sum_one_lane(const SystemPlan::Layout& layout, Span weights, Span slots) {
+  add_sites(layout, Single{weights.data()}, Single{slots.data()});
+}
+
 template <class Array>
 void predictor_lanes(const SystemArrays& system, LaneView<Array> view, Array variances) {
   const SystemPlan::Layout& layout = *system.layout;
@@ -193,6 +214,14 @@ namespace lapwing::core {
 
 LaneSet assemble(const SystemArrays& system, const double* site_precisions) {
   return LAPWING_DISPATCH(assemble_all)(system, site_precisions);
+}
+
+LaneSet assemble(const SystemArrays& system, const SystemPlan::Held& held) {
+  return LAPWING_DISPATCH(assemble_held)(system, held);
+}
+
+void sum_sites(const SystemPlan::Layout& layout, Span weights, Span slots) {
+  LAPWING_DISPATCH(sum_one_lane)(layout, weights, slots);
 }
 
 void find_predictor_variances(const SystemArrays& system, double* variances) {

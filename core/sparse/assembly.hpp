@@ -27,6 +27,9 @@ struct SystemArrays {
 
 /// Fills the factor's values. Returns the lanes in which a leaf's precision is not positive.
 LaneSet assemble(const SystemArrays& system, const double* site_precisions);
+LaneSet assemble(const SystemArrays& system, const SystemPlan::Held& held);
+/// Adds AᵀWA to one lane's slots, for weights by row of the design.
+void sum_sites(const SystemPlan::Layout& layout, Span weights, Span slots);
 
 /// Moves a right-hand side to `ordered`, passing on each leaf's part to the rest of its site.
 void gather_right_side(const SystemArrays& system, const double* x);

@@ -13,7 +13,6 @@ SystemArrays::SystemArrays(const SystemPlan::Layout& layout, int lanes)
       factor(layout.analysis.schedule(), lanes),
       prior(count(layout.prior_slots) + count(layout.leaves), lanes),
       stiffnesses(count(layout.pins), lanes),
-      weights(layout.design.rows(), lanes),
       leaf_variances(count(layout.leaves), lanes),
       leaf_sds(count(layout.leaves), lanes),
       leaf_gains(count(layout.leaves), lanes),
@@ -31,6 +30,20 @@ struct System::State {
   /// Sweeps over the sites need only the predictors' variances, so these wait until they are asked for.
   bool has_leaf_covariances = false;
   bool has_roots = false;
+
+  template <class Weights>
+  LaneSet factor(const Weights& weights, bool by_row) {
+    const std::vector<Pin>& pins = arrays.layout->pins;
+    const std::size_t width = arrays.factor.lanes;
+    for (std::size_t k = 0; k < pins.size() * width; ++k) {
+      const double diagonal = arrays.prior[pins[k / width].prior_place * width + k % width];
+      arrays.stiffnesses[k] = diagonal > 0 ? diagonal : 1;
+    }
+    if (by_row && arrays.weights.empty()) arrays.weights = AlignedArray(arrays.layout->design.rows() * width);
+    has_roots = false;
+    const LaneSet failed = assemble(arrays, weights);
+    return failed | eliminate(arrays.factor);
+  }
 
   void need_roots() {
     if (std::exchange(has_roots, true)) return;
@@ -63,17 +76,17 @@ void System::set_prior(int lane, Theta theta) {
   }
 }
 
-LaneSet System::factor(View site_precisions) {
-  const SystemArrays& arrays = state_->arrays;
-  const std::vector<Pin>& pins = arrays.layout->pins;
-  const std::size_t width = lanes();
-  for (std::size_t k = 0; k < pins.size() * width; ++k) {
-    const double diagonal = arrays.prior[pins[k / width].prior_place * width + k % width];
-    arrays.stiffnesses[k] = diagonal > 0 ? diagonal : 1;
-  }
-  state_->has_roots = false;
-  const LaneSet failed = assemble(arrays, site_precisions.data());
-  return failed | eliminate(arrays.factor);
+LaneSet System::factor(View site_precisions) { return state_->factor(site_precisions.data(), true); }
+LaneSet System::factor(const SystemPlan::Held& held) { return state_->factor(held, !held.by_row.empty()); }
+
+SystemPlan::Held SystemPlan::hold(View site_precisions) const {
+  Vector by_row;
+  by_row.reserve(site_precisions.size());
+  for (const Index site : layout_->sites) by_row.push_back(site_precisions[site]);
+  if (!layout_->leaves.empty()) return {.by_row = std::move(by_row)};
+  Held held{.by_slot = Vector(analysis().slots())};
+  sum_sites(*layout_, by_row, held.by_slot);
+  return held;
 }
 
 double System::log_determinant(int lane) const {

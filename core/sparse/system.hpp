@@ -26,6 +26,13 @@ class SystemPlan {
   /// The memory that one System needs, once it has inverted.
   double bytes(int lanes) const;
 
+  /// Site precisions that serve many factorisations. Unless there are leaves, they are summed once and for all, and a
+  /// factorisation then costs the same however many sites there are.
+  struct Held {
+    Vector by_row, by_slot;  ///< One of the two is empty.
+  };
+  Held hold(View site_precisions) const;
+
   struct Layout;
   const Layout& layout() const { return *layout_; }
 
@@ -48,6 +55,8 @@ class System {
   /// Assembles and factors P, given the diagonal of W: one weight for each site, positive where it is observed and
   /// zero elsewhere. Returns the lanes in which P is not positive definite on the subspace.
   LaneSet factor(View site_precisions);
+  /// The same with one W in every lane.
+  LaneSet factor(const SystemPlan::Held& held);
 
   /// log det P on the subspace, in orthonormal coordinates.
   double log_determinant(int lane) const;

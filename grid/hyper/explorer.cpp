@@ -85,9 +85,10 @@ Index Explorer::add_stratum(Stratum stratum) {
   return count(strata_) - 1;
 }
 
-Vector Explorer::start() const {
+Vector Explorer::start(core::Theta theta) const {
+  if (theta.empty()) theta = starting_theta_;
   Vector u(dimension());
-  for (Index k = 0; k < dimension(); ++k) u[k] = axes_[k].at(starting_theta_[smooth_[k]]);
+  for (Index k = 0; k < dimension(); ++k) u[k] = axes_[k].at(theta[smooth_[k]]);
   return u;
 }
 

@@ -73,7 +73,8 @@ class Explorer {
   Index add_stratum(Stratum stratum);
   const Stratum& stratum(Index index) const { return strata_[index]; }
   Index strata() const { return count(strata_); }
-  Vector start() const;
+  /// The coordinates of θ, or else of the starting values.
+  Vector start(core::Theta theta = {}) const;
   Vector theta(View u, View rough_values) const;
 
   /// Names the stage for the monitor, with the number of further probes that it is expected to take.
@@ -82,6 +83,7 @@ class Explorer {
   Index probe(std::span<const Request> requests);
   /// References stay valid as points are added.
   const Point& operator[](Index index) const { return points_[index]; }
+  void add_to_log_density(Index index, double gain) { points_[index].log_density += gain; }
   Index size() const { return count(points_); }
   Index probes() const { return probes_; }
 

@@ -8,6 +8,7 @@
 
 #include "grid/hyper/lattice.hpp"
 #include "grid/hyper/points.hpp"
+#include "grid/hyper/reweight.hpp"
 #include "grid/hyper/rough.hpp"
 #include "grid/hyper/summaries.hpp"
 #include "grid/surrogate/proposal.hpp"
@@ -18,8 +19,6 @@ namespace lapwing::grid {
 namespace {
 
 constexpr double troubling_mass = 1e-3;
-
-bool is_by_hand(const GridOptions& options) { return options.drop || !options.step.empty(); }
 
 void check(const GridOptions& options, const Explorer& explorer) {
   const Index d = explorer.dimension();
@@ -96,18 +95,19 @@ void add_rough_marginals(const Explorer& explorer, const Partition& partition, V
 }  // namespace
 
 Integral integrate(const core::Problem& problem, Surface& surface, const GridOptions& options, const Monitor& monitor,
-                   const Tuning& tuning) {
+                   const Tuning& tuning, const Guidance& guidance) {
   Explorer explorer(problem, surface, monitor, core::Coordinate::Scale::light_tailed, tuning);
   check(options, explorer);
   std::optional<Partition> partition;
   if (!explorer.rough().empty()) partition.emplace(explorer, tuning.mode_precision);
-  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(), 0, tuning.mode_precision);
+  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(guidance.start), 0, tuning.mode_precision);
   const Index search = explorer.probes();
 
   const std::vector<Seed> seeds = partition ? partition->seeds() : std::vector<Seed>{{mode.u}};
-  const Quadrature quadrature = partition || is_by_hand(options) ? integrate_on_lattice(explorer, mode, seeds, options)
+  Quadrature quadrature = partition || is_by_hand(options) ? integrate_on_lattice(explorer, mode, seeds, options)
                                                                  : integrate_on_best_design(explorer, mode);
 
+  if (guidance.correct) reweight(explorer, guidance, quadrature);
   Integral integral{.points = points_to_mix(explorer, quadrature.weights),
                     .error = quadrature.error + probit_error(1e-3, quadrature.cut_off)};
   integral.error = std::hypot(integral.error, error_of_mixing(explorer, quadrature.weights, integral.points));

@@ -9,6 +9,7 @@
 
 #include "core/normal.hpp"
 #include "grid/hyper/slices.hpp"
+#include "grid/integrate.hpp"
 #include "lapwing/error.hpp"
 
 namespace lapwing::grid {
@@ -162,7 +163,7 @@ double expected_nodes(const Mode& mode, const Tuning& tuning) {
 Quadrature integrate_on_lattice(Explorer& explorer, const Mode& mode, std::span<const Seed> seeds,
                                 const GridOptions& options) {
   const Tuning& tuning = explorer.tuning();
-  const bool by_hand = options.drop || !options.step.empty();
+  const bool by_hand = is_by_hand(options);
   Vector steps = options.step.empty() ? first_steps(mode, tuning) : steps_by_hand(mode, options.step);
   if (options.step.empty() && seeds.size() > 1) {  // a sum over strata is lumpier than any of them
     for (double& step : steps) step *= 0.75;

@@ -7,6 +7,7 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 
 #include "grid/latent/components.hpp"
@@ -77,6 +78,69 @@ Overview overview(const Components& c) {
           largest(skew),
           largest(kurtosis),
           largest(widest)};
+}
+
+bool moves_little(const Components& c, float move) {
+  Pack most = all(0);
+  for (std::size_t k = 0; k < c.weight.size(); k += width) {
+    const Pack shift = hn::Abs(load(c.mean, k) - all(c.mean[0]));
+    most = hn::Max(most, load(c.weight, k) * hn::Max(shift, all(4) * hn::Abs(load(c.sd, k) - all(c.sd[0]))));
+  }
+  return largest(most) <= move * c.sd[0];
+}
+
+/// Calls finish(g, values) with the blend of each row for each pack of points.
+template <std::size_t size, class Finish>
+HWY_INLINE void blend_rows(const Interpolation& how, const std::array<Floats, size>& rows, const Finish& finish) {
+  const std::size_t points = how.blends.size() / how.anchors;
+  for (std::size_t g = 0; g < points; g += width) {
+    std::array<Pack, 4> sums = {all(0), all(0), all(0), all(0)};
+    for (core::Index k = 0; k < how.anchors; ++k) {
+      const Pack share = load(how.blends, k * points + g);
+      sums[0] = hn::MulAdd(share, hn::Set(Tag(), rows[0][k]), sums[0]);
+      sums[1] = hn::MulAdd(share, hn::Set(Tag(), rows[1][k]), sums[1]);
+      sums[2] = hn::MulAdd(share, hn::Set(Tag(), rows[2][k]), sums[2]);
+      if constexpr (size > 3) sums[3] = hn::MulAdd(share, hn::Set(Tag(), rows[3][k]), sums[3]);
+    }
+    finish(g, sums);
+  }
+}
+
+void interpolate_shapes(const Interpolation& how, const Components& c, std::span<float> scratch, std::span<float> to) {
+  const std::size_t padded = c.weight.size();
+  const std::size_t points = to.size() / 4;
+  const auto narrowest = std::min_element(c.sd.begin(), c.sd.begin() + how.anchors) - c.sd.begin();
+  const Pack origin = all(c.mean[narrowest]);
+  const Pack unit = all(std::max(c.sd[0], 1e-30F));
+  Pack highest = all(0);
+  for (std::size_t k = 0; k < padded; k += width) {
+    const Pack sd = hn::Max(load(c.sd, k), all(1e-6) * unit);
+    const Pack log_sd = hn::Log(Tag(), sd / unit);
+    store((load(c.mean, k) - origin) / sd, scratch, k);
+    store(log_sd, scratch, padded + k);
+    highest = hn::Max(highest, log_sd);
+  }
+  const Pack ceiling = all(largest(highest) + 1);  // for light points, which lie beyond all anchors
+  blend_rows<4>(how, {scratch, scratch.subspan(padded), c.skewness, c.kurtosis},
+                [&](std::size_t g, const auto& sums) HWY_ATTR {
+                  const Pack sd = all(c.sd[0]) * hn::Exp(Tag(), hn::Max(hn::Min(sums[1], ceiling), all(-20)));
+                  store(hn::MulAdd(sums[0], sd, origin), to, g);
+                  store(sd, to, points + g);
+                  store(sums[2], to, 2 * points + g);
+                  store(sums[3], to, 3 * points + g);
+                });
+}
+
+void interpolate_cavities(const Interpolation& how, const Cavities& c, std::span<float> scratch, std::span<float> to) {
+  const std::size_t points = to.size() / 3;
+  for (std::size_t k = 0; k < c.share.size(); k += width) {
+    store(hn::Log(Tag(), hn::Max(load(c.share, k), all(1e-14))), scratch, k);
+  }
+  blend_rows<3>(how, {c.pull, scratch, c.log_ratio}, [&](std::size_t g, const auto& sums) HWY_ATTR {
+    store(sums[0], to, g);
+    store(hn::Exp(Tag(), within(sums[1], 32)), to, points + g);
+    store(sums[2], to, 2 * points + g);
+  });
 }
 
 /// SkewCurve's constructor, for every component.
@@ -204,6 +268,16 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::grid {
 
 Overview overview_of(const Components& components) { return LAPWING_DISPATCH(overview)(components); }
+
+bool is_mild(const Components& at_anchors, float move) { return LAPWING_DISPATCH(moves_little)(at_anchors, move); }
+
+void interpolate(const Interpolation& how, const Components& at_anchors, std::span<float> scratch, std::span<float> to) {
+  LAPWING_DISPATCH(interpolate_shapes)(how, at_anchors, scratch, to);
+}
+
+void interpolate(const Interpolation& how, const Cavities& at_anchors, std::span<float> scratch, std::span<float> to) {
+  LAPWING_DISPATCH(interpolate_cavities)(how, at_anchors, scratch, to);
+}
 
 void lay_out(const Components& components, float least_sd, Curves& curves) {
   curves.mean = components.mean;

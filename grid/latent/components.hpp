@@ -23,6 +23,21 @@ struct Cavities {
   Floats pull, share, log_ratio;
 };
 
+/// Values at a few anchors, and the blends of them that give those at many points.
+struct Interpolation {
+  Floats blends;  ///< For each anchor, its share in each point.
+  core::Index anchors = 0;
+};
+
+/// Whether no anchor's mean differs from the first's by more than `move` sds, nor its sd by a quarter of that, with
+/// each difference scaled by the anchor's weight.
+bool is_mild(const Components& at_anchors, float move);
+
+/// Fills one row over the points for each field in turn. Scales are blended as logarithms, and means as multiples of
+/// the sd, so that an effect that shrinks to nothing stays as exact as any other.
+void interpolate(const Interpolation& how, const Components& at_anchors, std::span<float> scratch, std::span<float> to);
+void interpolate(const Interpolation& how, const Cavities& at_anchors, std::span<float> scratch, std::span<float> to);
+
 struct Overview {
   laplace::Shape whole;
   /// E[(|δ variance| + δ mean²)³], in units of the whole. The fifth and sixth cumulants are about 15 times this.

@@ -1,6 +1,7 @@
 #include "grid/latent/evidence.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -15,11 +16,14 @@ namespace {
 using laplace::Approximation;
 using laplace::Shape;
 
-std::int16_t in_shape_units(double value) {
-  return static_cast<std::int16_t>(std::clamp(value / Conditional::shape_unit, -32000.0, 32000.0));
+/// Sites are blended in runs of this length, so that the loops become vector code.
+constexpr Index site_padding = 64;
+
+inline std::int16_t in_shape_units(double value) {
+  return static_cast<std::int16_t>(std::max(std::min(value * (1 / Conditional::shape_unit), 32000.0), -32000.0));
 }
 
-Conditional::Output packed(const Shape& shape, double origin) {
+inline Conditional::Output packed(const Shape& shape, double origin) {
   return {static_cast<float>(shape.mean - origin), static_cast<float>(shape.sd), in_shape_units(shape.skewness),
           in_shape_units(shape.kurtosis)};
 }
@@ -46,19 +50,20 @@ int affordable_threads(const core::SystemPlan& plan, int lanes, int threads, int
 Evidence::Worker::Worker(const core::SystemPlan& plan, int lanes, Correction correction, const laplace::Tuning& tuning)
     : approximator(plan, lanes, correction, tuning), batch(lanes) {}
 
-Evidence::Evidence(const core::Problem& problem, Correction correction, int threads, int points, const Tuning& tuning)
+Evidence::Evidence(const core::SystemPlan& plan, Correction correction, int threads, int points, const Tuning& tuning,
+                   int lanes)
     : tuning_(tuning),
-      plan_(problem, tuning.sparse),
+      plan_(plan),
       correction_(correction),
-      has_skew_(correction == Correction::ep && !problem.likelihood.is_quadratic()),
-      lanes_(problem.free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes(tuning.sparse)),
+      has_skew_(correction == Correction::ep && !problem().likelihood.is_quadratic()),
+      lanes_(lanes > 0 ? lanes : problem().free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes(tuning.sparse)),
       threads_(affordable_threads(plan_, lanes_, threads, points)),
       readout_(plan_, has_skew_),
       workers_(threads_) {}
 
-double Evidence::cost() const {
-  const double sparse = 3 * plan_.analysis().flops() * 1e-10 + plan_.analysis().slots() * 3e-9;
-  return (has_skew_ ? 1.6 : 1) * (sparse + problem().sites() * 1e-7) + 5e-6;
+double probe_seconds(const core::SystemPlan& plan, bool has_skew) {
+  const double sparse = 3 * plan.analysis().flops() * 1e-10 + plan.analysis().slots() * 3e-9;
+  return (has_skew ? 1.6 : 1) * (sparse + plan.problem().sites() * 1e-7) + 5e-6;
 }
 
 double Evidence::capacity() const {
@@ -70,52 +75,36 @@ Evidence::Worker& Evidence::worker(int index) {
   return *workers_[index];
 }
 
-Index Evidence::twin_of(core::Theta theta) const {
-  const std::vector<Index> free = problem().free_hyperparameters();
-  Index twin = -1;
-  double least = tuning_.twin_distance;
-  for (const Index id : kept_) {
-    double distance = 0;
-    for (const Index k : free) {
-      const core::Hyperparameter& each = problem().hyperparameters[k];
-      const double room =
-          each.steps.empty() ? std::min(theta[k] - each.prior->low(), each.prior->high() - theta[k]) : 0;
-      if (theta[k] != at(id).theta[k]) distance = std::max(distance, std::abs(theta[k] - at(id).theta[k]) / room);
-    }
-    if (distance < least) {
-      least = distance;
-      twin = id;
-    }
-  }
-  return twin;
-}
-
 void Evidence::blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const {
-  sites.precision.clear();
-  sites.shift.clear();
   const auto lacks_sites = [&](const auto& part) { return at(part.first).sites.empty(); };
-  if (parts.empty() || std::any_of(parts.begin(), parts.end(), lacks_sites)) return;
-  sites.precision.resize(problem().sites());
-  sites.shift.resize(problem().sites());
-  for (const auto& [id, weight] : parts) {
-    const Conditional::Site* theirs = at(id).sites.data();
-    const double* origins = origins_.data();
-    double* precisions = sites.precision.data();
-    double* shifts = sites.shift.data();
-    for (Index i = 0, observed = problem().likelihood.observed; i < observed; ++i) {
-      const double precision = weight * theirs[i].precision;
-      precisions[i] += precision;
-      shifts[i] += weight * theirs[i].pull + precision * (origins[i] + theirs[i].mean);
-    }
+  if (parts.empty() || problem().likelihood.is_quadratic() || std::ranges::any_of(parts, lacks_sites)) {
+    sites.precision.clear();
+    sites.shift.clear();
+    return;
   }
-  if (parts.size() == 1) return;
-  // Extrapolation must not take a precision to zero or beyond.
-  const auto by_weight = [](const auto& a, const auto& b) { return a.second < b.second; };
-  const std::vector<Conditional::Site>& main = at(std::max_element(parts.begin(), parts.end(), by_weight)->first).sites;
-  for (Index i = 0; i < core::count(main); ++i) {
-    if (sites.precision[i] >= 0.3 * main[i].precision) continue;
-    sites.precision[i] = main[i].precision;
-    sites.shift[i] = main[i].pull + main[i].precision * (origins_[i] + main[i].mean);
+  const Index observed = problem().likelihood.observed;
+  for (Vector* each : {&sites.precision, &sites.shift}) {
+    each->resize(problem().sites());
+    std::fill(each->begin() + observed, each->end(), 0);
+  }
+  const std::vector<Conditional::Site>& main =
+      at(std::ranges::max_element(parts, {}, &std::pair<Index, double>::second)->first).sites;
+  for (Index first = 0; first < observed; first += site_padding) {
+    std::array<Conditional::Site, site_padding> sums{};
+    for (const auto& [id, weight] : parts) {
+      const Conditional::Site* theirs = &at(id).sites[first];
+      const auto share = static_cast<float>(weight);
+      for (Index i = 0; i < site_padding; ++i) {
+        sums[i].precision += share * theirs[i].precision;
+        sums[i].shift += share * theirs[i].shift;
+      }
+    }
+    for (Index i = first; i < std::min(first + site_padding, observed); ++i) {
+      // Extrapolation must not take a precision to zero or beyond.
+      const Conditional::Site site = sums[i - first].precision >= 0.3F * main[i].precision ? sums[i - first] : main[i];
+      sites.precision[i] = site.precision;
+      sites.shift[i] = site.shift + site.precision * origins_[i];
+    }
   }
 }
 
@@ -146,18 +135,19 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Evaluation& eva
     witness(laplace::Readout::read_site(found, static_cast<Index>((k + 0.5) * sites / spread)));
   }
 
-  point.sites.resize(observed);
+  point.sites.resize((observed / site_padding + 1) * site_padding);
+  const double* precisions = found.next.precision.data();
+  const double* shifts = found.next.shift.data();
   for (Index i = 0; i < observed; ++i) {
-    const double mean = found.predictor.mean[i];
-    point.sites[i] = {static_cast<float>(mean - origins_[i]), static_cast<float>(found.next.precision[i]),
-                      static_cast<float>(found.next.shift[i] - found.next.precision[i] * mean)};
+    point.sites[i] = {static_cast<float>(precisions[i]), static_cast<float>(shifts[i] - precisions[i] * origins_[i])};
   }
   if (!keep) return;
-  point.cavity_shares.resize(observed);
-  point.log_ratios.resize(observed);
+
+  point.cavities.resize(observed);
   for (Index i = 0; i < observed; ++i) {
-    point.cavity_shares[i] = static_cast<float>(1 - found.next.precision[i] * found.tilted.variance[i]);
-    point.log_ratios[i] = static_cast<float>(found.tilted.log_ratio[i] - ratio_origins_[i]);
+    point.cavities[i] = {static_cast<float>(shifts[i] - precisions[i] * found.predictor.mean[i]),
+                         static_cast<float>(1 - precisions[i] * found.tilted.variance[i]),
+                         static_cast<float>(found.tilted.log_ratio[i] - ratio_origins_[i])};
   }
   point.outputs.resize(readout_.outputs());
   Conditional::Output* to = point.outputs.data();
@@ -170,15 +160,15 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Evaluation& eva
 Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations) {
   const std::span<Approximation> batch = std::span(worker.batch).first(probes.size());
   std::vector<std::span<const laplace::EvidenceGradient::Difference>> differences;
-  const auto is_kept = [&](Index lane) { return probes[lane].keep && at(evaluations[lane].id).twin < 0; };
   bool any_kept = false;
   bool any_differences = false;
   for (Index lane = 0; lane < core::count(probes); ++lane) {
     batch[lane].theta = probes[lane].theta;
     batch[lane].tolerance = probes[lane].tolerance;
+    batch[lane].most_sweeps = probes[lane].most_sweeps;
     blend(probes[lane].blend, batch[lane].sites);
     differences.emplace_back(probes[lane].differences);
-    any_kept = any_kept || is_kept(lane);
+    any_kept = any_kept || probes[lane].keep;
     any_differences = any_differences || !probes[lane].differences.empty();
   }
   worker.approximator.run(batch);
@@ -199,22 +189,20 @@ Index Evidence::evaluate_batch(Worker& worker, std::span<const Probe> probes, st
     evaluations[lane].converged = false;
     if (batch[lane].failed()) continue;
     if (origins_.empty()) set_origins(worker, lane);
-    record(worker, lane, is_kept(lane), evaluations[lane]);
+    record(worker, lane, probes[lane].keep, evaluations[lane]);
   }
   return sweeps;
 }
 
-std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes) {
+std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes, const Revisit& visit) {
   std::vector<Evaluation> evaluations(probes.size());
   for (Index k = 0; k < core::count(probes); ++k) {
     evaluations[k].id = points();
-    const bool may_share = shares_records_ && probes[k].keep;
-    conditionals_.push_back({.theta = probes[k].theta, .twin = may_share ? twin_of(probes[k].theta) : -1});
-    if (may_share && conditionals_.back().twin < 0) kept_.push_back(evaluations[k].id);
+    conditionals_.push_back({.theta = probes[k].theta});
+    kept_ += probes[k].keep ? 1 : 0;
     if (!gradient_ && !probes[k].differences.empty()) gradient_.emplace(plan_);
   }
-  const double kept = shares_records_ ? core::count(kept_) : points();
-  core::require_memory(record_bytes(kept * problem().sites(), kept * readout_.outputs()),
+  core::require_memory(record_bytes(kept_ * problem().sites(), kept_ * readout_.outputs()),
                        "its hyperparameters need many points: try the method `mode`, or fix one");
   const Index batches = (core::count(probes) + lanes_ - 1) / lanes_;
   std::vector<Index> sweeps(batches);
@@ -223,6 +211,7 @@ std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes) {
     const Index size = std::min(lanes_, core::count(probes) - first);
     sweeps[batch] =
         evaluate_batch(worker(thread), probes.subspan(first, size), std::span(evaluations).subspan(first, size));
+    if (visit) visit(first, worker(thread).approximator, std::span(worker(thread).batch).first(size));
   };
   Index done = 0;
   while (origins_.empty() && done < batches) run(done++, 0);  // the others will read the origins
@@ -234,13 +223,13 @@ std::vector<Evaluation> Evidence::evaluate(std::span<const Probe> probes) {
 
 /// A kept point has every output, so it can add the most telling ones to the witnesses that all points have.
 void Evidence::add_witnesses(std::span<Evaluation> evaluations) {
-  std::vector<Index> kept;
+  std::vector<std::span<const Conditional::Output>> kept;
   for (const Evaluation& evaluation : evaluations) {
-    if (!at(evaluation.id).outputs.empty()) kept.push_back(evaluation.id);
+    if (!at(evaluation.id).outputs.empty()) kept.emplace_back(at(evaluation.id).outputs);
   }
-  if (!witnesses_ && !kept.empty()) witnesses_ = choose_witnesses(*this, kept);
+  if (!witnesses_ && !kept.empty()) witnesses_ = choose_witnesses(problem(), kept, readout_.first_levels());
   for (Evaluation& evaluation : evaluations) {
-    const Conditional& point = at(at(evaluation.id).twin < 0 ? evaluation.id : at(evaluation.id).twin);
+    const Conditional& point = at(evaluation.id);
     if (point.outputs.empty()) continue;
     for (const Index output : *witnesses_) {
       const Shape found = shape(point, output);
@@ -259,6 +248,7 @@ void Evidence::revisit(std::span<const Index> ids, const Revisit& visit) {
       const std::pair<Index, double> itself(ids[first + lane], 1);
       batch[lane].theta = at(itself.first).theta;
       batch[lane].tolerance = 0.05;  // its own sites meet this in one sweep
+      batch[lane].most_sweeps = 0;
       blend({&itself, 1}, batch[lane].sites);
     }
     mine.approximator.run(batch);

@@ -17,9 +17,13 @@ namespace lapwing::grid {
 /// most of a large fit's memory, and are held in single precision.
 struct Conditional {
   struct Site {
-    float mean;  // less the output's origin
     float precision;
-    float pull;  // the slope of the log stand-in at the mean
+    float shift;  // the slope of the log stand-in at the output's origin
+  };
+  struct Cavity {
+    float pull;       // that slope at the mean
+    float share;      // of the precision, which is not the site's own
+    float log_ratio;  // Tilted::log_ratio, less the site's origin
   };
   struct Output {
     float mean;  // less the output's origin
@@ -30,33 +34,38 @@ struct Conditional {
   static constexpr double shape_unit = 1.0 / 8192;
 
   Vector theta;
-  Index twin = -1;  ///< The kept point that stands in for this one, if any: see Evidence::share_records().
   bool converged = false;
   std::vector<Site> sites;  ///< The observed ones; empty if the approximation failed.
   // These are empty unless the probe was kept:
   std::vector<Output> outputs;
-  std::vector<float> cavity_shares;  ///< For each observed site, the part of its precision that is not its own.
-  std::vector<float> log_ratios;     ///< Tilted::log_ratio, less the site's origin.
+  std::vector<Cavity> cavities;  ///< Of the observed sites.
 };
+
+/// The rough cost of a probe, from the problem's size.
+double probe_seconds(const core::SystemPlan& plan, bool has_skew);
 
 /// The log evidence of a problem, by the Gaussian approximation of its latent field, with a record of every point.
 class Evidence final : public Surface {
  public:
-  /// Throws ComputationError if `points` records would not fit in memory.
-  Evidence(const core::Problem& problem, Correction correction, int threads, int points, const Tuning& tuning = {});
+  /// Throws ComputationError if `points` records would not fit in memory. With `lanes` 0 it takes the quickest.
+  Evidence(const core::SystemPlan& plan, Correction correction, int threads, int points, const Tuning& tuning,
+           int lanes = 0);
+  Evidence(const core::Problem& problem, Correction correction, int threads, int points, const Tuning& tuning = {})
+      : Evidence(core::SystemPlan(problem, tuning.sparse), correction, threads, points, tuning) {}
 
-  /// From now on, a probe whose θ is close to a kept one's is not kept, and has that one as its twin.
-  void share_records() { shares_records_ = true; }
-
-  std::vector<Evaluation> evaluate(std::span<const Probe> probes) override;
+  /// Sees a batch while it is still solved. `first` counts within the probes or the ids.
+  using Revisit = std::function<void(Index first, laplace::Approximator&, std::span<const laplace::Approximation>)>;
+  std::vector<Evaluation> evaluate(std::span<const Probe> probes) override { return evaluate(probes, {}); }
+  std::vector<Evaluation> evaluate(std::span<const Probe> probes, const Revisit& visit);
   int lanes() const override { return lanes_; }
-  double cost() const override;
+  double cost() const override { return probe_seconds(plan_, has_skew_); }
   double capacity() const override;
 
   const core::Problem& problem() const { return plan_.problem(); }
   const Tuning& tuning() const { return tuning_; }
   const core::SystemPlan& plan() const { return plan_; }
   const laplace::Readout& readout() const { return readout_; }
+  int threads() const { return threads_; }
   bool has_skew() const { return has_skew_; }
   Index points() const { return core::count(conditionals_); }
   /// Factorisations so far, counting each lane's.
@@ -71,7 +80,6 @@ class Evidence final : public Surface {
   double origin(Index output) const { return origins_[output]; }
   double ratio_origin(Index site) const { return ratio_origins_[site]; }
 
-  using Revisit = std::function<void(Index first, laplace::Approximator&, std::span<const laplace::Approximation>)>;
   /// Solves earlier points again, a batch at a time and in parallel. `first` counts within `ids`.
   void revisit(std::span<const Index> ids, const Revisit& visit);
   /// Frees the factors, when no more points will be asked for or revisited.
@@ -87,7 +95,6 @@ class Evidence final : public Surface {
   };
 
   Worker& worker(int index);
-  Index twin_of(core::Theta theta) const;
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
   Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations);
@@ -110,8 +117,7 @@ class Evidence final : public Surface {
   Vector ratio_origins_;
   std::optional<std::vector<Index>> witnesses_;  // outputs, chosen at the first kept points
   Index sweeps_ = 0;
-  bool shares_records_ = false;
-  std::vector<Index> kept_;
+  double kept_ = 0;
 };
 
 }  // namespace lapwing::grid

@@ -13,11 +13,12 @@ class FarField {
   /// Gauges the skew on a sample of outputs, and spends on it in proportion to its size.
   FarField(Evidence& evidence, std::span<const WeightedPoint> points);
 
-  /// Null where it is negligible. `point` counts within the grid's points.
-  const laplace::CumulantSums* at(Index point, Index output) const {
-    if (sums_.empty() || output >= core::count(sums_.front())) return nullptr;
-    return &sums_[anchor_of_[point]][output];
+  /// By output; the last outputs, or all, may have none. `point` counts within the grid's points.
+  std::span<const laplace::CumulantSums> at(Index point) const {
+    if (sums_.empty()) return {};
+    return sums_[anchor_of_[point]];
   }
+
   /// How it was found: "negligible", "exact" or "probed".
   const std::string& method() const { return method_; }
   /// In probit units, for the skewness that it may have left out of an output. That moves the 0.1% quantile by

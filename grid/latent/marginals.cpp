@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <optional>
 
 #include "core/parallel.hpp"
 #include "grid/latent/mixture.hpp"
@@ -22,27 +23,23 @@ Index sole_site(const laplace::Readout& readout, Index output) {
 }
 
 /// Tabulates an output's conditional distribution at each point where it is too bent for a skew curve.
-void tabulate(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field, Index output,
-              Mixture::Tables& tables) {
+void tabulate(const Evidence& evidence, const Tile& tile, Index output, Mixture::Tables& tables) {
   const core::Likelihood& likelihood = evidence.problem().likelihood;
   const Index site = sole_site(evidence.readout(), output);
-  for (Index g = 0; site >= 0 && g < core::count(points); ++g) {
-    const Conditional& point = evidence.at(points[g].id);
-    const laplace::Shape own = evidence.shape(point, output);
-    if (skew_curve_error(own.skewness, own.kurtosis, own.sd / likelihood.bend_length(point.theta)) <=
+  for (Index g = 0; site >= 0 && g < core::count(tile.points()); ++g) {
+    const core::Theta theta = tile.points()[g].theta;
+    const laplace::Shape own = tile.near_shape(g);
+    if (skew_curve_error(own.skewness, own.kurtosis, own.sd / likelihood.bend_length(theta)) <=
         evidence.tuning().tabulated_error)
       continue;
-    const laplace::CumulantSums distant =
-        far_field.at(g, output) != nullptr ? *far_field.at(g, output) : laplace::CumulantSums{};
-    const laplace::Shape at_site = evidence.shape(point, site);
+    const Tile::Site at_site = tile.site(g, site);
     const auto table_of_site = [&](const laplace::CumulantSums& sums) {
-      return SiteTable(likelihood, site, point.theta, at_site, point.sites[site].precision, point.sites[site].pull,
-                       sums);
+      return SiteTable(likelihood, site, theta, at_site.shape, at_site.precision, at_site.pull, sums);
     };
     if (output == site) {
-      tables.emplace_back(g, table_of_site(distant));
-    } else if (std::abs(own.skewness) > 0.005 && at_site.skewness != 0) {  // else its correlation is not known
-      tables.emplace_back(g, SiteTable(table_of_site({}), at_site, own, distant));
+      tables.emplace_back(g, table_of_site(tile.distant(g)));
+    } else if (std::abs(own.skewness) > 0.005 && at_site.shape.skewness != 0) {  // else its correlation is not known
+      tables.emplace_back(g, SiteTable(table_of_site({}), at_site.shape, own, tile.distant(g)));
     }
   }
 }
@@ -80,7 +77,7 @@ core::Inference inference_from(Integral& integral) {
   return inference;
 }
 
-SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
+SkewError mix_marginals(const Evidence& evidence, const MixingRule& rule, const FarField& far_field,
                         const FitOptions& options, core::Inference& inference) {
   const core::Problem& problem = evidence.problem();
   const OutputPlaces places(problem, inference);
@@ -94,21 +91,22 @@ SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint>
   constexpr Index stretch = 8 * Tile::most_outputs;
   const Index outputs = evidence.readout().outputs();
   const Index first_coefficient = evidence.readout().first_coefficient();
-  const double bend = problem.likelihood.bend_length(points[0].theta);
+  const double bend = problem.likelihood.bend_length(rule.records[0].theta);
   SkewError skew{.coefficients = Vector(problem.coefficients.rows()),
                  .joint = far_field.joint_error(),
                  .distant = far_field.error()};
   Vector errors(outputs / stretch + 1);
   std::atomic<Index> doubtful = 0;
+  std::vector<std::optional<Tile>> tiles(core::worker_count(options.threads));
   core::parallel_for((outputs + stretch - 1) / stretch, options.threads, [&](Index task, int worker) {
     if (worker == 0) core::checkpoint(options.monitor, "marginals", task * stretch, outputs);
-    Tile tile(evidence, points, far_field);
+    Tile& tile = tiles[worker] ? *tiles[worker] : tiles[worker].emplace(evidence, rule, far_field);
     Mixture mixture(evidence.tuning().mixing_error);
     Mixture::Tables tables;
-    SiteScorer scorer(evidence, points);
+    SiteScorer scorer(evidence);
     for (Index output = task * stretch; output < std::min((task + 1) * stretch, outputs); ++output) {
-      if (output % Tile::most_outputs == 0) tile.load(output, std::min(output + Tile::most_outputs, outputs));
-      const Components components = tile.components(output);
+      tile.move_to(output);
+      const Components& components = tile.components();
       const Overview overview = overview_of(components);
       const bool is_site = output < problem.sites();
       const bool is_observed = output < problem.likelihood.observed;
@@ -118,12 +116,12 @@ SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint>
       double error =
           skew_curve_error(overview.largest_skewness, -overview.largest_kurtosis, overview.largest_sd / own_bend);
       const bool is_bent = error > evidence.tuning().tabulated_error / 2;
-      if (is_bent) tabulate(evidence, points, far_field, output, tables);
+      if (is_bent) tabulate(evidence, tile, output, tables);
       places[output] =
           mixture.marginal(components, overview, tables,
                            is_site ? core::link_of(problem.likelihood.response(output)) : core::MarginalLink{});
       if (is_bent) {
-        std::vector<bool> exact(points.size());
+        std::vector<bool> exact(tile.points().size());
         for (const auto& entry : tables) exact[entry.first] = true;
         error = skew_curve_error(components, places[output], own_bend, exact);
       }

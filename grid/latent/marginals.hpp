@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "grid/latent/far_field.hpp"
+#include "grid/latent/mixing_rule.hpp"
 #include "grid/latent/skew_error.hpp"
 
 namespace lapwing::grid {
@@ -22,7 +23,7 @@ core::Inference inference_from(Integral& integral);
 
 /// Mixes every latent marginal over the grid, and scores every observed site. Returns the error that
 /// skew leaves in them.
-SkewError mix_marginals(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field,
+SkewError mix_marginals(const Evidence& evidence, const MixingRule& rule, const FarField& far_field,
                         const FitOptions& options, core::Inference& inference);
 
 }  // namespace lapwing::grid

@@ -49,12 +49,46 @@ double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, 
 }  // namespace
 
 bool SiteScorer::score(Index site, const Tile& tile, const Marginal& fitted, core::Pointwise& scores) {
-  const double constant = evidence_.problem().likelihood.log_constant(site, points_[0].theta);
-  score_fit(site, constant, fitted, scores);
+  const double constant = evidence_.problem().likelihood.log_constant(site, tile.centre().theta);
+  if (site < evidence_.problem().likelihood.exact && evidence_.problem().likelihood.is_gaussian()) {
+    score_gaussian_fit(site, tile, scores);
+  } else {
+    score_fit(site, constant, tile, fitted, scores);
+  }
   return score_prediction(site, constant, tile, scores);
 }
 
-void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, core::Pointwise& scores) {
+/// The log likelihood is quadratic, so each point's terms have closed forms.
+void SiteScorer::score_gaussian_fit(Index site, const Tile& tile, core::Pointwise& scores) const {
+  const core::Likelihood& likelihood = evidence_.problem().likelihood;
+  const Components& components = tile.components();
+  double origin = 0;
+  std::array<double, 4> sums{};
+  auto& [mass, first, second, likelihoods] = sums;
+  for (Index g = 0; g < core::count(tile.points()) && mass < 1 - 1e-4; ++g) {
+    const WeightedPoint& point = tile.points()[g];
+    const double mean = components.origin + components.mean[g];
+    double value = 0;
+    double slope = 0;
+    double curvature = 0;
+    likelihood.derivatives(site, {&mean, 1}, point.theta, {&value, 1}, {&slope, 1}, {&curvature, 1});
+    value += likelihood.log_constant(site, point.theta);
+    if (g == 0) origin = value;
+    const double pull = square(slope * components.sd[g]);
+    const double share = curvature * square(components.sd[g]);
+    const double expected = value - origin - share / 2;
+    mass += point.weight;
+    first += point.weight * expected;
+    second += point.weight * (square(expected) + pull + square(share) / 2);
+    likelihoods += point.weight * std::exp(std::min(value - origin + pull / (2 + 2 * share), 700.0)) / std::sqrt(1 + share);
+  }
+  scores.mean_log_likelihood[site] = origin + first / mass;
+  scores.variance_log_likelihood[site] = std::max(second / mass - square(first / mass), 0.0);
+  scores.log_mean_likelihood[site] = origin + std::log(likelihoods / mass);
+}
+
+void SiteScorer::score_fit(Index site, double constant, const Tile& tile, const Marginal& fitted, core::Pointwise& scores) {
+  const std::span<const WeightedPoint> points = tile.points();
   static const ScoringRule rule;
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
   log_likelihoods_.clear();
@@ -63,8 +97,8 @@ void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, 
     std::array<double, ScoringRule::size> predictors{};
     std::array<double, ScoringRule::size> kernels{};
     for (int k = 0; k < ScoringRule::size; ++k) predictors[k] = predictor_at(rule.nodes[k]);
-    likelihood.profile(site, predictors, points_[g].theta, kernels);
-    const double own_constant = g == 0 ? constant : likelihood.log_constant(site, points_[g].theta);
+    likelihood.profile(site, predictors, points[g].theta, kernels);
+    const double own_constant = likelihood.parameters() == 0 ? constant : likelihood.log_constant(site, points[g].theta);
     for (int k = 0; k < ScoringRule::size; ++k) {
       log_likelihoods_.push_back(kernels[k] + own_constant);
       weights_.push_back(weight * rule.weights[k]);
@@ -75,10 +109,10 @@ void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, 
     add(0, 1, [&](double z) { return core::argument_at(fitted, z); });
   } else {
     double left = 1;
-    for (Index g = 0; g < core::count(points_) && left > 1e-3; left -= points_[g++].weight) {
-      const laplace::Shape shape = evidence_.shape(evidence_.at(points_[g].id), site);
+    for (Index g = 0; g < core::count(points) && left > 1e-3; left -= points[g++].weight) {
+      const laplace::Shape shape = tile.near_shape(g);
       const SkewCurve curve(shape.skewness, shape.kurtosis);
-      add(g, points_[g].weight, [&](double z) { return shape.mean + shape.sd * curve.at(z); });
+      add(g, points[g].weight, [&](double z) { return shape.mean + shape.sd * curve.at(z); });
     }
   }
 
@@ -101,11 +135,11 @@ void SiteScorer::score_fit(Index site, double constant, const Marginal& fitted, 
 
 bool SiteScorer::score_prediction(Index site, double constant, const Tile& tile, core::Pointwise& scores) const {
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
-  const Cavities cavities = tile.cavities(site);
-  Vector theta(likelihood.parameters() > 0 ? points_[0].theta.size() : 0);
+  const Cavities cavities = tile.cavities();
+  Vector theta(likelihood.parameters() > 0 ? tile.centre().theta.size() : 0);
   const core::Span means = core::Span(theta).subspan(likelihood.first_parameter(), likelihood.parameters());
-  const LeftOut cavity = leave_out(tile.components(site), cavities, tile.parameters(), means);
-  const laplace::Shape near = evidence_.shape(evidence_.at(points_[0].id), site);
+  const LeftOut cavity = leave_out(tile.components(), cavities, tile.parameters(), means);
+  const laplace::Shape near = evidence_.shape(tile.centre(), site);
   scores.log_cpo[site] = cavity.log_prediction + evidence_.ratio_origin(site) + constant;
 
   const bool is_exact = site < likelihood.exact;

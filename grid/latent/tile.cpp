@@ -2,72 +2,153 @@
 
 #include <algorithm>
 
+#include "core/problem.hpp"
+
 namespace lapwing::grid {
 
-Tile::Tile(const Evidence& evidence, std::span<const WeightedPoint> points, const FarField& far_field)
-    : evidence_(evidence), points_(points), far_field_(far_field) {
+Tile::Padded::Padded(const core::Likelihood& likelihood, std::span<const WeightedPoint> points,
+                     std::span<const Vector> shares)
+    : points(points), shares(shares) {
   const Index size = core::count(points);
-  for (Index g = 0; g < size || g % component_padding != 0; ++g) {
-    const WeightedPoint& point = points[g < size ? g : 0];
-    conditionals_.push_back(&evidence.at(point.id));
-    weights_.push_back(g < size ? static_cast<float>(point.weight) : 0);
-  }
-  const core::Likelihood& likelihood = evidence.problem().likelihood;
+  const auto append = [&](std::vector<float>& to, const auto& value_at) {
+    for (Index g = 0; g < size || g % component_padding != 0; ++g) {
+      to.push_back(static_cast<float>(value_at(g < size ? g : 0)));
+    }
+  };
+  append(weights, [&](Index g) { return points[g].weight; });
+  std::fill(weights.begin() + size, weights.end(), 0);
   for (Index k = 0; k < likelihood.parameters(); ++k) {
-    for (const Conditional* point : conditionals_)
-      parameters_.push_back(static_cast<float>(likelihood.parameters_in(point->theta)[k]));
+    append(parameters, [&](Index g) { return likelihood.parameters_in(points[g].theta)[k]; });
   }
-  values_.resize(weights_.size() * most_outputs * fields);
+  for (Index k = 0; !shares.empty() && k < core::count(shares[0]); ++k) {
+    append(blends, [&](Index g) { return shares[g][k]; });
+  }
 }
 
-void Tile::load(Index first, Index last) {
+Tile::Tile(const Evidence& evidence, const MixingRule& rule, const FarField& far_field)
+    : evidence_(evidence),
+      far_field_(far_field),
+      records_(evidence.problem().likelihood, rule.records, {}),
+      all_(evidence.problem().likelihood, rule.all.points, rule.all.shares),
+      few_(evidence.problem().likelihood, rule.few.points, rule.few.shares),
+      importance_(rule.importance.begin(), rule.importance.end()) {
+  for (const WeightedPoint& record : rule.records) conditionals_.push_back(&evidence.at(record.id));
+  conditionals_.resize(records_.weights.size(), conditionals_.front());
+  importance_.resize(conditionals_.size());
+  values_.resize(conditionals_.size() * most_outputs * fields);
+  scratch_.resize(2 * conditionals_.size());
+  blended_.resize(std::max(all_.weights.size(), few_.weights.size()) * fields);
+}
+
+void Tile::move_to(Index output) {
+  if (output < first_ || output >= last_) load(output);
+  output_ = output;
+  components_ = {evidence_.origin(output), records_.weights, row(mean), row(sd), row(skewness), row(kurtosis)};
+  cavities_ = {row(pull), row(share), row(log_ratio)};
+  if (!all_.points.empty()) blend();
+}
+
+void Tile::blend() {
+  components_.weight = importance_;
+  current_ = is_mild(components_, static_cast<float>(evidence_.tuning().mild_move)) ? &few_ : &all_;
+  const Interpolation how{current_->blends, core::count(records_.points)};
+  const std::size_t size = current_->weights.size();
+  const auto rows = [&](Field first, std::size_t number = 1) {
+    return std::span(blended_).subspan(first * size, number * size);
+  };
+  interpolate(how, components_, scratch_, rows(mean, 4));
+  components_ = {components_.origin, current_->weights, rows(mean), rows(sd), rows(skewness), rows(kurtosis)};
+  if (output_ >= evidence_.problem().likelihood.observed) return;
+  interpolate(how, cavities_, scratch_, rows(pull, 3));
+  cavities_ = {rows(pull), rows(share), rows(log_ratio)};
+}
+
+void Tile::load(Index first) {
   first_ = first;
-  const std::size_t padded = weights_.size();
-  const Index last_observed = std::min(last, evidence_.problem().likelihood.observed);
+  last_ = std::min(first + most_outputs, evidence_.readout().outputs());
+  const std::size_t padded = conditionals_.size();
+  const Index last_observed = std::min(last_, evidence_.problem().likelihood.observed);
   constexpr auto unit = static_cast<float>(Conditional::shape_unit);
-  for (Index g = 0; g < core::count(weights_); ++g) {
-    const Conditional& point = *conditionals_[g];
-    float* to = &values_[g];
-    for (Index output = first; output < last; ++output, to += fields * padded) {
+  for (Index k = 0; k < core::count(conditionals_); ++k) {
+    const Conditional& point = *conditionals_[k];
+    float* to = &values_[k];
+    for (Index output = first; output < last_; ++output, to += fields * padded) {
       const Conditional::Output& from = point.outputs[output];
       to[mean * padded] = from.mean;
       to[sd * padded] = from.sd;
       to[skewness * padded] = unit * static_cast<float>(from.skewness);
       to[kurtosis * padded] = unit * static_cast<float>(from.kurtosis);
       if (output >= last_observed) continue;
-      to[pull * padded] = point.sites[output].pull;
-      to[share * padded] = point.cavity_shares[output];
-      to[log_ratio * padded] = point.log_ratios[output];
+      to[pull * padded] = point.cavities[output].pull;
+      to[share * padded] = point.cavities[output].share;
+      to[log_ratio * padded] = point.cavities[output].log_ratio;
     }
-    if (g < core::count(points_) && far_field_.at(g, first) != nullptr) add_distant_skew(g, last);
+    if (k < core::count(records_.points)) add_distant_skew(k);
   }
   if (evidence_.problem().likelihood.parameters() > 0) add_constants(last_observed);
 }
 
-void Tile::add_distant_skew(Index g, Index last) {
-  for (Index output = first_; output < last && far_field_.at(g, output) != nullptr; ++output) {
-    const laplace::Shape shape = laplace::skewed(evidence_.shape(*conditionals_[g], output), *far_field_.at(g, output));
-    values_[place(sd, output) + g] = static_cast<float>(shape.sd);
-    values_[place(skewness, output) + g] = static_cast<float>(shape.skewness);
-    values_[place(kurtosis, output) + g] = static_cast<float>(shape.kurtosis);
+void Tile::add_distant_skew(Index record) {
+  const std::span<const laplace::CumulantSums> sums = far_field_.at(record);
+  for (Index output = first_; output < std::min(last_, core::count(sums)); ++output) {
+    const auto own = [&](Field field) -> float& { return values_[place(field, output) + record]; };
+    const laplace::Shape shape = laplace::skewed({0, own(sd), own(skewness), own(kurtosis)}, sums[output]);
+    own(sd) = static_cast<float>(shape.sd);
+    own(skewness) = static_cast<float>(shape.skewness);
+    own(kurtosis) = static_cast<float>(shape.kurtosis);
   }
 }
 
 void Tile::add_constants(Index last) {
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
   for (Index site = first_; site < last; ++site) {
-    const double base = likelihood.log_constant(site, points_[0].theta);
-    for (Index g = 1; g < core::count(points_); ++g) {
-      values_[place(log_ratio, site) + g] += static_cast<float>(likelihood.log_constant(site, points_[g].theta) - base);
+    const double base = likelihood.log_constant(site, centre().theta);
+    for (Index k = 1; k < core::count(records_.points); ++k) {
+      values_[place(log_ratio, site) + k] +=
+          static_cast<float>(likelihood.log_constant(site, conditionals_[k]->theta) - base);
     }
   }
 }
 
-Components Tile::components(Index output) const {
-  return {evidence_.origin(output), weights_, row(mean, output), row(sd, output), row(skewness, output),
-          row(kurtosis, output)};
+template <class Visit>
+void Tile::each_record(Index g, const Visit& visit) const {
+  if (current_->shares.empty()) return visit(g, 1.0);
+  for (Index k = 0; k < core::count(records_.points); ++k) visit(k, current_->shares[g][k]);
 }
 
-Cavities Tile::cavities(Index site) const { return {row(pull, site), row(share, site), row(log_ratio, site)}; }
+laplace::Shape Tile::near_shape(Index g) const {
+  if (current_->shares.empty()) return evidence_.shape(*conditionals_[g], output_);
+  laplace::Shape shape{components_.origin + components_.mean[g], components_.sd[g]};
+  each_record(g, [&](Index k, double part) {
+    shape.skewness += part * Conditional::shape_unit * conditionals_[k]->outputs[output_].skewness;
+    shape.kurtosis += part * Conditional::shape_unit * conditionals_[k]->outputs[output_].kurtosis;
+  });
+  return shape;
+}
+
+laplace::CumulantSums Tile::distant(Index g) const {
+  laplace::CumulantSums sums;
+  each_record(g, [&](Index k, double part) {
+    if (output_ >= core::count(far_field_.at(k))) return;
+    const laplace::CumulantSums& own = far_field_.at(k)[output_];
+    sums = {sums.third + part * own.third, sums.fourth + part * own.fourth,
+            sums.squared_thirds + part * own.squared_thirds, sums.widening + part * own.widening};
+  });
+  return sums;
+}
+
+Tile::Site Tile::site(Index g, Index site) const {
+  Site sum;
+  each_record(g, [&](Index k, double part) {
+    const laplace::Shape own = evidence_.shape(*conditionals_[k], site);
+    sum.shape = {sum.shape.mean + part * own.mean, sum.shape.sd + part * own.sd,
+                 sum.shape.skewness + part * own.skewness, sum.shape.kurtosis + part * own.kurtosis};
+    sum.precision += part * conditionals_[k]->sites[site].precision;
+    sum.pull += part * conditionals_[k]->cavities[site].pull;
+  });
+  if (site == output_) sum.shape = near_shape(g);
+  sum.shape.sd = std::max(sum.shape.sd, 1e-3 * centre().outputs[site].sd);
+  return sum;
+}
 
 }  // namespace lapwing::grid

@@ -10,12 +10,12 @@ namespace lapwing::grid {
 namespace {
 
 /// Of the outputs from `first` up to `last`, that whose mean moves by most sds, and that whose sd changes most.
-std::array<Index, 2> most_changed(const Conditional& from, const Conditional& to, Index first, Index last) {
+std::array<Index, 2> most_changed(std::span<const Conditional::Output> from, std::span<const Conditional::Output> to, Index first, Index last) {
   std::array<Index, 2> found{first, first};
   std::array<float, 2> largest{};
   for (Index k = first; k < last; ++k) {
-    const Conditional::Output& a = from.outputs[k];
-    const Conditional::Output& b = to.outputs[k];
+    const Conditional::Output& a = from[k];
+    const Conditional::Output& b = to[k];
     const std::array changes{std::abs(a.mean - b.mean), std::abs(a.sd - b.sd)};
     for (const int kind : {0, 1}) {
       if (!(changes[kind] > largest[kind] * (a.sd + b.sd) && a.sd > 0)) continue;
@@ -28,14 +28,15 @@ std::array<Index, 2> most_changed(const Conditional& from, const Conditional& to
 
 }  // namespace
 
-std::vector<Index> choose_witnesses(const Evidence& evidence, std::span<const Index> ids) {
-  const Index compared = std::min(core::count(ids), 1 + 2 * core::count(evidence.problem().free_hyperparameters()));
+std::vector<Index> choose_witnesses(const core::Problem& problem,
+                                    std::span<const std::span<const Conditional::Output>> points,
+                                    std::span<const Index> ends) {
+  const Index compared = std::min(core::count(points), 1 + 2 * core::count(problem.free_hyperparameters()));
   std::vector<Index> witnesses;
   Index first = 0;
-  for (Index effect = 0; effect <= core::count(evidence.problem().effects); ++effect) {
-    const Index last = evidence.readout().first_level(effect);
+  for (const Index last : ends) {
     for (Index i = 1; i < compared && first < last; ++i) {
-      for (const Index k : most_changed(evidence.at(ids[0]), evidence.at(ids[i]), first, last)) witnesses.push_back(k);
+      for (const Index k : most_changed(points[0], points[i], first, last)) witnesses.push_back(k);
     }
     first = last;
   }

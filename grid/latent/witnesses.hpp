@@ -6,6 +6,9 @@ namespace lapwing::grid {
 
 /// The fitted values and effects that change most between the first of these kept points and each of the next few,
 /// and so ask most of the grid.
-std::vector<Index> choose_witnesses(const Evidence& evidence, std::span<const Index> ids);
+/// `ends` closes the run of the fitted values, and then that of each effect.
+std::vector<Index> choose_witnesses(const core::Problem& problem,
+                                    std::span<const std::span<const Conditional::Output>> points,
+                                    std::span<const Index> ends);
 
 }  // namespace lapwing::grid
