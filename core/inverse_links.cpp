@@ -1,3 +1,4 @@
+#define LAPWING_AVX512
 #include "core/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE

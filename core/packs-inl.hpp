@@ -19,7 +19,7 @@ HWY_BEFORE_NAMESPACE();
 namespace lapwing::packs::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::CappedTag<double, 4>;
+using Tag = hn::CappedTag<double, 8>;
 using Pack = hn::Vec<Tag>;
 inline constexpr std::size_t width = hn::MaxLanes(Tag());
 
@@ -33,17 +33,26 @@ HWY_INLINE Pack clamp(Pack x, double low, double high) { return hn::Min(hn::Max(
 /// The pack that starts at `at`. Past the end of the array it repeats the last element.
 HWY_INLINE Pack load(core::View from, std::size_t at) {
   if (HWY_LIKELY(at + width <= from.size())) return load(from.data() + at);
+#if HWY_TARGET == HWY_AVX3
+  const auto inside = hn::FirstN(Tag(), from.size() - at);
+  return hn::IfThenElse(inside, hn::MaskedLoad(inside, Tag(), from.data() + at), all(from.back()));
+#else
   std::array<double, width> padded{};
   for (std::size_t k = 0; k < width; ++k) padded[k] = from[std::min(at + k, from.size() - 1)];
   return load(padded.data());
+#endif
 }
 
 /// Stores as much of the pack as fits.
 HWY_INLINE void store(Pack x, core::Span to, std::size_t at) {
   if (HWY_LIKELY(at + width <= to.size())) return store(x, to.data() + at);
+#if HWY_TARGET == HWY_AVX3
+  hn::BlendedStore(x, hn::FirstN(Tag(), to.size() - at), Tag(), to.data() + at);
+#else
   std::array<double, width> padded{};
   store(x, padded.data());
   std::copy_n(padded.begin(), to.size() - at, to.data() + at);
+#endif
 }
 
 /// eˣ, held between e⁻⁶⁰⁰ and e⁶⁰⁰, so that sums and products of a few stay normal numbers. That spares it most of the
@@ -76,6 +85,21 @@ HWY_INLINE Pack exp(Pack x) {
 }
 HWY_INLINE Pack log(Pack x) { return hn::Log(Tag(), x); }
 
+/// log(1 + x) for x from 0 to 1, by the series of 2 artanh about 1 or 2. It has a third of the steps of Highway's.
+HWY_INLINE Pack log_one_plus(Pack x) {
+  const auto is_high = x > all(0.41421356237309503);
+  const Pack t = hn::IfThenElse(is_high, x - all(1), x) / (x + hn::IfThenElse(is_high, all(3), all(2)));
+  const Pack squared = t * t;
+  const Pack fourth = squared * squared;
+  Pack even = all(2.0 / 17);
+  Pack odd = all(2.0 / 19);
+  for (int k = 13; k > 0; k -= 4) {
+    even = hn::MulAdd(even, fourth, all(2.0 / k));
+    odd = hn::MulAdd(odd, fourth, all(2.0 / (k + 2)));
+  }
+  return hn::MulAdd(hn::MulAdd(odd, squared, even), t, hn::IfThenElseZero(is_high, all(0.6931471805599453)));
+}
+
 /// log(1 + eˣ) and its first two derivatives.
 struct Softplus {
   Pack value, slope, curvature;
@@ -83,7 +107,7 @@ struct Softplus {
 HWY_INLINE Softplus expand_softplus(Pack x) {
   const Pack small = exp(hn::Neg(hn::Abs(x)));
   const Pack share = all(1) / (all(1) + small);
-  return {hn::Max(x, all(0)) + hn::Log1p(Tag(), small), hn::IfThenElse(x < all(0), small * share, share),
+  return {hn::Max(x, all(0)) + log_one_plus(small), hn::IfThenElse(x < all(0), small * share, share),
           small * share * share};
 }
 

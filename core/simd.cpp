@@ -1,29 +1,33 @@
 #include "core/simd.hpp"
 
+#include <algorithm>
 #include <atomic>
 
 namespace lapwing::core {
 namespace {
 
-std::atomic<bool> baseline_is_forced = false;
+std::atomic<Vectors> vector_limit = Vectors::avx512;
 
-bool processor_has_avx2() {
+Vectors vectors_of_processor() {
 #ifdef __x86_64__
   __builtin_cpu_init();
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
-         __builtin_cpu_supports("bmi2");
-#else
-  return false;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
+      __builtin_cpu_supports("bmi2")) {
+    const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                            __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+    return has_avx512 ? Vectors::avx512 : Vectors::avx2;
+  }
 #endif
+  return Vectors::baseline;
 }
 
 }  // namespace
 
-bool uses_avx2() {
-  static const bool supported = processor_has_avx2();
-  return supported && !baseline_is_forced.load(std::memory_order_relaxed);
+Vectors vectors_in_use() {
+  static const Vectors supported = vectors_of_processor();
+  return std::min(supported, vector_limit.load(std::memory_order_relaxed));
 }
 
-void force_baseline(bool forced) { baseline_is_forced = forced; }
+void limit_vectors(Vectors widest) { vector_limit = widest; }
 
 }  // namespace lapwing::core

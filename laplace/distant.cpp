@@ -4,171 +4,222 @@
 #include <array>
 #include <cmath>
 #include <numbers>
-#include <numeric>
+#include <utility>
 
 #include "core/problem.hpp"
 #include "core/random.hpp"
 
 namespace lapwing::laplace {
+namespace {
 
-DistantSkew::DistantSkew(const Readout& readout, const core::SystemPlan& plan, Approximator& approximator,
-                         std::span<const Approximation> batch)
+constexpr std::size_t side_lanes = core::wide;
+/// Fewer sites than this on an element are a leaf, or a basis for a few neighbouring levels, and not a pool.
+constexpr Index least_pool = 4;
+
+}  // namespace
+
+DistantSkew::DistantSkew(const Readout& readout, const Readout::Reading& reading, const core::SystemPlan& plan,
+                         core::System& system, std::span<const Approximation> batch)
     : readout_(readout),
+      reading_(reading),
       plan_(plan),
-      system_(approximator.system()),
+      system_(system),
       batch_(batch),
-      lanes_(approximator.lanes()),
-      inverse_sds_(readout.first_coefficient() * lanes_),
-      field_(plan.problem().latent_size() * lanes_),
-      at_sites_(plan.problem().sites() * lanes_) {
-  Readout::Reading reading;
-  readout.read(system_, batch, reading, false);
-  near_covariances_ = std::move(reading.near);
-  for (std::size_t lane = 0; lane < batch.size(); ++lane) {
+      inverse_sds_(batch.size(), Vector(readout.first_coefficient())),
+      field_(plan.problem().latent_size() * side_lanes),
+      pushes_(plan.problem().sites() * side_lanes) {
+  for (int lane = 0; lane < core::count(batch); ++lane) {
     for (Index k = 0; k < readout.first_coefficient() && !batch[lane].failed(); ++k) {
-      const double sd = readout.sd_of(k, batch[lane], reading, static_cast<int>(lane));
-      inverse_sds_[k * lanes_ + lane] = sd > 0 ? 1 / sd : 0;
+      const double sd = readout.sd_of(k, batch[lane], reading, lane);
+      inverse_sds_[lane][k] = sd > 0 ? 1 / sd : 0;
     }
   }
-  core::SparseMatrix numbered = readout.near_pairs();
-  std::iota(numbered.value.begin(), numbered.value.end(), 0.0);
-  near_of_ = numbered.transposed();
 }
 
-Vector DistantSkew::of_output(Index output) {
+template <class Fill, class Solve, class Use>
+void DistantSkew::each_side(Index sides, const Fill& fill, const Solve& solve, const Use& use) {
+  const bool is_alone = batch_.size() == 1;
+  for (Index first = 0; first < sides; first += is_alone ? core::wide : 1) {
+    const auto each_lane = [&](const auto& visit) {
+      for (Index lane = 0; lane < (is_alone ? std::min(core::wide, sides - first) : core::count(batch_)); ++lane) {
+        if (!batch_[is_alone ? 0 : lane].failed()) visit(is_alone ? first + lane : first, is_alone ? 0 : lane, lane);
+      }
+    };
+    std::ranges::fill(field_, 0);
+    std::ranges::fill(pushes_, 0);
+    each_lane(fill);
+    solve();
+    each_lane(use);
+  }
+}
+
+std::vector<Vector> DistantSkew::of_outputs(std::span<const Index> outputs) {
   const core::Problem& problem = plan_.problem();
-  const bool is_site = output < problem.sites();
-  const core::SparseMatrix& map = is_site ? problem.design : readout_.levels();
-  const Index row = is_site ? output : output - problem.sites();
-  std::fill(field_.begin(), field_.end(), 0);
-  for (Index e = map.start[row]; e < map.start[row + 1]; ++e) {
-    std::fill_n(&field_[map.column[e] * lanes_], lanes_, map.value[e]);
-  }
-  system_.solve(field_);
-  core::multiply(problem.design, field_, at_sites_, system_.lanes());
-  if (is_site) {
-    std::fill_n(&at_sites_[row * lanes_], lanes_, 0);
-  } else {
-    const core::SparseMatrix& near = readout_.near_pairs();
-    for (Index e = near.start[row]; e < near.start[row + 1]; ++e) {
-      std::fill_n(&at_sites_[near.column[e] * lanes_], lanes_, 0);
-    }
-  }
-  Vector skewness(batch_.size());
-  for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
-    if (batch_[lane].failed()) continue;
+  std::vector<Vector> skewness(outputs.size(), Vector(batch_.size()));
+  const auto fill = [&](Index side, Index, Index lane) {
+    const bool is_site = outputs[side] < problem.sites();
+    const core::SparseMatrix& map = is_site ? problem.design : readout_.levels();
+    const Index row = outputs[side] - (is_site ? 0 : problem.sites());
+    for (Index e = map.start[row]; e < map.start[row + 1]; ++e) field_[map.column[e] * side_lanes + lane] = map.value[e];
+  };
+  const auto solve = [&] {
+    system_.solve_wide(field_);
+    core::multiply(problem.design, field_, pushes_, core::wide);
+  };
+  const auto use = [&](Index side, Index point, Index lane) {
+    const Index output = outputs[side];
+    const auto near = output < problem.sites() ? std::span(&output, 1)
+                                               : core::columns_in(readout_.near_pairs(), output - problem.sites());
+    for (const Index site : near) pushes_[site * side_lanes + lane] = 0;
+    const double* scales = inverse_sds_[point].data();
+    const double* own = batch_[point].tilted.skewness.data();
     double sum = 0;
     for (Index i = 0; i < problem.likelihood.observed; ++i) {
-      const double scaled = at_sites_[i * lanes_ + lane] * inverse_sds_[i * lanes_ + lane];
-      sum += scaled * scaled * scaled * batch_[lane].tilted.skewness[i];
+      const double scaled = pushes_[i * side_lanes + lane] * scales[i];
+      sum += scaled * scaled * scaled * own[i];
     }
-    skewness[lane] = sum * std::pow(inverse_sds_[output * lanes_ + lane], 3);
-  }
+    skewness[side][point] = sum * std::pow(inverse_sd(output, point), 3);
+  };
+  each_side(core::count(outputs), fill, solve, use);
   return skewness;
 }
 
-void DistantSkew::respond(std::span<const Index> sites, View amplitudes, Vector& response) {
+void DistantSkew::respond() {
   const core::Problem& problem = plan_.problem();
-  const core::SparseMatrix& design = problem.design;
-  const auto each_push = [&](const auto& visit) {
-    for (std::size_t k = 0; k < sites.size(); ++k) {
-      for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
-        visit(sites[k], lane, amplitudes[k * lanes_ + lane] * inverse_sds_[sites[k] * lanes_ + lane]);
-      }
+  core::multiply_transposed(problem.design, pushes_, field_, core::wide);
+  system_.solve_wide(field_);
+  response_.resize(readout_.outputs() * side_lanes);
+  readout_.apply(field_, batch_, core::wide, response_);
+
+  std::array<const double*, side_lanes> variances{};
+  for (std::size_t lane = 0; lane < side_lanes; ++lane) {
+    variances[lane] = batch_[lane < batch_.size() ? lane : 0].predictor.variance.data();
+  }
+  for (std::size_t k = 0, end = problem.likelihood.observed * side_lanes; k < end; ++k) {
+    response_[k] -= pushes_[k] * variances[k % side_lanes][k / side_lanes];
+  }
+  const core::SparseMatrix& pairs = readout_.near_pairs();
+  const std::size_t stride = system_.lanes();
+  for (Index level = 0; level < pairs.rows(); ++level) {
+    std::array<double, side_lanes> sums{};
+    for (Index e = pairs.start[level]; e < pairs.start[level + 1]; ++e) {
+      const double* near = &reading_.near[e * stride];
+      const double* pushes = &pushes_[pairs.column[e] * side_lanes];
+      const auto each = stride == 1 ? std::array{*near, *near, *near, *near} : std::array{*near, near[1], near[2], near[3]};
+      for (std::size_t lane = 0; lane < side_lanes; ++lane) sums[lane] += pushes[lane] * each[lane];
     }
-  };
-  std::fill(field_.begin(), field_.end(), 0);
-  each_push([&](Index site, std::size_t lane, double push) {
-    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
-      field_[design.column[e] * lanes_ + lane] += design.value[e] * push;
-    }
-  });
-  system_.solve(field_);
-  response.resize(readout_.outputs() * lanes_);
-  readout_.apply(field_, batch_, system_.lanes(), response);
-  const Span at_levels = Span(response).subspan(at_sites_.size());
-  each_push([&](Index site, std::size_t lane, double push) {
-    response[site * lanes_ + lane] -= push * batch_[lane].predictor.variance[site];
-    for (Index e = near_of_.start[site]; e < near_of_.start[site + 1]; ++e) {
-      const auto pair = static_cast<std::size_t>(near_of_.value[e]);
-      at_levels[near_of_.column[e] * lanes_ + lane] -= push * near_covariances_[pair * lanes_ + lane];
-    }
-  });
+    for (std::size_t lane = 0; lane < side_lanes; ++lane) response_[pushes_.size() + level * side_lanes + lane] -= sums[lane];
+  }
 }
 
 std::vector<std::vector<CumulantSums>> DistantSkew::exact() {
   const Index outputs = readout_.first_coefficient();
   std::vector<std::vector<CumulantSums>> sums(batch_.size(), std::vector<CumulantSums>(outputs));
-  const Vector ones(lanes_, 1);
-  Vector response;
-  for (Index site = 0; site < plan_.problem().likelihood.observed; ++site) {
-    respond({&site, 1}, ones, response);
-    for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
-      if (batch_[lane].failed()) continue;
-      const double skewness = batch_[lane].tilted.skewness[site];
-      const double kurtosis = batch_[lane].tilted.kurtosis[site];
-      for (Index k = 0; k < outputs; ++k) {
-        sums[lane][k].add(response[k * lanes_ + lane] * inverse_sds_[k * lanes_ + lane], skewness, kurtosis);
-      }
+  const auto fill = [&](Index site, Index point, Index lane) { pushes_[site * side_lanes + lane] = inverse_sd(site, point); };
+  const auto use = [&](Index site, Index point, Index lane) {
+    const double skewness = batch_[point].tilted.skewness[site];
+    const double kurtosis = batch_[point].tilted.kurtosis[site];
+    for (Index k = 0; k < outputs; ++k) {
+      sums[point][k].add(response_[k * side_lanes + lane] * inverse_sd(k, point), skewness, kurtosis);
     }
-  }
+  };
+  each_side(plan_.problem().likelihood.observed, fill, [&] { respond(); }, use);
   return sums;
 }
 
-std::vector<Index> DistantSkew::sites_by_place() const {
+core::SparseMatrix DistantSkew::sources(bool pooled) const {
   const core::Problem& problem = plan_.problem();
-  // An element's place is its turn in the elimination. A site takes that of its element in the first block, which is
-  // the structured one of the first term.
+  const core::SparseMatrix& design = problem.design;
+  const Index observed = problem.likelihood.observed;
+  std::vector<Index> sizes(problem.latent_size());
+  for (Index e = 0; pooled && e < design.start[observed]; ++e) ++sizes[design.column[e]];
+  // An element's place is its turn in the elimination. A source takes that of its first site's element in the first
+  // block, which is the structured one of the first term.
   std::vector<Index> turn(problem.latent_size());
   for (Index k = 0; k < core::count(plan_.order()); ++k) turn[plan_.order()[k]] = k;
-  const core::SparseMatrix& design = problem.design;
+
   std::vector<std::pair<Index, Index>> places;
-  for (Index site = 0; site < problem.likelihood.observed; ++site) {
-    const bool is_empty = design.start[site] == design.start[site + 1];
-    places.emplace_back(is_empty ? 0 : turn[design.column[design.start[site]]], site);
+  std::vector<Index> source_of(observed);
+  std::vector<Index> pool_of(problem.latent_size(), -1);
+  for (Index site = 0; site < observed; ++site) {
+    const auto elements = core::columns_in(design, site);
+    Index best = -1;
+    for (const Index j : elements) {
+      if (j < problem.blocks.back().start && sizes[j] >= least_pool && (best < 0 || sizes[j] < sizes[best])) best = j;
+    }
+    source_of[site] = best < 0 ? -1 : pool_of[best];
+    if (source_of[site] >= 0) continue;
+    source_of[site] = core::count(places);
+    if (best >= 0) pool_of[best] = source_of[site];
+    places.emplace_back(elements.empty() ? 0 : turn[elements.front()], source_of[site]);
   }
-  std::sort(places.begin(), places.end());
-  std::vector<Index> sites;
-  sites.reserve(places.size());
-  for (const auto& place : places) sites.push_back(place.second);
-  return sites;
+  std::ranges::sort(places);
+  std::vector<Index> next(places.size());
+  for (const Index source : source_of) ++next[source];
+  core::SparseMatrix rows{.columns = observed, .column = std::vector<Index>(observed)};
+  for (const auto& [place, source] : places) rows.start.push_back(rows.start.back() + std::exchange(next[source], rows.start.back()));
+  for (Index site = 0; site < observed; ++site) rows.column[next[source_of[site]]++] = site;
+  return rows;
 }
 
-std::vector<std::vector<CumulantSums>> DistantSkew::probed(Index colours) {
-  constexpr std::array<double, 3> cosines = {1, -0.5, -0.5};
-  constexpr std::array<double, 3> sines = {0, std::numbers::sqrt3 / 2, -std::numbers::sqrt3 / 2};
+std::vector<std::vector<CumulantSums>> DistantSkew::probed(const core::SparseMatrix& sources, Index colours) {
+  constexpr std::array<std::array<double, 3>, 2> roots = {
+      {{1, -0.5, -0.5}, {0, std::numbers::sqrt3 / 2, -std::numbers::sqrt3 / 2}}};
   const Index outputs = readout_.first_coefficient();
-  const std::vector<Index> by_place = sites_by_place();
   core::Random random(0);  // any fixed sequence serves: the fit must not depend on the user's seed
-  Vector cubes(inverse_sds_.size());
-  Vector real;
-  Vector imaginary;
-  for (Index colour = 0; colour < colours; ++colour) {
-    std::vector<Index> sites;
-    Vector along_real;
-    Vector along_imaginary;
-    for (Index k = colour; k < core::count(by_place); k += colours) {
-      sites.push_back(by_place[k]);
-      const Index root = random.below(3);
-      for (std::size_t lane = 0; lane < lanes_; ++lane) {
-        const bool is_used = lane < batch_.size() && !batch_[lane].failed();
-        const double size = is_used ? std::cbrt(batch_[lane].tilted.skewness[by_place[k]]) : 0;
-        along_real.push_back(size * cosines[root]);
-        along_imaginary.push_back(size * sines[root]);
+  std::vector<Index> phases(sources.rows());
+  for (Index& phase : phases) phase = random.below(3);
+
+  // Each site's push, and what makes up for its own part in its pool being left out of the cube.
+  std::vector<Vector> sizes(batch_.size(), Vector(sources.columns));
+  std::vector<Vector> gains = sizes;
+  for (Index point = 0; point < core::count(batch_); ++point) {
+    for (Index source = 0; source < sources.rows() && !batch_[point].failed(); ++source) {
+      double sum = 0;
+      double total = 1e-300;
+      for (const Index site : core::columns_in(sources, source)) {
+        const double scale = inverse_sd(site, point);
+        sum += sizes[point][site] = batch_[point].tilted.skewness[site] * scale * scale * scale;
+        total += std::abs(sizes[point][site]);
+      }
+      const double root = std::cbrt(sum);
+      const bool is_pool = sources.start[source + 1] > sources.start[source] + 1;
+      for (const Index site : core::columns_in(sources, source)) {
+        const double share = std::abs(sizes[point][site]) / total;
+        sizes[point][site] = root * share;
+        gains[point][site] = is_pool ? 1 / core::square(std::max(1 - share, 0.5)) - 1 : 0;
       }
     }
-    respond(sites, along_real, real);
-    respond(sites, along_imaginary, imaginary);
-    for (std::size_t k = 0; k < cubes.size(); ++k) {
-      cubes[k] += real[k] * (real[k] * real[k] - 3 * imaginary[k] * imaginary[k]);
-    }
   }
+
   std::vector<std::vector<CumulantSums>> sums(batch_.size(), std::vector<CumulantSums>(outputs));
-  for (std::size_t lane = 0; lane < batch_.size(); ++lane) {
-    for (Index k = 0; k < outputs && !batch_[lane].failed(); ++k) {
-      const double scale = inverse_sds_[k * lanes_ + lane];
-      const double third = cubes[k * lanes_ + lane] * scale * scale * scale;
-      sums[lane][k] = {.third = third, .fourth = -third * third};  // as for a log-gamma
+  const auto each_site = [&](Index side, const auto& visit) {
+    for (Index source = side / 2; source < sources.rows(); source += colours) {
+      for (const Index site : core::columns_in(sources, source)) visit(site, roots[side % 2][phases[source]]);
+    }
+  };
+  const auto fill = [&](Index side, Index point, Index lane) {
+    each_site(side, [&](Index site, double along) { pushes_[site * side_lanes + lane] = along * sizes[point][site]; });
+  };
+  std::vector<Vector> real(batch_.size(), Vector(outputs));
+  const auto use = [&](Index side, Index point, Index lane) {
+    const double* response = &response_[lane];
+    Vector& x = real[point];
+    if (side % 2 == 0) {
+      for (Index k = 0; k < outputs; ++k) x[k] = response[k * side_lanes];
+      return;
+    }
+    const auto cube = [&](Index k) { return x[k] * (x[k] * x[k] - 3 * core::square(response[k * side_lanes])); };
+    for (Index k = 0; k < outputs; ++k) sums[point][k].third += cube(k);
+    each_site(side, [&](Index site, double) { sums[point][site].third += gains[point][site] * cube(site); });
+  };
+  each_side(2 * colours, fill, [&] { respond(); }, use);
+
+  for (Index point = 0; point < core::count(batch_); ++point) {
+    for (Index k = 0; k < outputs; ++k) {
+      const double scale = inverse_sd(k, point);
+      const double third = sums[point][k].third * scale * scale * scale;
+      sums[point][k] = {.third = third, .fourth = -third * third};  // as for a log-gamma
     }
   }
   return sums;

@@ -12,35 +12,37 @@ namespace lapwing::laplace {
 /// It works on the batch that an Approximator has just run. Results are by lane, then by output.
 class DistantSkew {
  public:
-  DistantSkew(const Readout& readout, const core::SystemPlan& plan, Approximator& approximator,
-              std::span<const Approximation> batch);
+  DistantSkew(const Readout& readout, const Readout::Reading& reading, const core::SystemPlan& plan,
+              core::System& system, std::span<const Approximation> batch);
 
-  /// The exact distant skewness of one output in each lane, for one solve.
-  Vector of_output(Index output);
+  /// The exact distant skewness of some outputs, by output and then by lane, for one solve each.
+  std::vector<Vector> of_outputs(std::span<const Index> outputs);
   /// Of all outputs, for one solve an observed site.
   std::vector<std::vector<CumulantSums>> exact();
-  /// An unbiased estimate for all outputs, for two solves a colour. Sites of one colour are far apart and are pushed
-  /// together, each along a cube root of unity ω. As ω³ = 1 while ω and ω² average to zero, the cube of the response is
-  /// the sum of their cubes, plus noise.
-  std::vector<std::vector<CumulantSums>> probed(Index colours);
+
+  /// Rows that list the observed sites, in an order in which near rows are mostly near each other. If `pooled`, sites
+  /// share a row when they share their most specific element, as the people of one area do.
+  core::SparseMatrix sources(bool pooled) const;
+  /// An estimate for all outputs, for two solves a colour. Sources of one colour are far apart and are pushed together,
+  /// each along a cube root of unity ω. As ω³ = 1 while ω and ω² average to zero, the cube of the response is the sum
+  /// of their cubes, plus noise. It is unbiased if each source is one site. A pool acts as one site at its mean.
+  std::vector<std::vector<CumulantSums>> probed(const core::SparseMatrix& sources, Index colours);
 
  private:
-  /// The covariances of all outputs with the sum of the given sites, each weighted by `amplitudes` in units of its own
-  /// sd, leaving out near pairs.
-  void respond(std::span<const Index> sites, View amplitudes, Vector& response);
-  /// The observed sites, in an order in which near ones are mostly near each other.
-  std::vector<Index> sites_by_place() const;
+  /// With one approximation the lanes take different right-hand sides, and with several they all take the same.
+  template <class Fill, class Solve, class Use>
+  void each_side(Index sides, const Fill& fill, const Solve& solve, const Use& use);
+  /// From the pushes on the sites, the covariances of all outputs with their sum, leaving out near pairs.
+  void respond();
+  double inverse_sd(Index output, Index point) const { return inverse_sds_[point][output]; }
 
   const Readout& readout_;
+  const Readout::Reading& reading_;
   const core::SystemPlan& plan_;
   core::System& system_;
   std::span<const Approximation> batch_;
-  std::size_t lanes_;
-  Vector inverse_sds_;  // of the outputs; this and the next three are interleaved
-  Vector near_covariances_;
-  Vector field_;
-  Vector at_sites_;
-  core::SparseMatrix near_of_;  // sites by levels; each value is the number of the pair
+  std::vector<Vector> inverse_sds_;
+  Vector field_, pushes_, response_;  // in `wide` lanes
 };
 
 }  // namespace lapwing::laplace

@@ -1,6 +1,8 @@
 #include "laplace/joint_skew.hpp"
 
 #include <array>
+#include <cmath>
+#include <numbers>
 
 #include "core/inner.hpp"
 #include "core/problem.hpp"
@@ -11,16 +13,13 @@ namespace {
 using core::inner;
 
 /// The covariance of every output with each whitened coefficient, interleaved.
-std::vector<Vector> whitened_covariances(const Readout& readout, core::System& system,
-                                         std::span<const Approximation> batch) {
+std::vector<Vector> whitened_covariances(const Readout& readout, std::vector<Vector> columns,
+                                         std::span<const Approximation> batch, std::size_t lanes) {
   const core::Problem& problem = readout.problem();
-  const std::size_t lanes = system.lanes();
   const core::Block& block = problem.blocks.back();
-  std::vector<Vector> columns(block.size(), Vector(problem.latent_size() * lanes));
   std::vector<Vector> covariances(block.size(), Vector(readout.outputs() * lanes));
   for (Index a = 0; a < block.size(); ++a) {
     Vector& column = columns[a];
-    system.coefficient_column(block.start + a, column);
     for (std::size_t lane = 0; lane < lanes; ++lane) {  // Gram-Schmidt
       const std::size_t own = (block.start + a) * lanes + lane;
       for (Index b = 0; b < a; ++b) {
@@ -29,7 +28,7 @@ std::vector<Vector> whitened_covariances(const Readout& readout, core::System& s
       const double scale = column[own] > 0 ? 1 / std::sqrt(column[own]) : 0;
       for (std::size_t j = lane; j < column.size(); j += lanes) column[j] *= scale;
     }
-    readout.apply(column, batch, system.lanes(), covariances[a]);
+    readout.apply(column, batch, static_cast<int>(lanes), covariances[a]);
   }
   return covariances;
 }
@@ -70,13 +69,12 @@ class ThirdCumulants {
 
 }  // namespace
 
-JointSkew::JointSkew(const Readout& readout, core::System& system, std::span<const Approximation> batch)
+JointSkew::JointSkew(const Readout& readout, const Readout::Reading& reading, std::span<const Approximation> batch)
     : readout_(readout),
       batch_(batch),
-      lanes_(system.lanes()),
-      covariances_(whitened_covariances(readout, system, batch)) {
-  readout.read(system, batch, reading_, false);
-}
+      lanes_(reading.levels.lanes),
+      covariances_(whitened_covariances(readout, reading.columns, batch, lanes_)),
+      reading_(reading) {}
 
 bool JointSkew::is_affordable(const Tuning& tuning) const {
   const core::Likelihood& likelihood = readout_.problem().likelihood;
@@ -86,26 +84,30 @@ bool JointSkew::is_affordable(const Tuning& tuning) const {
 
 void JointSkew::correlations_of(Index output, int lane, Span u) const {
   const double sd = readout_.sd_of(output, batch_[lane], reading_, lane);
-  for (Index a = 0; a < core::count(u); ++a) u[a] = sd > 0 ? covariances_[a][output * lanes_ + lane] / sd : 0;
+  const double scale = sd > 0 ? 1 / sd : 0;
+  for (Index a = 0; a < core::count(u); ++a) u[a] = scale * covariances_[a][output * lanes_ + lane];
 }
 
 JointSkew::Size JointSkew::gauge() const {
   const Index size = core::count(covariances_);
   const Index sampled = batch_[0].failed() ? 0 : std::min(size, 6);
   std::vector<Vector> directions(sampled, Vector(size));
-  std::vector<Vector> slices(sampled, Vector(size * size));
+  Vector products(size * (size + 1) / 2);
+  std::vector<Vector> slices(sampled, products);
   Vector with_itself(sampled);
   for (Index k = 0; k < sampled; ++k)
     correlations_of(readout_.first_coefficient() + k * size / sampled, 0, directions[k]);
   Vector v(size);
   for (Index site = 0; sampled > 0 && site < readout_.problem().likelihood.observed; ++site) {
     correlations_of(site, 0, v);
+    for (Index a = 0, p = 0; a < size; ++a) {  // scaled so that the triangle has the norm of the whole
+      for (Index b = 0; b <= a; ++b) products[p++] = v[a] * v[b] * (a == b ? 1 : std::numbers::sqrt2);
+    }
+    const double squared_norm = inner(v, v);
     for (Index k = 0; k < sampled; ++k) {
       const double weight = batch_[0].tilted.skewness[site] * inner(v, directions[k]);
-      with_itself[k] += core::square(weight * inner(v, v));
-      for (Index a = 0; a < size; ++a) {
-        for (Index b = 0; b < size; ++b) slices[k][a * size + b] += weight * v[a] * v[b];
-      }
+      with_itself[k] += core::square(weight * squared_norm);
+      for (std::size_t p = 0; p < products.size(); ++p) slices[k][p] += weight * products[p];
     }
   }
   Size found;

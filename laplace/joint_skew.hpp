@@ -19,8 +19,8 @@ class JointSkew {
     double whole = 0;    ///< |K|².
   };
 
-  /// For the batch that the system has just been solved for.
-  JointSkew(const Readout& readout, core::System& system, std::span<const Approximation> batch);
+  /// For the batch that has just been read.
+  JointSkew(const Readout& readout, const Readout::Reading& reading, std::span<const Approximation> batch);
 
   /// Whether add_to() is within the budget. Rows without a response do not count, so they change no other's result.
   bool is_affordable(const Tuning& tuning) const;
@@ -36,7 +36,7 @@ class JointSkew {
   std::span<const Approximation> batch_;
   std::size_t lanes_;
   std::vector<Vector> covariances_;  // of every output with each whitened coefficient, interleaved
-  Readout::Reading reading_;
+  const Readout::Reading& reading_;
 };
 
 }  // namespace lapwing::laplace

@@ -60,6 +60,34 @@ void sum_across(Across tag, const core::SparseMatrix& pairs, View covariances, c
   }
 }
 
+std::array<SumsOverSites, core::wide> sum_all_sites(const SiteShapes& sites, View inverse_sds, int lanes, Span covariances) {
+  std::array<SumsOverSites, core::wide> found{};
+  const std::size_t size = sites.skewness.size();
+  for (std::size_t first = 0; first < core::wide; first += width) {
+    const Pack scale = load(inverse_sds, first);
+    std::array<Pack, 5> sums = {all(0), all(0), all(0), all(0), all(0)};
+    for (std::size_t i = first; i < size; i += core::wide) {
+      const Pack inverse_sd = hn::IfThenElseZero(hn::FirstN(Tag(), size - i), load(sites.inverse_sd, i));
+      const Pack correlation = load(covariances.first(size), i) * scale * inverse_sd;
+      const Pack squared = correlation * correlation;
+      const Pack u = squared * load(sites.skewness, i);
+      const Pack third = u * correlation;
+      sums = {sums[0] + third, hn::MulAdd(squared * squared, load(sites.kurtosis, i), sums[1]),
+              hn::MulAdd(third, third, sums[2]), hn::MulAdd(u, u, sums[3]), sums[4] + hn::Abs(third)};
+      store(u * inverse_sd, covariances.first(size), i);
+    }
+    std::array<std::array<double, width>, 5> parts{};
+    for (std::size_t k = 0; k < sums.size(); ++k) store(sums[k], parts[k].data());
+    for (std::size_t k = 0; k < width; ++k) {
+      auto& [own, own_pairs, bound] = found[lanes == 1 ? 0 : first + k];
+      own = {own.third + parts[0][k], own.fourth + parts[1][k], own.squared_thirds + parts[2][k]};
+      own_pairs += parts[3][k];
+      bound += parts[4][k];
+    }
+  }
+  return found;
+}
+
 void sum_near(const core::SparseMatrix& pairs, View covariances, const SiteShapes& sites, Shapes& shapes) {
   if (shapes.lanes == 1) return sum_across(hn::CappedTag<double, 1>(), pairs, covariances, sites, shapes);
   sum_across(Tag(), pairs, covariances, sites, shapes);
@@ -81,6 +109,10 @@ void gather_site_shapes(std::span<const Approximation> batch, int lanes, SiteSha
   gather(sites.skewness, [](const Approximation& each) { return View(each.tilted.skewness); });
   gather(sites.kurtosis, [](const Approximation& each) { return View(each.tilted.kurtosis); });
   LAPWING_DISPATCH(take_inverse_roots)(sites.inverse_sd);
+}
+
+std::array<SumsOverSites, core::wide> sum_over_sites(const SiteShapes& sites, View inverse_sds, int lanes, Span covariances) {
+  return LAPWING_DISPATCH(sum_all_sites)(sites, inverse_sds, lanes, covariances);
 }
 
 void add_near_skew(const core::SparseMatrix& pairs, View covariances, const SiteShapes& sites, Shapes& shapes) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "core/problem.hpp"
 #include "laplace/interleave.hpp"
@@ -33,6 +35,31 @@ bool each_covariance_term(const core::SystemPlan& plan, const SparseMatrix& left
   return true;
 }
 
+void drop_open_row(SparseMatrix& matrix) {
+  matrix.column.resize(matrix.start.back());
+  matrix.value.resize(matrix.start.back());
+}
+
+/// A pattern without values: the observed sites of each element that some level holds.
+SparseMatrix sites_of_elements(const core::Problem& problem, const SparseMatrix& levels) {
+  std::vector<char> is_held(problem.latent_size());
+  for (const Index element : levels.column) is_held[element] = 1;
+  SparseMatrix sites{.columns = problem.sites(), .start = std::vector<Index>(is_held.size() + 1)};
+  const auto each_loading = [&](const auto& visit) {
+    for (Index site = 0; site < problem.likelihood.observed; ++site) {
+      for (const Index element : core::columns_in(problem.design, site)) {
+        if (is_held[element] != 0) visit(site, element);
+      }
+    }
+  };
+  each_loading([&](Index, Index element) { ++sites.start[element + 1]; });
+  std::partial_sum(sites.start.begin(), sites.start.end(), sites.start.begin());
+  sites.column.resize(sites.start.back());
+  std::vector<Index> next = sites.start;
+  each_loading([&](Index site, Index element) { sites.column[next[element]++] = site; });
+  return sites;
+}
+
 }  // namespace
 
 Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), with_skew_(with_skew) {
@@ -44,7 +71,7 @@ Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), wi
   }
   first_levels_.push_back(model.sites() + levels_.rows());
 
-  level_variances_.columns = near_covariances_.columns = plan.analysis().slots();
+  level_variances_.columns = near_slots_.columns = plan.analysis().slots();
   for (Index k = 0; k < levels_.rows(); ++k) {
     each_covariance_term(plan, levels_, k, levels_, k, [&](Index slot, double w) { level_variances_.add(slot, w); });
     level_variances_.end_row();
@@ -58,30 +85,41 @@ Readout::Readout(const core::SystemPlan& plan, bool with_skew) : plan_(plan), wi
 
 void Readout::find_near_pairs() {
   const core::Problem& model = problem();
+  const SparseMatrix& design = model.design;
   near_pairs_.columns = model.sites();
   if (!with_skew_) {
     near_pairs_.start.assign(levels_.rows() + 1, 0);
     return;
   }
-  const SparseMatrix sites_of = model.design.transposed();
+  const SparseMatrix sites_of = sites_of_elements(model, levels_);
+  const std::vector<Index> places = plan_.loading_places();
+  near_loadings_.columns = places.empty() ? 0 : std::ranges::max(places) + 1;
   std::vector<Index> last_level(model.sites(), -1);
-  const auto add_pair = [&](Index level, Index site) {
-    if (site >= model.likelihood.observed || last_level[site] == level) return;
-    last_level[site] = level;
-    const auto add_term = [&](Index slot, double weight) { near_covariances_.add(slot, weight); };
-    if (each_covariance_term(plan_, levels_, level, model.design, site, add_term)) {
-      near_covariances_.end_row();
-      near_pairs_.add(site, 1);
-    } else {
-      near_covariances_.column.resize(near_covariances_.start.back());
-      near_covariances_.value.resize(near_covariances_.start.back());
+  const auto add_loadings = [&](Index level, Index site) {
+    const auto row = core::columns_in(design, site);
+    for (Index e = levels_.start[level]; e < levels_.start[level + 1]; ++e) {
+      const auto found = std::ranges::find(row, levels_.column[e]);
+      if (found == row.end() || places[design.start[site] + (found - row.begin())] < 0) return false;
+      near_loadings_.add(places[design.start[site] + (found - row.begin())], levels_.value[e]);
     }
+    return true;
+  };
+  const auto add_pair = [&](Index level, Index site) {
+    if (std::exchange(last_level[site], level) == level) return;
+    if (!add_loadings(level, site)) {
+      drop_open_row(near_loadings_);
+      const auto add_term = [&](Index slot, double weight) { near_slots_.add(slot, weight); };
+      if (!each_covariance_term(plan_, levels_, level, design, site, add_term)) return drop_open_row(near_slots_);
+      near_slots_.end_row();
+      pairs_by_slots_.push_back(near_pairs_.entries());
+    }
+    near_loadings_.end_row();
+    near_pairs_.column.push_back(site);
   };
   for (Index t = 0; t < core::count(model.effects); ++t) {
     for (Index k = first_level(t) - model.sites(); k < first_level(t + 1) - model.sites(); ++k) {
       for (Index e = levels_.start[k]; e < levels_.start[k + 1] && !model.effects[t].weight; ++e) {
-        const Index element = levels_.column[e];
-        for (Index s = sites_of.start[element]; s < sites_of.start[element + 1]; ++s) add_pair(k, sites_of.column[s]);
+        for (const Index site : core::columns_in(sites_of, levels_.column[e])) add_pair(k, site);
       }
       near_pairs_.end_row();
     }
@@ -106,8 +144,8 @@ void Readout::apply_levels(View field, std::span<const Approximation> batch, int
   core::multiply(levels_, field, values, lanes);
   for (Index t = 0; t < core::count(problem().effects); ++t) {
     const core::Effect& effect = problem().effects[t];
-    for (int lane = 0; effect.weight && lane < core::count(batch); ++lane) {
-      const double weight = effect.weight(batch[lane].theta);
+    for (int lane = 0; effect.weight && lane < lanes; ++lane) {
+      const double weight = effect.weight(batch[lane < core::count(batch) ? lane : 0].theta);
       const SparseMatrix& map = effect.weighted_map;
       for (Index k = 0; k < map.rows(); ++k) {
         const std::size_t level = first_level(t) - problem().sites() + k;
@@ -141,6 +179,19 @@ void Readout::add_weighted_variances(const core::System& system, std::span<const
   }
 }
 
+void Readout::read_near_pairs(const core::System& system, Reading& reading) const {
+  const std::size_t lanes = system.lanes();
+  Vector& scratch = reading.scratch;
+  scratch.resize(std::max(near_loadings_.columns, near_slots_.rows()) * lanes);
+  reading.near.resize(near_pairs_.entries() * lanes);
+  system.predictor_covariances(scratch);
+  core::multiply(near_loadings_, scratch, reading.near, system.lanes());
+  core::multiply(near_slots_, system.covariances(), scratch, system.lanes());
+  for (std::size_t k = 0; k < pairs_by_slots_.size(); ++k) {
+    std::copy_n(&scratch[k * lanes], lanes, &reading.near[pairs_by_slots_[k] * lanes]);
+  }
+}
+
 void Readout::read_effects(const core::System& system, std::span<const Approximation> batch, Reading& reading) const {
   const int lanes = system.lanes();
   Shapes& levels = reading.levels;
@@ -148,12 +199,11 @@ void Readout::read_effects(const core::System& system, std::span<const Approxima
   levels.mean.resize(levels_.rows() * levels.lanes);
   levels.sd.resize(levels.mean.size());
   reading.field.resize(levels_.columns * levels.lanes);
-  reading.near.resize(near_covariances_.rows() * levels.lanes);
   interleave(lanes, reading.field, [&](int lane) { return batch[lane < core::count(batch) ? lane : 0].mean.data(); });
   apply_levels(reading.field, batch, lanes, levels.mean);
   core::multiply(level_variances_, system.covariances(), levels.sd, lanes);
   add_weighted_variances(system, batch, levels.sd);
-  core::multiply(near_covariances_, system.covariances(), reading.near, lanes);
+  if (near_pairs_.entries() > 0) read_near_pairs(system, reading);
   add_near_skew(near_pairs_, reading.near, reading.sites, levels);
 }
 

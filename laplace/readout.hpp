@@ -31,7 +31,8 @@ class Readout {
     std::vector<std::vector<Shape>> fixed;  ///< For each lane, the coefficients and then the curves.
     SiteShapes sites;
     Vector near;  ///< The covariance of each near pair, interleaved.
-    Vector field, solved, at_sites, coefficient_covariances, columns;
+    Vector field, solved, scratch;
+    std::vector<Vector> columns;  ///< Of Σ, for the coefficients' elements.
   };
   /// Reads the effects, coefficients and curves; the last two as Gaussian unless `skewed`.
   void read(core::System& system, std::span<const Approximation> batch, Reading& reading, bool skewed = true) const;
@@ -45,12 +46,13 @@ class Readout {
   const core::SparseMatrix& levels() const { return levels_; }
   /// Every output at the interleaved `field`.
   void apply(View field, std::span<const Approximation> batch, int lanes, Span values) const;
-  /// Levels by sites, with an entry for each near pair.
+  /// Levels by sites, with an entry for each near pair, and no values.
   const core::SparseMatrix& near_pairs() const { return near_pairs_; }
 
  private:
   void find_near_pairs();
   void apply_levels(View field, std::span<const Approximation> batch, int lanes, Span values) const;
+  void read_near_pairs(const core::System& system, Reading& reading) const;
   void read_effects(const core::System& system, std::span<const Approximation> batch, Reading& reading) const;
   void read_coefficients(core::System& system, std::span<const Approximation> batch, bool skew, Reading& reading) const;
   void add_coefficient_skew(Index row, core::System& system, std::span<const Approximation> batch,
@@ -63,7 +65,10 @@ class Readout {
   core::SparseMatrix levels_;
   core::SparseMatrix level_variances_;  // levels by slots of the selected inverse
   core::SparseMatrix near_pairs_;
-  core::SparseMatrix near_covariances_;  // near pairs by slots
+  // The covariance of a pair comes from those of its site's predictor, if the site loads on all that the level holds.
+  core::SparseMatrix near_loadings_;
+  core::SparseMatrix near_slots_;  // else from the selected inverse
+  std::vector<Index> pairs_by_slots_;
   core::SparseMatrix fixed_part_;        // coefficients and curves, by elements of the last block
 };
 

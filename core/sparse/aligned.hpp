@@ -11,7 +11,7 @@ namespace lapwing::core {
 /// run over their end by `slack` numbers.
 class AlignedArray {
  public:
-  static constexpr std::size_t slack = 16;
+  static constexpr std::size_t slack = 32;
 
   AlignedArray() = default;
   explicit AlignedArray(std::size_t size);

@@ -13,24 +13,26 @@ HWY_BEFORE_NAMESPACE();
 namespace lapwing::core::HWY_NAMESPACE {
 namespace {
 
-/// Walks the rows of the design in order, with the slots of the pairs of entries in each.
+/// The rows of the design, with the slots of the pairs of entries in each.
 class SitePairs {
  public:
   explicit SitePairs(const SystemPlan::Layout& layout)
       : start_(layout.design.start.data()),
         column_(layout.design.column.data()),
-        slot_(layout.pair_slots.data()),
+        slots_(layout.pair_slots.data()),
+        first_slot_(layout.pair_starts.data()),
         corner_(layout.corner.data()),
         first_coefficient_(layout.first_coefficient) {}
 
   /// Calls visit(a, end, slot) for each entry a of a row, where slot(b) is that of its pair with b, for a ≤ b < end.
   template <class Visit>
-  HWY_INLINE void next(Index row, const Visit& visit) {
+  HWY_INLINE void each(Index row, const Visit& visit) const {
     const std::ptrdiff_t end = start_[row + 1];
     std::ptrdiff_t a = start_[row];
+    const Index* slot = slots_ + first_slot_[row];
     for (; a < end && column_[a] < first_coefficient_; ++a) {
-      visit(a, end, [&](std::ptrdiff_t b) { return slot_[b - a]; });
-      slot_ += end - a;
+      visit(a, end, [&](std::ptrdiff_t b) { return slot[b - a]; });
+      slot += end - a;
     }
     for (; a < end; ++a) {
       const Index corner = corner_[column_[a] - first_coefficient_];
@@ -41,7 +43,8 @@ class SitePairs {
  private:
   const Index* start_;
   const Index* column_;
-  const Index* slot_;
+  const Index* slots_;
+  const Index* first_slot_;
   const Index* corner_;
   Index first_coefficient_;
 };
@@ -92,10 +95,10 @@ LaneSet absorb_leaves(const SystemArrays& system, LaneView<Array> view) {
 template <class Array>
 void add_sites(const SystemPlan::Layout& layout, Array weights, Array values) {
   const double* loadings = layout.design.value.data();
-  SitePairs pairs(layout);
+  const SitePairs pairs(layout);
   for (Index row = 0, rows = layout.design.rows(); row < rows; ++row) {
     const auto weight = weights[row];
-    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto weighted = weight * Array::all(loadings[a]);
       for (std::ptrdiff_t b = a; b < end; ++b) {
         const Index at = slot(b);
@@ -144,13 +147,13 @@ void predictor_lanes(const SystemArrays& system, LaneView<Array> view, Array var
   const SystemPlan::Layout& layout = *system.layout;
   const Array covariances = view(system.covariances);
   const double* loadings = layout.design.value.data();
-  SitePairs pairs(layout);
+  const SitePairs pairs(layout);
   const Array own = view(system.leaf_variances);
   const Array shares = view(system.leaf_shares);
   const std::span leaves = layout.leaves;
   for (Index row = 0, k = 0; const Index site : layout.sites) {
     auto variance = Array::all(0);
-    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
       auto cross = Array::all(0);
       for (std::ptrdiff_t b = a + 1; b < end; ++b) {
@@ -168,19 +171,54 @@ void predictor_lanes(const SystemArrays& system, LaneView<Array> view, Array var
 }
 
 template <class Array>
+void predictor_covariance_lanes(const SystemArrays& system, LaneView<Array> view, Array to) {
+  const SystemPlan::Layout& layout = *system.layout;
+  const Array covariances = view(system.covariances);
+  const double* loadings = layout.design.value.data();
+  const SitePairs pairs(layout);
+  for (Index row = 0, k = 0; row < layout.design.rows(); ++row) {
+    const std::ptrdiff_t begin = layout.design.start[row];
+    std::ptrdiff_t field = begin;
+    for (; field < layout.design.start[row + 1] && layout.design.column[field] < layout.first_coefficient; ++field) {
+      to.set(field - begin, Array::all(0));
+    }
+    const bool has_leaf = k < count(layout.leaves) && layout.leaves[k].row == row;
+    const auto share = has_leaf ? view(system.leaf_shares)[k] : Array::all(1);
+    auto variance = Array::all(0);
+    pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+      if (a >= field && !has_leaf) return;
+      const auto loading = Array::all(loadings[a]);
+      auto cross = Array::all(0);
+      for (std::ptrdiff_t b = a + 1; b < end; ++b) {
+        cross = plus_product(cross, covariances[slot(b)], Array::all(loadings[b]));
+        if (b < field) to.set(b - begin, plus_product(to[b - begin], covariances[slot(b)], loading));
+      }
+      const auto sum = plus_product(cross, loading, covariances[slot(a)]);
+      variance = plus_product(variance, loading, sum + cross);
+      if (a < field) to.set(a - begin, share * (to[a - begin] + sum));
+    });
+    to = to + (field - begin);
+    if (!has_leaf) continue;
+    const auto own = Array::all(layout.leaves[k].loading) * view(system.leaf_variances)[k];
+    to.set(0, minus_product(own, view(system.leaf_gains)[k++], share * variance));
+    to = to + 1;
+  }
+}
+
+template <class Array>
 void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
   const SystemPlan::Layout& layout = *system.layout;
   const Array covariances = view(system.covariances);
   const Array variances = covariances + layout.leaf_variance_slots();
   const Array cross = covariances + layout.leaf_covariance_slots();
   const double* loadings = layout.design.value.data();
-  SitePairs pairs(layout);
+  const SitePairs pairs(layout);
   for (Index row = 0, k = 0; k < count(layout.leaves); ++row) {
     const bool has_leaf = layout.leaves[k].row == row;
     const auto slope = has_leaf ? Array::all(0) - view(system.leaf_gains)[k] : Array::all(0);
     auto explained = Array::all(0);
     const Index begin = layout.design.start[row];
-    pairs.next(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
       const auto so_far = [&](std::ptrdiff_t b) HWY_ATTR { return a == begin ? Array::all(0) : cross[b]; };
       auto sum = plus_product(so_far(a), covariances[slot(a)], loading);
@@ -199,6 +237,11 @@ void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
 
 void predictor_all(const SystemArrays& system, double* variances) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR { predictor_lanes(system, view, view(variances)); });
+}
+
+void predictor_covariance_all(const SystemArrays& system, double* covariances) {
+  across_lanes(system.factor.lanes,
+               [&](auto view) HWY_ATTR { predictor_covariance_lanes(system, view, view(covariances)); });
 }
 
 void leaf_covariance_all(const SystemArrays& system) {
@@ -226,6 +269,10 @@ void sum_sites(const SystemPlan::Layout& layout, Span weights, Span slots) {
 
 void find_predictor_variances(const SystemArrays& system, double* variances) {
   LAPWING_DISPATCH(predictor_all)(system, variances);
+}
+
+void find_predictor_covariances(const SystemArrays& system, double* covariances) {
+  LAPWING_DISPATCH(predictor_covariance_all)(system, covariances);
 }
 
 void find_leaf_covariances(const SystemArrays& system) { LAPWING_DISPATCH(leaf_covariance_all)(system); }

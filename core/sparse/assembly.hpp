@@ -35,14 +35,18 @@ void sum_sites(const SystemPlan::Layout& layout, Span weights, Span slots);
 void gather_right_side(const SystemArrays& system, const double* x);
 /// Moves a solution from `ordered` to x, whose leaves must hold their right-hand sides.
 void scatter_solution(const SystemArrays& system, double* x);
+/// A whole solve of `wide` right-hand sides in a system of one lane, with room for them by position.
+void solve_wide(const SystemArrays& system, double* x, double* ordered);
+
 /// The like of those two for noise, whose leaves are scaled by their sds.
 void find_leaf_sds(const SystemArrays& system);
 void gather_noise(const SystemArrays& system, const double* noise);
 void scatter_draw(const SystemArrays& system, const double* noise, double* x);
 void scatter_noise(const SystemArrays& system, const double* x, double* noise);
 
-/// These two read the selected inverse in `covariances`.
+/// These read the selected inverse in `covariances`.
 void find_predictor_variances(const SystemArrays& system, double* variances);
+void find_predictor_covariances(const SystemArrays& system, double* covariances);
 void find_leaf_covariances(const SystemArrays& system);
 
 }  // namespace lapwing::core

@@ -118,6 +118,8 @@ void number_rows(const Problem& problem, Index field, Bordered& system) {
 /// Appends the rows of `matrix`, whose columns are the elements from `first` on.
 void append_renumbered(const SparseMatrix& matrix, Index first, const Bordered& system, SparseMatrix& result) {
   result.columns = system.size;
+  result.column.reserve(result.entries() + matrix.entries());
+  result.value.reserve(result.entries() + matrix.entries());
   for (Index i = 0; i < matrix.rows(); ++i) {
     for (Index e = matrix.start[i]; e < matrix.start[i + 1]; ++e) {
       const Index row = system.row_of[first + matrix.column[e]];
@@ -129,7 +131,13 @@ void append_renumbered(const SparseMatrix& matrix, Index first, const Bordered& 
 
 /// Sets of rows within which every pair is in the pattern.
 SparseMatrix list_cliques(const Problem& problem, const Bordered& system) {
-  SparseMatrix cliques = system.design;
+  SparseMatrix cliques{.columns = system.size};
+  for (Index site = 0; site < system.design.rows(); ++site) {
+    const auto rows = columns_in(system.design, site);
+    if (site > 0 && std::ranges::equal(rows, columns_in(system.design, site - 1))) continue;
+    for (const Index row : rows) cliques.add(row, 1);
+    cliques.end_row();
+  }
   const auto add_elements = [&](std::span<const Index> elements) {
     for (const Index j : elements) {
       if (system.row_of[j] >= 0) cliques.add(system.row_of[j], 1);

@@ -32,8 +32,4 @@ Bordered make_bordered(const Problem& problem, const SparseTuning& tuning);
 /// Its last step.
 std::vector<Index> elimination_order(const Problem& problem, const Bordered& system);
 
-inline std::span<const Index> columns_in(const SparseMatrix& matrix, Index row) {
-  return std::span(matrix.column).subspan(matrix.start[row], matrix.start[row + 1] - matrix.start[row]);
-}
-
 }  // namespace lapwing::core

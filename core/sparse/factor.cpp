@@ -51,8 +51,8 @@ Index Analysis::slot(Index i, Index j) const {
 }
 
 std::size_t scratch_size(const Analysis::Schedule& schedule) {
-  constexpr std::size_t row_padding = 12;
-  constexpr std::size_t column_padding = 3;
+  constexpr std::size_t row_padding = 24;
+  constexpr std::size_t column_padding = 7;
   std::size_t size = 0;
   for (const Supernode& node : schedule.supernodes) {
     const std::size_t copy = (node.height + row_padding) * (node.width + column_padding);

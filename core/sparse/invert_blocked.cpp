@@ -1,3 +1,4 @@
+#define LAPWING_AVX512
 #include "core/simd.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -23,7 +24,7 @@ HWY_INLINE void multiply_strip(Strided left, Strided right, Strided result, Inde
   }
 }
 
-/// result (+)= left · right. `rows` and `columns` are multiples of 4.
+/// result (+)= left · right. `rows` and `columns` are multiples of `tile_lines`.
 template <bool adds = true>
 HWY_NOINLINE void multiply_dense(Strided left, Strided right, Strided result, Index rows, Index depth, Index columns) {
   Index j = 0;
@@ -31,15 +32,15 @@ HWY_NOINLINE void multiply_dense(Strided left, Strided right, Strided result, In
     multiply_strip<tile_packs, adds>(left, right.from(0, j), result.from(0, j), rows, depth);
   }
   if constexpr (tile_length > 4) {
-    if (columns - j == 8) multiply_strip<2, adds>(left, right.from(0, j), result.from(0, j), rows, depth);
-    if (columns - j == 4) multiply_strip<1, adds>(left, right.from(0, j), result.from(0, j), rows, depth);
+    if (columns - j == 2 * pack_size) multiply_strip<2, adds>(left, right.from(0, j), result.from(0, j), rows, depth);
+    if (columns - j == pack_size) multiply_strip<1, adds>(left, right.from(0, j), result.from(0, j), rows, depth);
   }
 }
 
 /// The recurrence for Z = M⁻¹ by strips of columns K, each with the rows R after it: with N = (LD)_KK⁻¹ and
 /// Y = −(LD)_RK N, it is Z_RK = Z_RR Y and Z_KK = NᵀDN + Z_RKᵀ Y (Lin and others 2011).
 ///
-/// The supernode is copied by rows, with zeros that pad its own and its other rows to multiples of 4.
+/// The supernode is copied by rows, with zeros that pad its own and its other rows to multiples of `tile_lines`.
 class BlockedInversion {
  public:
   BlockedInversion(const FactorArrays& factor, const Supernode& node, double* inverse)

@@ -37,6 +37,9 @@ std::size_t scratch_size(const Analysis::Schedule& schedule);
 void substitute_forward(const FactorArrays& factor, double* x, Index first = 0);
 /// x ← L⁻ᵀx.
 void substitute_backward(const FactorArrays& factor, double* x);
+/// Both of those, for `wide` vectors and a factor of one lane.
+void substitute_wide(const FactorArrays& factor, double* x, Index first = 0);
+
 /// The next two need these.
 void find_roots(const FactorArrays& factor);
 /// x ← Sx, where S scales noise by D^(−1/2) and then sets each multiplier so that L⁻ᵀSx meets its constraint.

@@ -48,6 +48,7 @@ struct SystemPlan::Layout {
   /// For each entry of `design` that is not a coefficient's, the slots of its pairs with itself and the rest of its
   /// row.
   std::vector<Index> pair_slots;
+  std::vector<Index> pair_starts;  ///< Of each row. One with the columns of the row before shares its slots.
   /// The coefficients at positions a ≤ b share slot corner[a − first_coefficient] + b.
   std::vector<Index> corner;
 

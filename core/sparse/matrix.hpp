@@ -39,4 +39,8 @@ struct SparseMatrix {
   SparseMatrix transposed() const;
 };
 
+inline std::span<const Index> columns_in(const SparseMatrix& matrix, Index row) {
+  return std::span(matrix.column).subspan(matrix.start[row], matrix.start[row + 1] - matrix.start[row]);
+}
+
 }  // namespace lapwing::core

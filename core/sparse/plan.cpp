@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "core/problem.hpp"
 #include "core/sparse/bordered.hpp"
@@ -71,7 +72,15 @@ void place_pairs(const Bordered& system, Layout& layout) {
   layout.first_coefficient = system.first_coefficient;
   for (Index a = system.first_coefficient; a < system.size; ++a)
     layout.corner.push_back(slot_between(layout, a, a) - a);
+  std::span<const Index> earlier;
+  std::size_t pairs = 0;
   for (Index row = 0; row < layout.design.rows(); ++row) {
+    const auto columns = columns_in(layout.design, row);
+    if (std::ranges::equal(std::exchange(earlier, columns), columns)) {
+      layout.pair_starts.push_back(static_cast<Index>(pairs));
+      continue;
+    }
+    layout.pair_starts.push_back(static_cast<Index>(pairs = layout.pair_slots.size()));
     for (auto rest = columns_in(layout.design, row); !rest.empty() && rest[0] < system.first_coefficient;
          rest = rest.subspan(1)) {
       for (const Index other : rest) layout.pair_slots.push_back(slot_between(layout, rest[0], other));
@@ -180,6 +189,23 @@ Index SystemPlan::slot(Index i, Index j) const {
     if (design.column[e] == second) return layout_->leaf_covariance_slots() + e;
   }
   return -1;
+}
+
+// Row by row of the layout: the entries of the field, and then the leaf.
+std::vector<Index> SystemPlan::loading_places() const {
+  const SparseMatrix& design = problem().design;
+  Indices places(design.entries(), -1);
+  Index next = 0;
+  for (const Index site : layout_->sites) {
+    Index leaf = -1;
+    for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
+      const Index position = layout_->positions[design.column[e]];
+      if (position < 0) leaf = e;
+      if (position >= 0 && position < layout_->first_coefficient) places[e] = next++;
+    }
+    if (leaf >= 0) places[leaf] = next++;
+  }
+  return places;
 }
 
 double SystemPlan::bytes(int lanes) const {

@@ -11,8 +11,8 @@ namespace lapwing::core::HWY_NAMESPACE {
 namespace {
 
 struct ForwardPanel {
-  template <int width, class Array>
-  static HWY_INLINE void run(const Front& front, Index top, Array values, Array reciprocals, Array x) {
+  template <int width, class Entries, class Array>
+  static HWY_INLINE void run(const Front& front, Index top, Entries values, Entries reciprocals, Array x) {
     const auto panel = front.panel<width>(values, top);
     const Index first = front.first + top;
     typename Array::Value solved[width];
@@ -35,8 +35,8 @@ struct ForwardPanel {
 };
 
 struct BackwardPanel {
-  template <int width, class Array>
-  static HWY_INLINE void run(const Front& front, Index top, Array values, Array reciprocals, Array x) {
+  template <int width, class Entries, class Array>
+  static HWY_INLINE void run(const Front& front, Index top, Entries values, Entries reciprocals, Array x) {
     const auto panel = front.panel<width>(values, top);
     const Index first = front.first + top;
     typename Array::Value sum[width];
@@ -76,6 +76,20 @@ void backward_all(const FactorArrays& factor, double* x) {
                                      view(factor.reciprocals), view(x));
     }
   });
+}
+
+void substitute_several(const FactorArrays& factor, double* x, Index first) {
+  const Analysis::Schedule& schedule = *factor.schedule;
+  const Repeated values{factor.values.data()};
+  const Repeated reciprocals{factor.reciprocals.data()};
+  for (int lane = 0; lane < wide; lane += pack_size) {
+    for (const Supernode& node : std::span(schedule.supernodes).subspan(schedule.supernode_of[first])) {
+      panels_forward<ForwardPanel>(Front(schedule, node), values, reciprocals, Interleaved{x + lane});
+    }
+    for (Index s = count(schedule.supernodes) - 1; s >= 0; --s) {
+      panels_backward<BackwardPanel>(Front(schedule, schedule.supernodes[s]), values, reciprocals, Interleaved{x + lane});
+    }
+  }
 }
 
 void roots_all(const FactorArrays& factor) {
@@ -140,6 +154,10 @@ void substitute_forward(const FactorArrays& factor, double* x, Index first) {
   LAPWING_DISPATCH(forward_all)(factor, x, first);
 }
 void substitute_backward(const FactorArrays& factor, double* x) { LAPWING_DISPATCH(backward_all)(factor, x); }
+void substitute_wide(const FactorArrays& factor, double* x, Index first) {
+  if (first < factor.schedule->size()) LAPWING_DISPATCH(substitute_several)(factor, x, first);
+}
+
 void find_roots(const FactorArrays& factor) { LAPWING_DISPATCH(roots_all)(factor); }
 void scale_noise(const FactorArrays& factor, double* x) { LAPWING_DISPATCH(scale_all)(factor, x); }
 void scale_noise_transposed(const FactorArrays& factor, double* x) {

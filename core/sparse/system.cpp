@@ -27,6 +27,7 @@ struct System::State {
   SystemPlan plan;
   SystemArrays arrays;
   Vector block_values;
+  AlignedArray wide_ordered;
   /// Sweeps over the sites need only the predictors' variances, so these wait until they are asked for.
   bool has_leaf_covariances = false;
   bool has_roots = false;
@@ -104,6 +105,13 @@ void System::solve(Span x) {
   scatter_solution(arrays, x.data());
 }
 
+void System::solve_wide(Span x) {
+  if (lanes() == wide) return solve(x);
+  AlignedArray& ordered = state_->wide_ordered;
+  if (ordered.empty()) ordered = AlignedArray(state_->plan.analysis().size(), wide);
+  core::solve_wide(state_->arrays, x.data(), ordered.data());
+}
+
 void System::colour(View noise, Span x) {
   const SystemArrays& arrays = state_->arrays;
   state_->need_roots();
@@ -137,6 +145,10 @@ View System::covariances() const {
 }
 
 void System::predictor_variances(Span variances) const { find_predictor_variances(state_->arrays, variances.data()); }
+
+void System::predictor_covariances(Span covariances) const {
+  find_predictor_covariances(state_->arrays, covariances.data());
+}
 
 void System::coefficient_column(Index element, Span column) {
   const SystemArrays& arrays = state_->arrays;

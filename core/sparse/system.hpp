@@ -19,6 +19,8 @@ class SystemPlan {
   /// Where Cov(x_i, x_j) lies in System::covariances(), or -1. It is there if i and j share an entry of a block's
   /// pattern, a row of the design, or a row of an effect.
   Index slot(Index i, Index j) const;
+  /// Numbers the entries of the design, but for those of the coefficients, which get −1.
+  std::vector<Index> loading_places() const;
   /// The elements of x in the order of their elimination.
   const std::vector<Index>& order() const;
   /// The length, for each lane, of the noise that System::colour() takes. It is at least the length of x.
@@ -62,6 +64,8 @@ class System {
   double log_determinant(int lane) const;
   /// x ← Σx. The result satisfies the constraints.
   void solve(Span x);
+  /// The same for `wide` vectors, which in a system of one lane all meet the same Σ.
+  void solve_wide(Span x);
   /// x = Bz, where BBᵀ = Σ and B is smooth in θ and W: standard normal noise gives a centred draw.
   void colour(View noise, Span x);
   /// The transpose of colour(): noise = Bᵀx.
@@ -73,6 +77,8 @@ class System {
   View covariances() const;
   /// The diagonal of AΣAᵀ.
   void predictor_variances(Span variances) const;
+  /// The covariance of each predictor with each element that it loads on, by SystemPlan::loading_places().
+  void predictor_covariances(Span covariances) const;
   /// The column of Σ for an element of x that lies in the block of coefficients.
   void coefficient_column(Index element, Span column);
 

@@ -11,10 +11,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::core::HWY_NAMESPACE {
 
-/// Twelve sums, three operands and a broadcast fill AVX2's sixteen registers.
-inline constexpr int tile_packs = pack_size == 4 ? 3 : 4 / pack_size;
+/// Twelve sums, three operands and a broadcast fill AVX2's sixteen registers. AVX-512 has room for twice the lines.
+inline constexpr int tile_packs = pack_size >= 4 ? 3 : 4 / pack_size;
 inline constexpr Index tile_length = tile_packs * pack_size;
-inline constexpr Index tile_lines = 4;
+inline constexpr Index tile_lines = pack_size == 8 ? 8 : 4;
 
 constexpr Index round_up(Index size, Index multiple) { return (size + multiple - 1) / multiple * multiple; }
 

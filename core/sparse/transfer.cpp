@@ -4,6 +4,8 @@
 #define HWY_TARGET_INCLUDE "core/sparse/transfer.cpp"
 #include <hwy/foreach_target.h>
 
+#include <algorithm>
+
 #include "core/sparse/assembly.hpp"
 #include "core/sparse/vectors-inl.hpp"
 
@@ -29,8 +31,8 @@ void scatter(const SystemPlan::Layout& layout, Array ordered, Index length, Arra
 
 Index noise_length(const SystemPlan::Layout& layout) { return count(layout.positions) + count(layout.pins); }
 
-template <class Array>
-void pass_on_leaves(const SystemPlan::Layout& layout, Array gains, Array x, Array ordered) {
+template <class Entries, class Array>
+void pass_on_leaves(const SystemPlan::Layout& layout, Entries gains, Array x, Array ordered) {
   const Index* start = layout.design.start.data();
   const Index* column = layout.design.column.data();
   const double* loadings = layout.design.value.data();
@@ -43,14 +45,11 @@ void pass_on_leaves(const SystemPlan::Layout& layout, Array gains, Array x, Arra
 }
 
 /// Sets each leaf to its mean given the rest of its site, plus `own` times its scale.
-template <class Array>
-void recover_elements(const SystemArrays& system, LaneView<Array> view, Array scales, Array own, Array x) {
-  const SystemPlan::Layout& layout = *system.layout;
+template <class Entries, class Array>
+void recover_elements(const SystemPlan::Layout& layout, Array ordered, Entries gains, Entries scales, Array own, Array x) {
   const Index* start = layout.design.start.data();
   const Index* column = layout.design.column.data();
   const double* loadings = layout.design.value.data();
-  const Array ordered = view(system.ordered);
-  const Array gains = view(system.leaf_gains);
   for (Index k = 0; const Leaf& leaf : layout.leaves) {
     auto rest = Array::all(0);
     for (Index e = start[leaf.row]; e < start[leaf.row + 1]; ++e) {
@@ -62,6 +61,22 @@ void recover_elements(const SystemArrays& system, LaneView<Array> view, Array sc
   scatter(layout, ordered, count(layout.positions), x);
 }
 
+void solve_several(const SystemArrays& system, double* x, double* ordered) {
+  const SystemPlan::Layout& layout = *system.layout;
+  const Repeated gains{system.leaf_gains.data()};
+  for (int lane = 0; lane < wide; lane += pack_size) {
+    gather(layout, Interleaved{x + lane}, count(layout.positions), Interleaved{ordered + lane});
+    pass_on_leaves(layout, gains, Interleaved{x + lane}, Interleaved{ordered + lane});
+  }
+  const double* end = ordered + layout.sources.size() * wide;
+  const double* first = std::find_if<const double*>(ordered, end, [](double entry) { return entry != 0; });
+  substitute_wide(system.factor, ordered, static_cast<Index>((first - ordered) / wide));
+  for (int lane = 0; lane < wide; lane += pack_size) {
+    const Interleaved own{x + lane};
+    recover_elements(layout, Interleaved{ordered + lane}, gains, Repeated{system.leaf_variances.data()}, own, own);
+  }
+}
+
 void gather_right_side_all(const SystemArrays& system, const double* x) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
     gather(*system.layout, view(x), count(system.layout->positions), view(system.ordered));
@@ -71,7 +86,7 @@ void gather_right_side_all(const SystemArrays& system, const double* x) {
 
 void scatter_solution_all(const SystemArrays& system, double* x) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    recover_elements(system, view, view(system.leaf_variances), view(x), view(x));
+    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_variances), view(x), view(x));
   });
 }
 
@@ -90,7 +105,7 @@ void gather_noise_all(const SystemArrays& system, const double* noise) {
 
 void scatter_draw_all(const SystemArrays& system, const double* noise, double* x) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    recover_elements(system, view, view(system.leaf_sds), view(noise), view(x));
+    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_sds), view(noise), view(x));
   });
 }
 
@@ -110,6 +125,10 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace lapwing::core {
+
+void solve_wide(const SystemArrays& system, double* x, double* ordered) {
+  LAPWING_DISPATCH(solve_several)(system, x, ordered);
+}
 
 void gather_right_side(const SystemArrays& system, const double* x) {
   LAPWING_DISPATCH(gather_right_side_all)(system, x);

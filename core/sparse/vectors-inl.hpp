@@ -15,14 +15,15 @@
 #include "core/sparse/lanes.hpp"
 
 /// For a loop of fixed length over values that must stay in registers.
-#define LAPWING_UNROLL _Pragma("GCC unroll 16")
+#define LAPWING_UNROLL _Pragma("GCC unroll 24")
 
 HWY_BEFORE_NAMESPACE();
 namespace lapwing::core::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<double, wide>;
+// Only the kernels for one large matrix are compiled for AVX-512.
+using Tag = hn::CappedTag<double, HWY_TARGET == HWY_AVX3 ? 8 : wide>;
 using Pack = hn::Vec<Tag>;
 inline constexpr int pack_size = hn::MaxLanes(Tag());
 
@@ -65,6 +66,15 @@ struct Interleaved {
   HWY_INLINE Interleaved operator+(std::ptrdiff_t i) const { return {data + i * wide}; }
 };
 
+/// An array of one lane, as if every lane held it.
+struct Repeated {
+  using Value = Pack;
+  const double* data;
+
+  HWY_INLINE Value operator[](std::ptrdiff_t i) const { return hn::Set(Tag(), data[i]); }
+  HWY_INLINE Repeated operator+(std::ptrdiff_t i) const { return {data + i}; }
+};
+
 /// Views arrays from lane `first` on.
 template <class Array>
 struct LaneView {
@@ -79,7 +89,7 @@ struct LaneView {
 /// Fill-in decays with distance on the map, often into subnormal numbers, which some processors take a hundred cycles
 /// over. While this lives they are rounded to zero.
 class FlushSubnormals {
-#if HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
  public:
   FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
   ~FlushSubnormals() { _mm_setcsr(saved_); }

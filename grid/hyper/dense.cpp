@@ -43,16 +43,6 @@ core::Vector times(const Dense& matrix, core::View vector) {
   return result;
 }
 
-Dense gram(const Dense& matrix) {
-  Dense result(matrix.columns(), matrix.columns());
-  if (matrix.rows() == 0) return result;
-  transposed(result).selfadjointView<Eigen::Upper>().rankUpdate(transposed(matrix));
-  for (Index i = 0; i < result.rows(); ++i) {
-    for (Index j = 0; j < i; ++j) result(j, i) = result(i, j);
-  }
-  return result;
-}
-
 core::Vector solve_positive(const Dense& matrix, core::View right) {
   Dense none(0, matrix.rows());
   return solve_positive(matrix, right, none);
@@ -87,13 +77,6 @@ void update_curvature(Dense& curvature, core::View step, core::Vector fall) {
 void whiten_rows(const Dense& precision, Dense& rows) {
   auto columns = transposed(rows);
   Eigen::LLT<Eigen::MatrixXd>(transposed(precision).transpose()).matrixL().solveInPlace(columns);
-}
-
-Dense projected_rows(const Dense& rows, const Dense& basis) {
-  Dense result(rows.rows(), rows.columns());
-  const Eigen::MatrixXd along = transposed(basis) * transposed(rows);
-  transposed(result).noalias() = transposed(basis).transpose() * along;
-  return result;
 }
 
 }  // namespace lapwing::grid

@@ -240,6 +240,17 @@ void Evidence::add_witnesses(std::span<Evaluation> evaluations) {
 }
 
 void Evidence::revisit(std::span<const Index> ids, const Revisit& visit) {
+  solve_again(ids, [&](Index first, Worker& mine, auto batch) { visit(first, mine.approximator, batch); });
+}
+
+void Evidence::reread(std::span<const Index> ids, const Reread& visit) {
+  solve_again(ids, [&](Index first, Worker& mine, auto batch) {
+    readout_.read(mine.approximator.system(), batch, mine.reading, false);
+    visit(first, mine.approximator.system(), mine.reading, batch);
+  });
+}
+
+void Evidence::solve_again(std::span<const Index> ids, const std::function<void(Index, Worker&, std::span<const Approximation>)>& visit) {
   core::parallel_for((core::count(ids) + lanes_ - 1) / lanes_, threads_, [&](Index index, int thread) {
     Worker& mine = worker(thread);
     const Index first = index * lanes_;
@@ -252,7 +263,7 @@ void Evidence::revisit(std::span<const Index> ids, const Revisit& visit) {
       blend({&itself, 1}, batch[lane].sites);
     }
     mine.approximator.run(batch);
-    visit(first, mine.approximator, batch);
+    visit(first, mine, batch);
   });
 }
 

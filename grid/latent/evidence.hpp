@@ -82,6 +82,10 @@ class Evidence final : public Surface {
 
   /// Solves earlier points again, a batch at a time and in parallel. `first` counts within `ids`.
   void revisit(std::span<const Index> ids, const Revisit& visit);
+  /// The same, and it reads them too, with Gaussian coefficients.
+  using Reread = std::function<void(Index first, core::System&, const laplace::Readout::Reading&,
+                                    std::span<const laplace::Approximation>)>;
+  void reread(std::span<const Index> ids, const Reread& visit);
   /// Frees the factors, when no more points will be asked for or revisited.
   void release_workers() { workers_.clear(); }
 
@@ -95,6 +99,7 @@ class Evidence final : public Surface {
   };
 
   Worker& worker(int index);
+  void solve_again(std::span<const Index> ids, const std::function<void(Index, Worker&, std::span<const laplace::Approximation>)>& visit);
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
   Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations);

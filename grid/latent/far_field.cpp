@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "laplace/distant.hpp"
 
@@ -62,6 +63,18 @@ class Anchors {
   }
   /// How much an anchor's skew matters: light points are light, but make the tails.
   double importance(Index anchor) const { return std::pow(points_[chosen_[anchor]].weight / points_[0].weight, 0.15); }
+  /// The most that borrowing may change the skewness of a sampled output, which goes as its sd at most.
+  double largest_change(std::span<const Vector> skewness, double typical) const {
+    double largest = 0;
+    for (Index g = 0; g < core::count(points_); ++g) {
+      const double weight = std::min(std::pow(points_[g].weight / points_[0].weight, 0.15), 1.0);
+      for (Index k = 0; k < core::count(skewness); ++k) {
+        const double change = std::abs(places_[g][k] - places_[chosen_[nearest_[g]]][k]);
+        largest = std::max(largest, weight * change * std::max(std::abs(skewness[k][0]), typical / 4));
+      }
+    }
+    return largest;
+  }
   const std::vector<Index>& nearest() const { return nearest_; }
 
  private:
@@ -113,10 +126,11 @@ struct Gauge {
 struct Recipe {
   Index colours = 0;  // 0 for the exact sums
   double shrinkage = 1;
+  bool is_pooled = false;
 
   Sums apply(laplace::DistantSkew& distant) const {
     if (colours == 0) return distant.exact();
-    Sums sums = distant.probed(colours);
+    Sums sums = distant.probed(distant.sources(is_pooled), colours);
     shrink(sums);
     return sums;
   }
@@ -130,17 +144,29 @@ struct Recipe {
 /// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
 Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index observed, double solves, Sums& sums,
                      const Tuning& tuning) {
-  // Noise falls no faster than the colours rise, so each try can aim at the target.
-  for (Index colours = 8; observed > tuning.most_exact_sites && 4 * colours < observed;) {
-    sums = distant.probed(colours);
-    const Recipe recipe{colours, gauge.shrinkage_of(sums)};
-    const double excess = gauge.error_of(sums, recipe.shrinkage) / (0.5 * tuning.negligible_skew);
-    const double next = std::min(colours * std::clamp(1.3 * excess, 2.0, 6.0), solves / 2);
-    if (excess < 1 || next < 1.5 * colours) {
-      recipe.shrink(sums);
-      return recipe;
+  Recipe best;
+  double least = core::infinity;
+  const double target = 0.5 * tuning.negligible_skew;
+  for (const bool is_pooled : {true, false}) {
+    if (observed <= tuning.most_exact_sites) break;
+    const core::SparseMatrix sources = distant.sources(is_pooled);
+    if (is_pooled && 3 * sources.rows() > observed) continue;
+    // Noise falls no faster than the colours rise, so each try can aim at the target. A pool's bias does not fall.
+    for (Index colours = 8; 4 * colours < observed;) {
+      Sums found = distant.probed(sources, colours);
+      const Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
+      const double error = gauge.error_of(found, recipe.shrinkage);
+      const bool has_stalled = is_pooled && (error > 0.75 * least || colours >= sources.rows());
+      if (error < least) {
+        least = error;
+        best = recipe;
+        recipe.shrink(sums = std::move(found));
+      }
+      const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), solves / 2);
+      if (error < target || (!is_pooled && next < 1.5 * colours)) return best;
+      if (has_stalled || next < 1.5 * colours) break;
+      colours = static_cast<Index>(next);
     }
-    colours = static_cast<Index>(next);
   }
   sums = distant.exact();
   return {};
@@ -170,19 +196,21 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   double solves = 0;
   Recipe recipe;
   bool is_joint = false;
-  const auto gauge_and_find = [&](Index, laplace::Approximator& approximator, auto batch) {
-    laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
-    for (const Index output : gauge.outputs) gauge.skewness.push_back(distant.of_output(output));
+  const auto gauge_and_find = [&](Index, core::System& system, const laplace::Readout::Reading& reading, auto batch) {
+    std::optional<laplace::DistantSkew> distant;
+    distant.emplace(evidence.readout(), reading, evidence.plan(), system, batch);
+    gauge.skewness = distant->of_outputs(gauge.outputs);
     for (Index lane = 0; lane < core::count(batch); ++lane) gauge.importance.push_back(anchors.importance(lane));
     size = gauge.error_of({});
     error_ = 2 * size;  // the sample's mean square understates the worst output
     if (error_ >= tuning.negligible_skew) {
       solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
-      recipe = choose_recipe(distant, gauge, observed, solves, sums_, tuning);
+      recipe = choose_recipe(*distant, gauge, observed, solves, sums_, tuning);
       error_ = 2 * gauge.error_of(sums_);
       method_ = recipe.colours == 0 ? "exact" : "probed";
     }
-    const laplace::JointSkew joint(evidence.readout(), approximator.system(), batch);
+    distant.reset();
+    const laplace::JointSkew joint(evidence.readout(), reading, batch);
     joint_ = joint.gauge();
     // Left out, it would widen a marginal as much as this skewness moves a tail, for directions not gauged too.
     const double left_out = joint_.largest;
@@ -194,20 +222,22 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     sums_.resize(batch.size());
     joint_ = joint.add_to(sums_);
   };
-  evidence.revisit(anchors.extend(lanes), gauge_and_find);
+  evidence.reread(anchors.extend(lanes), gauge_and_find);
   if (sums_.empty()) return;
 
   // The error of borrowing is a fraction of the skew, so a larger skew needs more anchors.
   const double affordable = std::min(solves / (recipe.colours == 0 ? observed : 2 * recipe.colours),
                                      tuning.most_distant_sums / evidence.readout().first_coefficient() / lanes);
   const double worthwhile = 4 * (size - tuning.negligible_skew) / tuning.negligible_skew / lanes;
-  const std::vector<Index> more = anchors.extend(lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
+  const bool is_steady = anchors.largest_change(gauge.skewness, size) < tuning.negligible_skew / 2;
+  const std::vector<Index> more =
+      anchors.extend(is_steady ? 0 : lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
   const Index found = core::count(sums_);
   sums_.resize(found + more.size());
-  evidence.revisit(more, [&](Index first, laplace::Approximator& approximator, auto batch) {
-    laplace::DistantSkew distant(evidence.readout(), evidence.plan(), approximator, batch);
+  evidence.reread(more, [&](Index first, core::System& system, const laplace::Readout::Reading& reading, auto batch) {
+    laplace::DistantSkew distant(evidence.readout(), reading, evidence.plan(), system, batch);
     Sums sums = recipe.apply(distant);
-    if (is_joint) laplace::JointSkew(evidence.readout(), approximator.system(), batch).add_to(sums);
+    if (is_joint) laplace::JointSkew(evidence.readout(), reading, batch).add_to(sums);
     std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
   });
   anchor_of_ = anchors.nearest();

@@ -171,6 +171,7 @@ double AnchorSet::error_in_outputs(Index anchor, Index used) const {
       mean += shares[k] * (records[k][output].mean - narrowest.mean) / own;
       sd += shares[k] * std::log(own);
     }
+    if (getenv("LW") && error_of(narrowest.mean + mean * std::exp(sd), std::exp(sd)) > std::max(worst, 0.02)) fprintf(stderr, "[%d m %.3f s %.3f]", output, (narrowest.mean + mean * std::exp(sd) - found[output].mean) / found[output].sd, std::exp(sd) / found[output].sd - 1);
     worst = std::max(worst, error_of(narrowest.mean + mean * std::exp(sd), std::exp(sd)));
   }
   return worst;

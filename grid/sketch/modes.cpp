@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/sparse/bordered.hpp"
-
 namespace lapwing::grid {
 namespace {
 

@@ -4,11 +4,11 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include "grid/surrogate/kernels.hpp"
 
 namespace lapwing::grid {
 namespace {
 
-constexpr Index draws_in_a_run = 32;  // so that the loops become vector code
 constexpr Index draws_for_a_point = 64;
 
 }  // namespace
@@ -50,7 +50,7 @@ Design::Design(const Explorer& explorer, const std::vector<Axis>& axes, const Sa
     }
     if (count(own) < d) continue;
     const Vector white = times(whitener, own);
-    approach(std::vector<float>(white.begin(), white.end()), distances_, &nearest_, count(points_));
+    approach(positions_, std::vector<float>(white.begin(), white.end()), distances_, nearest_, count(points_));
     points_.push_back(i);
   }
   if (points_.empty()) throw no_fit_at_the_mode();
@@ -58,27 +58,6 @@ Design::Design(const Explorer& explorer, const std::vector<Axis>& axes, const Sa
 
 double Design::place(Index axis, Index cell) const {
   return (std::clamp(axes_[axis].score(cell), -5.5, 5.5) + 5.0 * cell / Axis::cells) / 1.5;
-}
-
-void Design::approach(std::span<const float> point, std::vector<float>& distances, std::vector<Index>* nearest,
-                      Index label) const {
-  for (Index first = 0; first < draws_; first += draws_in_a_run) {
-    std::array<float, draws_in_a_run> squares{};
-    for (Index k = 0; k < count(point); ++k) {
-      const float* along = &positions_[k * draws_ + first];
-      const float own = point[k];
-      for (Index i = 0; i < draws_in_a_run; ++i) squares[i] += (along[i] - own) * (along[i] - own);
-    }
-    float* least = &distances[first];
-    if (nearest != nullptr) {
-      std::array<Index, draws_in_a_run> labels{};
-      const Index* old = &(*nearest)[first];
-      for (Index i = 0; i < draws_in_a_run; ++i)
-        labels[i] = old[i] + (squares[i] < least[i] ? 1 : 0) * (label - old[i]);
-      std::ranges::copy(labels, &(*nearest)[first]);
-    }
-    for (Index i = 0; i < draws_in_a_run; ++i) least[i] = squares[i] < least[i] ? squares[i] : least[i];
-  }
 }
 
 Vector Design::masses() const {
@@ -100,20 +79,14 @@ std::vector<Vector> Design::next_points(Index wanted) const {
   std::vector<float> distances = distances_;
   std::vector<Vector> chosen;
   while (count(chosen) < wanted) {
-    Index best = 0;
-    float most = 0;
-    for (Index i = 0; i < draws_; ++i) {
-      if (claims[i] * distances[i] <= most) continue;
-      most = claims[i] * distances[i];
-      best = i;
-    }
+    const Index best = largest_product(claims, distances);
     std::vector<float> position;
     Vector& u = chosen.emplace_back();
     for (Index k = 0; k < d; ++k) {
       position.push_back(positions_[k * draws_ + best]);
       u.push_back(axes_[k].centre(sample_.cell(best, k)));
     }
-    approach(position, distances, nullptr, 0);
+    approach(positions_, position, distances, {}, 0);
   }
   return chosen;
 }

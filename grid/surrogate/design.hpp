@@ -26,10 +26,6 @@ class Design {
   std::vector<Vector> next_points(Index wanted) const;
 
  private:
-  /// Lowers the squared distances from the draws to the nearest point, given one more point.
-  void approach(std::span<const float> point, std::vector<float>& distances, std::vector<Index>* nearest,
-                Index label) const;
-
   const std::vector<Axis>& axes_;
   const Sample& sample_;
   Index draws_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/random.hpp"
+#include "grid/surrogate/kernels.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -14,7 +15,7 @@ constexpr double decay = 0.6;
 
 /// A point below this only has to stay low. To fit it closely would spend the terms where there is no mass.
 constexpr double deep = 25;
-constexpr Index error_draws = 8;
+constexpr Index error_draws = Series::error_draws;
 
 /// The misfit that is allowed to a point so far below the peak. A 0.1% tail may be out by a tenth of itself.
 double allowance(double depth) {
@@ -37,16 +38,6 @@ struct Surrogate::Datum {
   Vector values, slopes;  // the table of polynomials
   Vector targets, allowances;
 
-  double term(const Product& product, Index equation) const {
-    double result = 1;
-    bool varies = equation == 0;
-    for (const Index place : product) {
-      const bool is_along = place > 0 && place / degrees == equation - 1;
-      result *= is_along ? slopes[place] : values[place];
-      varies = varies || is_along;
-    }
-    return varies ? result : 0;
-  }
 };
 
 Surrogate::Surrogate(const Explorer& explorer, const Mode& mode, const std::vector<Axis>& axes)
@@ -147,6 +138,7 @@ void Surrogate::solve(std::span<const Datum> data) {
   const Index size = count(products_);
   Dense precision(size, size);
   Vector right(size);
+  Vector table;
   for (Index equation = 0; equation <= count(axes_); ++equation) {
     std::vector<Index> involved;
     for (Index p = 0; p < size; ++p) {
@@ -155,8 +147,12 @@ void Surrogate::solve(std::span<const Datum> data) {
     Dense rows(count(data), count(involved));
     for (Index i = 0; i < count(data); ++i) {
       const double weight = 1 / ((data[i].depth < deep ? noise_[equation] : 1) * data[i].allowances[equation]);
+      table = data[i].values;
+      const Index along = (equation - 1) * degrees + 1;
+      if (equation > 0) std::copy_n(&data[i].slopes[along], degrees - 1, &table[along]);
       for (Index j = 0; j < count(involved); ++j) {
-        rows(i, j) = weight * data[i].term(products_[involved[j]], equation);
+        const auto [a, b, c] = products_[involved[j]];
+        rows(i, j) = weight * table[a] * table[b] * table[c];
         right[involved[j]] += rows(i, j) * weight * data[i].targets[equation];
       }
     }
@@ -173,17 +169,25 @@ void Surrogate::solve(std::span<const Datum> data) {
   if (coefficients_.empty()) throw no_fit_at_the_mode();
 }
 
-double Surrogate::fitted(const Datum& datum, Index equation) const {
-  double sum = 0;
-  for (Index p = 0; p < count(products_); ++p) sum += coefficients_[p] * datum.term(products_[p], equation);
-  return sum;
+/// Its value, and then its slope along each axis.
+Vector Surrogate::fitted(const Datum& datum) const {
+  Vector sums(axes_.size() + 1);
+  const View values = datum.values;
+  for (Index p = 0; p < count(products_); ++p) {
+    const auto [a, b, c] = products_[p];  // the constant, at place 0, has no slope
+    sums[0] += coefficients_[p] * values[a] * values[b] * values[c];
+    sums[a / degrees + 1] += coefficients_[p] * datum.slopes[a] * values[b] * values[c];
+    sums[b / degrees + 1] += coefficients_[p] * values[a] * datum.slopes[b] * values[c];
+    sums[c / degrees + 1] += coefficients_[p] * values[a] * values[b] * datum.slopes[c];
+  }
+  return sums;
 }
 
 /// Ties the fit down at each deep point where it is not low. Returns whether there was one.
 bool Surrogate::hold_down(std::span<Datum> data) const {
   bool any = false;
   for (Datum& datum : data) {
-    if (datum.depth <= deep || fitted(datum, 0) - datum.targets[0] - datum.depth < -0.7 * deep) continue;
+    if (datum.depth <= deep || fitted(datum)[0] - datum.targets[0] - datum.depth < -0.7 * deep) continue;
     datum.targets[0] += datum.depth - deep;
     datum.depth = deep;
     datum.allowances[0] = 3;
@@ -224,16 +228,14 @@ void Surrogate::learn_amplitudes() {
 void Surrogate::learn_noise(std::span<const Datum> data) {
   residuals_.assign(explorer_.size(), 0);
   const double freedom = std::max(count(data) - static_cast<double>(count(products_)) / count(noise_), 1.0);
-  for (Index equation = 0; equation < count(noise_); ++equation) {
-    double squares = 0;
-    for (const Datum& datum : data) {
-      if (datum.depth >= deep) continue;
-      const double residual = datum.targets[equation] - fitted(datum, equation);
-      squares += square(residual / datum.allowances[equation]);
-      if (equation == 0) residuals_[datum.point] = residual;
-    }
-    noise_[equation] = std::max(std::sqrt(squares / freedom), 0.2);
+  Vector squares(noise_.size());
+  for (const Datum& datum : data) {
+    if (datum.depth >= deep) continue;
+    const Vector sums = fitted(datum);
+    for (Index k = 0; k < count(sums); ++k) squares[k] += square((datum.targets[k] - sums[k]) / datum.allowances[k]);
+    residuals_[datum.point] = datum.targets[0] - sums[0];
   }
+  for (Index k = 0; k < count(noise_); ++k) noise_[k] = std::max(std::sqrt(squares[k] / freedom), 0.2);
 }
 
 // A slope that is out by its allowance over one sd moves a quantile by up to about 0.02. Many points average it away.
@@ -253,51 +255,27 @@ void Surrogate::fit() {
 
 Vector Surrogate::log_densities(std::span<const Cell> cells, std::vector<float>& doubts) const {
   const Index d = count(axes_);
-  std::vector<std::array<float, error_draws + 1>> factors(products_.size());  // a coefficient's errors, then itself
+  Series series{.degrees = degrees, .products = products_};
   for (Index p = 0; p < count(products_); ++p) {
-    for (Index j = 0; j < error_draws; ++j) factors[p][j] = static_cast<float>(errors_(j, p));
-    factors[p].back() = static_cast<float>(coefficients_[p]);
+    auto& factors = series.factors.emplace_back();
+    for (Index j = 0; j < error_draws; ++j) factors[j] = static_cast<float>(errors_(j, p));
+    factors.back() = static_cast<float>(coefficients_[p]);
   }
-
-  // Points are taken a run at a time, in single precision, so that the loops over them become vector code.
-  constexpr std::size_t run = 32;
-  using Run = std::array<float, run>;
-  std::vector<Run> table(d * degrees);
-  table[0].fill(1);
   Vector result(cells.size() / d, origin_);
+  const std::size_t padded = (result.size() + draws_in_a_run - 1) / draws_in_a_run * draws_in_a_run;
+  std::vector<float> places(padded * d);
+  for (Index k = 0; k < d; ++k) {
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      result[i] += axes_[k].log_prior(cells[i * d + k]);
+      places[k * padded + i] = static_cast<float>(axes_[k].basis(cells[i * d + k])[1]);
+    }
+  }
+  std::vector<float> sums(padded);
+  doubts.resize(padded);
+  sum_series(series, places, sums, doubts);
   doubts.resize(result.size());
-  for (std::size_t first = 0; first < result.size(); first += run) {
-    const std::size_t size = std::min(run, result.size() - first);
-    for (Index k = 0; k < d; ++k) {
-      Run* rows = &table[k * degrees];
-      for (std::size_t i = 0; i < size; ++i) {
-        const Cell cell = cells[(first + i) * d + k];
-        result[first + i] += axes_[k].log_prior(cell);
-        rows[1][i] = static_cast<float>(axes_[k].basis(cell)[1]);
-      }
-      for (Index n = 2; n < degrees; ++n) {
-        const Run& before = n == 2 ? table[0] : rows[n - 2];
-        Run next;
-        for (std::size_t i = 0; i < run; ++i) next[i] = 2 * rows[1][i] * rows[n - 1][i] - before[i];
-        rows[n] = next;
-      }
-    }
-    std::array<Run, error_draws + 1> sums{};
-    for (Index p = 0; p < count(products_); ++p) {
-      const auto [a, b, c] = products_[p];
-      Run term;
-      for (std::size_t i = 0; i < run; ++i) term[i] = table[a][i] * table[b][i] * table[c][i];
-      for (Index j = 0; j <= error_draws; ++j) {
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < run; ++i) sums[j][i] += factors[p][j] * term[i];
-      }
-    }
-    for (std::size_t i = 0; i < size; ++i) {
-      float squares = 0;
-      for (Index j = 0; j < error_draws; ++j) squares += sums[j][i] * sums[j][i];
-      const float doubt = doubts[first + i] = std::sqrt(squares / error_draws);
-      result[first + i] = std::min(result[first + i] + sums.back()[i], peak_ + 1) - 3 * std::max(doubt - 1.0, 0.0);
-    }
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    result[i] = std::min(result[i] + sums[i], peak_ + 1) - 3 * std::max(doubts[i] - 1.0, 0.0);
   }
   return result;
 }

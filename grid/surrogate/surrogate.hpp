@@ -40,7 +40,7 @@ class Surrogate {
   void choose_products(Index most);
   void solve(std::span<const Datum> data);
   bool hold_down(std::span<Datum> data) const;
-  double fitted(const Datum& datum, Index equation) const;
+  Vector fitted(const Datum& datum) const;
   void learn_amplitudes();
   void learn_noise(std::span<const Datum> data);
 
