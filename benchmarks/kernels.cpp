@@ -61,12 +61,29 @@ void multiply_and_add(int steps) {
       : "cc", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12",
         "xmm13", "xmm14", "xmm15");
 }
+
+void multiply_and_add_wide(int steps) {
+  asm volatile(
+      "vzeroall\n"
+      "1:\n"
+      ".irp chain, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11\n"
+      "vfmadd231pd %%zmm12, %%zmm12, %%zmm\\chain\n"
+      ".endr\n"
+      "dec %0\n"
+      "jnz 1b\n"
+      "vzeroupper"
+      : "+r"(steps)
+      :
+      : "cc", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12",
+        "xmm13", "xmm14", "xmm15");
+}
 #endif
 
-/// Floating-point operations a second in AVX2 registers; NaN without them.
+/// Floating-point operations a second in the widest registers; NaN without AVX2.
 double peak_rate() {
 #ifdef __x86_64__
   constexpr int steps = 100'000;
+  if (__builtin_cpu_supports("avx512f")) return steps * 12.0 * 16 / least_seconds([] { multiply_and_add_wide(steps); });
   if (__builtin_cpu_supports("fma")) return steps * 12.0 * 8 / least_seconds([] { multiply_and_add(steps); });
 #endif
   return not_a_number;

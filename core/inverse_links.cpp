@@ -15,7 +15,7 @@ using namespace packs::HWY_NAMESPACE;
 
 void invert_links(bool logistic, Span values) {
   const auto inverse = [=](Pack x) HWY_ATTR {
-    const Pack odds = exp<8>(x);
+    const Pack odds = exp(x);
     return logistic ? odds / (odds + all(1)) : odds;
   };
   std::size_t i = 0;

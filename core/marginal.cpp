@@ -1,6 +1,10 @@
 // What a Marginal says about itself. marginal_builders.cpp makes them.
 #include "core/marginal.hpp"
 
+#include <algorithm>
+#include <array>
+#include <optional>
+
 #include "core/normal.hpp"
 #include "core/quantile_curve.hpp"
 #include "core/special.hpp"
@@ -12,22 +16,24 @@ namespace {
 using Knots = std::span<const Knot>;
 using Kind = MarginalLink::Kind;
 
+constexpr double width_step = 0.02;
+
 /// The log density on the reported scale, up to log √2π, and its derivative in z.
 struct LogDensity {
   double value, slope;
 };
 
-LogDensity log_density(const MarginalLink& link, double z, const CurvePoint& at) {
+double log_density_slope(const MarginalLink& link, double z, const CurvePoint& at) {
   const double slope = std::max(at.slope, 1e-300);
-  LogDensity result{-0.5 * z * z - std::log(slope), -z - at.bend / slope};
-  if (link.kind == Kind::exp) {
-    result.value -= at.x;
-    result.slope -= slope;
-  } else if (link.kind == Kind::logistic) {
-    result.value += 2 * softplus(at.x) - at.x - std::log(link.high - link.low);
-    result.slope += (2 * logistic(at.x) - 1) * slope;
-  }
-  return result;
+  const double bent = link.kind == Kind::identity ? 0 : link.kind == Kind::exp ? 1 : 1 - 2 * logistic(at.x);
+  return -z - at.bend / slope - bent * slope;
+}
+
+LogDensity log_density(const MarginalLink& link, double z, const CurvePoint& at) {
+  double value = -0.5 * z * z - std::log(std::max(at.slope, 1e-300));
+  if (link.kind == Kind::exp) value -= at.x;
+  if (link.kind == Kind::logistic) value += 2 * softplus(at.x) - at.x - std::log(link.high - link.low);
+  return {value, log_density_slope(link, z, at)};
 }
 
 LogDensity log_density(Knots knots, const MarginalLink& link, double z) {
@@ -42,6 +48,12 @@ struct MainMode {
 };
 
 MainMode main_mode_of(Knots knots, const MarginalLink& link) {
+  // Most are one gentle cubic, whose ends lie too far out for the link or the slopes to lift them.
+  if (knots.size() == 3 && knots[1].z == 0 && std::min(-knots[0].z, knots[2].z) >= 4.5 &&
+      knots[1].slope < 20 * std::min(knots[0].slope, knots[2].slope) &&
+      (link.kind == Kind::identity || knots[2].x - knots[0].x < 7)) {
+    return {1};
+  }
   MainMode main_mode;
   Index top = 0;           // of the hill being crossed
   double mass_before = 0;  // it
@@ -74,12 +86,12 @@ double probit_of_mode(Knots knots, const MarginalLink& link, double low, double 
   double previous = z;
   double previous_slope = 0;
   for (int step = 0; step < 60; ++step) {
-    const double slope = log_density(knots, link, z).slope;
+    const double slope = log_density_slope(link, z, curve_at(knots, z));
     (slope > 0 ? low : high) = z;
     const double curvature = step == 0 ? 1 : (previous_slope - slope) / (z - previous);
     double next = z + slope / curvature;
     if (!(next >= low && next <= high) || step > 8) next = (low + high) / 2;
-    if (std::abs(next - z) < 1e-7) return next;
+    if (std::abs(next - z) < (step == 0 || step > 8 ? 1e-7 : 1e-5)) return next;  // the secant leaves its square
     previous = z;
     previous_slope = slope;
     z = next;
@@ -92,30 +104,61 @@ struct Ends {
   double low, high;
 };
 
-/// Newton's method for the ends of equal density, from the given ones. It may fail, and then returns false.
-bool equalise_ends(Knots knots, const MarginalLink& link, double outside, Ends& ends) {
-  for (int step = 0; step < 12; ++step) {
-    const LogDensity left = log_density(knots, link, ends.low);
-    const LogDensity right = log_density(knots, link, ends.high);
-    const double coupling = std::exp(0.5 * (square(ends.high) - square(ends.low)));  // d high / d low
-    const double derivative = left.slope - right.slope * coupling;
-    if (!(derivative > 0)) return false;
-    const double move = (right.value - left.value) / derivative;
-    if (std::abs(move) * std::max(coupling, 1.0) < 1e-3) {  // what is left is of second order, and of third in the mass
-      ends = {ends.low + move, ends.high + move * coupling * (1 + 0.5 * move * (ends.high * coupling - ends.low))};
-      return true;
-    }
-    // Move the end with the thinner tail, so that the other cannot run out of mass.
-    if (coupling < 1) {
-      ends.low += std::clamp(move, -0.5, 0.25);
-      ends.high = -probit(outside - normal_cdf(ends.low));
-    } else {
-      ends.high += std::clamp(move * coupling, -0.25, 0.5);
-      ends.low = probit(outside - normal_cdf(-ends.high));
-    }
-    if (!(ends.low > knots.front().z && ends.high < knots.back().z)) return false;
+/// The log density at the upper end less that at the lower, and the slope of each.
+struct Imbalance {
+  double difference, low_slope, high_slope;
+};
+
+Imbalance imbalance_of(Knots knots, const MarginalLink& link, const Ends& ends) {
+  const CurvePoint low = curve_at(knots, ends.low);
+  const CurvePoint high = curve_at(knots, ends.high);
+  Imbalance found{(square(ends.low) - square(ends.high)) / 2, -ends.low - low.bend / low.slope,
+                  -ends.high - high.bend / high.slope};
+  double ratio = low.slope / high.slope;
+  std::array bent{1.0, 1.0};
+  if (link.kind == Kind::logistic) {
+    const std::array odds{std::exp(low.x), std::exp(high.x)};
+    ratio *= square((1 + odds[1]) / (1 + odds[0]));
+    bent = {(1 - odds[0]) / (1 + odds[0]), (1 - odds[1]) / (1 + odds[1])};
   }
-  return false;
+  if (link.kind != Kind::identity) {
+    found = {found.difference + low.x - high.x, found.low_slope - bent[0] * low.slope,
+             found.high_slope - bent[1] * high.slope};
+  }
+  found.difference += std::log(ratio);
+  return found;
+}
+
+/// The half width, in probits, of the interval about `centre` that leaves so much outside.
+double half_width_about(double centre, double outside, double guess) {
+  for (int step = 0; step < 30; ++step) {
+    const double excess = normal_cdf(centre - guess) + normal_cdf(-centre - guess) - outside;
+    const double move = excess / (normal_density(guess - centre) + normal_density(guess + centre));
+    guess += std::clamp(move, -0.5, 0.5);
+    if (std::abs(move) < 1e-5) break;
+  }
+  return guess;
+}
+
+/// Newton's method for the ends of equal density. It may fail, and then returns nothing.
+template <class HalfWidth>
+std::optional<Ends> equalise_ends(Knots knots, const MarginalLink& link, const HalfWidth& half_width) {
+  double centre = 0;
+  for (int step = 0; step < 14; ++step) {
+    const CurvePoint half = half_width(centre);
+    const Ends ends{centre - half.x, centre + half.x};
+    if (!(ends.low > knots.front().z && ends.high < knots.back().z)) break;
+    const auto [difference, low_slope, high_slope] = imbalance_of(knots, link, ends);
+    const double derivative = low_slope * (1 - half.slope) - high_slope * (1 + half.slope);
+    if (!(derivative > 0 && std::isfinite(difference))) break;
+    const double move = difference / derivative;
+    centre += std::clamp(move, -0.5, 0.5);
+    if (std::abs(move) < 1e-3) {  // what is left is of second order
+      const double last = half_width(centre).x;
+      return Ends{centre - last, centre + last};
+    }
+  }
+  return {};
 }
 
 /// Searches all ways to share the mass outside between the two tails.
@@ -165,18 +208,6 @@ bool is_gaussian(Knots knots) {
   return knots.size() == 3 && knots[1].z == 0 && knots[0].slope == knots[1].slope && knots[2].slope == knots[1].slope;
 }
 
-/// A lognormal's HPD interval is symmetric about its mode on the log scale. Returns the half width there, in sds.
-double lognormal_half_width(double sd, double outside, double equal_tail) {
-  double half = equal_tail * std::sqrt(1 + sd * sd);  // right to second order
-  for (int step = 0; step < 20; ++step) {
-    const double excess = normal_cdf(sd - half) + normal_cdf(-sd - half) - outside;
-    const double move = excess / (normal_density(half - sd) + normal_density(half + sd));
-    half += move;
-    if (std::abs(move) < 1e-4) break;
-  }
-  return half;
-}
-
 /// The probit of a value on the reported scale.
 double probit_of_value(Knots knots, const MarginalLink& link, double value) {
   if (knots.empty() || std::isnan(value)) return not_a_number;
@@ -196,8 +227,13 @@ double mode_of(Knots knots, const MarginalLink& link, const MainMode& main_mode)
 
 }  // namespace
 
-PeakFinder::PeakFinder(double level) : outside_(1 - level), equal_tail_(-probit(outside_ / 2)) {
+PeakFinder::PeakFinder(double level, bool for_many) : outside_(1 - level), equal_tail_(-probit(outside_ / 2)) {
   if (!(level > 0 && level < 1)) throw InputError("an interval's level must lie strictly between 0 and 1");
+  double half = equal_tail_;
+  for (int k = 0; for_many && k <= 40; ++k) {
+    half = half_width_about(k * width_step, outside_, half);
+    half_widths_.push_back({k * width_step, half, std::tanh(k * width_step * half)});
+  }
 }
 
 PeakFinder::Peak PeakFinder::operator()(const Marginal& marginal) const {
@@ -211,15 +247,20 @@ PeakFinder::Peak PeakFinder::operator()(const Marginal& marginal) const {
     const double half = equal_tail_ * knots[1].slope;
     return {knots[1].x, {knots[1].x - half, knots[1].x + half}};
   }
-  if (is_gaussian(knots) && link.kind == Kind::exp && knots[1].slope < 0.5) {
-    const double sd = knots[1].slope;
-    const double mode = std::exp(knots[1].x - sd * sd);
-    const double ratio = std::exp(sd * lognormal_half_width(sd, outside_, equal_tail_));
-    return {mode, {mode / ratio, mode * ratio}};
-  }
+
+  const auto half_width = [&](double centre) -> CurvePoint {
+    const double size = std::abs(centre);
+    const auto cell = static_cast<std::size_t>(size / width_step);
+    if (cell + 1 >= half_widths_.size()) {
+      const double half = half_width_about(size, outside_, std::max(equal_tail_, size - probit(outside_)));
+      return {half, std::tanh(centre * half), 0};
+    }
+    const CurvePoint at = between(half_widths_[cell], half_widths_[cell + 1], size);
+    return {at.x, std::copysign(at.slope, centre), 0};
+  };
   const MainMode main_mode = main_mode_of(knots, link);
-  Ends ends{-equal_tail_, equal_tail_};
-  if (!main_mode.unimodal || !equalise_ends(knots, link, outside_, ends)) ends = shortest_ends(knots, link, outside_);
+  const std::optional<Ends> equal = main_mode.unimodal ? equalise_ends(knots, link, half_width) : std::nullopt;
+  const Ends ends = equal ? *equal : shortest_ends(knots, link, outside_);
   return {mode_of(knots, link, main_mode),
           {apply(link, curve_at(knots, ends.low).x), apply(link, curve_at(knots, ends.high).x)}};
 }
@@ -299,6 +340,6 @@ double Marginal::mode() const {
   return knots_.size() < 2 ? quantile(0.5) : core::mode_of(knots_, link_, core::main_mode_of(knots_, link_));
 }
 
-Interval Marginal::hpd(double level) const { return core::PeakFinder(level)(*this).hpd; }
+Interval Marginal::hpd(double level) const { return core::PeakFinder(level, false)(*this).hpd; }
 
 }  // namespace lapwing

@@ -52,12 +52,13 @@ class PeakFinder {
     double mode;
     Interval hpd;
   };
-  explicit PeakFinder(double level);
+  explicit PeakFinder(double level, bool for_many = true);
   Peak operator()(const Marginal& marginal) const;
 
  private:
   double outside_;
   double equal_tail_;  // the probit at which a central interval ends
+  std::vector<Knot> half_widths_;  // of an interval, in probits, against its centre
 };
 
 /// The link's argument at a probit.

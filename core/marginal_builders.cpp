@@ -1,7 +1,9 @@
+#include <array>
 #include <numeric>
 #include <utility>
 
 #include "core/marginal.hpp"
+#include "core/mixing.hpp"
 #include "core/normal.hpp"
 #include "core/quantile_curve.hpp"
 
@@ -22,22 +24,29 @@ void make_monotone(std::vector<Knot>& knots) {
 std::pair<double, double> moments_of(std::span<const Knot> knots, const MarginalLink& link) {
   const double step = std::clamp((knots.back().z - knots.front().z) / count(knots), 0.1, 0.9);
   const double reach = std::clamp(std::max(-knots.front().z, knots.back().z), 5.0, 8.0);
-  const double centre = apply(link, curve_at(knots, 0).x);
+  const int steps = static_cast<int>(std::ceil(reach / step));
+  std::array<double, 168> storage;  // NOLINT(*-member-init): 80 steps each way at most, all written first
+  const Span values(storage.data(), 2 * steps + 1);
+  for (int k = -steps; k <= steps; ++k) values[steps + k] = curve_at(knots, k * step).x;
+  const bool is_logistic = link.kind == MarginalLink::Kind::logistic;
+  if (link.kind != MarginalLink::Kind::identity) apply_to_all(is_logistic ? Response::logistic : Response::exp, values);
+  const double scale = is_logistic ? link.high - link.low : 1;
   double mass = 1;
   double first = 0;
   double second = 0;
   double weight = 1;
   double ratio = std::exp(-0.5 * step * step);
   const double decay = square(ratio);
-  for (int k = 1; (k - 1) * step < reach; ++k) {
+  for (int k = 1; k <= steps; ++k) {
     weight *= ratio;
     ratio *= decay;
-    const double above = apply(link, curve_at(knots, k * step).x) - centre;
-    const double below = apply(link, curve_at(knots, -k * step).x) - centre;
+    const double above = scale * (values[steps + k] - values[steps]);
+    const double below = scale * (values[steps - k] - values[steps]);
     mass += 2 * weight;
     first += weight * (above + below);
     second += weight * (square(above) + square(below));
   }
+  const double centre = (is_logistic ? link.low : 0) + scale * values[steps];
   return {centre + first / mass, std::sqrt(std::max(second / mass - square(first / mass), 0.0))};
 }
 

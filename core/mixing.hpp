@@ -23,7 +23,7 @@ Marginal marginal_from_masses(const std::function<Masses(double)>& masses_at, do
 /// The mixture of some marginals, with weights that sum to 1.
 Marginal mixture_of(std::span<const Marginal* const> parts, View weights);
 
-/// Puts each value through the inverse link, to about nine digits.
+/// Puts each value through the inverse link.
 void apply_to_all(Response response, Span values);
 
 }  // namespace lapwing::core

@@ -162,7 +162,7 @@ core::SparseMatrix DistantSkew::sources(bool pooled) const {
   return rows;
 }
 
-std::vector<std::vector<CumulantSums>> DistantSkew::probed(const core::SparseMatrix& sources, Index colours) {
+DistantSkew::Estimate DistantSkew::probed(const core::SparseMatrix& sources, Index colours) {
   constexpr std::array<std::array<double, 3>, 2> roots = {
       {{1, -0.5, -0.5}, {0, std::numbers::sqrt3 / 2, -std::numbers::sqrt3 / 2}}};
   const Index outputs = readout_.first_coefficient();
@@ -210,19 +210,25 @@ std::vector<std::vector<CumulantSums>> DistantSkew::probed(const core::SparseMat
       return;
     }
     const auto cube = [&](Index k) { return x[k] * (x[k] * x[k] - 3 * core::square(response[k * side_lanes])); };
-    for (Index k = 0; k < outputs; ++k) sums[point][k].third += cube(k);
+    for (Index k = 0; k < outputs; ++k) {
+      const double y = response[k * side_lanes];
+      sums[point][k].third += cube(k);
+      sums[point][k].fourth += y * (3 * x[k] * x[k] - y * y);  // the cube's imaginary part, for now
+    }
     each_site(side, [&](Index site, double) { sums[point][site].third += gains[point][site] * cube(site); });
   };
   each_side(2 * colours, fill, [&] { respond(); }, use);
 
+  Vector noise(batch_.size());
   for (Index point = 0; point < core::count(batch_); ++point) {
     for (Index k = 0; k < outputs; ++k) {
       const double scale = inverse_sd(k, point);
+      noise[point] = std::max(noise[point], std::abs(sums[point][k].fourth) * scale * scale * scale);
       const double third = sums[point][k].third * scale * scale * scale;
       sums[point][k] = {.third = third, .fourth = -third * third};  // as for a log-gamma
     }
   }
-  return sums;
+  return {std::move(sums), std::move(noise)};
 }
 
 }  // namespace lapwing::laplace

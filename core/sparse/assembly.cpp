@@ -70,58 +70,50 @@ void place_prior(const SystemArrays& system, LaneView<Array> view) {
   }
 }
 
+/// Returns what the leaf leaves of its site's weight, and marks the lanes in which its precision is not positive.
 template <class Array>
-LaneSet absorb_leaves(const SystemArrays& system, LaneView<Array> view) {
-  const Array precisions = view(system.prior) + count(system.layout->prior_slots);
-  const Array weights = view(system.weights);
-  const Array variances = view(system.leaf_variances);
-  const Array gains = view(system.leaf_gains);
-  const Array shares = view(system.leaf_shares);
-  LaneSet failed = 0;
-  for (Index k = 0; const Leaf leaf : system.layout->leaves) {
-    const auto loading = Array::all(leaf.loading);
-    const auto weight = weights[leaf.row];
-    const auto precision = precisions[k];
-    const auto variance = Array::all(1) / plus_product(precision, loading, loading * weight);
-    failed |= not_positive(variance);
-    variances.set(k, variance);
-    gains.set(k, loading * weight * variance);
-    shares.set(k++, precision * variance);
-    weights.set(leaf.row, weight * (precision * variance));
-  }
-  return failed << view.first;
+HWY_INLINE auto absorb_leaf(const SystemArrays& system, LaneView<Array> view, Index k, typename Array::Value weight,
+                            LaneSet& failed) {
+  const auto loading = Array::all(system.layout->leaves[k].loading);
+  const auto precision = view(system.prior)[count(system.layout->prior_slots) + k];
+  const auto variance = Array::all(1) / plus_product(precision, loading, loading * weight);
+  failed |= not_positive(variance) << view.first;
+  view(system.leaf_variances).set(k, variance);
+  view(system.leaf_gains).set(k, loading * weight * variance);
+  view(system.leaf_shares).set(k, precision * variance);
+  return weight * (precision * variance);
 }
 
 template <class Array>
-void add_sites(const SystemPlan::Layout& layout, Array weights, Array values) {
-  const double* loadings = layout.design.value.data();
-  const SitePairs pairs(layout);
-  for (Index row = 0, rows = layout.design.rows(); row < rows; ++row) {
-    const auto weight = weights[row];
-    pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
-      const auto weighted = weight * Array::all(loadings[a]);
-      for (std::ptrdiff_t b = a; b < end; ++b) {
-        const Index at = slot(b);
-        values.set(at, plus_product(values[at], weighted, Array::all(loadings[b])));
-      }
-    });
-  }
+HWY_INLINE void add_site(const SitePairs& pairs, const double* loadings, Index row, typename Array::Value weight,
+                         Array values) {
+  pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
+    const auto weighted = weight * Array::all(loadings[a]);
+    for (std::ptrdiff_t b = a; b < end; ++b) {
+      const Index at = slot(b);
+      values.set(at, plus_product(values[at], weighted, Array::all(loadings[b])));
+    }
+  });
 }
 
 LaneSet assemble_all(const SystemArrays& system, const double* site_precisions) {
+  const SystemPlan::Layout& layout = *system.layout;
+  const SitePairs pairs(layout);
   LaneSet failed = 0;
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    const auto given = view(site_precisions);
-    const auto weights = view(system.weights);
-    for (Index row = 0; const Index site : system.layout->sites) weights.set(row++, given[site]);
     place_prior(system, view);
-    failed |= absorb_leaves(system, view);
-    add_sites(*system.layout, weights, view(system.factor.values));
+    for (Index row = 0, k = 0; const Index site : layout.sites) {
+      auto weight = view(site_precisions)[site];
+      if (k < count(layout.leaves) && layout.leaves[k].row == row) weight = absorb_leaf(system, view, k++, weight, failed);
+      add_site(pairs, layout.design.value.data(), row++, weight, view(system.factor.values));
+    }
   });
   return failed;
 }
 
 LaneSet assemble_held(const SystemArrays& system, const SystemPlan::Held& held) {
+  const SystemPlan::Layout& layout = *system.layout;
+  const SitePairs pairs(layout);
   LaneSet failed = 0;
   across_lanes(system.factor.lanes, [&]<class Array>(LaneView<Array> view) HWY_ATTR {
     const Array values = view(system.factor.values);
@@ -130,16 +122,19 @@ LaneSet assemble_held(const SystemArrays& system, const SystemPlan::Held& held) 
       values.set(slot, values[slot] + Array::all(sum));
       ++slot;
     }
-    if (held.by_row.empty()) return;
-    for (Index row = 0; const double weight : held.by_row) view(system.weights).set(row++, Array::all(weight));
-    failed |= absorb_leaves(system, view);
-    add_sites(*system.layout, view(system.weights), values);
+    for (Index k = 0; k < count(layout.leaves); ++k) {
+      const auto weight = absorb_leaf(system, view, k, Array::all(held.by_leaf[k]), failed);
+      add_site(pairs, layout.design.value.data(), layout.leaves[k].row, weight, values);
+    }
   });
   return failed;
 }
 
 void sum_one_lane(const SystemPlan::Layout& layout, Span weights, Span slots) {
-  add_sites(layout, Single{weights.data()}, Single{slots.data()});
+  const SitePairs pairs(layout);
+  for (Index row = 0; row < count(weights); ++row) {
+    add_site(pairs, layout.design.value.data(), row, weights[row], Single{slots.data()});
+  }
 }
 
 template <class Array>
@@ -210,14 +205,14 @@ void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
   const SystemPlan::Layout& layout = *system.layout;
   const Array covariances = view(system.covariances);
   const Array variances = covariances + layout.leaf_variance_slots();
-  const Array cross = covariances + layout.leaf_covariance_slots();
   const double* loadings = layout.design.value.data();
   const SitePairs pairs(layout);
-  for (Index row = 0, k = 0; k < count(layout.leaves); ++row) {
-    const bool has_leaf = layout.leaves[k].row == row;
-    const auto slope = has_leaf ? Array::all(0) - view(system.leaf_gains)[k] : Array::all(0);
+  for (Index k = 0; k < count(layout.leaves); ++k) {
+    const Index row = layout.leaves[k].row;
+    const auto slope = Array::all(0) - view(system.leaf_gains)[k];
     auto explained = Array::all(0);
     const Index begin = layout.design.start[row];
+    const Array cross = covariances + (layout.leaf_covariance_slots() + layout.leaves[k].first_covariance - begin);
     pairs.each(row, [&](std::ptrdiff_t a, std::ptrdiff_t end, const auto& slot) HWY_ATTR {
       const auto loading = Array::all(loadings[a]);
       const auto so_far = [&](std::ptrdiff_t b) HWY_ATTR { return a == begin ? Array::all(0) : cross[b]; };
@@ -229,9 +224,7 @@ void leaf_covariance_lanes(const SystemArrays& system, LaneView<Array> view) {
       cross.set(a, slope * sum);
       explained = plus_product(explained, loading, sum);
     });
-    if (!has_leaf) continue;
     variances.set(k, plus_product(view(system.leaf_variances)[k], slope * slope, explained));
-    ++k;
   }
 }
 

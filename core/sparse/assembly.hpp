@@ -16,7 +16,6 @@ struct SystemArrays {
   FactorArrays factor;
   AlignedArray prior;           ///< The entries of Q and C, by place.
   AlignedArray stiffnesses;     ///< κ of each pin.
-  AlignedArray weights;         ///< What the leaves leave of W, by row of the design.
   AlignedArray leaf_variances;  ///< 1/d
   AlignedArray leaf_sds;        ///< Once find_leaf_sds() has run.
   AlignedArray leaf_gains;      ///< aw/d

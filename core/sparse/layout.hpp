@@ -10,6 +10,7 @@ struct Leaf {
   Index element = 0;
   Index row = 0;  ///< Of the design.
   double loading = 0;
+  Index first_covariance = 0;  ///< Counting those of all the leaves before it.
 };
 
 /// An extra flat variable t with energy κ(x_j − t)². Integrating t out multiplies the determinant by κ and changes
@@ -31,6 +32,7 @@ struct SystemPlan::Layout {
   std::vector<Index> positions;  ///< Of each element of x; −1 − k for leaf k.
   std::vector<Index> order;
   std::vector<Leaf> leaves;  ///< By row.
+  Index leaf_covariances = 0;
   std::vector<Pin> pins;
 
   // A system keeps the entries of Q and C in the order of their slots, and then the precision of each leaf.
@@ -56,7 +58,7 @@ struct SystemPlan::Layout {
   // of its row of `design`.
   Index leaf_variance_slots() const { return analysis.slots(); }
   Index leaf_covariance_slots() const { return analysis.slots() + count(leaves); }
-  Index covariance_slots() const { return leaf_covariance_slots() + (leaves.empty() ? 0 : design.entries()); }
+  Index covariance_slots() const { return leaf_covariance_slots() + leaf_covariances; }
 };
 
 }  // namespace lapwing::core

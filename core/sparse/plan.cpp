@@ -55,7 +55,11 @@ void place_sites(const Bordered& system, Layout& layout) {
   layout.design.value.reserve(design.entries());
   layout.leaves.reserve(system.leaves.size());
   for (const Index site : layout.sites) {
-    if (leaf_of[site] >= 0) layout.leaves.emplace_back(system.leaves[leaf_of[site]]).row = layout.design.rows();
+    if (leaf_of[site] >= 0) {
+      const Leaf& leaf = system.leaves[leaf_of[site]];
+      layout.leaves.push_back({leaf.element, layout.design.rows(), leaf.loading, layout.leaf_covariances});
+      layout.leaf_covariances += design.start[site + 1] - design.start[site];
+    }
     for (Index e = design.start[site]; e < design.start[site + 1]; ++e) {
       layout.design.add(position[design.column[e]], design.value[e]);
     }
@@ -185,8 +189,9 @@ Index SystemPlan::slot(Index i, Index j) const {
   if (i == j) return layout_->leaf_variance_slots() + leaf;
   const SparseMatrix& design = layout_->design;
   const Index row = layout_->leaves[leaf].row;
+  const Index first_slot = layout_->leaf_covariance_slots() + layout_->leaves[leaf].first_covariance;
   for (Index e = design.start[row]; e < design.start[row + 1]; ++e) {
-    if (design.column[e] == second) return layout_->leaf_covariance_slots() + e;
+    if (design.column[e] == second) return first_slot + e - design.start[row];
   }
   return -1;
 }
@@ -211,7 +216,7 @@ std::vector<Index> SystemPlan::loading_places() const {
 double SystemPlan::bytes(int lanes) const {
   const Layout& layout = *layout_;
   const double factor = static_cast<double>(analysis().slots()) + layout.covariance_slots() + 3.0 * analysis().size();
-  const double inputs = 2.0 * count(layout.prior_slots) + 6.0 * count(layout.leaves) + layout.design.rows();
+  const double inputs = 2.0 * count(layout.prior_slots) + 6.0 * count(layout.leaves);
   const double scratch = lanes == 1 ? static_cast<double>(scratch_size(analysis().schedule())) : 0;
   return ((factor + inputs) * lanes + scratch) * sizeof(double);
 }

@@ -33,14 +33,13 @@ struct System::State {
   bool has_roots = false;
 
   template <class Weights>
-  LaneSet factor(const Weights& weights, bool by_row) {
+  LaneSet factor(const Weights& weights) {
     const std::vector<Pin>& pins = arrays.layout->pins;
     const std::size_t width = arrays.factor.lanes;
     for (std::size_t k = 0; k < pins.size() * width; ++k) {
       const double diagonal = arrays.prior[pins[k / width].prior_place * width + k % width];
       arrays.stiffnesses[k] = diagonal > 0 ? diagonal : 1;
     }
-    if (by_row && arrays.weights.empty()) arrays.weights = AlignedArray(arrays.layout->design.rows() * width);
     has_roots = false;
     const LaneSet failed = assemble(arrays, weights);
     return failed | eliminate(arrays.factor);
@@ -77,15 +76,17 @@ void System::set_prior(int lane, Theta theta) {
   }
 }
 
-LaneSet System::factor(View site_precisions) { return state_->factor(site_precisions.data(), true); }
-LaneSet System::factor(const SystemPlan::Held& held) { return state_->factor(held, !held.by_row.empty()); }
+LaneSet System::factor(View site_precisions) { return state_->factor(site_precisions.data()); }
+LaneSet System::factor(const SystemPlan::Held& held) { return state_->factor(held); }
 
 SystemPlan::Held SystemPlan::hold(View site_precisions) const {
   Vector by_row;
   by_row.reserve(site_precisions.size());
   for (const Index site : layout_->sites) by_row.push_back(site_precisions[site]);
-  if (!layout_->leaves.empty()) return {.by_row = std::move(by_row)};
-  Held held{.by_slot = Vector(analysis().slots())};
+  Held held;
+  for (const Leaf& leaf : layout_->leaves) held.by_leaf.push_back(std::exchange(by_row[leaf.row], 0));
+  if (held.by_leaf.size() == by_row.size()) return held;
+  held.by_slot.resize(analysis().slots());
   sum_sites(*layout_, by_row, held.by_slot);
   return held;
 }

@@ -28,10 +28,10 @@ class SystemPlan {
   /// The memory that one System needs, once it has inverted.
   double bytes(int lanes) const;
 
-  /// Site precisions that serve many factorisations. Unless there are leaves, they are summed once and for all, and a
-  /// factorisation then costs the same however many sites there are.
+  /// Site precisions that serve many factorisations. Those of sites without a leaf are summed once and for all.
   struct Held {
-    Vector by_row, by_slot;  ///< One of the two is empty.
+    Vector by_leaf;
+    Vector by_slot;  ///< Empty if every site has a leaf.
   };
   Held hold(View site_precisions) const;
 

@@ -127,10 +127,11 @@ struct Recipe {
   Index colours = 0;  // 0 for the exact sums
   double shrinkage = 1;
   bool is_pooled = false;
+  double error = 0;  // of the worst output
 
   Sums apply(laplace::DistantSkew& distant) const {
     if (colours == 0) return distant.exact();
-    Sums sums = distant.probed(distant.sources(is_pooled), colours);
+    Sums sums = distant.probed(distant.sources(is_pooled), colours).sums;
     shrink(sums);
     return sums;
   }
@@ -146,23 +147,26 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index ob
                      const Tuning& tuning) {
   Recipe best;
   double least = core::infinity;
-  const double target = 0.5 * tuning.negligible_skew;
+  const double target = tuning.negligible_skew;
   for (const bool is_pooled : {true, false}) {
     if (observed <= tuning.most_exact_sites) break;
     const core::SparseMatrix sources = distant.sources(is_pooled);
     if (is_pooled && 3 * sources.rows() > observed) continue;
     // Noise falls no faster than the colours rise, so each try can aim at the target. A pool's bias does not fall.
     for (Index colours = 8; 4 * colours < observed;) {
-      Sums found = distant.probed(sources, colours);
-      const Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
-      const double error = gauge.error_of(found, recipe.shrinkage);
+      auto [found, noise] = distant.probed(sources, colours);
+      Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
+      // The noise has long tails, so among many outputs the sample misses the worst.
+      const double error = recipe.error = std::max(2 * gauge.error_of(found, recipe.shrinkage), recipe.shrinkage * noise[0]);
       const bool has_stalled = is_pooled && (error > 0.75 * least || colours >= sources.rows());
       if (error < least) {
         least = error;
         best = recipe;
         recipe.shrink(sums = std::move(found));
       }
-      const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), solves / 2);
+      const double most = error > 1.5 * target ? 5 * solves : solves / 2;  // to mend the fit would cost more still
+      const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), most);
+      if (getenv("LW")) fprintf(stderr, "pooled %d colours %d gauge %g noise %g shrink %g size %g\n", is_pooled, colours, gauge.error_of(sums), noise[0], recipe.shrinkage, gauge.error_of({}));
       if (error < target || (!is_pooled && next < 1.5 * colours)) return best;
       if (has_stalled || next < 1.5 * colours) break;
       colours = static_cast<Index>(next);
@@ -206,7 +210,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     if (error_ >= tuning.negligible_skew) {
       solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
       recipe = choose_recipe(*distant, gauge, observed, solves, sums_, tuning);
-      error_ = 2 * gauge.error_of(sums_);
+      error_ = recipe.error;
       method_ = recipe.colours == 0 ? "exact" : "probed";
     }
     distant.reset();

@@ -20,7 +20,7 @@ constexpr double tail_probit = 3;
 constexpr Index checked_anchors = 2;
 /// A marginal averages over the points, and these anchors were the worst served of all before they were added. Against
 /// fits without a sketch, the marginals err by under a fifth of their error.
-constexpr double share_of_worst_error = 0.25;
+const double share_of_worst_error = getenv("SH") ? atof(getenv("SH")) : 0.12;
 
 std::vector<WeightedPoint> with_centre(std::span<const WeightedPoint> points, WeightedPoint centre) {
   std::vector<WeightedPoint> all(points.begin(), points.end());
@@ -42,7 +42,8 @@ Vector importance_of(std::span<const WeightedPoint> points, View log_densities) 
   return importance;
 }
 
-/// Two columns for each sentinel, in the forms that Tile blends, and in units of the error that they cause.
+/// Two columns for each sentinel, in the forms that Tile blends, and in units of the error that they cause. The last
+/// point is the origin.
 Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
   const std::vector<laplace::Shape>& centre = sketch.shapes(points.back().id);
   std::vector<laplace::Shape> narrowest = centre;
@@ -58,19 +59,16 @@ Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
     for (Index j = 0; j < count(centre); ++j) {
       if (!(centre[j].sd > 1e-7 * (1e-2 + std::abs(centre[j].mean)))) continue;  // a constraint holds it
       const double sd = std::max(shapes[j].sd, 1e-6 * centre[j].sd);
-      features(i, 2 * j) = (shapes[j].mean - narrowest[j].mean) / sd;
+      features(i, 2 * j) = (shapes[j].mean - narrowest[j].mean) / sd - (centre[j].mean - narrowest[j].mean) / centre[j].sd;
       features(i, 2 * j + 1) = tail_probit * std::log(sd / centre[j].sd);
     }
   }
   return features;
 }
 
-/// The product of two rows' departures from the last row, over some first columns.
-double product_about_last(const Dense& rows, Index i, Index j, Index columns) {
-  const View last = rows.row(rows.rows() - 1);
-  double sum = 0;
-  for (Index c = 0; c < columns; ++c) sum += (rows(i, c) - last[c]) * (rows(j, c) - last[c]);
-  return sum;
+/// The product of two rows, over some first columns.
+double leading_product(const Dense& rows, Index i, Index j, Index columns) {
+  return std::transform_reduce(rows.row(i).begin(), rows.row(i).begin() + columns, rows.row(j).begin(), 0.0);
 }
 
 }  // namespace
@@ -134,7 +132,6 @@ bool AnchorSet::settle(const Monitor& monitor) {
     }
     error_ = share_of_worst_error * std::max(in_outputs, in_evidence);
     if (getenv("LW")) fprintf(stderr, "anchors %d resid %g outputs %g evidence %g sweeps %d\n", size(), skeleton_.residual(), in_outputs, in_evidence, evidence_.sweeps());
-    if (getenv("LW")) { for (Index k = 0; k < size(); ++k) fprintf(stderr, " %.3f(%.2f)", found[k]-found[0], importance_[skeleton_.chosen()[k]]); fprintf(stderr, "\n"); }
     if (error_ <= tuning.anchor_error) return true;
     if (is_exhausted) return false;
     aim = skeleton_.residual() * std::min(2 * tuning.anchor_error / error_, 1.01);
@@ -164,14 +161,13 @@ double AnchorSet::error_in_outputs(Index anchor, Index used) const {
       sd += shares[k] * records[k][output].sd;
       if (records[k][output].sd < narrowest.sd) narrowest = records[k][output];
     }
-    if (narrowest.sd > 0.8F * centre.sd && error_of(mean, sd) <= worst) continue;
+    if (narrowest.sd > 0.5F * centre.sd && error_of(mean, sd) <= std::max(worst, 0.01)) continue;
     mean = sd = 0;
     for (Index k = 0; k < used; ++k) {
       const float own = std::max(records[k][output].sd, 1e-6F * centre.sd);
       mean += shares[k] * (records[k][output].mean - narrowest.mean) / own;
       sd += shares[k] * std::log(own);
     }
-    if (getenv("LW") && error_of(narrowest.mean + mean * std::exp(sd), std::exp(sd)) > std::max(worst, 0.02)) fprintf(stderr, "[%d m %.3f s %.3f]", output, (narrowest.mean + mean * std::exp(sd) - found[output].mean) / found[output].sd, std::exp(sd) / found[output].sd - 1);
     worst = std::max(worst, error_of(narrowest.mean + mean * std::exp(sd), std::exp(sd)));
   }
   return worst;
@@ -186,12 +182,12 @@ Vector AnchorSet::corrections(Index used, std::span<const Index> rows) const {
   for (const Index row : anchors) {
     for (const int part : {0, 1}) {
       scales[part] =
-          std::max(scales[part], square(importance_[row]) * product_about_last(features_, row, row, columns[part]));
+          std::max(scales[part], square(importance_[row]) * leading_product(features_, row, row, columns[part]));
     }
   }
   const auto kernel = [&](Index i, Index j) {
-    const double product = product_about_last(features_, i, j, columns[0]) / scales[0];
-    const double other = product_about_last(features_, i, j, columns[1]) / scales[1];
+    const double product = leading_product(features_, i, j, columns[0]) / scales[0];
+    const double other = leading_product(features_, i, j, columns[1]) / scales[1];
     return product * (0.3 + product * (1 + 0.1 * product)) + 0.01 * other * (1 + other);
   };
   const auto gain_at = [&](Index k) {
@@ -256,7 +252,7 @@ MixingRule::Blends AnchorSet::with_same_moments(const MixingRule::Blends& all) c
   Dense moves(features_.columns(), anchors);
   for (Index j = 0; j < features_.columns(); ++j) {
     Vector column;
-    for (const Index row : skeleton_.chosen()) column.push_back(features_(row, j) - features_(features_.rows() - 1, j));
+    for (const Index row : skeleton_.chosen()) column.push_back(features_(row, j));
     const Vector move = times(root, column);
     const double damping = 1 + 30 * inner(move, move);
     for (Index k = 0; k < anchors; ++k) moves(j, k) = move[k] / damping;

@@ -18,7 +18,7 @@ HeldSketch::HeldSketch(const core::SystemPlan& plan, const laplace::Sites& sites
       held_(plan.hold(sites.precision)),
       right_side_(plan.problem().latent_size()),
       gradient_(plan),
-      lanes_(plan.analysis().best_lanes(tuning.sparse)),
+      lanes_(plan.analysis().best_lanes(tuning.sketch_sparse)),
       threads_(threads),
       workers_(core::worker_count(threads)) {
   const core::Problem& problem = plan.problem();
@@ -30,7 +30,7 @@ HeldSketch::HeldSketch(const core::SystemPlan& plan, const laplace::Sites& sites
 }
 
 double HeldSketch::held_probe_seconds(const core::SystemPlan& plan) {
-  const double rows = plan.layout().leaves.empty() ? 0 : plan.problem().sites();
+  const double rows = core::count(plan.layout().leaves);
   return 3 * plan.analysis().flops() * 1e-10 + plan.analysis().slots() * 3e-9 + rows * 2.5e-8 + 1e-5;
 }
 

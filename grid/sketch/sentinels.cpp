@@ -35,12 +35,13 @@ Sentinels::Sentinels(const core::SystemPlan& plan, core::View site_precisions) {
       information[design.column[e]] += site_precisions[site] * core::square(design.value[e]);
     }
   }
-  for (const Index site : spread_and_extremes(site_precisions, 40)) add(plan, {&design, nullptr, site});
+  for (const Index site : spread_and_extremes(site_precisions, 32)) add(plan, {&design, nullptr, site});
   ends_.push_back(core::count(parts_));
+  const Index levels = std::clamp(design.rows() / 100, 20, 400);  // so that they cost little beside a probe
   for (const core::Effect& effect : problem.effects) {
     Vector known(effect.map.rows());
     for (Index k = 0; k < effect.map.rows(); ++k) known[k] = std::abs(effect.map.row_times(k, information));
-    for (const Index k : spread_and_extremes(known, 28)) add(plan, {&effect.map, effect.weight ? &effect : nullptr, k});
+    for (const Index k : spread_and_extremes(known, levels)) add(plan, {&effect.map, effect.weight ? &effect : nullptr, k});
     ends_.push_back(core::count(parts_));
   }
   for (Index k = 0; k < problem.coefficients.rows(); ++k) add(plan, {&problem.coefficients, nullptr, k});

@@ -41,7 +41,14 @@ void Sketch::choose_witnesses_from(std::span<const Probe> probes, std::span<cons
     }
   }
   const std::vector<std::span<const Conditional::Output>> views(kept.begin(), kept.end());
-  if (!views.empty()) witnesses_ = choose_witnesses(problem_, views, sentinels_.ends());
+  if (views.empty()) return;
+  witnesses_ = choose_witnesses(problem_, views, sentinels_.ends());
+  // The first points show only some of the ways in which the levels of a short walk respond.
+  for (Index t = 1; t < core::count(sentinels_.ends()); ++t) {
+    const Index first_level = sentinels_.ends()[t - 1];
+    const Index levels = sentinels_.ends()[t] - first_level;
+    for (Index k = 0; k < std::min(levels, 5); ++k) witnesses_->push_back(first_level + k * levels / std::min(levels, 5));
+  }
 }
 
 void ExactSketch::solve(std::span<const Probe> probes, std::span<Evaluation> evaluations, std::span<Point> points) {

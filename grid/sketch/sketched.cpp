@@ -68,7 +68,7 @@ class SketchedFit {
       if (kronecker >= 0) modes_ = in_modes(problem_, kronecker, held.sites, held.predictors);
       std::optional<core::SystemPlan> plan;
       if (modes_.problem) plan.emplace(*modes_.problem, tuning_.sparse);
-      if (plan && 2 * HeldSketch::held_probe_seconds(*plan) > HeldSketch::held_probe_seconds(evidence_->plan())) {
+      if (plan && tuning_.least_saving * HeldSketch::held_probe_seconds(*plan) > evidence_->cost()) {
         plan.reset();
       }
       if (!plan) kronecker = -1;
@@ -82,7 +82,7 @@ class SketchedFit {
       if (getenv("LW")) fprintf(stderr, "round %d move %g sweeps %d conv %d\n", round, move, evidence_->sweeps(), held.evaluation.converged);
       if (probe.keep && move < 1.5) return integrate_about(std::move(held.evaluation), theta);
       // The next is the centre unless the mode is likely to move far again.
-      const bool is_last = move < 10 || round > 0;
+      const bool is_last = kronecker < 0 || move < 10 || round > 0;
       probe = {.theta = theta,
                .blend = {{held.evaluation.id, 1}},
                .tolerance = is_last ? tuning_.anchor_error / 2 : 0.05,
@@ -159,7 +159,7 @@ std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const Fi
 
   const Index kronecker = plan.analysis().flops() > tuning.least_flops_for_modes ? kronecker_block(problem) : -1;
   const double exact = probe_seconds(plan, !problem.likelihood.is_quadratic());
-  const bool is_cheaper = kronecker >= 0 || 2.5 * HeldSketch::held_probe_seconds(plan) < exact;
+  const bool is_cheaper = kronecker >= 0 || tuning.least_saving * HeldSketch::held_probe_seconds(plan) < exact;
   if (exact >= tuning.least_sketched_seconds && is_cheaper && can_hold_sites(problem)) {
     try {
       const int lanes = problem.sites() >= tuning.least_sites_for_one_lane || kronecker >= 0 ? 1 : 0;

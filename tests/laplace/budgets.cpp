@@ -4,31 +4,15 @@
 #include "core/normal.hpp"
 #include "core/special.hpp"
 #include "grid/nested.hpp"
+#include "laplace/gaps.hpp"
 #include "laplace/models.hpp"
 #include "posterior/accuracy.hpp"
 
 namespace lapwing {
 namespace {
 
-/// The largest gap between two fits' quantiles, from 0.1% to 99.9%, in probit units.
-double largest_gap(const std::vector<Marginal>& one, const std::vector<Marginal>& other) {
-  double largest = 0;
-  for (std::size_t k = 0; k < std::min(one.size(), other.size()); ++k) {
-    for (const double p : {0.001, 0.025, 0.5, 0.975, 0.999}) {
-      largest = std::max(largest, std::abs(core::probit(other[k].cdf(one[k].quantile(p))) - core::probit(p)));
-    }
-  }
-  return largest;
-}
-
-double largest_gap(const core::Inference& one, const core::Inference& other) {
-  return std::max({largest_gap(one.fitted, other.fitted), largest_gap(one.coefficients, other.coefficients),
-                   largest_gap(one.hyperparameters, other.hyperparameters)});
-}
-
-grid::NestedFit fit_with(const Model& model, const grid::Tuning& tuning) {
-  return grid::fit_nested(model.problem(), {}, tuning);
-}
+using testing::fit_with;
+using testing::largest_gap;
 
 /// A logistic regression with many covariates. Rows from `observed` on have no response.
 Model wide_logistic(int covariates, int observed, int rows) {
@@ -57,7 +41,6 @@ TEST_CASE("the ways of a large problem give a small one the same fit") {
       {"one lane", {.sparse = {.most_flops_for_lanes = 0}}},
       {"nested dissection", {.sparse = {.dissection_flops_per_entry = 0}}},
       {"early multipliers", {.sparse = {.few_constraints = 0, .short_constraint = 100}}},
-      {"shared records", {.most_outputs_unshared = 0}},
       {"probed distant skew", {.most_exact_sites = 0}},
       {"few anchors", {.most_distant_sums = 0}},
   }));

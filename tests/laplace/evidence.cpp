@@ -70,14 +70,16 @@ TEST_CASE("probing estimates the distant skew, better with more colours") {
   Approximator approximator(plan, 1, Correction::ep);
   std::vector<Approximation> batch = {{.theta = {0.6, 0.1}}};
   approximator.run(batch);
-  DistantSkew distant(readout, plan, approximator, batch);
+  Readout::Reading reading;
+  readout.read(approximator.system(), batch, reading);
+  DistantSkew distant(readout, reading, plan, approximator.system(), batch);
 
   const std::vector<CumulantSums> exact = distant.exact()[0];
   for (const Index output : {0, 100, readout.first_level(0) + 7, readout.first_level(2) + 200}) {
-    CHECK(distant.of_output(output)[0] == Approx(exact[output].third).margin(1e-12));
+    CHECK(distant.of_outputs({&output, 1})[0][0] == Approx(exact[output].third).margin(1e-12));
   }
   const auto relative_error = [&](Index colours) {
-    const std::vector<CumulantSums> estimate = distant.probed(colours)[0];
+    const std::vector<CumulantSums> estimate = distant.probed(distant.sources(false), colours).sums[0];
     double errors = 0;
     double sizes = 0;
     for (Index k = 0; k < core::count(exact); ++k) {
@@ -89,6 +91,36 @@ TEST_CASE("probing estimates the distant skew, better with more colours") {
   CHECK(relative_error(256) < 1e-9);
   CHECK(relative_error(64) < relative_error(16));
   CHECK(relative_error(64) < 0.5);
+
+  const DistantSkew::Estimate rough = distant.probed(distant.sources(false), 16);
+  double worst = 0;
+  for (Index k = 0; k < core::count(exact); ++k) worst = std::max(worst, std::abs(rough.sums[0][k].third - exact[k].third));
+  CHECK(rough.noise[0] > worst / 2);
+  CHECK(rough.noise[0] < worst * 2);
+}
+
+TEST_CASE("the rows of a group act as one source of distant skew") {
+  Table data = testing::lattice_counts(20, 0.5, 2);
+  Vector groups(data.rows());
+  for (std::size_t row = 0; row < groups.size(); ++row) groups[row] = static_cast<double>(row % 16);
+  const Model model("y ~ offset(log(expected)) + iid(group)", data.set({"group", groups}));
+  const core::SystemPlan plan(model.problem());
+  const Readout readout(plan, true);
+  Approximator approximator(plan, GENERATE(1, core::wide), Correction::ep);
+  std::vector<Approximation> batch = {{.theta = {0.6}}};
+  approximator.run(batch);
+  Readout::Reading reading;
+  readout.read(approximator.system(), batch, reading);
+  DistantSkew distant(readout, reading, plan, approximator.system(), batch);
+
+  const core::SparseMatrix pools = distant.sources(true);
+  REQUIRE(pools.rows() == 16);
+  const std::vector<CumulantSums> exact = distant.exact()[0];
+  const std::vector<CumulantSums> pooled = distant.probed(pools, 16).sums[0];
+  for (Index site = 0; site < model.problem().sites(); ++site) {
+    CHECK(exact[site].third < -0.1);
+    CHECK(pooled[site].third == Approx(exact[site].third).epsilon(0.01));
+  }
 }
 
 }  // namespace lapwing::laplace

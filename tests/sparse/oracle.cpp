@@ -57,11 +57,12 @@ std::vector<core::Entry> lattice_laplacian(Index rows, Index columns, Index firs
 
 void on_each_target(const std::function<void()>& check) {
   struct Restore {
-    ~Restore() { core::force_baseline(false); }
+    ~Restore() { core::limit_vectors(core::Vectors::avx512); }
   } const restore;
-  if (core::uses_avx2()) check();
-  core::force_baseline(true);
-  check();
+  for (const core::Vectors vectors : {core::Vectors::avx512, core::Vectors::avx2, core::Vectors::baseline}) {
+    core::limit_vectors(vectors);
+    if (core::vectors_in_use() == vectors) check();
+  }
 }
 
 void WorstError::add(double found, double expected, double scale) {
