@@ -59,14 +59,14 @@ struct Tuning {
   /// Their supernodes are tall and thin, which suits the lanes up to a larger size.
   core::SparseTuning sketch_sparse{.most_flops_for_lanes = 4e8};
   double least_sketched_seconds = 2e-4;  ///< Where an exact probe costs less, planning a sketch would cost more.
-  double least_saving = 2.5;             ///< Of a probe's cost. The anchors would eat up less.
+  double least_saving = 2.5;             ///< Of a probe's cost. With less, the anchors eat up the gain.
   core::Index least_sites_for_one_lane = 20000;  ///< Anchors are few, so more lanes would mostly take memory.
   double least_flops_for_modes = 3e7;            ///< Below this, a Kronecker product is factored as it is.
   /// With more outputs than this, a record for each point fills the memory, so a model without a cheap sketch serves
   /// as its own.
   core::Index most_recorded_outputs = 50000;
   int most_holds = 8;              ///< Times that the sites are held anew on the way to the mode. Three are usual.
-  double anchor_error = 0.008;     ///< Allowed to the interpolation between anchors.
+  double anchor_error = 0.012;     ///< Allowed to the interpolation between anchors.
   core::Index most_anchors = 96;   ///< A sketch that needs more is of no use.
   double largest_correction = 1;   ///< In log density. Beyond it the sketch's points may miss the posterior.
   /// An output whose mean moves by fewer sds than this between the anchors, and its sd by a quarter of that, is mixed

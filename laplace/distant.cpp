@@ -4,17 +4,15 @@
 #include <array>
 #include <cmath>
 #include <numbers>
-#include <utility>
 
 #include "core/problem.hpp"
 #include "core/random.hpp"
+#include "laplace/sources.hpp"
 
 namespace lapwing::laplace {
 namespace {
 
 constexpr std::size_t side_lanes = core::wide;
-/// Fewer sites than this on an element are a leaf, or a basis for a few neighbouring levels, and not a pool.
-constexpr Index least_pool = 4;
 
 }  // namespace
 
@@ -91,18 +89,23 @@ void DistantSkew::respond() {
   response_.resize(readout_.outputs() * side_lanes);
   readout_.apply(field_, batch_, core::wide, response_);
 
+  is_pushed_.assign(problem.likelihood.observed, 0);
   std::array<const double*, side_lanes> variances{};
   for (std::size_t lane = 0; lane < side_lanes; ++lane) {
     variances[lane] = batch_[lane < batch_.size() ? lane : 0].predictor.variance.data();
   }
-  for (std::size_t k = 0, end = problem.likelihood.observed * side_lanes; k < end; ++k) {
-    response_[k] -= pushes_[k] * variances[k % side_lanes][k / side_lanes];
+  for (Index site = 0; site < problem.likelihood.observed; ++site) {
+    const double* push = &pushes_[site * side_lanes];
+    if (push[0] == 0 && push[1] == 0 && push[2] == 0 && push[3] == 0) continue;
+    is_pushed_[site] = 1;
+    for (std::size_t lane = 0; lane < side_lanes; ++lane) response_[site * side_lanes + lane] -= push[lane] * variances[lane][site];
   }
   const core::SparseMatrix& pairs = readout_.near_pairs();
   const std::size_t stride = system_.lanes();
   for (Index level = 0; level < pairs.rows(); ++level) {
     std::array<double, side_lanes> sums{};
     for (Index e = pairs.start[level]; e < pairs.start[level + 1]; ++e) {
+      if (is_pushed_[pairs.column[e]] == 0) continue;
       const double* near = &reading_.near[e * stride];
       const double* pushes = &pushes_[pairs.column[e] * side_lanes];
       const auto each = stride == 1 ? std::array{*near, *near, *near, *near} : std::array{*near, near[1], near[2], near[3]};
@@ -125,41 +128,6 @@ std::vector<std::vector<CumulantSums>> DistantSkew::exact() {
   };
   each_side(plan_.problem().likelihood.observed, fill, [&] { respond(); }, use);
   return sums;
-}
-
-core::SparseMatrix DistantSkew::sources(bool pooled) const {
-  const core::Problem& problem = plan_.problem();
-  const core::SparseMatrix& design = problem.design;
-  const Index observed = problem.likelihood.observed;
-  std::vector<Index> sizes(problem.latent_size());
-  for (Index e = 0; pooled && e < design.start[observed]; ++e) ++sizes[design.column[e]];
-  // An element's place is its turn in the elimination. A source takes that of its first site's element in the first
-  // block, which is the structured one of the first term.
-  std::vector<Index> turn(problem.latent_size());
-  for (Index k = 0; k < core::count(plan_.order()); ++k) turn[plan_.order()[k]] = k;
-
-  std::vector<std::pair<Index, Index>> places;
-  std::vector<Index> source_of(observed);
-  std::vector<Index> pool_of(problem.latent_size(), -1);
-  for (Index site = 0; site < observed; ++site) {
-    const auto elements = core::columns_in(design, site);
-    Index best = -1;
-    for (const Index j : elements) {
-      if (j < problem.blocks.back().start && sizes[j] >= least_pool && (best < 0 || sizes[j] < sizes[best])) best = j;
-    }
-    source_of[site] = best < 0 ? -1 : pool_of[best];
-    if (source_of[site] >= 0) continue;
-    source_of[site] = core::count(places);
-    if (best >= 0) pool_of[best] = source_of[site];
-    places.emplace_back(elements.empty() ? 0 : turn[elements.front()], source_of[site]);
-  }
-  std::ranges::sort(places);
-  std::vector<Index> next(places.size());
-  for (const Index source : source_of) ++next[source];
-  core::SparseMatrix rows{.columns = observed, .column = std::vector<Index>(observed)};
-  for (const auto& [place, source] : places) rows.start.push_back(rows.start.back() + std::exchange(next[source], rows.start.back()));
-  for (Index site = 0; site < observed; ++site) rows.column[next[source_of[site]]++] = site;
-  return rows;
 }
 
 DistantSkew::Estimate DistantSkew::probed(const core::SparseMatrix& sources, Index colours) {
@@ -193,8 +161,9 @@ DistantSkew::Estimate DistantSkew::probed(const core::SparseMatrix& sources, Ind
   }
 
   std::vector<std::vector<CumulantSums>> sums(batch_.size(), std::vector<CumulantSums>(outputs));
+  const core::SparseMatrix coloured = colour_sources(plan_.problem(), sources, colours);
   const auto each_site = [&](Index side, const auto& visit) {
-    for (Index source = side / 2; source < sources.rows(); source += colours) {
+    for (const Index source : core::columns_in(coloured, side / 2)) {
       for (const Index site : core::columns_in(sources, source)) visit(site, roots[side % 2][phases[source]]);
     }
   };

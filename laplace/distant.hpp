@@ -20,16 +20,13 @@ class DistantSkew {
   /// Of all outputs, for one solve an observed site.
   std::vector<std::vector<CumulantSums>> exact();
 
-  /// Rows that list the observed sites, in an order in which near rows are mostly near each other. If `pooled`, sites
-  /// share a row when they share their most specific element, as the people of one area do.
-  core::SparseMatrix sources(bool pooled) const;
   struct Estimate {
     std::vector<std::vector<CumulantSums>> sums;
     /// For each lane, the most that any output's skewness is likely to be out by chance. The imaginary parts of the
     /// cubes are that noise alone.
     Vector noise;
   };
-  /// An estimate for all outputs, for two solves a colour. Sources of one colour are far apart and are pushed together,
+  /// An estimate for all outputs, for two solves a colour. Sources (sources.hpp) of one colour are far apart and are pushed together,
   /// each along a cube root of unity ω. As ω³ = 1 while ω and ω² average to zero, the cube of the response is the sum
   /// of their cubes, plus noise. It is unbiased if each source is one site. A pool acts as one site at its mean.
   Estimate probed(const core::SparseMatrix& sources, Index colours);
@@ -49,6 +46,7 @@ class DistantSkew {
   std::span<const Approximation> batch_;
   std::vector<Vector> inverse_sds_;
   Vector field_, pushes_, response_;  // in `wide` lanes
+  std::vector<char> is_pushed_;
 };
 
 }  // namespace lapwing::laplace

@@ -40,7 +40,7 @@ Quadrature integrate_on_best_design(Explorer& explorer, const Mode& mode) {
   }
   // Skew and refinement multiply a lattice by about 4.
   const bool is_cheap =
-      d == 3 && 4 * expected_nodes(mode, tuning) < explorer.affordable(getenv("SL") ? 0.0 : tuning.small_lattice_seconds, 0, 20000);
+      d == 3 && 4 * expected_nodes(mode, tuning) < explorer.affordable(tuning.small_lattice_seconds, 0, 20000);
   if (d <= 2 || is_cheap) return integrate_on_lattice(explorer, mode, std::vector<Seed>{{mode.u}}, {});
   return integrate_on_surrogate(explorer, mode);
 }

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "laplace/distant.hpp"
+#include "laplace/sources.hpp"
 
 namespace lapwing::grid {
 namespace {
@@ -17,10 +18,15 @@ void add_spread(Index first, Index last, Index most, std::vector<Index>& outputs
   for (Index k = 0; k < size; ++k) outputs.push_back(first + static_cast<Index>((k + 0.5) * (last - first) / size));
 }
 
-std::vector<Index> sample_of_outputs(const Evidence& evidence) {
+std::vector<Index> sample_of_outputs(const Evidence& evidence, const Conditional& centre) {
   const core::Problem& problem = evidence.problem();
   std::vector<Index> outputs;
-  add_spread(0, problem.likelihood.observed, 6, outputs);
+  add_spread(0, problem.likelihood.observed, 5, outputs);
+  const auto sites = std::span(centre.outputs).first(problem.likelihood.observed);
+  // Where the data say least, or are most skewed, there is most to get from elsewhere.
+  const auto skew_of = [](const Conditional::Output& each) { return std::abs(each.skewness); };
+  outputs.push_back(static_cast<Index>(std::ranges::max_element(sites, {}, &Conditional::Output::sd) - sites.begin()));
+  outputs.push_back(static_cast<Index>(std::ranges::max_element(sites, {}, skew_of) - sites.begin()));
   add_spread(problem.likelihood.observed, problem.sites(), 2, outputs);
   for (Index t = 0; t < core::count(problem.effects); ++t) {
     if (problem.effects[t].weight) continue;
@@ -129,9 +135,9 @@ struct Recipe {
   bool is_pooled = false;
   double error = 0;  // of the worst output
 
-  Sums apply(laplace::DistantSkew& distant) const {
+  Sums apply(laplace::DistantSkew& distant, const core::Problem& problem) const {
     if (colours == 0) return distant.exact();
-    Sums sums = distant.probed(distant.sources(is_pooled), colours).sums;
+    Sums sums = distant.probed(laplace::sources_of_skew(problem, is_pooled), colours).sums;
     shrink(sums);
     return sums;
   }
@@ -143,14 +149,15 @@ struct Recipe {
 };
 
 /// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
-Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index observed, double solves, Sums& sums,
+Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const core::Problem& problem, double solves, Sums& sums,
                      const Tuning& tuning) {
+  const Index observed = problem.likelihood.observed;
   Recipe best;
   double least = core::infinity;
   const double target = tuning.negligible_skew;
   for (const bool is_pooled : {true, false}) {
     if (observed <= tuning.most_exact_sites) break;
-    const core::SparseMatrix sources = distant.sources(is_pooled);
+    const core::SparseMatrix sources = laplace::sources_of_skew(problem, is_pooled);
     if (is_pooled && 3 * sources.rows() > observed) continue;
     // Noise falls no faster than the colours rise, so each try can aim at the target. A pool's bias does not fall.
     for (Index colours = 8; 4 * colours < observed;) {
@@ -158,15 +165,16 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, Index ob
       Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
       // The noise has long tails, so among many outputs the sample misses the worst.
       const double error = recipe.error = std::max(2 * gauge.error_of(found, recipe.shrinkage), recipe.shrinkage * noise[0]);
-      const bool has_stalled = is_pooled && (error > 0.75 * least || colours >= sources.rows());
+      const bool is_biased = error > recipe.shrinkage * noise[0] && error > 0.75 * least;
+      const bool has_stalled = is_pooled && (is_biased || colours >= sources.rows());
       if (error < least) {
         least = error;
         best = recipe;
         recipe.shrink(sums = std::move(found));
       }
+      if (getenv("LW")) fprintf(stderr, "pooled %d colours %d gauge %g noise %g shrink %g size %g\n", is_pooled, colours, gauge.error_of(sums), noise[0], recipe.shrinkage, gauge.error_of({}));
       const double most = error > 1.5 * target ? 5 * solves : solves / 2;  // to mend the fit would cost more still
       const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), most);
-      if (getenv("LW")) fprintf(stderr, "pooled %d colours %d gauge %g noise %g shrink %g size %g\n", is_pooled, colours, gauge.error_of(sums), noise[0], recipe.shrinkage, gauge.error_of({}));
       if (error < target || (!is_pooled && next < 1.5 * colours)) return best;
       if (has_stalled || next < 1.5 * colours) break;
       colours = static_cast<Index>(next);
@@ -189,7 +197,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   const Index observed = evidence.problem().likelihood.observed;
   const Tuning& tuning = evidence.tuning();
   const int lanes = evidence.lanes();
-  Gauge gauge{.outputs = sample_of_outputs(evidence)};
+  Gauge gauge{.outputs = sample_of_outputs(evidence, evidence.at(points[0].id))};
   Anchors anchors(evidence, points, gauge.outputs);
 
   // Costs are worked out from sizes, not timed, so that the result is repeatable.
@@ -209,7 +217,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     error_ = 2 * size;  // the sample's mean square understates the worst output
     if (error_ >= tuning.negligible_skew) {
       solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
-      recipe = choose_recipe(*distant, gauge, observed, solves, sums_, tuning);
+      recipe = choose_recipe(*distant, gauge, evidence.problem(), solves, sums_, tuning);
       error_ = recipe.error;
       method_ = recipe.colours == 0 ? "exact" : "probed";
     }
@@ -240,7 +248,7 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   sums_.resize(found + more.size());
   evidence.reread(more, [&](Index first, core::System& system, const laplace::Readout::Reading& reading, auto batch) {
     laplace::DistantSkew distant(evidence.readout(), reading, evidence.plan(), system, batch);
-    Sums sums = recipe.apply(distant);
+    Sums sums = recipe.apply(distant, evidence.problem());
     if (is_joint) laplace::JointSkew(evidence.readout(), reading, batch).add_to(sums);
     std::move(sums.begin(), sums.end(), sums_.begin() + found + first);
   });

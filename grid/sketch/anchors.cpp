@@ -19,8 +19,8 @@ using core::View;
 constexpr double tail_probit = 3;
 constexpr Index checked_anchors = 2;
 /// A marginal averages over the points, and these anchors were the worst served of all before they were added. Against
-/// fits without a sketch, the marginals err by under a fifth of their error.
-const double share_of_worst_error = getenv("SH") ? atof(getenv("SH")) : 0.12;
+/// fits with twice the anchors, the worst marginal errs by about this share of their error.
+constexpr double share_of_worst_error = 0.25;
 
 std::vector<WeightedPoint> with_centre(std::span<const WeightedPoint> points, WeightedPoint centre) {
   std::vector<WeightedPoint> all(points.begin(), points.end());
@@ -88,7 +88,7 @@ bool AnchorSet::evaluate_chosen() {
   std::vector<Probe> probes;
   for (const Index row : std::span(skeleton_.chosen()).subspan(known)) {
     Probe& probe = probes.emplace_back(Probe{.theta = points_[row].theta});
-    probe.tolerance = evidence_.tuning().anchor_error / 2 / std::max(importance_[row], 0.2);
+    probe.tolerance = evidence_.tuning().anchor_error / 3 / std::max(importance_[row], 0.2);
     if (const Index own = sketch_.exact_id(points_[row].id); own >= 0) {
       probe.blend = {{own, 1}};
       continue;
@@ -130,8 +130,7 @@ bool AnchorSet::settle(const Monitor& monitor) {
       in_outputs = std::max(in_outputs, importance * error_in_outputs(k, used));
       in_evidence = std::max(in_evidence, importance * std::abs(found[k] - predicted[k - used]));
     }
-    error_ = share_of_worst_error * std::max(in_outputs, in_evidence);
-    if (getenv("LW")) fprintf(stderr, "anchors %d resid %g outputs %g evidence %g sweeps %d\n", size(), skeleton_.residual(), in_outputs, in_evidence, evidence_.sweeps());
+    error_ = std::max(share_of_worst_error * in_outputs, in_evidence);
     if (error_ <= tuning.anchor_error) return true;
     if (is_exhausted) return false;
     aim = skeleton_.residual() * std::min(2 * tuning.anchor_error / error_, 1.01);

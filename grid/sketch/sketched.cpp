@@ -79,13 +79,12 @@ class SketchedFit {
       name_ = plan ? "modes" : "held sites";
 
       const auto [theta, move] = climb_from(probe.theta);
-      if (getenv("LW")) fprintf(stderr, "round %d move %g sweeps %d conv %d\n", round, move, evidence_->sweeps(), held.evaluation.converged);
       if (probe.keep && move < 1.5) return integrate_about(std::move(held.evaluation), theta);
       // The next is the centre unless the mode is likely to move far again.
       const bool is_last = kronecker < 0 || move < 10 || round > 0;
       probe = {.theta = theta,
                .blend = {{held.evaluation.id, 1}},
-               .tolerance = is_last ? tuning_.anchor_error / 2 : 0.05,
+               .tolerance = is_last ? tuning_.anchor_error / 3 : 0.05,
                .most_sweeps = is_last ? 0 : 1,
                .keep = is_last};
       if (kronecker >= 0 && is_last) ask_for_slopes(problem_, probe);
@@ -131,7 +130,9 @@ class SketchedFit {
       }
       return anchors->corrections();
     };
-    Integral integral = integrate(problem_, *sketch_, {}, options_.monitor, tuning_, {std::move(start), correct});
+    Tuning finer = tuning_;  // to leave room for the anchors' error
+    finer.integration_share *= 0.85;
+    Integral integral = integrate(problem_, *sketch_, {}, options_.monitor, finer, {std::move(start), correct});
     if (!anchors) throw PoorSketch();
     integral.error = std::hypot(integral.error, anchors->error());
     integral.diagnostics.set("sketch", name_).set("anchors", anchors->size());
@@ -155,7 +156,6 @@ std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const Fi
   const std::vector<Index> free = problem.free_hyperparameters();
   const auto is_smooth = [&](Index k) { return problem.hyperparameters[k].is_smooth(); };
   if (free.empty() || problem.likelihood.observed == 0 || !std::ranges::all_of(free, is_smooth)) return {};
-  if (getenv("NOSKETCH")) return {};
 
   const Index kronecker = plan.analysis().flops() > tuning.least_flops_for_modes ? kronecker_block(problem) : -1;
   const double exact = probe_seconds(plan, !problem.likelihood.is_quadratic());

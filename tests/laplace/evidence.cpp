@@ -5,6 +5,7 @@
 #include "grid/latent/evidence.hpp"
 #include "laplace/distant.hpp"
 #include "laplace/models.hpp"
+#include "laplace/sources.hpp"
 
 namespace lapwing::laplace {
 namespace {
@@ -79,7 +80,7 @@ TEST_CASE("probing estimates the distant skew, better with more colours") {
     CHECK(distant.of_outputs({&output, 1})[0][0] == Approx(exact[output].third).margin(1e-12));
   }
   const auto relative_error = [&](Index colours) {
-    const std::vector<CumulantSums> estimate = distant.probed(distant.sources(false), colours).sums[0];
+    const std::vector<CumulantSums> estimate = distant.probed(sources_of_skew(model.problem(), false), colours).sums[0];
     double errors = 0;
     double sizes = 0;
     for (Index k = 0; k < core::count(exact); ++k) {
@@ -92,7 +93,7 @@ TEST_CASE("probing estimates the distant skew, better with more colours") {
   CHECK(relative_error(64) < relative_error(16));
   CHECK(relative_error(64) < 0.5);
 
-  const DistantSkew::Estimate rough = distant.probed(distant.sources(false), 16);
+  const DistantSkew::Estimate rough = distant.probed(sources_of_skew(model.problem(), false), 16);
   double worst = 0;
   for (Index k = 0; k < core::count(exact); ++k) worst = std::max(worst, std::abs(rough.sums[0][k].third - exact[k].third));
   CHECK(rough.noise[0] > worst / 2);
@@ -113,7 +114,7 @@ TEST_CASE("the rows of a group act as one source of distant skew") {
   readout.read(approximator.system(), batch, reading);
   DistantSkew distant(readout, reading, plan, approximator.system(), batch);
 
-  const core::SparseMatrix pools = distant.sources(true);
+  const core::SparseMatrix pools = sources_of_skew(model.problem(), true);
   REQUIRE(pools.rows() == 16);
   const std::vector<CumulantSums> exact = distant.exact()[0];
   const std::vector<CumulantSums> pooled = distant.probed(pools, 16).sums[0];

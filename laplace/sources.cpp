@@ -1,0 +1,109 @@
+#include "laplace/sources.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace lapwing::laplace {
+namespace {
+
+using core::columns_in;
+using core::count;
+using core::Index;
+using core::SparseMatrix;
+
+/// Fewer sites than this on an element are a leaf, or a basis for a few neighbouring levels, and not a pool.
+constexpr Index least_pool = 4;
+/// An element with more neighbours than this says little of which are near.
+constexpr Index most_neighbours = 40;
+
+/// A pattern whose row k lists the items that have the label k.
+SparseMatrix items_by_label(std::span<const Index> labels, Index rows) {
+  SparseMatrix items{count(labels), std::vector<Index>(rows + 1), std::vector<Index>(labels.size())};
+  for (const Index label : labels) ++items.start[label + 1];
+  std::partial_sum(items.start.begin(), items.start.end(), items.start.begin());
+  std::vector<Index> next = items.start;
+  for (Index item = 0; item < count(labels); ++item) items.column[next[labels[item]]++] = item;
+  return items;
+}
+
+/// The links of the prior between elements that hold sources.
+SparseMatrix links_between(const core::Problem& problem, const SparseMatrix& held) {
+  std::vector<core::Entry> entries;
+  const auto holds = [&](Index j) { return held.start[j + 1] > held.start[j]; };
+  for (const core::Block& block : problem.blocks) {
+    for (Index i = block.start; i < block.start + block.size(); ++i) {
+      if (!holds(i) || count(columns_in(block.pattern, i - block.start)) > most_neighbours) continue;
+      for (const Index column : columns_in(block.pattern, i - block.start)) {
+        const Index j = block.start + column;
+        if (j != i && holds(j)) entries.insert(entries.end(), {{i, j}, {j, i}});
+      }
+    }
+  }
+  return SparseMatrix::from_entries(held.rows(), held.rows(), entries);
+}
+
+}  // namespace
+
+SparseMatrix sources_of_skew(const core::Problem& problem, bool pooled) {
+  const SparseMatrix& design = problem.design;
+  const Index observed = problem.likelihood.observed;
+  std::vector<Index> sizes(problem.latent_size());
+  for (Index e = 0; pooled && e < design.start[observed]; ++e) ++sizes[design.column[e]];
+  std::vector<Index> source_of(observed);
+  std::vector<Index> pool_of(problem.latent_size(), -1);
+  Index sources = 0;
+  for (Index site = 0; site < observed; ++site) {
+    Index best = -1;
+    for (const Index j : columns_in(design, site)) {
+      if (j < problem.blocks.back().start && sizes[j] >= least_pool && (best < 0 || sizes[j] < sizes[best])) best = j;
+    }
+    if (best >= 0 && pool_of[best] < 0) pool_of[best] = sources++;
+    source_of[site] = best < 0 ? sources++ : pool_of[best];
+  }
+  return items_by_label(source_of, sources);
+}
+
+SparseMatrix colour_sources(const core::Problem& problem, const SparseMatrix& sources, Index colours) {
+  // A source lies at the first of its first site's elements that the prior links to any other.
+  std::vector<char> is_linked(problem.latent_size());
+  for (const core::Block& block : problem.blocks) {
+    std::fill_n(is_linked.begin() + block.start, block.size(), block.pattern.entries() > block.size() ? 1 : 0);
+  }
+  std::vector<Index> places;
+  for (Index source = 0; source < sources.rows(); ++source) {
+    const auto elements = columns_in(problem.design, columns_in(sources, source).front());
+    const auto linked = std::ranges::find_if(elements, [&](Index j) { return is_linked[j] != 0; });
+    places.push_back(linked != elements.end() ? *linked : elements.empty() ? problem.latent_size() : elements.front());
+  }
+  const SparseMatrix held = items_by_label(places, problem.latent_size() + 1);
+  const SparseMatrix links = links_between(problem, held);
+
+  std::vector<Index> colour_of(sources.rows(), -1);
+  core::Vector crowding(colours);
+  core::Vector used(colours);
+  std::vector<Index> order(colours);
+  for (Index place = 0; place < held.rows(); ++place) {
+    if (columns_in(held, place).empty()) continue;
+    crowding = used;
+    const auto crowd = [&](Index near, double weight) {
+      for (const Index source : columns_in(held, near)) {
+        if (colour_of[source] >= 0) crowding[colour_of[source]] += weight;
+      }
+    };
+    for (const Index near : columns_in(links, place)) {
+      crowd(near, 5);
+      if (count(columns_in(links, near)) > most_neighbours) continue;
+      for (const Index next : columns_in(links, near)) crowd(next, 1);
+    }
+    std::iota(order.begin(), order.end(), 0);
+    const auto needed = std::min(colours, count(columns_in(held, place)));
+    std::ranges::partial_sort(order, order.begin() + needed, {}, [&](Index c) { return std::pair(crowding[c], c); });
+    for (Index k = 0; const Index source : columns_in(held, place)) {
+      colour_of[source] = order[k++ % colours];
+      used[colour_of[source]] += 1.0 / sources.rows();  // which breaks ties towards even use
+    }
+  }
+  return items_by_label(colour_of, colours);
+}
+
+}  // namespace lapwing::laplace
