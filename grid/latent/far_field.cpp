@@ -172,7 +172,6 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const co
         best = recipe;
         recipe.shrink(sums = std::move(found));
       }
-      if (getenv("LW")) fprintf(stderr, "pooled %d colours %d gauge %g noise %g shrink %g size %g\n", is_pooled, colours, gauge.error_of(sums), noise[0], recipe.shrinkage, gauge.error_of({}));
       const double most = error > 1.5 * target ? 5 * solves : solves / 2;  // to mend the fit would cost more still
       const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), most);
       if (error < target || (!is_pooled && next < 1.5 * colours)) return best;
