@@ -194,6 +194,31 @@ void time_system(const SystemPlan& plan, int lanes) {
   fmt::print("; {:.1f} MB\n", plan.bytes(lanes) / 1e6);
 }
 
+/// A field with wide supernodes: the map crossed with a chain of times, as a type IV interaction is.
+SparseMatrix over_times(const SparseMatrix& lower, Index times) {
+  std::vector<Entry> entries;
+  for (Index i = 0; i < lower.rows(); ++i) {
+    for (Index e = lower.start[i]; e < lower.start[i + 1]; ++e) {
+      for (Index t = 0; t < times; ++t) {
+        const Index j = lower.column[e];
+        entries.push_back({i * times + t, j * times + t, 3 * lower.value[e]});
+        if (t > 0) entries.push_back({i * times + t, j * times + t - 1, -lower.value[e]});
+        if (t > 0 && j != i) entries.push_back({i * times + t - 1, j * times + t, -lower.value[e]});
+      }
+    }
+  }
+  return SparseMatrix::from_entries(lower.rows() * times, lower.rows() * times, entries);
+}
+
+void time_wide_supernodes(double peak) {
+  const SparseMatrix lower = over_times(laplacian(lapwing::Graph::lattice(50, 50), 1), 24);
+  const Analysis analysis(lower);
+  const double peer = cholmod_seconds(lower, analysis.order(), CHOLMOD_SUPERNODAL);
+  fmt::print("50 × 50 areas over 24 times: {} slots, {:.3g} flops; CHOLMOD {:.1f} µs\n", analysis.slots(),
+             analysis.flops(), 1e6 * peer);
+  time_factor(lower, analysis, 1, peer, peak);
+}
+
 void time_graph(const std::string& name, double peak) {
   const bool is_side = name.find_first_not_of("0123456789") == std::string::npos;
   const lapwing::Graph graph =
@@ -225,6 +250,7 @@ int main(int argc, char** argv) try {
   const double peak = peak_rate();
   fmt::print("Peak: {:.1f} Gflop/s. Times are the least processor time, for each matrix.\n", peak / 1e9);
   for (const std::string& name : names) time_graph(name, peak);
+  time_wide_supernodes(peak);
 } catch (const std::exception& error) {
   fmt::print(stderr, "{}\n", error.what());
   return 2;

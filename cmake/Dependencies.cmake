@@ -52,7 +52,7 @@ function(lapwing_find name header library)
   endif()
 endfunction()
 
+lapwing_find(cholmod cholmod.h cholmod)
 if(LAPWING_TESTS OR LAPWING_BENCHMARKS)
-  lapwing_find(cholmod cholmod.h cholmod)
   lapwing_find(blas cholmod.h openblas)
 endif()

@@ -1,4 +1,4 @@
-lapwing_room(core LIBRARIES Eigen3::Eigen)
+lapwing_room(core EXCLUDE "/sparse/cholmod/" LIBRARIES Eigen3::Eigen)
 set_source_files_properties(version.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_DEFINITIONS LAPWING_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
@@ -20,4 +20,10 @@ if(TARGET lapwing_amd AND TARGET lapwing_metis)
   set_source_files_properties(sparse/ordering.cpp PROPERTIES COMPILE_DEFINITIONS LAPWING_ORDERINGS)
 else()
   message(NOTICE "Without SuiteSparse's AMD and METIS (libsuitesparse-dev, libmetis-dev), large maps take longer.")
+endif()
+
+# CHOLMOD's supernodal code is under the GPL, so binary packages leave it out.
+option(LAPWING_CHOLMOD "Build the module that factors by CHOLMOD, if that is installed" ON)
+if(LAPWING_CHOLMOD AND NOT LAPWING_HEADER_ONLY AND TARGET lapwing_cholmod)
+  lapwing_module(supernodal FOR core LIBRARIES lapwing_cholmod SOURCES sparse/cholmod/module.cpp)
 endif()

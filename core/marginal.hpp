@@ -57,7 +57,7 @@ class PeakFinder {
 
  private:
   double outside_;
-  double equal_tail_;  // the probit at which a central interval ends
+  double equal_tail_;              // the probit at which a central interval ends
   std::vector<Knot> half_widths_;  // of an interval, in probits, against its centre
 };
 

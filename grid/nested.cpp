@@ -109,7 +109,9 @@ Attempt attempt(const core::Problem& problem, const FitOptions& options, const T
 
 }  // namespace
 
-bool is_by_hand(const FitOptions& options) { return is_by_hand(options.grid) || options.correction == Correction::none; }
+bool is_by_hand(const FitOptions& options) {
+  return is_by_hand(options.grid) || options.correction == Correction::none;
+}
 
 NestedFit fit_nested(const core::Problem& problem, const FitOptions& options, const Tuning& tuning) {
   const core::Stopwatch stopwatch;

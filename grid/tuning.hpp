@@ -65,18 +65,18 @@ struct Tuning {
   /// With more outputs than this, a record for each point fills the memory, so a model without a cheap sketch serves
   /// as its own.
   core::Index most_recorded_outputs = 50000;
-  int most_holds = 8;              ///< Times that the sites are held anew on the way to the mode. Three are usual.
-  double anchor_error = 0.012;     ///< Allowed to the interpolation between anchors.
-  core::Index most_anchors = 96;   ///< A sketch that needs more is of no use.
-  double largest_correction = 1;   ///< In log density. Beyond it the sketch's points may miss the posterior.
+  int most_holds = 8;             ///< Times that the sites are held anew on the way to the mode. Three are usual.
+  double anchor_error = 0.012;    ///< Allowed to the interpolation between anchors.
+  core::Index most_anchors = 96;  ///< A sketch that needs more is of no use.
+  double largest_correction = 1;  ///< In log density. Beyond it the sketch's points may miss the posterior.
   /// An output whose mean moves by fewer sds than this between the anchors, and its sd by a quarter of that, is mixed
   /// over a few points that match the first two moments of the rest.
   double mild_move = 0.45;
 
   // The latent marginals.
-  double mixing_error = 0.006;    ///< Allowed to the spline, or the four moments, that stands for a mixture.
-  double negligible_mass = 1e-5;  ///< The lightest points, up to 1% of a 0.1% tail, are not mixed.
-  core::Index most_mixed = 4000;  ///< Of more points, a sample serves as well.
+  double mixing_error = 0.006;         ///< Allowed to the spline, or the four moments, that stands for a mixture.
+  double negligible_mass = 1e-5;       ///< The lightest points, up to 1% of a 0.1% tail, are not mixed.
+  core::Index most_mixed = 4000;       ///< Of more points, a sample serves as well.
   double negligible_skew = 0.01;       ///< It moves a 0.1% quantile by 0.014.
   core::Index most_exact_sites = 200;  ///< Up to here the exact distant skew costs no more than an estimate of it.
   double most_distant_sums = 2e7;      ///< About 500 MB.

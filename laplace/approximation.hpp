@@ -11,7 +11,7 @@ struct Approximation {
   double tolerance = 1e-4;  ///< The error that may be left in the log evidence.
   /// Where to start, or empty to start cold. On return, the sites behind the covariance in Approximator::system().
   Sites sites;
-  int most_sweeps = 0;      ///< If positive, it stops after so many, converged or not.
+  int most_sweeps = 0;  ///< If positive, it stops after so many, converged or not.
 
   // Found:
   double log_evidence = -core::infinity;  ///< log p(y | θ); -∞ if the approximation broke down.

@@ -58,7 +58,8 @@ std::vector<Vector> DistantSkew::of_outputs(std::span<const Index> outputs) {
     const bool is_site = outputs[side] < problem.sites();
     const core::SparseMatrix& map = is_site ? problem.design : readout_.levels();
     const Index row = outputs[side] - (is_site ? 0 : problem.sites());
-    for (Index e = map.start[row]; e < map.start[row + 1]; ++e) field_[map.column[e] * side_lanes + lane] = map.value[e];
+    for (Index e = map.start[row]; e < map.start[row + 1]; ++e)
+      field_[map.column[e] * side_lanes + lane] = map.value[e];
   };
   const auto solve = [&] {
     system_.solve_wide(field_);
@@ -98,7 +99,8 @@ void DistantSkew::respond() {
     const double* push = &pushes_[site * side_lanes];
     if (push[0] == 0 && push[1] == 0 && push[2] == 0 && push[3] == 0) continue;
     is_pushed_[site] = 1;
-    for (std::size_t lane = 0; lane < side_lanes; ++lane) response_[site * side_lanes + lane] -= push[lane] * variances[lane][site];
+    for (std::size_t lane = 0; lane < side_lanes; ++lane)
+      response_[site * side_lanes + lane] -= push[lane] * variances[lane][site];
   }
   const core::SparseMatrix& pairs = readout_.near_pairs();
   const std::size_t stride = system_.lanes();
@@ -108,17 +110,21 @@ void DistantSkew::respond() {
       if (is_pushed_[pairs.column[e]] == 0) continue;
       const double* near = &reading_.near[e * stride];
       const double* pushes = &pushes_[pairs.column[e] * side_lanes];
-      const auto each = stride == 1 ? std::array{*near, *near, *near, *near} : std::array{*near, near[1], near[2], near[3]};
+      const auto each =
+          stride == 1 ? std::array{*near, *near, *near, *near} : std::array{*near, near[1], near[2], near[3]};
       for (std::size_t lane = 0; lane < side_lanes; ++lane) sums[lane] += pushes[lane] * each[lane];
     }
-    for (std::size_t lane = 0; lane < side_lanes; ++lane) response_[pushes_.size() + level * side_lanes + lane] -= sums[lane];
+    for (std::size_t lane = 0; lane < side_lanes; ++lane)
+      response_[pushes_.size() + level * side_lanes + lane] -= sums[lane];
   }
 }
 
 std::vector<std::vector<CumulantSums>> DistantSkew::exact() {
   const Index outputs = readout_.first_coefficient();
   std::vector<std::vector<CumulantSums>> sums(batch_.size(), std::vector<CumulantSums>(outputs));
-  const auto fill = [&](Index site, Index point, Index lane) { pushes_[site * side_lanes + lane] = inverse_sd(site, point); };
+  const auto fill = [&](Index site, Index point, Index lane) {
+    pushes_[site * side_lanes + lane] = inverse_sd(site, point);
+  };
   const auto use = [&](Index site, Index point, Index lane) {
     const double skewness = batch_[point].tilted.skewness[site];
     const double kurtosis = batch_[point].tilted.kurtosis[site];
@@ -126,7 +132,8 @@ std::vector<std::vector<CumulantSums>> DistantSkew::exact() {
       sums[point][k].add(response_[k * side_lanes + lane] * inverse_sd(k, point), skewness, kurtosis);
     }
   };
-  each_side(plan_.problem().likelihood.observed, fill, [&] { respond(); }, use);
+  each_side(
+      plan_.problem().likelihood.observed, fill, [&] { respond(); }, use);
   return sums;
 }
 
@@ -186,7 +193,8 @@ DistantSkew::Estimate DistantSkew::probed(const core::SparseMatrix& sources, Ind
     }
     each_site(side, [&](Index site, double) { sums[point][site].third += gains[point][site] * cube(site); });
   };
-  each_side(2 * colours, fill, [&] { respond(); }, use);
+  each_side(
+      2 * colours, fill, [&] { respond(); }, use);
 
   Vector noise(batch_.size());
   for (Index point = 0; point < core::count(batch_); ++point) {

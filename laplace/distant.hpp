@@ -26,9 +26,10 @@ class DistantSkew {
     /// cubes are that noise alone.
     Vector noise;
   };
-  /// An estimate for all outputs, for two solves a colour. Sources (sources.hpp) of one colour are far apart and are pushed together,
-  /// each along a cube root of unity ω. As ω³ = 1 while ω and ω² average to zero, the cube of the response is the sum
-  /// of their cubes, plus noise. It is unbiased if each source is one site. A pool acts as one site at its mean.
+  /// An estimate for all outputs, for two solves a colour. Sources (sources.hpp) of one colour are far apart and are
+  /// pushed together, each along a cube root of unity ω. As ω³ = 1 while ω and ω² average to zero, the cube of the
+  /// response is the sum of their cubes, plus noise. It is unbiased if each source is one site. A pool acts as one site
+  /// at its mean.
   Estimate probed(const core::SparseMatrix& sources, Index colours);
 
  private:

@@ -60,7 +60,8 @@ void sum_across(Across tag, const core::SparseMatrix& pairs, View covariances, c
   }
 }
 
-std::array<SumsOverSites, core::wide> sum_all_sites(const SiteShapes& sites, View inverse_sds, int lanes, Span covariances) {
+std::array<SumsOverSites, core::wide> sum_all_sites(const SiteShapes& sites, View inverse_sds, int lanes,
+                                                    Span covariances) {
   std::array<SumsOverSites, core::wide> found{};
   const std::size_t size = sites.skewness.size();
   for (std::size_t first = 0; first < core::wide; first += width) {
@@ -111,7 +112,8 @@ void gather_site_shapes(std::span<const Approximation> batch, int lanes, SiteSha
   LAPWING_DISPATCH(take_inverse_roots)(sites.inverse_sd);
 }
 
-std::array<SumsOverSites, core::wide> sum_over_sites(const SiteShapes& sites, View inverse_sds, int lanes, Span covariances) {
+std::array<SumsOverSites, core::wide> sum_over_sites(const SiteShapes& sites, View inverse_sds, int lanes,
+                                                     Span covariances) {
   return LAPWING_DISPATCH(sum_all_sites)(sites, inverse_sds, lanes, covariances);
 }
 

@@ -24,7 +24,8 @@ struct SumsOverSites {
 
 /// Takes the function's covariances with the sites, and its inverse sd in each of `wide` lanes, which are all alike if
 /// there is but one. It leaves each u over its site's sd in their place.
-std::array<SumsOverSites, core::wide> sum_over_sites(const SiteShapes& sites, View inverse_sds, int lanes, Span covariances);
+std::array<SumsOverSites, core::wide> sum_over_sites(const SiteShapes& sites, View inverse_sds, int lanes,
+                                                     Span covariances);
 
 /// The shapes of many functions in every lane, interleaved.
 struct Shapes {

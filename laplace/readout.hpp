@@ -69,7 +69,7 @@ class Readout {
   core::SparseMatrix near_loadings_;
   core::SparseMatrix near_slots_;  // else from the selected inverse
   std::vector<Index> pairs_by_slots_;
-  core::SparseMatrix fixed_part_;        // coefficients and curves, by elements of the last block
+  core::SparseMatrix fixed_part_;  // coefficients and curves, by elements of the last block
 };
 
 inline Shape Readout::read_site(const Approximation& approximation, Index site) {

@@ -28,8 +28,8 @@ void Readout::read_coefficients(core::System& system, std::span<const Approximat
       double variance = 0;
       for (Index a = map.start[k]; a < map.start[k + 1]; ++a) {
         for (Index b = map.start[k]; b < map.start[k + 1]; ++b) {
-          variance += map.value[a] * map.value[b] *
-                      reading.columns[map.column[a]][(first + map.column[b]) * lanes + lane];
+          variance +=
+              map.value[a] * map.value[b] * reading.columns[map.column[a]][(first + map.column[b]) * lanes + lane];
         }
       }
       reading.fixed[lane][k] = {map.row_times(k, View(batch[lane].mean).subspan(first)),

@@ -81,6 +81,7 @@ Group table(FitOptions& fit) {
       {"method", choice(fit.method), "", "how to fit"},
       {"correction", choice(fit.correction), "", "none keeps the plain Gaussian approximation at the mode", {}, nested},
       {"accuracy", &fit.accuracy, "X", "the error allowed in any quantile, in probit units", {0, 1}, nested},
+      {"cholmod", &fit.cholmod, "", "factor by CHOLMOD, on the BLAS that is installed", {}, nested},
       {"eta-z", &fit.grid.step, "S[,S...]", "a grid by hand: its step in standardised units, for all axes or for each",
        positive, nested},
       {"eta-pi", &fit.grid.drop, "D", "a grid by hand: the drop in log density at which it ends", positive, nested},

@@ -16,8 +16,11 @@ namespace {
 
 core::Inference infer(const core::Problem& problem, const FitOptions& options) {
   switch (options.method) {
-    case Method::nested:
-      return posterior::fit_to_accuracy(problem, options, grid::Tuning::for_tolerance(options.accuracy));
+    case Method::nested: {
+      grid::Tuning tuning = grid::Tuning::for_tolerance(options.accuracy);
+      tuning.sparse.cholmod = options.cholmod;
+      return posterior::fit_to_accuracy(problem, options, tuning);
+    }
     case Method::mode:
       return grid::fit_mode(problem, options);
     case Method::mcmc:

@@ -104,7 +104,8 @@ LaneSet assemble_all(const SystemArrays& system, const double* site_precisions) 
     place_prior(system, view);
     for (Index row = 0, k = 0; const Index site : layout.sites) {
       auto weight = view(site_precisions)[site];
-      if (k < count(layout.leaves) && layout.leaves[k].row == row) weight = absorb_leaf(system, view, k++, weight, failed);
+      if (k < count(layout.leaves) && layout.leaves[k].row == row)
+        weight = absorb_leaf(system, view, k++, weight, failed);
       add_site(pairs, layout.design.value.data(), row++, weight, view(system.factor.values));
     }
   });

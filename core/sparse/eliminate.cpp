@@ -87,7 +87,9 @@ struct EliminatePanel {
 template <class Array>
 LaneSet eliminate_lanes(const FactorArrays& factor, Array values, Array reciprocals) {
   const Analysis::Schedule& schedule = *factor.schedule;
-  for (const Supernode& node : schedule.supernodes) {
+  if (factor.cholmod && !factor.cholmod->run(factor.values.data(), factor.reciprocals.data())) return 1;
+  for (const Supernode& node :
+       std::span(schedule.supernodes).subspan(factor.cholmod ? factor.cholmod->supernodes() : 0)) {
     if (std::is_same_v<Array, Single> && is_blocked(node)) {
       eliminate_blocked(factor, node);
     } else {

@@ -42,7 +42,9 @@ Index Analysis::size() const { return schedule_->size(); }
 Index Analysis::slots() const { return schedule_->slots; }
 const std::vector<Index>& Analysis::entry_slots() const { return schedule_->entry_slots; }
 const std::vector<Index>& Analysis::order() const { return schedule_->order; }
-int Analysis::best_lanes(const SparseTuning& tuning) const { return flops() <= tuning.most_flops_for_lanes ? wide : 1; }
+int Analysis::best_lanes(const SparseTuning& tuning) const {
+  return !tuning.cholmod && flops() <= tuning.most_flops_for_lanes ? wide : 1;
+}
 double Analysis::flops() const { return schedule_->flops; }
 
 Index Analysis::slot(Index i, Index j) const {
@@ -61,13 +63,14 @@ std::size_t scratch_size(const Analysis::Schedule& schedule) {
   return size;
 }
 
-FactorArrays::FactorArrays(const Analysis::Schedule& schedule, int lanes)
+FactorArrays::FactorArrays(const Analysis::Schedule& schedule, int lanes, bool by_cholmod)
     : schedule(&schedule),
       lanes(lanes),
       values(schedule.slots, lanes),
       reciprocals(schedule.size(), lanes),
       roots(schedule.size(), lanes),
-      scratch(lanes == 1 ? scratch_size(schedule) : 0) {}
+      scratch(lanes == 1 ? scratch_size(schedule) : 0),
+      cholmod(by_cholmod && lanes == 1 ? std::make_unique<CholmodElimination>(schedule) : nullptr) {}
 
 double log_product(View x, int lanes, int lane) {
   // One logarithm for the whole product, whose exponent is set aside whenever it grows large.
@@ -92,10 +95,10 @@ struct Factor::State {
   AlignedArray inverse;
 };
 
-Factor::Factor(Analysis analysis, int lanes) {
+Factor::Factor(Analysis analysis, int lanes, const SparseTuning& tuning) {
   const Analysis::Schedule& schedule = analysis.schedule();
-  state_ = std::make_unique<State>(
-      State{std::move(analysis), FactorArrays(schedule, lanes), AlignedArray(schedule.size(), lanes), {}});
+  state_ = std::make_unique<State>(State{
+      std::move(analysis), FactorArrays(schedule, lanes, tuning.cholmod), AlignedArray(schedule.size(), lanes), {}});
 }
 Factor::Factor(Factor&& other) noexcept = default;
 Factor& Factor::operator=(Factor&& other) noexcept = default;

@@ -42,7 +42,7 @@ class Analysis {
 /// LDLᵀ factors of 1 or `wide` matrices, and their selected inverses. It allocates nothing after its first use.
 class Factor {
  public:
-  Factor(Analysis analysis, int lanes);
+  Factor(Analysis analysis, int lanes, const SparseTuning& tuning = {});
   Factor(Factor&& other) noexcept;
   Factor& operator=(Factor&& other) noexcept;
   ~Factor();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/sparse/aligned.hpp"
+#include "core/sparse/by_cholmod.hpp"
 #include "core/sparse/schedule.hpp"
 
 // The numerical work on a factor M = LDLᵀ. Vectors are in the order of elimination.
@@ -8,14 +9,15 @@
 namespace lapwing::core {
 
 struct FactorArrays {
-  FactorArrays(const Analysis::Schedule& schedule, int lanes);
+  FactorArrays(const Analysis::Schedule& schedule, int lanes, bool by_cholmod = false);
 
   const Analysis::Schedule* schedule;
   int lanes;
-  AlignedArray values;       ///< M, and then LD. Leaving D in spares a pass over each column.
-  AlignedArray reciprocals;  ///< Of D.
-  AlignedArray roots;        ///< Of |D|, once find_roots() has run.
-  AlignedArray scratch;      ///< For the blocked kernels, which serve one lane only.
+  AlignedArray values;                          ///< M, and then LD. Leaving D in spares a pass over each column.
+  AlignedArray reciprocals;                     ///< Of D.
+  AlignedArray roots;                           ///< Of |D|, once find_roots() has run.
+  AlignedArray scratch;                         ///< For the blocked kernels, which serve one lane only.
+  std::unique_ptr<CholmodElimination> cholmod;  ///< Likewise; null unless it was asked for.
 };
 
 /// Factors in place. Returns the lanes in which a pivot had the wrong sign.

@@ -27,11 +27,11 @@ struct Pin {
 struct SystemPlan::Layout {
   const Problem* problem = nullptr;
   Analysis analysis;
+  bool by_cholmod = false;
   /// What is at each position: an element of x, the length of x plus the number of a pin, or −1 for a multiplier.
   std::vector<Index> sources;
   std::vector<Index> positions;  ///< Of each element of x; −1 − k for leaf k.
-  std::vector<Index> order;
-  std::vector<Leaf> leaves;  ///< By row.
+  std::vector<Leaf> leaves;      ///< By row.
   Index leaf_covariances = 0;
   std::vector<Pin> pins;
 

@@ -103,13 +103,7 @@ void place_elements(const Bordered& system, Layout& layout) {
     layout.sources[layout.positions[j]] = j;
   }
   for (Index k = 0; k < count(system.pinned); ++k) layout.sources[position[system.first_pin + k]] = elements + k;
-  for (const Leaf& leaf : layout.leaves) {
-    layout.positions[leaf.element] = -1 - count(layout.order);
-    layout.order.push_back(leaf.element);
-  }
-  for (const Index source : layout.sources) {
-    if (source >= 0 && source < elements) layout.order.push_back(source);
-  }
+  for (Index k = 0; k < count(layout.leaves); ++k) layout.positions[layout.leaves[k].element] = -1 - k;
 }
 
 /// The slot of each entry of Q and then of C. Leaves take the places after the factor's.
@@ -164,6 +158,7 @@ Layout make_layout(const Problem& problem, const SparseTuning& tuning) {
   std::vector<Index> multipliers(system.constraints.rows());
   std::iota(multipliers.begin(), multipliers.end(), system.first_multiplier);
   Layout layout{.problem = &problem, .analysis = Analysis(system.lower, system.order, multipliers, problem.memo.get())};
+  layout.by_cholmod = tuning.cholmod;
   place_sites(system, layout);
   place_pairs(system, layout);
   place_elements(system, layout);
@@ -179,7 +174,6 @@ SystemPlan::SystemPlan(const Problem& problem, const SparseTuning& tuning)
 
 const Problem& SystemPlan::problem() const { return *layout_->problem; }
 const Analysis& SystemPlan::analysis() const { return layout_->analysis; }
-const std::vector<Index>& SystemPlan::order() const { return layout_->order; }
 Index SystemPlan::noise_size() const { return count(layout_->positions) + count(layout_->pins); }
 
 Index SystemPlan::slot(Index i, Index j) const {

@@ -87,7 +87,8 @@ void substitute_several(const FactorArrays& factor, double* x, Index first) {
       panels_forward<ForwardPanel>(Front(schedule, node), values, reciprocals, Interleaved{x + lane});
     }
     for (Index s = count(schedule.supernodes) - 1; s >= 0; --s) {
-      panels_backward<BackwardPanel>(Front(schedule, schedule.supernodes[s]), values, reciprocals, Interleaved{x + lane});
+      panels_backward<BackwardPanel>(Front(schedule, schedule.supernodes[s]), values, reciprocals,
+                                     Interleaved{x + lane});
     }
   }
 }

@@ -10,7 +10,7 @@ namespace lapwing::core {
 
 SystemArrays::SystemArrays(const SystemPlan::Layout& layout, int lanes)
     : layout(&layout),
-      factor(layout.analysis.schedule(), lanes),
+      factor(layout.analysis.schedule(), lanes, layout.by_cholmod),
       prior(count(layout.prior_slots) + count(layout.leaves), lanes),
       stiffnesses(count(layout.pins), lanes),
       leaf_variances(count(layout.leaves), lanes),

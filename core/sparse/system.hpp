@@ -21,8 +21,6 @@ class SystemPlan {
   Index slot(Index i, Index j) const;
   /// Numbers the entries of the design, but for those of the coefficients, which get −1.
   std::vector<Index> loading_places() const;
-  /// The elements of x in the order of their elimination.
-  const std::vector<Index>& order() const;
   /// The length, for each lane, of the noise that System::colour() takes. It is at least the length of x.
   Index noise_size() const;
   /// The memory that one System needs, once it has inverted.

@@ -46,7 +46,8 @@ void pass_on_leaves(const SystemPlan::Layout& layout, Entries gains, Array x, Ar
 
 /// Sets each leaf to its mean given the rest of its site, plus `own` times its scale.
 template <class Entries, class Array>
-void recover_elements(const SystemPlan::Layout& layout, Array ordered, Entries gains, Entries scales, Array own, Array x) {
+void recover_elements(const SystemPlan::Layout& layout, Array ordered, Entries gains, Entries scales, Array own,
+                      Array x) {
   const Index* start = layout.design.start.data();
   const Index* column = layout.design.column.data();
   const double* loadings = layout.design.value.data();
@@ -86,7 +87,8 @@ void gather_right_side_all(const SystemArrays& system, const double* x) {
 
 void scatter_solution_all(const SystemArrays& system, double* x) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_variances), view(x), view(x));
+    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_variances),
+                     view(x), view(x));
   });
 }
 
@@ -105,7 +107,8 @@ void gather_noise_all(const SystemArrays& system, const double* noise) {
 
 void scatter_draw_all(const SystemArrays& system, const double* noise, double* x) {
   across_lanes(system.factor.lanes, [&](auto view) HWY_ATTR {
-    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_sds), view(noise), view(x));
+    recover_elements(*system.layout, view(system.ordered), view(system.leaf_gains), view(system.leaf_sds), view(noise),
+                     view(x));
   });
 }
 

@@ -15,6 +15,8 @@ struct SparseTuning {
   /// most `short_constraint` elements is eliminated early instead.
   Index few_constraints = 8;
   Index short_constraint = 64;
+  /// Whether CHOLMOD does the elimination, one lane at a time. It is slower at every size that has been measured.
+  bool cholmod = false;
 };
 
 }  // namespace lapwing::core

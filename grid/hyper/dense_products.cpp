@@ -35,7 +35,8 @@ void multiply_tiles(Strided left, Strided right, Index depth, bool is_symmetric,
       tile.add_product(left.from(i, 0), right.from(0, j), depth);
       double sums[tile_lines * tile_length];
       LAPWING_UNROLL
-      for (int k = 0; k < tile_lines * tile_packs; ++k) store(tile.sum[k / tile_packs][k % tile_packs], sums + k * pack_size);
+      for (int k = 0; k < tile_lines * tile_packs; ++k)
+        store(tile.sum[k / tile_packs][k % tile_packs], sums + k * pack_size);
       for (Index line = 0; line < std::min(tile_lines, result.rows() - i); ++line) {
         std::copy_n(sums + line * tile_length, length, &result(i + line, j));
       }

@@ -100,12 +100,13 @@ Integral integrate(const core::Problem& problem, Surface& surface, const GridOpt
   check(options, explorer);
   std::optional<Partition> partition;
   if (!explorer.rough().empty()) partition.emplace(explorer, tuning.mode_precision);
-  const Mode mode = partition ? partition->mode() : find_mode(explorer, explorer.start(guidance.start), 0, tuning.mode_precision);
+  const Mode mode =
+      partition ? partition->mode() : find_mode(explorer, explorer.start(guidance.start), 0, tuning.mode_precision);
   const Index search = explorer.probes();
 
   const std::vector<Seed> seeds = partition ? partition->seeds() : std::vector<Seed>{{mode.u}};
   Quadrature quadrature = partition || is_by_hand(options) ? integrate_on_lattice(explorer, mode, seeds, options)
-                                                                 : integrate_on_best_design(explorer, mode);
+                                                           : integrate_on_best_design(explorer, mode);
 
   if (guidance.correct) reweight(explorer, guidance, quadrature);
   Integral integral{.points = points_to_mix(explorer, quadrature.weights),

@@ -271,7 +271,8 @@ Overview overview_of(const Components& components) { return LAPWING_DISPATCH(ove
 
 bool is_mild(const Components& at_anchors, float move) { return LAPWING_DISPATCH(moves_little)(at_anchors, move); }
 
-void interpolate(const Interpolation& how, const Components& at_anchors, std::span<float> scratch, std::span<float> to) {
+void interpolate(const Interpolation& how, const Components& at_anchors, std::span<float> scratch,
+                 std::span<float> to) {
   LAPWING_DISPATCH(interpolate_shapes)(how, at_anchors, scratch, to);
 }
 

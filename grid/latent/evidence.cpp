@@ -56,7 +56,9 @@ Evidence::Evidence(const core::SystemPlan& plan, Correction correction, int thre
       plan_(plan),
       correction_(correction),
       has_skew_(correction == Correction::ep && !problem().likelihood.is_quadratic()),
-      lanes_(lanes > 0 ? lanes : problem().free_hyperparameters().empty() ? 1 : plan_.analysis().best_lanes(tuning.sparse)),
+      lanes_(lanes > 0                                  ? lanes
+             : problem().free_hyperparameters().empty() ? 1
+                                                        : plan_.analysis().best_lanes(tuning.sparse)),
       threads_(affordable_threads(plan_, lanes_, threads, points)),
       readout_(plan_, has_skew_),
       workers_(threads_) {}
@@ -250,7 +252,8 @@ void Evidence::reread(std::span<const Index> ids, const Reread& visit) {
   });
 }
 
-void Evidence::solve_again(std::span<const Index> ids, const std::function<void(Index, Worker&, std::span<const Approximation>)>& visit) {
+void Evidence::solve_again(std::span<const Index> ids,
+                           const std::function<void(Index, Worker&, std::span<const Approximation>)>& visit) {
   core::parallel_for((core::count(ids) + lanes_ - 1) / lanes_, threads_, [&](Index index, int thread) {
     Worker& mine = worker(thread);
     const Index first = index * lanes_;

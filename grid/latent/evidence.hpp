@@ -99,7 +99,8 @@ class Evidence final : public Surface {
   };
 
   Worker& worker(int index);
-  void solve_again(std::span<const Index> ids, const std::function<void(Index, Worker&, std::span<const laplace::Approximation>)>& visit);
+  void solve_again(std::span<const Index> ids,
+                   const std::function<void(Index, Worker&, std::span<const laplace::Approximation>)>& visit);
   void blend(std::span<const std::pair<Index, double>> parts, laplace::Sites& sites) const;
   /// Returns the number of sweeps.
   Index evaluate_batch(Worker& worker, std::span<const Probe> probes, std::span<Evaluation> evaluations);

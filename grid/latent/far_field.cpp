@@ -149,8 +149,8 @@ struct Recipe {
 };
 
 /// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
-Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const core::Problem& problem, double solves, Sums& sums,
-                     const Tuning& tuning) {
+Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const core::Problem& problem, double solves,
+                     Sums& sums, const Tuning& tuning) {
   const Index observed = problem.likelihood.observed;
   Recipe best;
   double least = core::infinity;
@@ -164,7 +164,8 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const co
       auto [found, noise] = distant.probed(sources, colours);
       Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
       // The noise has long tails, so among many outputs the sample misses the worst.
-      const double error = recipe.error = std::max(2 * gauge.error_of(found, recipe.shrinkage), recipe.shrinkage * noise[0]);
+      const double error = recipe.error =
+          std::max(2 * gauge.error_of(found, recipe.shrinkage), recipe.shrinkage * noise[0]);
       const bool is_biased = error > recipe.shrinkage * noise[0] && error > 0.75 * least;
       const bool has_stalled = is_pooled && (is_biased || colours >= sources.rows());
       if (error < least) {

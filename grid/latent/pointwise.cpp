@@ -80,14 +80,16 @@ void SiteScorer::score_gaussian_fit(Index site, const Tile& tile, core::Pointwis
     mass += point.weight;
     first += point.weight * expected;
     second += point.weight * (square(expected) + pull + square(share) / 2);
-    likelihoods += point.weight * std::exp(std::min(value - origin + pull / (2 + 2 * share), 700.0)) / std::sqrt(1 + share);
+    likelihoods +=
+        point.weight * std::exp(std::min(value - origin + pull / (2 + 2 * share), 700.0)) / std::sqrt(1 + share);
   }
   scores.mean_log_likelihood[site] = origin + first / mass;
   scores.variance_log_likelihood[site] = std::max(second / mass - square(first / mass), 0.0);
   scores.log_mean_likelihood[site] = origin + std::log(likelihoods / mass);
 }
 
-void SiteScorer::score_fit(Index site, double constant, const Tile& tile, const Marginal& fitted, core::Pointwise& scores) {
+void SiteScorer::score_fit(Index site, double constant, const Tile& tile, const Marginal& fitted,
+                           core::Pointwise& scores) {
   const std::span<const WeightedPoint> points = tile.points();
   static const ScoringRule rule;
   const core::Likelihood& likelihood = evidence_.problem().likelihood;
@@ -98,7 +100,8 @@ void SiteScorer::score_fit(Index site, double constant, const Tile& tile, const 
     std::array<double, ScoringRule::size> kernels{};
     for (int k = 0; k < ScoringRule::size; ++k) predictors[k] = predictor_at(rule.nodes[k]);
     likelihood.profile(site, predictors, points[g].theta, kernels);
-    const double own_constant = likelihood.parameters() == 0 ? constant : likelihood.log_constant(site, points[g].theta);
+    const double own_constant =
+        likelihood.parameters() == 0 ? constant : likelihood.log_constant(site, points[g].theta);
     for (int k = 0; k < ScoringRule::size; ++k) {
       log_likelihoods_.push_back(kernels[k] + own_constant);
       weights_.push_back(weight * rule.weights[k]);

@@ -10,7 +10,8 @@ namespace lapwing::grid {
 namespace {
 
 /// Of the outputs from `first` up to `last`, that whose mean moves by most sds, and that whose sd changes most.
-std::array<Index, 2> most_changed(std::span<const Conditional::Output> from, std::span<const Conditional::Output> to, Index first, Index last) {
+std::array<Index, 2> most_changed(std::span<const Conditional::Output> from, std::span<const Conditional::Output> to,
+                                  Index first, Index last) {
   std::array<Index, 2> found{first, first};
   std::array<float, 2> largest{};
   for (Index k = first; k < last; ++k) {

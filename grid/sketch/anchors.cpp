@@ -59,7 +59,8 @@ Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
     for (Index j = 0; j < count(centre); ++j) {
       if (!(centre[j].sd > 1e-7 * (1e-2 + std::abs(centre[j].mean)))) continue;  // a constraint holds it
       const double sd = std::max(shapes[j].sd, 1e-6 * centre[j].sd);
-      features(i, 2 * j) = (shapes[j].mean - narrowest[j].mean) / sd - (centre[j].mean - narrowest[j].mean) / centre[j].sd;
+      features(i, 2 * j) =
+          (shapes[j].mean - narrowest[j].mean) / sd - (centre[j].mean - narrowest[j].mean) / centre[j].sd;
       features(i, 2 * j + 1) = tail_probit * std::log(sd / centre[j].sd);
     }
   }
@@ -242,7 +243,8 @@ MixingRule::Blends AnchorSet::with_same_moments(const MixingRule::Blends& all) c
   }
   Dense departures(count(all.points), anchors);
   for (Index g = 0; g < count(all.points); ++g) {
-    for (Index k = 0; k < anchors; ++k) departures(g, k) = std::sqrt(all.points[g].weight) * (all.shares[g][k] - mean[k]);
+    for (Index k = 0; k < anchors; ++k)
+      departures(g, k) = std::sqrt(all.points[g].weight) * (all.shares[g][k] - mean[k]);
   }
   Spectrum spread(gram(departures));
   for (double& value : spread.values) value = std::max(value, 0.0);

@@ -18,7 +18,7 @@ HeldSketch::HeldSketch(const core::SystemPlan& plan, const laplace::Sites& sites
       held_(plan.hold(sites.precision)),
       right_side_(plan.problem().latent_size()),
       gradient_(plan),
-      lanes_(plan.analysis().best_lanes(tuning.sketch_sparse)),
+      lanes_(tuning.sparse.cholmod ? 1 : plan.analysis().best_lanes(tuning.sketch_sparse)),
       threads_(threads),
       workers_(core::worker_count(threads)) {
   const core::Problem& problem = plan.problem();

@@ -46,7 +46,8 @@ Slice slice_of(const Problem& problem, const Block& block, std::span<const Index
   const SparseMatrix& design = problem.design;
   const auto is_inside = [&](Index j) { return j >= block.start && j < block.start + block.size(); };
   Slice slice;
-  for (const Index row : rows) std::ranges::remove_copy_if(columns_in(design, row), std::back_inserter(slice.others), is_inside);
+  for (const Index row : rows)
+    std::ranges::remove_copy_if(columns_in(design, row), std::back_inserter(slice.others), is_inside);
   std::ranges::sort(slice.others);
   slice.others.erase(std::unique(slice.others.begin(), slice.others.end()), slice.others.end());
 
@@ -231,7 +232,8 @@ Modes in_modes(const Problem& problem, Index number, const laplace::Sites& sites
   Problem& result = *modes.problem;
   result.hyperparameters = problem.hyperparameters;
   for (const Block& each : problem.blocks) {
-    result.blocks.push_back(&each != &block ? each : with_diagonal_inner(block, values, solver.eigenvalues(), theta[block.scale]));
+    result.blocks.push_back(
+        &each != &block ? each : with_diagonal_inner(block, values, solver.eigenvalues(), theta[block.scale]));
   }
   result.prior_mean = problem.prior_mean;
   result.coefficients = problem.coefficients;

@@ -41,7 +41,8 @@ Sentinels::Sentinels(const core::SystemPlan& plan, core::View site_precisions) {
   for (const core::Effect& effect : problem.effects) {
     Vector known(effect.map.rows());
     for (Index k = 0; k < effect.map.rows(); ++k) known[k] = std::abs(effect.map.row_times(k, information));
-    for (const Index k : spread_and_extremes(known, levels)) add(plan, {&effect.map, effect.weight ? &effect : nullptr, k});
+    for (const Index k : spread_and_extremes(known, levels))
+      add(plan, {&effect.map, effect.weight ? &effect : nullptr, k});
     ends_.push_back(core::count(parts_));
   }
   for (Index k = 0; k < problem.coefficients.rows(); ++k) add(plan, {&problem.coefficients, nullptr, k});

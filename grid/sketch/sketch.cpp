@@ -47,7 +47,8 @@ void Sketch::choose_witnesses_from(std::span<const Probe> probes, std::span<cons
   for (Index t = 1; t < core::count(sentinels_.ends()); ++t) {
     const Index first_level = sentinels_.ends()[t - 1];
     const Index levels = sentinels_.ends()[t] - first_level;
-    for (Index k = 0; k < std::min(levels, 5); ++k) witnesses_->push_back(first_level + k * levels / std::min(levels, 5));
+    for (Index k = 0; k < std::min(levels, 5); ++k)
+      witnesses_->push_back(first_level + k * levels / std::min(levels, 5));
   }
 }
 

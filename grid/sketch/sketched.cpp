@@ -151,7 +151,8 @@ class SketchedFit {
 
 }  // namespace
 
-std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const FitOptions& options, const Tuning& tuning) {
+std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const FitOptions& options,
+                                          const Tuning& tuning) {
   const core::Problem& problem = plan.problem();
   const std::vector<Index> free = problem.free_hyperparameters();
   const auto is_smooth = [&](Index k) { return problem.hyperparameters[k].is_smooth(); };

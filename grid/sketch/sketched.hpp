@@ -17,6 +17,7 @@ struct Explored {
 
 /// Integrates a cheap sketch of the evidence, and corrects it by the exact latent field at a few anchors. It returns
 /// nothing if the problem is too small to repay that, or if the anchors show that no sketch serves.
-std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const FitOptions& options, const Tuning& tuning);
+std::optional<Explored> explore_by_sketch(const core::SystemPlan& plan, const FitOptions& options,
+                                          const Tuning& tuning);
 
 }  // namespace lapwing::grid

@@ -88,7 +88,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace lapwing::grid {
 
-void sum_series(const Series& series, std::span<const float> positions, std::span<float> sums, std::span<float> errors) {
+void sum_series(const Series& series, std::span<const float> positions, std::span<float> sums,
+                std::span<float> errors) {
   LAPWING_DISPATCH(sum_all)(series, positions, sums, errors);
 }
 

@@ -37,7 +37,6 @@ struct Surrogate::Datum {
   double depth = 0;
   Vector values, slopes;  // the table of polynomials
   Vector targets, allowances;
-
 };
 
 Surrogate::Surrogate(const Explorer& explorer, const Mode& mode, const std::vector<Axis>& axes)

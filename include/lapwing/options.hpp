@@ -76,6 +76,8 @@ struct FitOptions {
   /// The error allowed to the nested method in any quantile from 0.1% to 99.9%, in probit units (sds, for a normal
   /// posterior). It works until `diagnostics.error` is within this, or warns.
   double accuracy = 0.03;
+  /// Has the nested method factor by CHOLMOD, on the BLAS that is installed. That changes results only by rounding.
+  bool cholmod = false;
 };
 
 }  // namespace lapwing

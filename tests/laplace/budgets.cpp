@@ -40,6 +40,7 @@ TEST_CASE("the ways of a large problem give a small one the same fit") {
   const auto [way, tuning] = GENERATE(table<std::string, grid::Tuning>({
       {"one lane", {.sparse = {.most_flops_for_lanes = 0}}},
       {"nested dissection", {.sparse = {.dissection_flops_per_entry = 0}}},
+      {"CHOLMOD", {.sparse = {.cholmod = true}}},
       {"early multipliers", {.sparse = {.few_constraints = 0, .short_constraint = 100}}},
       {"probed distant skew", {.most_exact_sites = 0}},
       {"few anchors", {.most_distant_sums = 0}},

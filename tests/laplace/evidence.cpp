@@ -95,7 +95,8 @@ TEST_CASE("probing estimates the distant skew, better with more colours") {
 
   const DistantSkew::Estimate rough = distant.probed(sources_of_skew(model.problem(), false), 16);
   double worst = 0;
-  for (Index k = 0; k < core::count(exact); ++k) worst = std::max(worst, std::abs(rough.sums[0][k].third - exact[k].third));
+  for (Index k = 0; k < core::count(exact); ++k)
+    worst = std::max(worst, std::abs(rough.sums[0][k].third - exact[k].third));
   CHECK(rough.noise[0] > worst / 2);
   CHECK(rough.noise[0] < worst * 2);
 }

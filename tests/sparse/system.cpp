@@ -167,13 +167,12 @@ void check_against_dense(const Sketch& sketch, double theta = 2, double toleranc
   Vector weights(sketch.sites);
   for (Index i = 0; i < sketch.observed; ++i) weights[i] = sketch.weight * std::exp(random.normal());
   const Exact exact = exact_gaussian(sketch.problem, theta, weights);
-  const SystemPlan plan(sketch.problem);
-  Indices order = plan.order();
-  std::sort(order.begin(), order.end());
-  CHECK(order == run_of(0, sketch.size));
   on_each_target([&] {
-    for (const int lanes : {1, wide}) {
-      CAPTURE(lanes, theta, sketch.weight);
+    for (const int way : {0, 1, wide}) {
+      const bool cholmod = way == 0;
+      const int lanes = std::max(way, 1);
+      CAPTURE(cholmod, lanes, theta, sketch.weight);
+      const SystemPlan plan(sketch.problem, {.cholmod = cholmod});
       const int lane = lanes / 2;
       System system(plan, lanes);
       Vector interleaved;
