@@ -42,6 +42,31 @@ Vector importance_of(std::span<const WeightedPoint> points, View log_densities) 
   return importance;
 }
 
+/// A sketch that drops couplings hides how outputs depend on pairs of hyperparameters. These products stand in for
+/// that.
+std::vector<Vector> products_of_thetas(std::span<const WeightedPoint> points) {
+  std::vector<Vector> scores;
+  const Vector& centre = points.back().theta;
+  for (Index k = 0; k < count(centre); ++k) {
+    double variance = 0;
+    for (const WeightedPoint& point : points) variance += point.weight * square(point.theta[k] - centre[k]);
+    if (!(variance > 0)) continue;
+    Vector& score = scores.emplace_back();
+    for (const WeightedPoint& point : points) {
+      score.push_back(tail_probit * std::asinh((point.theta[k] - centre[k]) / std::sqrt(variance) / tail_probit));
+    }
+  }
+  constexpr double size = 0.01;  // of what they stand for, at one sd in each
+  std::vector<Vector> products;
+  for (Index k = 0; k < count(scores); ++k) {
+    for (Index j = 0; j <= k; ++j) {
+      std::ranges::transform(scores[k], scores[j], std::back_inserter(products.emplace_back()),
+                             [](double a, double b) { return size * a * b; });
+    }
+  }
+  return products;
+}
+
 /// Two columns for each sentinel, in the forms that Tile blends, and in units of the error that they cause. The last
 /// point is the origin.
 Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
@@ -53,8 +78,10 @@ Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
       ++j;
     }
   }
-  Dense features(count(points), 2 * count(centre));
+  const std::vector<Vector> products = sketch.drops_couplings() ? products_of_thetas(points) : std::vector<Vector>();
+  Dense features(count(points), 2 * count(centre) + count(products));
   for (Index i = 0; i < count(points); ++i) {
+    for (Index p = 0; p < count(products); ++p) features(i, 2 * count(centre) + p) = products[p][i];
     const std::vector<laplace::Shape>& shapes = sketch.shapes(points[i].id);
     for (Index j = 0; j < count(centre); ++j) {
       if (!(centre[j].sd > 1e-7 * (1e-2 + std::abs(centre[j].mean)))) continue;  // a constraint holds it
@@ -65,11 +92,6 @@ Dense features_of(const Sketch& sketch, std::span<const WeightedPoint> points) {
     }
   }
   return features;
-}
-
-/// The product of two rows, over some first columns.
-double leading_product(const Dense& rows, Index i, Index j, Index columns) {
-  return std::transform_reduce(rows.row(i).begin(), rows.row(i).begin() + columns, rows.row(j).begin(), 0.0);
 }
 
 }  // namespace
@@ -89,7 +111,7 @@ bool AnchorSet::evaluate_chosen() {
   std::vector<Probe> probes;
   for (const Index row : std::span(skeleton_.chosen()).subspan(known)) {
     Probe& probe = probes.emplace_back(Probe{.theta = points_[row].theta});
-    probe.tolerance = evidence_.tuning().anchor_error / 3 / std::max(importance_[row], 0.2);
+    probe.tolerance = evidence_.tuning().anchor_error / 5 / std::max(importance_[row], 0.2);
     if (const Index own = sketch_.exact_id(points_[row].id); own >= 0) {
       probe.blend = {{own, 1}};
       continue;
@@ -119,18 +141,16 @@ bool AnchorSet::settle(const Monitor& monitor) {
     if (spare > 0) continue;
 
     const Index used = std::max(size() - checked_anchors, 1);
-    const std::span<const Index> checked = std::span(skeleton_.chosen()).subspan(used);
-    const Vector predicted = corrections(used, checked);
-    const Vector found = corrections(size(), skeleton_.chosen());
+    const Kriging gains = interpolate_gains();
     double in_outputs = 0;
-    double in_evidence = 0;
-    for (Index k = 0; k < size(); ++k) {
+    double squares = 0;
+    for (Index k = 1; k < size(); ++k) {
       const double importance = importance_[skeleton_.chosen()[k]];
-      if (importance * std::abs(found[k] - found[0]) > tuning.largest_correction) return false;
-      if (k < used) continue;
-      in_outputs = std::max(in_outputs, importance * error_in_outputs(k, used));
-      in_evidence = std::max(in_evidence, importance * std::abs(found[k] - predicted[k - used]));
+      if (importance * std::abs(gain_at(k) - gain_at(0)) > tuning.largest_correction) return false;
+      if (2 * k >= size()) squares += square(importance * gains.left_out()[k - 1]);
+      if (k >= used) in_outputs = std::max(in_outputs, importance * error_in_outputs(k, used));
     }
+    const double in_evidence = std::sqrt(squares / std::max(size() / 2, 1));
     error_ = std::max(share_of_worst_error * in_outputs, in_evidence);
     if (error_ <= tuning.anchor_error) return true;
     if (is_exhausted) return false;
@@ -173,48 +193,24 @@ double AnchorSet::error_in_outputs(Index anchor, Index used) const {
   return worst;
 }
 
-// Kriging. Holding the sites errs by a quadratic form in the changes of the predictors' moments, so the kernel is
-// mostly that, with a little of the other sentinels and of the first and third degrees.
-Vector AnchorSet::corrections(Index used, std::span<const Index> rows) const {
-  const std::span<const Index> anchors = std::span(skeleton_.chosen()).subspan(1, used - 1);
-  const std::array columns{2 * sketch_.sentinels().ends().front(), features_.columns()};
-  std::array scales{1e-12, 1e-12};
-  for (const Index row : anchors) {
-    for (const int part : {0, 1}) {
-      scales[part] =
-          std::max(scales[part], square(importance_[row]) * leading_product(features_, row, row, columns[part]));
-    }
-  }
-  const auto kernel = [&](Index i, Index j) {
-    const double product = leading_product(features_, i, j, columns[0]) / scales[0];
-    const double other = leading_product(features_, i, j, columns[1]) / scales[1];
-    return product * (0.3 + product * (1 + 0.1 * product)) + 0.01 * other * (1 + other);
-  };
-  const auto gain_at = [&](Index k) {
-    return exact_[k].log_evidence - sketch_.log_evidence(points_[skeleton_.chosen()[k]].id);
-  };
-  Dense covariance(used - 1, used - 1);
+double AnchorSet::gain_at(Index anchor) const {
+  return exact_[anchor].log_evidence - sketch_.log_evidence(points_[skeleton_.chosen()[anchor]].id);
+}
+
+Kriging AnchorSet::interpolate_gains() const {
   Vector gains;
-  for (Index i = 0; i + 1 < used; ++i) {
-    for (Index j = 0; j <= i; ++j) covariance(i, j) = kernel(anchors[i], anchors[j]);
-    covariance(i, i) += 1e-5 * (covariance(i, i) + 1 / square(importance_[anchors[i]]));
-    gains.push_back(gain_at(i + 1) - gain_at(0));
-  }
-  const Vector weights = solve_positive(covariance, gains);
-  Vector result;
-  for (const Index row : rows) {
-    double sum = 0;
-    for (Index i = 0; i < count(weights); ++i) sum += weights[i] * kernel(row, anchors[i]);
-    const auto own = std::ranges::find(anchors, row);
-    result.push_back(gain_at(0) + (own != anchors.end() ? gains[own - anchors.begin()] : std::clamp(sum, -2.0, 2.0)));
-  }
-  return result;
+  for (Index k = 1; k < size(); ++k) gains.push_back(gain_at(k) - gain_at(0));
+  return {features_, 2 * sketch_.sentinels().ends().front(), std::span(skeleton_.chosen()).subspan(1), importance_,
+          gains};
 }
 
 Vector AnchorSet::corrections() const {
-  std::vector<Index> rows(points_.size() - 1);
-  std::iota(rows.begin(), rows.end(), 0);
-  return corrections(size(), rows);
+  const Kriging gains = interpolate_gains();
+  const double most = 2 * evidence_.tuning().largest_correction;
+  Vector found;
+  for (Index row = 0; row + 1 < count(points_); ++row)
+    found.push_back(gain_at(0) + std::clamp(gains.at(row), -most, most));
+  return found;
 }
 
 MixingRule AnchorSet::rule(std::span<const WeightedPoint> points) const {

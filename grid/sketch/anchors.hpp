@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/latent/mixing_rule.hpp"
+#include "grid/sketch/kriging.hpp"
 #include "grid/sketch/skeleton.hpp"
 #include "grid/sketch/sketch.hpp"
 
@@ -33,8 +34,9 @@ class AnchorSet {
  private:
   /// Finds the latent field at the rows that have been chosen since the last call. False if one fails.
   bool evaluate_chosen();
-  /// From the first `used` anchors, at some rows.
-  Vector corrections(Index used, std::span<const Index> rows) const;
+  double gain_at(Index anchor) const;
+  Kriging interpolate_gains() const;
+  /// When it is predicted from the first `used` anchors.
   double error_in_outputs(Index anchor, Index used) const;
   MixingRule::Blends with_same_moments(const MixingRule::Blends& all) const;
 

@@ -15,9 +15,11 @@ class HeldSketch final : public Sketch {
   int lanes() const override { return lanes_; }
   double cost() const override { return held_probe_seconds(plan_); }
   static double held_probe_seconds(const core::SystemPlan& plan);
+  bool drops_couplings() const override { return !matched_.empty(); }
   void release_workers() override { std::fill(workers_.begin(), workers_.end(), nullptr); }
 
-  /// Adds a bounded function that gives it the exact evidence's slopes at one θ.
+  /// For a problem that only resembles the exact one: adds a bounded function that gives it the exact evidence's slopes
+  /// at one θ.
   void match(const Probe& probe, const Evaluation& exact);
 
  private:

@@ -18,6 +18,7 @@ class Sketch : public Surface {
   double log_evidence(Index id) const { return points_[id].log_evidence; }
   /// The point of the exact evidence that is this one, or −1.
   virtual Index exact_id(Index /*id*/) const { return -1; }
+  virtual bool drops_couplings() const { return false; }
   /// Frees its factors until the next probe.
   virtual void release_workers() {}
 

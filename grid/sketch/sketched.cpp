@@ -84,7 +84,7 @@ class SketchedFit {
       const bool is_last = kronecker < 0 || move < 10 || round > 0;
       probe = {.theta = theta,
                .blend = {{held.evaluation.id, 1}},
-               .tolerance = is_last ? tuning_.anchor_error / 3 : 0.05,
+               .tolerance = is_last ? tuning_.anchor_error / 12 : 0.05,
                .most_sweeps = is_last ? 0 : 1,
                .keep = is_last};
       if (kronecker >= 0 && is_last) ask_for_slopes(problem_, probe);

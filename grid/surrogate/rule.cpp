@@ -100,10 +100,12 @@ class Scatter {
 
   /// Draws more until the sample's own error is small, or stops falling.
   void sharpen(double wanted) {
-    for (double earlier = infinity;
-         sample_.error > wanted && draws_ < explorer_.tuning().most_draws && sample_.error < 0.95 * earlier;) {
-      earlier = sample_.error;
+    const Index most = explorer_.tuning().most_draws * ((count(axes_) + 5) / 6);
+    // That error is itself noisy, so one step without a fall does not show that it has stopped.
+    for (int stalls = 0; sample_.error > wanted && draws_ < most && stalls < 2;) {
+      const double earlier = sample_.error;
       sample_ = sampler_.draw(surrogate_, draws_ *= 2);
+      stalls += sample_.error < 0.95 * earlier ? 0 : 1;
     }
   }
 
@@ -166,6 +168,8 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
   const Index budget = explorer.budget();
   const Tuning& tuning = explorer.tuning();
   const double wanted = std::min(tuning.integration_share * tuning.tolerance, tuning.loosest_scatter);
+  // Against exact marginals of twelve axes, the parts of their estimated error add up to two thirds of it.
+  const double widening = std::max(d / 7.0, 1.0);
   explorer.announce("integrating", 40 * d);
   const auto scatter = std::make_shared<Scatter>(explorer, mode);
 
@@ -185,7 +189,7 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
     const bool is_last = room < explorer.probes() / 4;
     points = std::min(explorer.probes() / 2, room);
     if (!is_last && surrogate_error > 3 * wanted) continue;
-    scatter->sharpen(wanted / 2);
+    scatter->sharpen(wanted / 2 / widening);
     if (!is_last && surrogate_error > wanted) continue;
 
     const Calibration calibration(explorer, scatter->axes(), scatter->sample());
@@ -198,8 +202,7 @@ Quadrature integrate_on_surrogate(Explorer& explorer, const Mode& mode) {
     marginal_error = std::hypot(std::max(surrogate_error, calibration.error_from_misfit(scatter->surrogate())),
                                 std::hypot(scatter->sample().error, scatter->surrogate().roughness()),
                                 probit_error(1e-3, beyond_an_end));
-    // Against exact marginals of twelve axes, those parts add up to two thirds of the error.
-    marginal_error *= std::max(d / 7.0, 1.0);
+    marginal_error *= widening;
     const double mixing_error = calibration.error_in_witnesses();
     result.error = std::hypot(std::max(marginal_error, mixing_error), explorer.tuning().mixing_error);
     result.weights = calibration.weights();

@@ -56,7 +56,8 @@ Sample ImportanceSampler::draw(const Surrogate& surrogate, Index size) {
   for (Index k = 0; k < d; ++k) sample.log_integral += std::log(axes_[k].step());
 
   refit_axes(sample, controls, doubts);
-  scores = Dense(std::min(size, 1024 * d), d);  // Sobol's first points are spread evenly too
+  scores = Dense(d > 6 ? size : std::min(size, 1024 * d),
+                 d);  // Sobol's first points are spread evenly too, in few dimensions
   for (Index i = 0; i < scores.rows(); ++i) {
     for (Index k = 0; k < d; ++k) scores(i, k) = axes_[k].score(sample.cell(i, k));
   }
