@@ -48,7 +48,7 @@ std::vector<std::string> areas_without_rows(const Model& model) {
       const Column* ids = problem.index_columns.find(axis.column);
       if (ids == nullptr) return {};
       std::unordered_set<std::string> present;
-      for (std::size_t row = 0; row < ids->size() && present.size() <= axis.labels.size(); ++row)
+      for (std::size_t row = 0; row < ids->size() && present.size() < axis.labels.size(); ++row)
         present.insert(ids->text(row));
       std::vector<std::string> absent;
       std::ranges::copy_if(axis.labels, std::back_inserter(absent), [&](auto& id) { return !present.contains(id); });
