@@ -94,6 +94,9 @@ RawRows read_workbook(const InputFile& file, const std::string& sheet) {
   std::vector<Worksheet> sheets = reading(file, [&] {
     if (file.extension == ".xlsx") return read_xlsx(file, sheet);
     auto own = file.extension == ".xls" ? read_xls(file.bytes(), file.name()) : std::nullopt;
+    // The library that GDAL has for these cannot read from memory.
+    if (!own && file.extension == ".xls" && file.content)
+      throw std::runtime_error("it is a workbook of Excel 95; unpack it and end its name in .xls, or save it as .xlsx");
     return own ? std::move(*own) : sheets_from_gdal(file, sheet);
   });
   Worksheet& chosen = chosen_sheet(sheets, sheet, file);

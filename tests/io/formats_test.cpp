@@ -1,6 +1,7 @@
 #include <bit>
 
 #include "io/formats/modules/interfaces.hpp"
+#include "io/maps/gdal_module.hpp"
 #include "io/output/file.hpp"
 #include "support.hpp"
 
@@ -113,7 +114,8 @@ TEST_CASE("workbooks keep their dates, padded codes and hidden rows") {
 
 TEST_CASE("a workbook of Excel 95 is read") {
   if (!has_module<io::GdalModule>()) return;
-  CHECK(shown(misnamed("excel_95.xls")) ==
+  CHECK_THROWS_WITH(misnamed("excel_95.xls"), Contains("end its name in .xls"));
+  CHECK(shown(read_table(fixture("excel_95.xls"))) ==
         "id: [A01] [A03] [A05] | name: [Ayr] [Béarn] [St Ives] | deaths: 1200 - 7 | rate: 1.5 2.25 10");
 }
 

@@ -31,11 +31,13 @@ int refusals_among(int mutations, const std::string& parser, const std::string& 
   for (int mutation = 0; mutation < mutations; ++mutation) {
     CAPTURE(mutation);
     const std::string bytes = mutated(sound, random);
+    const std::filesystem::path file = scratch.write(parser, bytes);
     try {
-      fuzz::parse(parser, bytes, scratch.write(parser, bytes));
+      fuzz::parse(parser, bytes, file);
     } catch (const InputError&) {
       ++refused;
     }
+    std::filesystem::remove(file);  // overwriting makes some file systems wait for the disk
   }
   return refused;
 }

@@ -23,6 +23,9 @@ write_sas(plain, "counts.sas7bdat")
 capitals <- tempfile(fileext = ".sav")
 write_sav(stats::setNames(plain[-2], toupper(names(plain)[-2])), capitals)
 system2("readstat", c(capitals, "counts.por"))
+# The converter drops the format of dates, which is K in the file's base 30.
+portable <- readChar("counts.por", file.size("counts.por"))
+writeChar(sub("DAY5/8/2/5/8/2", "DAYK/9/0/K/9/0", portable, fixed = TRUE), "counts.por", eos = NULL)
 
 frame <- plain
 frame$name <- iconv(frame$name, "UTF-8", "latin1")
