@@ -33,8 +33,10 @@ DeriveOptions derive_settings(const Arguments& arguments, const FitOptions& opti
   return settings(arguments, DeriveOptions{.monte_carlo = settings(arguments, like_fit)});
 }
 
-Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOptions& options)
+Deriving::Deriving(const Arguments& arguments, const Model& model, const FitOptions& options,
+                   const std::optional<Map>& map)
     : model_(model), derive_(derive_settings(arguments, options)) {
+  if (map) derive_.map = &*map;
   if (const auto file = arguments.text("--predict")) {
     TableOptions like_data = settings<TableOptions>(arguments);
     like_data.sheet = like_data.wide = {};

@@ -16,8 +16,8 @@ DeriveOptions derive_settings(const Arguments& arguments, const FitOptions& opti
 /// What those options add to a fit. It reads and checks them when it is made, so that a mistake costs no fit.
 class Deriving {
  public:
-  /// The model must outlive it.
-  Deriving(const Arguments& arguments, const Model& model, const FitOptions& options);
+  /// The model and the map must outlive it.
+  Deriving(const Arguments& arguments, const Model& model, const FitOptions& options, const std::optional<Map>& map);
 
   Posterior added_to(Posterior posterior) const;
 

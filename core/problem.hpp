@@ -11,6 +11,10 @@
 #include "lapwing/table.hpp"
 #include "lapwing/value.hpp"
 
+namespace lapwing::model {
+struct PointField;
+}
+
 namespace lapwing::core {
 
 class Memo;
@@ -95,6 +99,8 @@ struct Term {
     std::string column;  ///< Or an expression of columns. It is empty if Term::weights stand for it.
     std::vector<std::string> labels;
     Vector edges;  ///< Of its bins, if its levels are bins.
+    /// If set, its levels are this field's locations, and it has no one column. The engines never look inside.
+    std::shared_ptr<const model::PointField> field;
   };
 
   /// How it goes on to levels that the fit has not seen.
@@ -192,6 +198,8 @@ struct Problem {
   std::vector<std::string> notes;     ///< What was done that the user should know.
   std::vector<std::string> warnings;  ///< Why the answer may be wrong.
   bool prior_only = false;
+  /// What the meshes of its fields add to the error of any quantile, in probit units; NaN if that is not known.
+  double mesh_error = 0;
   double seconds = 0;          ///< Spent on building it.
   std::shared_ptr<Memo> memo;  ///< The graph's; may be null.
 

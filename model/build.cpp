@@ -119,7 +119,7 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
 }  // namespace
 
 Problem assemble_problem(const std::string& formula, const Table& table, const Graph& graph,
-                         const ModelOptions& options) try {
+                         const ModelOptions& options, MeshChoice meshes) try {
   const Stopwatch stopwatch;
   const Formula parsed = parse_formula(formula, term_names());
   const Table data = with_names_as_in(formula, table, options);
@@ -137,11 +137,13 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   append(problem.warnings, responses.warnings);
   const Vector exact = responses.exact();
   const double scale = response_scale(exact, *family.distribution, problem);
+  const auto responds = mapped(responses.run, [](Run run) { return run != Run::unobserved; });
   if (options.prior_only) hide(responses);
 
   PriorBook priors(options, scale, family.distribution->response() == Response::exp ? View(exact) : View());
   LatentPart latent = add_latent_terms(
-      parsed, {rows.data, graph, options, *family.distribution, scale, parsed.intercept}, priors, problem);
+      parsed, {rows.data, graph, options, *family.distribution, scale, parsed.intercept, responds, meshes}, priors,
+      problem);
   if (!options.prior_only) {
     const bool counts = family.distribution->response() != Response::identity;
     append(problem.warnings, data_warnings(parsed, rows.data, latent.index_columns, counts ? View(exact) : View()));
@@ -176,9 +178,10 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   throw InputError(fmt::format("{}; the latent terms are {}", unknown.what(), listed(terms, terms.size())));
 }
 
-Problem build_problem(const std::string& formula, const Table& data, const Graph& graph, const ModelOptions& options) {
+Problem build_problem(const std::string& formula, const Table& data, const Graph& graph, const ModelOptions& options,
+                      MeshChoice meshes) {
   const Stopwatch stopwatch;
-  Problem problem = assemble_problem(formula, data, graph, options);
+  Problem problem = assemble_problem(formula, data, graph, options, meshes);
   examine_posterior(problem);
   problem.seconds = stopwatch.seconds();
   return problem;

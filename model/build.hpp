@@ -5,18 +5,20 @@
 #include "core/problem.hpp"
 #include "lapwing/model.hpp"
 #include "model/names.hpp"
+#include "model/points/mesh_choice.hpp"
 
 namespace lapwing::model {
 
 /// Binds a formula to data: assemble_problem(), then examine_posterior(). The order of the table's rows and of the
 /// graph's areas changes nothing but Problem::site_of_row. What is costly to work out is kept in the graph, so building
 /// again on the same Graph with new responses takes time linear in the rows.
-Problem build_problem(const std::string& formula, const Table& data, const Graph& graph, const ModelOptions& options);
+Problem build_problem(const std::string& formula, const Table& data, const Graph& graph, const ModelOptions& options,
+                      MeshChoice meshes = {});
 
 /// The model as it is written, whether or not its posterior is proper: enough to simulate from. Throws InputError if
 /// the formula, data, graph or priors are wrong.
 Problem assemble_problem(const std::string& formula, const Table& table, const Graph& graph,
-                         const ModelOptions& options);
+                         const ModelOptions& options, MeshChoice meshes = {});
 
 /// Throws InputError, with the cause, if the posterior is improper. Otherwise works out which of its moments exist, and
 /// warns of coefficients that only their priors hold.

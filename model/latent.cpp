@@ -44,7 +44,8 @@ class TermServer final : public TermContext {
       throw InputError(
           "the values on borders have no effect on this model; name one of their columns in dissimilarity()");
     }
-    if (inputs_.graph.size() > 0 && !graph_read_) note("no term of the formula uses the graph");
+    if (inputs_.graph.size() > 0 && !graph_read_ && problem_.description["fields"].is_null())
+      note("no term of the formula uses the graph");
     part_.loadings = SparseMatrix::from_entries(static_cast<Index>(data().rows()), size_, loads_);
     return std::move(part_);
   }
@@ -57,11 +58,15 @@ class TermServer final : public TermContext {
   const Distribution& family() const override { return inputs_.family; }
   bool has_intercept() const override { return inputs_.has_intercept; }
   const Table& data() const override { return inputs_.data; }
+  bool has_response(Index row) const override { return inputs_.has_response[row]; }
+  MeshChoice mesh_choice() const override { return inputs_.meshes; }
+  void index_rows_by(const std::string& column) override { index_by(column); }
   std::optional<double> fixed(const std::string& name) const override { return priors_.fixed(name); }
   std::optional<std::string> joint_prior(const std::string& name) override { return priors_.claim(name); }
   void load(Index row, Index element, double weight) override { own_loads_.push_back({row, element, weight}); }
   Problem& problem() override { return problem_; }
   double response_scale() const override { return inputs_.response_scale; }
+  std::function<std::pair<Block, SparseMatrix>(Block)> in_copies() const override { return composer_->in_copies(); }
   void copy(Copies copies) override { composer_->add(std::move(copies)); }
   bool centre_together(std::function<double(Theta)> variance) override {
     return composer_->centre_together(std::move(variance));

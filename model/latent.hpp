@@ -12,6 +12,8 @@ struct TermInputs {
   const Distribution& family;
   double response_scale = 1;
   bool has_intercept = true;
+  std::vector<bool> has_response;  ///< For each row.
+  MeshChoice meshes;
 };
 
 /// What the latent terms leave besides their parts of the problem.

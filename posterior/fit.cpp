@@ -9,6 +9,7 @@
 #include "posterior/accuracy.hpp"
 #include "posterior/assemble.hpp"
 #include "posterior/derived/predict.hpp"
+#include "posterior/meshes.hpp"
 #include "posterior/scale.hpp"
 
 namespace lapwing {
@@ -46,6 +47,7 @@ Posterior fit(const Model& model, const FitOptions& options) {
   FitOptions used = options;
   used.method = method_used(model, options.method);
   core::Inference inference = infer(problem, used);
+  posterior::add_mesh_error(problem, options.accuracy, inference);
   if (used.method != options.method) {
     inference.notes.push_back(fmt::format("{}, so this model was fitted by MCMC", problem.reason_to_sample()));
   }

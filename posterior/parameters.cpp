@@ -95,9 +95,10 @@ class ParameterList {
 
   void add_power(const core::Hyperparameter& each, const std::string& name, const Marginal& marginal, double power) {
     if (each.fixed) return add(name, core::point_mass(std::pow(*each.fixed, power)));
-    // A precision has no mean under any prior that lets the sd reach 0, which is no cause for alarm.
+    // A precision has no mean under any prior that lets the sd reach 0, nor has a range under its usual prior,
+    // which is no cause for alarm.
     add(name, power == 1 ? marginal : core::power_of(marginal, power), first_infinite_moment(each.tails, power),
-        power == 1);
+        power == 1 && each.is_sd);
     const core::Prior& prior = *each.prior;
     if (!prior.proper()) return;
     const auto density = [&](double x) {

@@ -7,6 +7,7 @@
 #include "core/strings.hpp"
 #include "core/table_builder.hpp"
 #include "report/names.hpp"
+#include "report/surface.hpp"
 
 namespace lapwing::report {
 namespace {
@@ -144,6 +145,14 @@ class Abridger {
         }));
   }
 
+  void add_surface(const Surface& surface) {
+    if (surface.stride > 1)
+      leave_out(
+          fmt::format("The surface is drawn from one cell in {} each way; new_rows.tif has them all.", surface.stride));
+    keep("surface_grid", surface.grid);
+    keep("surface", surface.cells);
+  }
+
   void add_draws(const Table& draws) {
     std::size_t parameters = 0;
     const Table shown = columns_where(draws, [&](const std::string& name) {
@@ -245,6 +254,8 @@ Contents contents_of(const Result& result, std::span<const Marginal> parameters,
       abridger.add_ratios(table);
     else if (name.starts_with("derived_"))
       abridger.add_derived(name, table);
+    else if (const auto raster = name == "new_rows" ? io::raster_of(result) : std::nullopt)
+      abridger.add_surface(surface_of(*raster, table));
     else if (name == "draws")
       abridger.add_draws(table);
     else if (name == "check")

@@ -25,7 +25,7 @@ Status run_check(const Arguments& arguments) {
   }
   forbid_idle_options(for_fit, fitting, &model);
 
-  const Deriving deriving(arguments, model, fitting);
+  const Deriving deriving(arguments, model, fitting, inputs.map);
   const Check found = check(model, deriving.added_to(fit(model, fitting)), options);
   deliver(arguments, found.result, inputs);
   if (found.verdict == Verdict::agree) return Status::done;

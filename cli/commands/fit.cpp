@@ -53,7 +53,7 @@ Status run_fit(const Arguments& arguments) {
   const Model model = model_from(arguments, inputs);
   forbid_idle_options(of_method, options, &model);
   check_extras(arguments, method_used(model, options.method));
-  const Deriving deriving(arguments, model, options);
+  const Deriving deriving(arguments, model, options, inputs.map);
   const Posterior posterior = deriving.added_to(with_extras(arguments, model, fit(model, options), options));
   deliver(arguments, posterior, inputs);
   if (arguments.has("--export")) export_fit(arguments, posterior.result(), inputs);

@@ -9,6 +9,7 @@
 #include "core/random.hpp"
 #include "core/sparse/lanes.hpp"
 #include "grid/joint/points.hpp"
+#include "grid/joint/shapes.hpp"
 #include "grid/latent/skew_curve.hpp"
 #include "laplace/interleave.hpp"
 #include "laplace/shape.hpp"
@@ -27,22 +28,22 @@ constexpr double probes_in_all = 24;
 /// Reads linear functions off the lanes of a solved system.
 class ShapeReader {
  public:
-  ShapeReader(const Evidence& evidence, const LinearFunctions& functions, core::System& system,
-              std::span<const laplace::Approximation> batch)
+  ShapeReader(const Evidence& evidence, const core::SparseMatrix& map, std::vector<core::SparseMatrix> carries,
+              core::System& system, std::span<const laplace::Approximation> batch)
       : problem_(evidence.problem()),
-        map_(functions.map),
+        map_(map),
         system_(system),
         batch_(batch),
         lanes_(system.lanes()),
         skewed_sites_(evidence.has_skew() ? problem_.likelihood.observed : 0),
         system_noise_(evidence.plan().noise_size()),
+        carries_(std::move(carries)),
         field_(problem_.latent_size() * lanes_),
         covariances_(problem_.sites() * lanes_),
         inverse_sds_(covariances_.size()),
         correlations_(covariances_.size()) {
     for (std::size_t lane = 0; lane < batch.size(); ++lane) {
       if (batch[lane].failed()) throw ComputationError("the latent field could not be fitted; use the method `mcmc`");
-      if (functions.carry) carries_.push_back(functions.carry(batch[lane].theta));
       for (Index i = 0; i < skewed_sites_; ++i) {
         const double variance = batch[lane].predictor.variance[i];
         inverse_sds_[i * lanes_ + lane] = variance > 0 ? 1 / std::sqrt(variance) : 0;
@@ -187,6 +188,18 @@ class ShapeReader {
   Vector field_, covariances_, inverse_sds_, correlations_, solved_;
 };
 
+}  // namespace
+
+std::vector<Shape> shapes_in(const Evidence& evidence, core::System& system,
+                             std::span<const laplace::Approximation> batch, std::span<const WeightedPoint> points,
+                             Index first, const core::SparseMatrix& map, std::vector<core::SparseMatrix> carries) {
+  ShapeReader reader(evidence, map, std::move(carries), system, batch);
+  reader.draw_probes(points, first);
+  std::vector<Shape> shapes(map.rows() * batch.size());
+  for (Index k = 0; k < map.rows(); ++k) reader.read(k, &shapes[k * batch.size()]);
+  return shapes;
+}
+
 Marginal mixed_over(std::span<const WeightedPoint> points, std::span<const Shape> shapes) {
   std::vector<SkewCurve> curves;
   for (const Shape& shape : shapes) curves.emplace_back(shape.skewness, shape.kurtosis);
@@ -212,8 +225,6 @@ Marginal mixed_over(std::span<const WeightedPoint> points, std::span<const Shape
   return core::marginal_from_masses(masses_at, shapes[0].mean, sd);
 }
 
-}  // namespace
-
 std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table& grid,
                                        const LinearFunctions& functions, double most_seconds, int threads,
                                        const Monitor& monitor) {
@@ -231,9 +242,13 @@ std::vector<Marginal> linear_marginals(const core::Problem& problem, const Table
     std::vector<Index> ids;
     for (Index g = done; g < std::min(done + round, count(points)); ++g) ids.push_back(points[g].id);
     evidence.revisit(ids, [&](Index first, laplace::Approximator& approximator, auto batch) {
-      ShapeReader reader(evidence, functions, approximator.system(), batch);
-      reader.draw_probes(points, done + first);
-      for (Index k = 0; k < size; ++k) reader.read(k, &shapes[k * points.size() + done + first]);
+      std::vector<core::SparseMatrix> carries;
+      for (std::size_t lane = 0; functions.carry && lane < batch.size(); ++lane)
+        carries.push_back(functions.carry(batch[lane].theta));
+      const std::vector<Shape> found =
+          shapes_in(evidence, approximator.system(), batch, points, done + first, functions.map, std::move(carries));
+      for (Index k = 0; k < size; ++k)
+        std::copy_n(&found[k * batch.size()], batch.size(), &shapes[k * points.size() + done + first]);
     });
   }
   std::vector<Marginal> marginals(size);

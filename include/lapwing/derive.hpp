@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "lapwing/map.hpp"
 #include "lapwing/posterior.hpp"
 
 // What is worked out from a finished fit by the method `nested` or `mcmc`. Each function throws InputError if the
@@ -30,6 +31,8 @@ struct DeriveOptions {
   MonteCarloOptions monte_carlo;
   /// The rows of a quantity that ends with "in new_rows", such as "forecast = total() by year in new_rows".
   Table new_rows;
+  /// With a matern() term, these polygons give the new rows a column `area`, if a quantity names it and they lack it.
+  const Map* map = nullptr;
 };
 
 /// The fit with a table "derived_NAME" for each quantity.

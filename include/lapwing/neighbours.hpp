@@ -37,4 +37,8 @@ struct GraphSummary {
 
 GraphSummary describe(const Graph& graph);
 
+/// The rows whose coordinates, in the columns `x` and `y`, lie in a polygon, with its id in the column `area`. A note
+/// counts the rest. Throws InputError if there are none.
+Table within_areas(const Table& rows, const std::string& x, const std::string& y, const Map& map);
+
 }  // namespace lapwing

@@ -11,6 +11,7 @@
 #include "io/output/file.hpp"
 #include "io/output/folder.hpp"
 #include "io/output/json.hpp"
+#include "io/output/raster.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/version.hpp"
 
@@ -59,6 +60,8 @@ void io::store(const Result& result, const core::Fitted* fitted, const fs::path&
   if (!fingerprint.empty()) record.set("fingerprint", fingerprint);
   if (options.read_seconds > 0) set_seconds(record, "read", options.read_seconds);
   for (const auto& [name, table] : result.tables) io::write_csv(table, staged.add(name + ".csv"), options.threads);
+  if (const auto raster = io::raster_of(result))
+    io::replace_file(staged.add("new_rows.tif"), io::geotiff(*raster, result.table("new_rows")));
   io::replace_file(staged.add(summary_file), result.summary);
   if (fitted != nullptr) {
     io::write_marginals(std::array{&fitted->parameters, &fitted->fitted, &fitted->effects}, staged.add(marginals_file));

@@ -132,7 +132,9 @@ NewRows new_rows(const Model& model, const Table& rows) {
   added.predictors = SparseMatrix::from_entries(size, problem.latent_size() + placement.carried, entries);
   added.carried = placement.carried;
   added.carry = placement.carry();
+  carry_to_locations(std::move(placement.kriged), original, added);
   added.notes = std::move(placement.notes);
+  added.warnings = std::move(placement.warnings);
   return added;
 }
 

@@ -15,11 +15,20 @@ struct NewRows {
   core::SparseMatrix predictors;
   core::Index carried = 0;
   std::function<core::SparseMatrix(core::Theta)> carry;  ///< Empty if nothing is carried.
-  std::vector<core::Index> cluster_areas;                ///< For each row, if the model has clusters.
-  core::Likelihood likelihood;                           ///< Of these rows alone.
-  std::vector<core::Index> site_of_row;                  ///< In that.
-  Table data;                                            ///< With the formula's spelling, and what the lookup adds.
+  /// If a field is kriged, rows of carry(θ) also weigh innovations and earlier rows, which only draws can follow. Then
+  /// this gives each carried value by itself, as grid::ManyFunctions takes them. Its `carry` is empty if some
+  /// other term's weighs innovations too.
+  struct Kriged {
+    std::function<std::pair<core::SparseMatrix, core::Vector>(core::Theta, std::span<const core::Index>)> carry;
+    core::SparseMatrix innovations;
+  };
+  std::optional<Kriged> kriged;
+  std::vector<core::Index> cluster_areas;  ///< For each row, if the model has clusters.
+  core::Likelihood likelihood;             ///< Of these rows alone.
+  std::vector<core::Index> site_of_row;    ///< In that.
+  Table data;                              ///< With the formula's spelling, and what the lookup adds.
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 };
 
 /// Throws InputError at a row that lacks a covariate, or has a level that the model cannot reach. With no rows it gives

@@ -23,6 +23,7 @@ Column column_of(const Term::Axis& axis, const Table& data) {
 
 /// For each row, its level on the axis, or -1. Ids match as text; other numbers, by value.
 std::vector<Index> places_on(const Term::Axis& axis, const Table& data) {
+  if (axis.field) return axis.field->find(data);
   if (axis.column.empty()) return std::vector<Index>(data.rows());
   const Column column = column_of(axis, data);
   if (!axis.edges.empty()) return mapped(column.numbers(), [&](double value) { return bin_of(axis.edges, value); });
@@ -75,14 +76,14 @@ bool has_independent_groups(const Term& term, const Problem& problem) {
 
 InputError out_of_reach(const Term& term, const Table& data, Index row) {
   for (const Term::Axis& axis : term.axes) {
-    if (places_on(axis, data)[row] >= 0) continue;
+    if (axis.field || places_on(axis, data)[row] >= 0) continue;
     const bool is_area = axis.kind == Term::Axis::Kind::area;
     return InputError{fmt::format("{}: `{}` is {}, which is no level of `{}` in the fit; {}", data.where(row),
                                   axis.column, excerpt(column_of(axis, data).text(row)), term.text,
                                   is_area ? "correct it, or add the area to the graph and fit again"
                                           : "correct it, or fit again with this row and an empty response")};
   }
-  return InputError{data.where(row) + ": its level is not in the fit"};
+  return InputError{data.where(row) + ": its location is not in the fit; take average() in place of the term"};
 }
 
 }  // namespace
@@ -99,14 +100,18 @@ std::vector<Index> levels_in(const Term& term, const Table& rows) {
 
 Placement::Placement(const Problem& problem, const Table& all, Index rows, const Table& fitted)
     : problem_(problem), all_(all), fitted_(fitted), rows_(rows) {
-  for (const Term& term : problem.terms) place(term);
+  const auto elsewhere = mapped(problem.terms, [&](const Term& term) { return place(term); });
+  for (Index k = 0; k < count(elsewhere); ++k) {
+    if (!elsewhere[k].empty()) add_locations(problem.terms[k], elsewhere[k]);
+  }
 }
 
-void Placement::place(const Term& term) {
-  const auto values_of = [&](const std::string& text) {
-    return text.empty() ? Vector(rows_, 1)
-                        : finite_numbers_of(frozen(column_or_expression(text, fitted_), fitted_), all_);
-  };
+Vector Placement::values_of(const std::string& text) const {
+  return text.empty() ? Vector(rows_, 1)
+                      : finite_numbers_of(frozen(column_or_expression(text, fitted_), fitted_), all_);
+}
+
+std::vector<Index> Placement::place(const Term& term) {
   const SparseMatrix& map = problem_.effects[term.first_effect].map;
   const std::vector<Index> levels = known_levels(term, all_);
   if (contains(std::span(levels).subspan(rows_), -1)) {
@@ -114,9 +119,11 @@ void Placement::place(const Term& term) {
         "the new rows would change the levels of `{}` in the fitted ones; give its breaks or centres as numbers",
         term.text));
   }
+  const std::vector<Index> locations = term.axes[0].field ? places_on(term.axes[0], all_) : std::vector<Index>(rows_);
   std::vector<Index> unseen;
+  std::vector<Index> elsewhere;
   for (Index row = 0; row < rows_; ++row) {
-    if (levels[row] < 0) unseen.push_back(row);
+    if (levels[row] < 0) (locations[row] < 0 ? elsewhere : unseen).push_back(row);
   }
   const std::vector<std::string> weights = term.weights.empty() ? std::vector{term.by} : term.weights;
   for (Index k = 0; k < count(weights); ++k) {
@@ -129,12 +136,42 @@ void Placement::place(const Term& term) {
       }
     }
   }
-  if (unseen.empty()) return;
+  if (unseen.empty()) return elsewhere;
   if (!term.extension) throw out_of_reach(term, all_, unseen[0]);
   const Vector by = values_of(term.by);
-  if (!term.extension->in_time) return add_independent_levels(term, unseen, by);
+  if (!term.extension->in_time) {
+    add_independent_levels(term, unseen, by);
+    return elsewhere;
+  }
   if (has_independent_groups(term, problem_)) add_groups(term, unseen, by);
   if (!unseen.empty()) add_times(term, unseen, by, other_levels(term), map);
+  return elsewhere;
+}
+
+void Placement::add_locations(const Term& term, const std::vector<Index>& unseen) {
+  const std::vector<Index> copy_of_row = known_levels(term, all_, 0);
+  for (const Index row : unseen) {
+    if (copy_of_row[row] < 0) throw out_of_reach(term, all_, row);
+  }
+  NewLocations locations(problem_, term, all_, unseen, copy_of_row, next_start());
+  if (locations.warning()) add_once(warnings, *locations.warning());
+  if (locations.block().size() > 0) blocks.push_back(locations.block());
+  const Vector by = values_of(term.by);
+  for (Index k = 0; k < count(unseen); ++k) {
+    const Index row = unseen[k];
+    if (locations.carried() > 0) {
+      on_carried.push_back({row, carried + locations.carried_to(k), by[row]});
+    } else {
+      for (const Entry& weight : locations.weights_at(k))
+        on_field.push_back({row, weight.column, by[row] * weight.value});
+    }
+  }
+  carried += locations.carried();
+  if (locations.carried() > 0) kriged.push_back(std::move(locations));
+}
+
+Index Placement::next_start() const {
+  return blocks.empty() ? problem_.blocks.back().start : blocks.back().start + blocks.back().size();
 }
 
 std::vector<Index> Placement::other_levels(const Term& term) const {
@@ -182,7 +219,7 @@ void Placement::add_groups(const Term& term, std::vector<Index>& unseen, View by
 
 Index Placement::add_block(const Term& term, Block block) {
   block.name = term.name + ".new";
-  block.start = blocks.empty() ? problem_.blocks.back().start : blocks.back().start + blocks.back().size();
+  block.start = next_start();
   const Index sd = term.extension->sd;
   return blocks.emplace_back(sd < 0 ? std::move(block) : with_sd(std::move(block), sd)).start;
 }
@@ -257,7 +294,7 @@ void Placement::add_times(const Term& term, const std::vector<Index>& unseen, Vi
 
 std::function<SparseMatrix(Theta)> Placement::carry() const {
   if (carriers_.empty()) return {};
-  return [carriers = carriers_, rows = carried, columns = blocks.back().start + blocks.back().size()](Theta theta) {
+  return [carriers = carriers_, columns = next_start()](Theta theta) {
     std::vector<Entry> entries;
     Index row = 0;
     for (const auto& [times, levels, stride, cells] : carriers) {
@@ -272,7 +309,7 @@ std::function<SparseMatrix(Theta)> Placement::carry() const {
         ++row;
       }
     }
-    return SparseMatrix::from_entries(rows, columns, entries);
+    return SparseMatrix::from_entries(row, columns, entries);
   };
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/new_rows/new_locations.hpp"
 #include "model/new_rows/new_rows.hpp"
 #include "model/new_rows/new_times.hpp"
 
@@ -15,7 +16,9 @@ class Placement {
   std::vector<Entry> on_field;    ///< Rows by the elements of the terms, and then of those blocks.
   std::vector<Entry> on_carried;  ///< Rows by the rows of carry().
   Index carried = 0;
+  std::vector<NewLocations> kriged;  ///< What these carry follows the rows of carry().
   std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   std::function<SparseMatrix(Theta)> carry() const;
 
@@ -29,7 +32,11 @@ class Placement {
     std::vector<std::pair<Index, Index>> cells;
   };
 
-  void place(const Term& term);
+  /// Of an expression in each new row; 1 if it is empty.
+  Vector values_of(const std::string& text) const;
+  /// Returns the rows at new locations, which it leaves out.
+  std::vector<Index> place(const Term& term);
+  void add_locations(const Term& term, const std::vector<Index>& unseen);
   void add_independent_levels(const Term& term, const std::vector<Index>& unseen, View by);
   /// `others` has each row's level on the term's other axes, and `levels` the elements of each of the term's levels.
   void add_times(const Term& term, const std::vector<Index>& unseen, View by, const std::vector<Index>& others,
@@ -41,6 +48,7 @@ class Placement {
                   const std::vector<Index>& copy_of_row, View by, const std::vector<Index>& others);
   /// Each row's level on those axes, or -1.
   std::vector<Index> other_levels(const Term& term) const;
+  Index next_start() const;
   /// Returns its start.
   Index add_block(const Term& term, Block block);
 

@@ -59,5 +59,7 @@ struct PriorTarget {
 /// is uniform. `pc` and `shrinkage` mean the same on any of an sd's three names. Throws InputError for bad arguments,
 /// and for a bounded distribution that leaves the range.
 std::shared_ptr<const Prior> make_prior(const PriorCall& call, const PriorTarget& target);
+/// The same for a call that means another density on this target, as `pc` does on a range.
+std::shared_ptr<const Prior> make_prior(const PriorCall& call, const Density& density, const PriorTarget& target);
 
 }  // namespace lapwing::model

@@ -73,7 +73,10 @@ Prior::Conjugate conjugate_form(const Density& density, int power) {
 }  // namespace
 
 std::shared_ptr<const Prior> make_prior(const PriorCall& call, const PriorTarget& target) {
-  Density density = density_of(call);
+  return make_prior(call, density_of(call), target);
+}
+
+std::shared_ptr<const Prior> make_prior(const PriorCall& call, const Density& density, const PriorTarget& target) {
   if (density.sd_power != 0 && !target.is_sd) {
     throw InputError(fmt::format("`{}` is not defined for `{}`; choose another prior", call.function, target.name));
   }

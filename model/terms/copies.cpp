@@ -90,6 +90,17 @@ bool Composer::centre_together(std::function<double(Theta)> variance) {
   return true;
 }
 
+std::function<std::pair<Block, SparseMatrix>(Block)> Composer::in_copies() const {
+  return [applied = applied_](Block block) {
+    SparseMatrix basis = SparseMatrix::identity(1);
+    for (const Across& across : *applied) {
+      block = product_with(block, across);
+      basis = kronecker(basis, across.basis);
+    }
+    return std::pair(std::move(block), std::move(basis));
+  };
+}
+
 const Layout* Composer::outcomes() const {
   for (const Factor& factor : factors_) {
     if (factor.copies.over == Copies::Over::outcomes) return &*factor.layout;
@@ -203,6 +214,7 @@ void Composer::apply(Index start, std::vector<Entry>& loads) {
     check(factor, loads);
     extend(factor, start);
     multiply_blocks(factor, start);
+    applied_->push_back(factor.made.front());
     multiply_effects(factor, start);
     context_.declare(Term::Structure::other);
     context_.problem().terms.back().axes.push_back(factor.axis);

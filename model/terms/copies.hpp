@@ -61,6 +61,8 @@ class Composer {
   bool centre_together(std::function<double(Theta)> variance);
   /// Once the term is built. `loads` are its own, and `start` is its first element of x.
   void apply(Index start, std::vector<Entry>& loads);
+  /// As TermContext::in_copies().
+  std::function<std::pair<Block, SparseMatrix>(Block)> in_copies() const;
   /// The outcomes that it has copies for, if any.
   const Layout* outcomes() const;
   const std::string& outcome_column() const;
@@ -84,6 +86,7 @@ class Composer {
 
   TermContext& context_;
   std::vector<Factor> factors_;
+  std::shared_ptr<std::vector<Across>> applied_ = std::make_shared<std::vector<Across>>();
   std::function<double(Theta)> variance_of_mean_;
   bool is_making_ = false;
 };

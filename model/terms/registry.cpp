@@ -21,6 +21,7 @@ namespace lapwing::model {
   TERM(generic, 0)          \
   TERM(lags, 0)             \
   TERM(measured, 0)         \
+  TERM(matern, 0)           \
   TERM(dissimilarity, 1)    \
   TERM(localised, 1)        \
   TERM(mleroux, 1)          \

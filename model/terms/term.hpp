@@ -9,6 +9,7 @@
 #include "lapwing/attachment.hpp"
 #include "lapwing/graph.hpp"
 #include "model/names.hpp"
+#include "model/points/mesh_choice.hpp"
 
 namespace lapwing::model {
 
@@ -50,6 +51,9 @@ class TermContext {
 
   /// Repeats the term, once it is built, over a further index. Call it before asking for an sd.
   virtual void copy(Copies copies) = 0;
+  /// Once the term is built, this does to any block what the copies did to the term's own. It also gives the map to the
+  /// copies from the elements that one element has become.
+  virtual std::function<std::pair<Block, SparseMatrix>(Block)> in_copies() const = 0;
   /// Builds another term in its place. That one's options are joined by this one's, which take precedence.
   virtual void build_as(const TermCall& call) = 0;
   /// Offers to leave a sum to zero to the term's copies, which then have one between them. `variance` is that of the
@@ -61,6 +65,8 @@ class TermContext {
   virtual double response_scale() const = 0;
   virtual bool has_intercept() const = 0;
   virtual const Table& data() const = 0;
+  virtual bool has_response(Index row) const = 0;
+  virtual MeshChoice mesh_choice() const = 0;
   virtual const Table& border_values() const = 0;
   /// What the option `with` gives this name to.
   virtual const Attachment& attachment(const std::string& name) const = 0;
@@ -72,6 +78,8 @@ class TermContext {
   virtual Levels groups(const std::string& column) = 0;
   /// Levels in numeric order, even if they are held as text; or, unless `bins` is 0, so many of equal width.
   virtual Levels times(const std::string& column, Index bins) = 0;
+  /// Shows a column beside the fitted values, as those that levels are taken from are.
+  virtual void index_rows_by(const std::string& column) = 0;
   /// Evaluates an expression of the columns, such as "log(income)", for each row.
   virtual Vector numbers(const std::string& expression) = 0;
 

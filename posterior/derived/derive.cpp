@@ -13,6 +13,7 @@
 #include "options/table.hpp"
 #include "posterior/derived/estimate.hpp"
 #include "posterior/derived/source.hpp"
+#include "posterior/derived/surface.hpp"
 #include "posterior/joint/extend.hpp"
 #include "posterior/scale.hpp"
 #include "posterior/summaries.hpp"
@@ -149,10 +150,13 @@ void require_joint_posterior(const Model& model, const Posterior& posterior, Mon
 
 }  // namespace posterior
 
-void check_derived(const Model& model, const DeriveOptions& options) { posterior::compile_derived(model, options); }
+void check_derived(const Model& model, const DeriveOptions& options) {
+  posterior::compile_derived(model, posterior::with_areas_of_cells(model, options));
+}
 
-Posterior with_derived(const Model& model, const Posterior& posterior, const DeriveOptions& options) {
+Posterior with_derived(const Model& model, const Posterior& posterior, const DeriveOptions& given) {
   const core::Stopwatch watch;
+  const DeriveOptions options = posterior::with_areas_of_cells(model, given);
   posterior::require_joint_posterior(model, posterior, options.monte_carlo, "derived quantities");
   const posterior::Program program =
       posterior::compile_derived(model, options, posterior::scale_in(posterior.result().record["summary"]).per);
@@ -184,6 +188,8 @@ Posterior with_derived(const Model& model, const Posterior& posterior, const Der
     posterior::put_table(result, posterior::given_rows, options.new_rows);
   }
   for (const std::string& warning : found.warnings) posterior::add_warning(result, warning);
+  for (const std::string& warning : program.added.warnings) posterior::add_warning(result, warning);
+  posterior::add_notes(result, options.new_rows.notes());
   posterior::add_notes(result, program.notes);
   result.record.set("seconds", Value(result.record["seconds"]).set("derive", watch.seconds()));
   return Posterior(std::make_shared<const core::Fitted>(std::move(fit)));

@@ -49,7 +49,8 @@ std::vector<Estimate> solved(const Program& program, Index k, const Posterior& p
                              const EstimateSettings& settings) {
   const DerivedQuantity& quantity = program.quantities[k];
   const Node* linear = only_linear_part(quantity.root, program.first_parameter());
-  if (linear == nullptr || (is_sampled(posterior, "derived quantities") && !linear->is_constant())) return {};
+  const bool needs_draws = is_sampled(posterior, "derived quantities") || program.added.kriged;
+  if (linear == nullptr || (needs_draws && !linear->is_constant())) return {};
   const std::vector<Marginal> marginals =
       linear->is_constant() ? std::vector(quantity.groups, core::point_mass(0))
                             : grid::linear_marginals(program.problem(), grid_in(posterior, program.problem()),

@@ -9,6 +9,7 @@
 #include "posterior/derived/derive.hpp"
 #include "posterior/derived/estimate.hpp"
 #include "posterior/derived/rowless.hpp"
+#include "posterior/derived/surface.hpp"
 #include "posterior/fitted_table.hpp"
 #include "posterior/joint/extend.hpp"
 #include "posterior/scores.hpp"
@@ -100,14 +101,19 @@ Posterior with_new_rows(const Model& model, const Posterior& posterior, const Ta
   if (rows.rows() == 0) check_new_rows(model, rows);
   posterior::Program program(model, rows);
   program.add_predictors(true);
-  const posterior::Estimates found =
-      posterior::estimate(program, posterior, {.monte_carlo = options, .thresholds = {0}, .keeps_scale = true});
-  const std::vector<Marginal> predictors = marginals_in(found);
+  const auto surface = posterior::predicted_surface(model, posterior, program.added, options);
+  posterior::Estimates found =
+      surface
+          ? posterior::Estimates{std::vector<posterior::Estimates::Quantity>(1)}
+          : posterior::estimate(program, posterior, {.monte_carlo = options, .thresholds = {0}, .keeps_scale = true});
+  const std::vector<Marginal> predictors = surface ? surface->predictors : marginals_in(found);
+  found.warnings.insert(found.warnings.end(), program.added.warnings.begin(), program.added.warnings.end());
 
   const posterior::ResponsePredictor responses(model.problem(), program.added.likelihood, posterior, options.seed);
   Table table =
       table_like_fitted(model, posterior, program.added, predictors, responses.middle_theta(), options.threads);
-  const Value scores = responses.add_columns(table, program.added.site_of_row, predictors, true, options.threads);
+  const std::vector<core::Index> sites = posterior::sites_to_draw(model, program.added, program.notes);
+  const Value scores = responses.add_columns(table, sites, predictors, true, options.threads);
   if (const Column* names = program.added.data.find("name"); names != nullptr && table.find("name") == nullptr)
     table.set(*names);
 
@@ -120,6 +126,7 @@ Posterior with_new_rows(const Model& model, const Posterior& posterior, const Ta
   posterior::put_table(result, "new_rows", table);
   result.record.set("new_rows",
                     Value().set("rows", rows.rows()).set("mc_error", found.quantities[0].error).set("scores", scores));
+  if (surface) result.record.set("new_rows", Value(result.record["new_rows"]).set("error", surface->error));
   result.record.set("seconds", Value(result.record["seconds"]).set("predict", watch.seconds()));
   result.summary +=
       fmt::format("\nPredicted {}\n{}", core::counted(rows.rows(), "new row"), posterior::score_line(scores));

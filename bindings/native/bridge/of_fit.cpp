@@ -91,6 +91,10 @@ Datum run_derive(Arguments& arguments, const Monitor& monitor) {
   if (arguments.has("newdata")) options.new_rows = new_rows_from(arguments, arguments.group("inputs"));
   const Model model = model_of_fit(arguments);
   const Posterior& posterior = arguments.held("fit").posterior();
+  Arguments inputs = arguments.group("inputs");
+  const bool has_cells = options.new_rows.rows() > 0 && !posterior.result().record["model"]["fields"].is_null();
+  const auto map = has_cells ? map_from(inputs, "") : std::nullopt;
+  if (map) options.map = &*map;
   arguments.refuse_unread();
   return laid_out({with_derived(model, posterior, options)});
 }

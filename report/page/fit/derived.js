@@ -25,7 +25,7 @@ function referenceOf(rows, exceed) {
 function readQuantity(fit, name, { expression, by, ordered, exceed, mc_error: error }) {
   const table = fit.tables[`derived_${name}`] ?? [];
   const levels = (column) => distinct(pluck(table, column));
-  const area = by.find((column) => column === fit.columns.area);
+  const area = by.find((column) => column === (fit.columns.area ?? (fit.polygons && 'area')));
   const times = by.filter((column) => column !== area && ordered.includes(column));
   const time = times.find((column) => column === fit.columns.time) ?? times[0];
   const others = by.filter((column) => column !== area && column !== time);
@@ -188,7 +188,8 @@ function derivedTable(fit, quantity, rows) {
 }
 
 function quantitySection(fit, quantity) {
-  const atlas = quantity.area && fit.geometry && new Atlas(fit.geometry);
+  const geometry = fit.geometry ?? fit.polygons;
+  const atlas = quantity.area && geometry && new Atlas(geometry);
   const chosen = new Map(quantity.strata.map((column) => [column, quantity.levels(column)[0]]));
   const place = html('div');
   function show() {

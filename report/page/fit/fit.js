@@ -11,6 +11,7 @@ import { overviewOf, titleOf } from './overview.js';
 import { parametersSection } from './parameters.js';
 import { headingOfArea, readFit } from './reading.js';
 import { hotSpotsSection } from './spots.js';
+import { surfaceSection } from './surface.js';
 import { trendsSection } from './trends.js';
 
 const drawnForFit = [
@@ -28,6 +29,8 @@ const drawnForFit = [
   'chains',
   'hot_spots',
   'new_rows_given',
+  'surface',
+  'surface_grid',
 ];
 
 function bordersSection(fit) {
@@ -71,6 +74,7 @@ function clustersSection(fit) {
 }
 
 function unmappedNotes(fit, geometry) {
+  if (fit.model.fields) return [];
   if (!fit.hasAreas) return ['There are no maps, as no term of the formula, such as `iid(id)`, names the areas.'];
   const drawn = new Set(
     pluck(
@@ -90,6 +94,7 @@ export function fitPage(result) {
     result,
     titleOf(fit),
     overviewOf(fit),
+    surfaceSection(fit),
     derivedSections(fit),
     areaSections(fit),
     hotSpotsSection(fit),

@@ -28,7 +28,7 @@ function scaleOf({ model = {}, summary = {} }, rows) {
 // With no spatial term, a column such as the g of iid(g) still names the areas if it has one row for each.
 function areaColumnOf(model, rows) {
   const isUnique = (name) => name !== model.time_column && distinct(pluck(rows, name)).length === rows.length;
-  return model.area_column || model.index_columns?.find(isUnique);
+  return model.area_column || (model.fields ? undefined : model.index_columns?.find(isUnique));
 }
 
 function labelRows(rows, columns, model, names, quantiles) {
@@ -75,6 +75,7 @@ export function readFit({ record, tables }, geometry) {
     names,
     hasAreas,
     geometry: geometry?.areas.some((area) => ids.has(area.id)) ? geometry : null,
+    polygons: model.fields ? geometry : null, // which hold the cells of a surface
     scale: scaleOf(record, fitted),
     times: levelsOf('time'),
     outcomes: levelsOf('outcome'),

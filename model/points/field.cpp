@@ -1,0 +1,30 @@
+#include "model/points/field.hpp"
+
+#include "model/points/tuning.hpp"
+
+namespace lapwing::model {
+
+std::vector<Index> PointField::find(const Table& rows) const {
+  const Locations own = frame.read(rows, static_cast<Index>(rows.rows()));
+  const auto at = [](const Locations& all, Index k) { return std::pair(all.x[k], all.y[k]); };
+  std::vector<Index> found;
+  for (Index k = 0, j = 0; k < own.size(); ++k) {
+    while (j + 1 < locations.size() && at(locations, j) < at(own, k)) ++j;
+    found.push_back(at(locations, j) == at(own, k) ? j : -1);
+  }
+  return mapped(own.of_row, [&](Index k) { return found[k]; });
+}
+
+double PointField::longest_range() const { return point_tuning::longest_range_on_mesh * diameter; }
+
+std::vector<const PointField*> point_fields(const Problem& problem) {
+  std::vector<const PointField*> fields;
+  for (const Term& term : problem.terms) {
+    for (const Term::Axis& axis : term.axes) {
+      if (axis.field) fields.push_back(axis.field.get());
+    }
+  }
+  return fields;
+}
+
+}  // namespace lapwing::model
