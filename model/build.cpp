@@ -168,7 +168,7 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   check_names(problem);
   check_collinearity(problem);
   set_starts(problem, latent.open_starts, scale);
-  tie_sds(problem, latent.tied_sds, design.copies());
+  tie_sds(problem, latent.tied_sds, design.copies(), scale);
   problem.description = describe(formula, parsed, graph, options, problem);
   problem.seconds = stopwatch.seconds();
   return problem;

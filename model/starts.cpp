@@ -52,8 +52,9 @@ double unexplained_sd(const Problem& problem, double response_scale) {
   return std::clamp(sd, least, 3.0);
 }
 
-/// x at the maximum of the likelihood over the coefficients alone, by Newton's method with halved steps.
-Vector plain_fit(const Problem& problem) {
+/// x at the maximum of the likelihood over the coefficients alone, by Newton's method with halved steps. Each site
+/// counts by the share of its variance that is not the `latent_variance`, so that large counts do not rule it.
+Vector plain_fit(const Problem& problem, double latent_variance) {
   const Likelihood& likelihood = problem.likelihood;
   const SparseMatrix& design = problem.design;
   const Index start = problem.blocks.back().start;
@@ -62,19 +63,22 @@ Vector plain_fit(const Problem& problem) {
   Vector values = predictors;
   Vector slopes = predictors;
   Vector curvatures = predictors;
+  Vector shares(likelihood.observed, 1.0);
   const auto evaluate = [&](View x) {
     for (Index site = 0; site < likelihood.observed; ++site) predictors[site] = design.row_times(site, x);
     likelihood.derivatives(0, predictors, theta, values, slopes, curvatures);
-    return std::accumulate(values.begin(), values.end(), 0.0);
+    return inner(shares, values);
   };
   Vector x(start);
   append(x, regress_guesses(problem, 1, [](Index) { return 1.0; }).slopes);
+  evaluate(x);
+  shares = mapped(curvatures, [&](double curvature) { return 1 / (1 + latent_variance * std::abs(curvature)); });
   double height = evaluate(x);
   for (int iteration = 0; iteration < 25; ++iteration) {
     Gram gram(count(x) - start + 1);
     for (Index site = 0; site < likelihood.observed; ++site) {
       const double weight = std::max(std::abs(curvatures[site]), 1e-6 * square(slopes[site]) + 1e-200);
-      add_site(gram, problem, site, slopes[site] / weight, weight);
+      add_site(gram, problem, site, slopes[site] / weight, shares[site] * weight);
     }
     const Vector step = gram.regression().slopes;
     Vector trial = x;
@@ -117,9 +121,9 @@ double plausible_start(const Prior& prior, double guess) {
   return supported ? guess : prior.from_probit(std::clamp(z, -1.0, 1.0));
 }
 
-void tie_sds(Problem& problem, const std::vector<Index>& sds, Index outcomes) {
+void tie_sds(Problem& problem, const std::vector<Index>& sds, Index outcomes, double response_scale) {
   if (std::ranges::count(sds, -1) == count(sds) || problem.likelihood.observed == 0) return;
-  const Vector x = plain_fit(problem);
+  const Vector x = plain_fit(problem, square(unexplained_sd(problem, response_scale)));
   for (Index k = 0; k < count(sds); ++k) {
     if (sds[k] < 0) continue;
     const Index first = problem.coefficients.rows() - (count(sds) - k) * outcomes;

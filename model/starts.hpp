@@ -14,7 +14,7 @@ void set_starts(Problem& problem, const std::vector<Index>& sds, double response
 /// Holds each of these sds, but for any -1, at the size of a coefficient in the fit without latent terms. The
 /// coefficients are the last ones, in order, and each is repeated for so many outcomes. Without responses it does
 /// nothing.
-void tie_sds(Problem& problem, const std::vector<Index>& sds, Index outcomes);
+void tie_sds(Problem& problem, const std::vector<Index>& sds, Index outcomes, double response_scale);
 
 /// Whether the coefficients alone reproduce a Gaussian response, to within rounding.
 bool is_fitted_exactly(const Problem& problem);

@@ -307,12 +307,15 @@ TEST_CASE("a measured covariate enters by its mean and variance given the measur
   const Dense design = dense_of(problem.design, 13);
   CHECK(design(problem.site_of_row[12 + 4], 12) / problem.coefficients.value[0] ==
         Approx(z.mean() + reliability * (z[4] - z.mean())));
-  // The errors' sd is the slope of the Poisson regression, whose score is then zero.
+  // The errors' sd is the slope of a regression on those means, to three digits.
   const Eigen::ArrayXd x = (z.mean() + reliability * (z - z.mean())).replicate(2, 1);
-  const Eigen::ArrayXd y = Eigen::Map<const Eigen::ArrayXd>(data["y"].numbers().data(), 24);
-  const auto score = [&](double slope) { return (x * (y - (slope * x).exp())).sum(); };
-  CHECK(score(0.99 * *problem.hyperparameters[0].fixed) > 0);
-  CHECK(score(1.01 * *problem.hyperparameters[0].fixed) < 0);
+  const auto held = [&](const Eigen::ArrayXd& y, Family family) {
+    const Table exact = Table(data).set({"y", core::Vector(y.begin(), y.end())});
+    return *problem_of("measured(z, 0.2)", exact, {}, {.family = family}).hyperparameters[0].fixed;
+  };
+  CHECK(held((12 + 1.5 * x).exp().round(), Family::poisson) == 1.5);
+  const Eigen::ArrayXd y = x.cube();
+  CHECK(held(y, Family::gaussian) == Approx(((x - x.mean()) * y).sum() / (x - x.mean()).square().sum()).epsilon(5e-3));
   CHECK_FALSE(
       problem_of("measured(z, 0.2)", data, {}, {.priors = {"measured.z.sd ~ pc(1, 0.1)"}}).hyperparameters[0].fixed);
   CHECK_THAT(problem.warnings.at(0), Contains("leaves out"));
