@@ -97,7 +97,9 @@ void Simulator::take_truth(const Scenario& scenario) {
     } else if (place_among(hyperparameters, name) >= 0) {
       model::unset(options, name);
       // A joint prior, such as that of `mleroux.covariance`, gives way to true values of its parts.
-      if (!name.ends_with(".rho")) model::unset(options, name.substr(0, name.find('.')) + ".covariance");
+      const bool is_part = parameter_key(name).ends_with(".sd") || name.find(',') != std::string::npos;
+      for (std::size_t dot = name.find('.'); is_part && dot != std::string::npos; dot = name.find('.', dot + 1))
+        model::unset(options, name.substr(0, dot) + ".covariance");
       options.fixed.emplace_back(name, value);
     } else {
       std::vector<std::string> all = named.coefficient_names;
