@@ -5,6 +5,7 @@ from typing import Any, Mapping, Optional, Sequence, Union
 
 import pandas as pd
 
+from ._arviz import dataset_of, inference_data_of
 from ._bridge import InputError, LapwingWarning, call
 from ._inputs import Data, Encoded, File, encoded_column, encoded_frame, encoded_inputs
 from ._marginal import Marginal
@@ -149,6 +150,19 @@ class Fit(Result):
         if not options and "draws" in self.tables:
             return self["draws"]
         return _table_in(call("draws", {**options, **self._origin()}, dict), "draws")
+
+    def to_xarray(self, **options: Any) -> Any:
+        """`draws(**options)` as an xarray Dataset, over `chain`, `draw`, and `row` or a term's levels."""
+        return dataset_of(self.draws(**options), self.fitted, set(self.effects["term"]))
+
+    def to_arviz(self, **options: Any) -> Any:
+        """`draws(**options)` for ArviZ: a DataTree, or before its version 1 an InferenceData.
+
+        For a nested fit it has fitted values, effects, the log likelihood and new responses, unless told otherwise.
+        """
+        if self.record["method"]["name"] == "nested":
+            options = {"fitted": True, "effects": True, "log_likelihood": True, "predictions": True, **options}
+        return inference_data_of(self.to_xarray(**options), self.fitted)
 
     def with_draws(self, **options: Any) -> "Fit":
         """This fit with the tables "draws", "ranks", "predictions" and "combinations". Options are as for `draws()`."""
