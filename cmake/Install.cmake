@@ -12,7 +12,7 @@ if(LAPWING_PROGRAM)
   add_custom_command(OUTPUT lapwing.1 lapwing.bash COMMAND lapwing --manual > lapwing.1
                      COMMAND lapwing --completion > lapwing.bash DEPENDS lapwing)
   add_custom_target(lapwing_manual ALL DEPENDS lapwing.1 lapwing.bash)
-  install(TARGETS lapwing)
+  install(TARGETS lapwing COMPONENT program)
   install(FILES ${PROJECT_BINARY_DIR}/lapwing.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES ${PROJECT_BINARY_DIR}/lapwing.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
           RENAME lapwing)
@@ -22,8 +22,12 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
-install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing PATTERN CMakeLists.txt EXCLUDE)
-install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing RENAME copyright)
+install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing COMPONENT program
+        PATTERN CMakeLists.txt EXCLUDE)
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing RENAME copyright COMPONENT program)
+if(EXISTS ${LAPWING_LICENCES})
+  install(DIRECTORY ${LAPWING_LICENCES}/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/lapwing/licences COMPONENT program)
+endif()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The Lapwing developers")

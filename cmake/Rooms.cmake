@@ -90,7 +90,7 @@ function(lapwing_module name)
   set_target_properties(lapwing_${name} PROPERTIES PREFIX "" SUFFIX .so CXX_VISIBILITY_PRESET hidden
                                                    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   add_dependencies(lapwing_${module_FOR} lapwing_${name})
-  install(TARGETS lapwing_${name} LIBRARY DESTINATION ${LAPWING_MODULE_FOLDER})
+  install(TARGETS lapwing_${name} LIBRARY DESTINATION ${LAPWING_MODULE_FOLDER} COMPONENT program)
   # Tests and examples lie one folder down, and find the module as an installed program does.
   set(folder ${PROJECT_BINARY_DIR}/${LAPWING_MODULE_FOLDER})
   file(MAKE_DIRECTORY ${folder})

@@ -1,8 +1,10 @@
 lapwing_room(core EXCLUDE "/sparse/cholmod/" LIBRARIES Eigen3::Eigen)
 set_source_files_properties(version.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_DEFINITIONS LAPWING_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-                            COMPILE_DEFINITIONS LAPWING_MODULE_FOLDER="${CMAKE_INSTALL_PREFIX}/${LAPWING_MODULE_FOLDER}")
+if(NOT SKBUILD)  # whose prefix is a temporary folder
+  set(installed ${CMAKE_INSTALL_PREFIX}/${LAPWING_MODULE_FOLDER})
+endif()
+set_source_files_properties(module.cpp PROPERTIES COMPILE_DEFINITIONS LAPWING_MODULE_FOLDER="${installed}")
 
 option(LAPWING_TBB "Keep a pool of threads, if oneTBB is installed; otherwise each loop starts its own" ON)
 if(LAPWING_TBB)

@@ -181,7 +181,7 @@ def test_another_thread_runs_meanwhile_and_can_interrupt() -> None:
 
 def test_importing_needs_only_pandas() -> None:
     code = "import sys, lapwing; assert not {'geopandas', 'libpysal', 'scipy.sparse'} & set(sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True, cwd=program.ROOT / "build" / "python")
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(lapwing.__file__).parents[1])
 
 
 def test_simulated_data_are_fitted_and_checked() -> None:

@@ -1,13 +1,14 @@
 """Runs build/lapwing as a user would, and reads what it writes."""
 import csv
 import json
+import os
 import subprocess
 from pathlib import Path
 from typing import Any, Iterable, Mapping, Sequence
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
-PROGRAM = BUILD / "lapwing"
+PROGRAM = Path(os.environ.get("LAPWING_PROGRAM", BUILD / "lapwing"))
 SIDS = ROOT / "examples" / "nc_sids"
 SIDS_MODEL = ["deaths ~ nonwhite + offset(log(expected)) + bym2(id)", "--data", str(SIDS / "data.csv")]
 SIDS_FIT = [*SIDS_MODEL, "--graph", str(SIDS / "graph.gal")]

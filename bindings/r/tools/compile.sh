@@ -5,7 +5,7 @@ field() { sed -n "s/^$1: *//p" ../DESCRIPTION; }
 unpacked=$(mktemp -d)
 trap 'rm -rf "$unpacked"' EXIT
 
-if [ -f ../tools/library.tar.gz ]; then # An archive from scripts/r-archive.
+if [ -f ../tools/library.tar.gz ]; then # An archive from scripts/package.
   tar -xzf ../tools/library.tar.gz -C "$unpacked"
   source=$unpacked
 elif [ -f ../../native/build.sh ]; then # A checkout.
@@ -17,7 +17,7 @@ elif [ "$(field RemoteType)" = xgit ] || [ "$(field RemoteType)" = git2r ]; then
   source=$unpacked
 else
   echo "This copy of the package lacks the library's sources, which R CMD build leaves behind. Install from a checkout" \
-    "with R CMD INSTALL bindings/r, give remotes build = FALSE, or make the archive with scripts/r-archive." >&2
+    "with R CMD INSTALL bindings/r, give remotes build = FALSE, or make the archive with scripts/package." >&2
   exit 1
 fi
-sh "$source/bindings/native/build.sh" r "$1" .
+sh "$source/bindings/native/build.sh" "$1" .

@@ -22,7 +22,7 @@ with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile("lakes.zip", "w", 
 KINDS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 HEADER = "".join(f'<x:c t="inlineStr"><x:is><x:t>{name}</x:t></x:is></x:c>' for name in "id name day at y flag".split())
 PARTS = {
-    "xl/workbook.xml": f'<workbook xmlns:r="{KINDS}"><sheets><sheet name="S" sheetId="1" r:id="a"/></sheets></workbook>',
+    "xl/workbook.xml": f'<workbook xmlns:r="{KINDS}"><sheets><sheet name="S" r:id="a"/></sheets></workbook>',
     "xl/_rels/workbook.xml.rels": f"""<Relationships><Relationship Id="a" Type="{KINDS}/worksheet" Target="/xl/s.xml"/>
         <Relationship Id="b" Type="{KINDS}/sharedStrings" Target="sharedStrings.xml"/>
         <Relationship Id="c" Type="{KINDS}/styles" Target="styles.xml"/></Relationships>""",
@@ -33,7 +33,8 @@ PARTS = {
     "xl/s.xml": f"""<?xml version="1.0"?><x:worksheet><x:sheetData><!-- <row> --><x:row>{HEADER}</x:row>
         <x:row r='2'><x:c s="1"><x:v>1001</x:v></x:c><x:c t="s"><x:v>1</x:v></x:c>
         <x:c t="d"><x:v>2020-02-29T00:00:00</x:v></x:c><x:c s="3"><x:v>0.5</x:v></x:c>
-        <x:c><x:f>1/10</x:f><x:v>0.10000000000000001</x:v></x:c><x:c t="b"><x:v>1</x:v></x:c><x:c r="XFD2" s="1"/></x:row>
+        <x:c><x:f>1/10</x:f><x:v>0.10000000000000001</x:v></x:c><x:c t="b"><x:v>1</x:v></x:c>
+        <x:c r="XFD2" s="1"/></x:row>
         <x:row><x:c s="1"><x:v>1003</x:v></x:c><x:c t="str"><x:v><![CDATA[a<]]>&#xE9;_x005F_x0041_</x:v></x:c>
         <x:c s="2"><x:v>43891.25</x:v></x:c><x:c r="E3" t="e"><x:v>#N/A</x:v></x:c><x:c t="b"><x:v>0</x:v></x:c></x:row>
         </x:sheetData></x:worksheet>""",
