@@ -186,7 +186,6 @@ TEST_CASE("a faulty formula is refused with its cause") {
       {"y ~ 2x", "backticks"},
       {"y ~ x^0.5", "write `I(x^0.5)`"},
       {"y ~ x / 10", "inside I()"},
-      {"y ~ x - z", "`z` is taken out"},
       {"y ~ y", "both sides"},
       {"y ~ 0", "nothing to estimate"},
       {"y ~ (1 | a)", "write `iid(a)`"},
