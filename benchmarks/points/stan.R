@@ -7,7 +7,7 @@ suppressMessages(library(rstan))
 words <- commandArgs(trailingOnly = TRUE)
 here <- dirname(sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 folder <- if (length(words) > 2) words[3] else tempdir()
-draws <- if (length(words) > 3) as.integer(words[4]) else 4000
+draws <- if (length(words) > 3) as.integer(words[4]) else 3000
 masses <- c(0.025, 0.25, 0.5, 0.75, 0.975)
 dir.create(folder, showWarnings = FALSE)
 
@@ -17,33 +17,19 @@ kept <- function(name, make) {
   readRDS(file)
 }
 
-in_plane <- function(rows) cbind(rows$x, rows$y)
-on_earth <- function(rows) {
-  east <- rows$longitude * pi / 180
-  north <- rows$latitude * pi / 180
-  6371.0088 * cbind(cos(north) * cos(east), cos(north) * sin(east), sin(north))
-}
-
-# The last rows of each are predicted, and not fitted. Stan's time goes as the cube of the rows, so loaloa is thinned.
+# The last rows are predicted, and not fitted.
 gambia <- read.csv(file.path(words[2], "gambia_malaria", "data.csv"))
-loaloa <- read.csv(file.path(words[2], "loaloa", "data.csv"))
-cases <- list(
-  gambia = list(
-    rows = rbind(gambia, transform(gambia[c(1, 30, 60), ], x = x + c(2e3, 2e4, 6e4))), new = 3,
-    covariates = c("green", "phc"), coordinates = "x, y", places = in_plane
-  ),
-  loaloa = list(
-    rows = loaloa[c(seq(1, 197, 4), 2, 99, 195), ], new = 3,
-    covariates = c("elevation", "ndvi_max"), coordinates = "longitude, latitude", places = on_earth
-  )
-)
+cases <- list(gambia = list(
+  rows = rbind(gambia, transform(gambia[c(1, 30, 60), ], x = x + c(2e3, 2e4, 6e4))), new = 3,
+  covariates = c("green", "phc")
+))
 
 stan_draws <- function(case) {
   # Debian's BH package holds no headers of its own.
   if (!nzchar(rstan_options("boost_lib"))) rstan_options(boost_lib = "/usr/include")
   model <- kept("dense", function() stan_model(file.path(here, "dense.stan")))
   seen <- seq_len(nrow(case$rows) - case$new)
-  distances <- as.matrix(dist(case$places(case$rows)))
+  distances <- as.matrix(dist(case$rows[c("x", "y")]))
   covariates <- as.matrix(case$rows[case$covariates])
   centres <- colMeans(covariates[seen, ])
   diameter <- max(distances[seen, seen])
@@ -63,7 +49,7 @@ lapwing_quantiles <- function(case, option, method) {
   files <- file.path(folder, c("data.csv", "new.csv", "fit"))
   write.csv(head(case$rows, -case$new), files[1], row.names = FALSE)
   write.csv(tail(case$rows, case$new), files[2], row.names = FALSE)
-  formula <- sprintf("positive ~ %s + matern(%s%s)", paste(case$covariates, collapse = " + "), case$coordinates, option)
+  formula <- sprintf("positive ~ %s + matern(x, y%s)", paste(case$covariates, collapse = " + "), option)
   stopifnot(0 == system2(words[1], c(
     "fit", shQuote(formula), "--data", shQuote(files[1]), "--predict", shQuote(files[2]), "--out", shQuote(files[3]),
     "--family binomial --trials examined --threads 1 --no-report --quiet --method", method,
