@@ -64,16 +64,21 @@ SparseMatrix sources_of_skew(const core::Problem& problem, bool pooled) {
 }
 
 SparseMatrix colour_sources(const core::Problem& problem, const SparseMatrix& sources, Index colours) {
-  // A source lies at the first of its first site's elements that the prior links to any other.
-  std::vector<char> is_linked(problem.latent_size());
+  // A source lies at the first of its first site's elements that the prior links to any other. The copies of an element
+  // are one place, since an area's first and last years may be closer than any two areas.
+  std::vector<Index> place_of(problem.latent_size(), -1);
   for (const core::Block& block : problem.blocks) {
-    std::fill_n(is_linked.begin() + block.start, block.size(), block.pattern.entries() > block.size() ? 1 : 0);
+    for (Index i = 0; i < block.size() && block.pattern.entries() > block.size(); ++i) {
+      place_of[block.start + i] = block.start + i - i % block.inner_size;
+    }
   }
   std::vector<Index> places;
   for (Index source = 0; source < sources.rows(); ++source) {
     const auto elements = columns_in(problem.design, columns_in(sources, source).front());
-    const auto linked = std::ranges::find_if(elements, [&](Index j) { return is_linked[j] != 0; });
-    places.push_back(linked != elements.end() ? *linked : elements.empty() ? problem.latent_size() : elements.front());
+    const auto linked = std::ranges::find_if(elements, [&](Index j) { return place_of[j] >= 0; });
+    places.push_back(linked != elements.end() ? place_of[*linked]
+                     : elements.empty()       ? problem.latent_size()
+                                              : elements.front());
   }
   const SparseMatrix held = items_by_label(places, problem.latent_size() + 1);
   const SparseMatrix links = links_between(problem, held);

@@ -105,52 +105,56 @@ struct Gauge {
       for (Index lane = 0; lane < core::count(importance); ++lane) visit(outputs[k], lane, skewness[k][lane]);
     }
   }
-  /// The root mean square of what `estimate`, times `scale`, leaves out; of the skewness itself without one.
-  double error_of(const Sums& estimate, double scale = 1) const {
+  /// The root mean square of what `estimate` leaves out; of the skewness itself without one.
+  double error_of(const Sums& estimate) const {
     double squares = 0;
     double terms = 0;
     each([&](Index output, Index lane, double exact) {
-      squares +=
-          core::square(importance[lane] * (exact - (estimate.empty() ? 0 : scale * estimate[lane][output].third)));
+      squares += core::square(importance[lane] * (exact - (estimate.empty() ? 0 : estimate[lane][output].third)));
       terms += core::square(importance[lane]);
     });
     return std::sqrt(squares / std::max(terms, 1.0));
-  }
-  /// The factor that best takes a noisy estimate to the exact values.
-  double shrinkage_of(const Sums& estimate) const {
-    double products = 0;
-    double squares = 1e-300;
-    each([&](Index output, Index lane, double exact) {
-      products += exact * estimate[lane][output].third;
-      squares += core::square(estimate[lane][output].third);
-    });
-    return std::clamp(products / squares, 0.0, 1.0);
   }
 };
 
 /// The way to find the skew at an anchor.
 struct Recipe {
   Index colours = 0;  // 0 for the exact sums
-  double shrinkage = 1;
   bool is_pooled = false;
   double error = 0;  // of the worst output
 
   Sums apply(laplace::DistantSkew& distant, const core::Problem& problem) const {
-    if (colours == 0) return distant.exact();
-    Sums sums = distant.probed(laplace::sources_of_skew(problem, is_pooled), colours).sums;
-    shrink(sums);
-    return sums;
-  }
-  void shrink(Sums& sums) const {
-    for (auto& lane : sums) {
-      for (laplace::CumulantSums& sum : lane) sum = {shrinkage * sum.third, core::square(shrinkage) * sum.fourth};
-    }
+    return colours == 0 ? distant.exact() : distant.probed(laplace::sources_of_skew(problem, is_pooled), colours).sums;
   }
 };
 
+double largest_skewness(const Sums& sums, core::View importance) {
+  double largest = 0;
+  for (Index lane = 0; lane < core::count(sums); ++lane) {
+    for (const laplace::CumulantSums& sum : sums[lane])
+      largest = std::max(largest, importance[lane] * std::abs(sum.third));
+  }
+  return largest;
+}
+
+/// In solves. Costs are worked out from sizes, not timed, so that the result is repeatable.
+struct SolveBudget {
+  double usual = 0;
+  double most = 0;  // where the error would otherwise call for mending, which costs more still
+};
+
+SolveBudget budget_for(const Evidence& evidence, double size, Index points_together) {
+  const Tuning& tuning = evidence.tuning();
+  const double solve = (evidence.plan().analysis().slots() + evidence.problem().design.entries()) * 1e-9 +
+                       evidence.readout().first_coefficient() * 3e-9;
+  const double fit = std::max(evidence.cost() * evidence.points(), 0.03);
+  const double usual = std::min(fit * std::min(size / tuning.negligible_skew, 10.0), std::max(fit, 1.0));
+  return {usual / solve / points_together, std::max(fit, tuning.mending_seconds / 15) / solve / points_together};
+}
+
 /// Finds the cheapest recipe that matches the gauge, within so many solves, and leaves its result in `sums`.
-Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const core::Problem& problem, double solves,
-                     Sums& sums, const Tuning& tuning) {
+Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const core::Problem& problem,
+                     const SolveBudget& budget, Sums& sums, const Tuning& tuning) {
   const Index observed = problem.likelihood.observed;
   Recipe best;
   double least = core::infinity;
@@ -162,18 +166,21 @@ Recipe choose_recipe(laplace::DistantSkew& distant, const Gauge& gauge, const co
     // Noise falls no faster than the colours rise, so each try can aim at the target. A pool's bias does not fall.
     for (Index colours = 8; 4 * colours < observed;) {
       auto [found, noise] = distant.probed(sources, colours);
-      Recipe recipe{colours, gauge.shrinkage_of(found), is_pooled};
-      // The noise has long tails, so among many outputs the sample misses the worst.
-      const double error = recipe.error =
-          std::max(2 * gauge.error_of(found, recipe.shrinkage), recipe.shrinkage * noise[0]);
-      const bool is_biased = error > recipe.shrinkage * noise[0] && error > 0.75 * least;
-      const bool has_stalled = is_pooled && (is_biased || colours >= sources.rows());
+      // The noise has long tails, so among many outputs the sample misses the worst. Only the sample shows a pool's
+      // bias.
+      const double missed = gauge.error_of(found);
+      const double error = std::max((is_pooled ? 3 : 2) * missed, noise[0]);
+      if (is_pooled && missed > std::max(0.35 * gauge.error_of({}), noise[0] / 3)) break;
+      const bool has_stalled = is_pooled && (error > noise[0] || colours >= sources.rows());
       if (error < least) {
         least = error;
-        best = recipe;
-        recipe.shrink(sums = std::move(found));
+        best = {colours, is_pooled, error};
+        sums = std::move(found);
       }
-      const double most = error > 1.5 * target ? 5 * solves : solves / 2;  // to mend the fit would cost more still
+      const auto error_within = [&](double solves) { return error * 2 * colours / solves; };
+      const bool averts_mending = error > 1.3 * target && error_within(budget.most) < 1.3 * target;
+      const double most = (averts_mending ? budget.most : budget.usual) / 2;
+      if (!is_pooled && least < error && error_within(2 * most) > least / 2) return best;
       const double next = std::min(colours * std::clamp(1.3 * error / target, 2.0, 6.0), most);
       if (error < target || (!is_pooled && next < 1.5 * colours)) return best;
       if (has_stalled || next < 1.5 * colours) break;
@@ -196,16 +203,13 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   if (!evidence.has_skew()) return;
   const Index observed = evidence.problem().likelihood.observed;
   const Tuning& tuning = evidence.tuning();
-  const int lanes = evidence.lanes();
+  // One point alone has the lanes for its right-hand sides.
+  const int lanes = observed > 2 * tuning.most_exact_sites ? 1 : evidence.lanes();
   Gauge gauge{.outputs = sample_of_outputs(evidence, evidence.at(points[0].id))};
   Anchors anchors(evidence, points, gauge.outputs);
 
-  // Costs are worked out from sizes, not timed, so that the result is repeatable.
-  const double solve_seconds =
-      (evidence.plan().analysis().slots() * 1e-9 + evidence.readout().first_coefficient() * 2e-9) * lanes;
-  const double fit_seconds = std::max(evidence.cost() * evidence.points(), 0.03);
   double size = 0;
-  double solves = 0;
+  SolveBudget budget;
   Recipe recipe;
   bool is_joint = false;
   const auto gauge_and_find = [&](Index, core::System& system, const laplace::Readout::Reading& reading, auto batch) {
@@ -214,12 +218,17 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
     gauge.skewness = distant->of_outputs(gauge.outputs);
     for (Index lane = 0; lane < core::count(batch); ++lane) gauge.importance.push_back(anchors.importance(lane));
     size = gauge.error_of({});
-    error_ = 2 * size;  // the sample's mean square understates the worst output
+    error_ = 8 * size;  // the sample's mean square may understate the worst output so much
     if (error_ >= tuning.negligible_skew) {
-      solves = fit_seconds * std::min(size / tuning.negligible_skew, 10.0) / solve_seconds;
-      recipe = choose_recipe(*distant, gauge, evidence.problem(), solves, sums_, tuning);
+      budget = budget_for(evidence, size, lanes);
+      recipe = choose_recipe(*distant, gauge, evidence.problem(), budget, sums_, tuning);
       error_ = recipe.error;
       method_ = recipe.colours == 0 ? "exact" : "probed";
+      if (const double largest = largest_skewness(sums_, gauge.importance); largest < 0.8 * tuning.negligible_skew) {
+        error_ = std::max(largest, 2 * size);
+        method_ = "negligible";
+        sums_.clear();
+      }
     }
     distant.reset();
     const laplace::JointSkew joint(evidence.readout(), reading, batch);
@@ -238,12 +247,14 @@ FarField::FarField(Evidence& evidence, std::span<const WeightedPoint> points) {
   if (sums_.empty()) return;
 
   // The error of borrowing is a fraction of the skew, so a larger skew needs more anchors.
-  const double affordable = std::min(solves / (recipe.colours == 0 ? observed : 2 * recipe.colours),
+  const double affordable = std::min(budget.usual / (recipe.colours == 0 ? observed : 2 * recipe.colours),
                                      tuning.most_distant_sums / evidence.readout().first_coefficient() / lanes);
   const double worthwhile = 4 * (size - tuning.negligible_skew) / tuning.negligible_skew / lanes;
-  const bool is_steady = anchors.largest_change(gauge.skewness, size) < tuning.negligible_skew / 2;
-  const std::vector<Index> more =
-      anchors.extend(is_steady ? 0 : lanes * static_cast<Index>(std::clamp(worthwhile, 0.0, affordable)));
+  std::vector<Index> more;
+  for (Index rounds = 1; rounds <= std::min(worthwhile, affordable); ++rounds) {
+    if (anchors.largest_change(gauge.skewness, size) < tuning.negligible_skew / 2) break;
+    for (const Index id : anchors.extend(lanes)) more.push_back(id);
+  }
   const Index found = core::count(sums_);
   sums_.resize(found + more.size());
   evidence.reread(more, [&](Index first, core::System& system, const laplace::Readout::Reading& reading, auto batch) {
