@@ -57,7 +57,7 @@ std::vector<std::pair<Column, Option>> option_columns(const Table& manifest) {
 
 // Files are relative to the manifest, repeated values have semicolons between them, and a flag is `yes` or `no`.
 std::vector<std::string> values_in_cell(const Option& option, const std::string& cell, const fs::path& home) {
-  if (option.value == "FILE") return {home / cell};
+  if (option.value == "FILE") return {(home / cell).string()};
   if (option.value == "NAME=FILE") {
     std::vector<std::string> values = split_list(cell, ';');
     for (std::string& value : values) {

@@ -52,7 +52,8 @@ void put_marginal(std::string& out, const Marginal& marginal, std::span<const Kn
 
 class MarginalReader {
  public:
-  explicit MarginalReader(const std::filesystem::path& file) : file_(file), bytes_(file_bytes(file)), rest_(bytes_) {
+  explicit MarginalReader(const std::filesystem::path& file)
+      : file_(file.string()), bytes_(file_bytes(file)), rest_(bytes_) {
     require(rest_.starts_with(marginals_signature));
     rest_.remove_prefix(marginals_signature.size());
   }
