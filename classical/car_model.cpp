@@ -8,7 +8,10 @@ namespace {
 /// Why the problem is not a plain Poisson car() model; empty if it is one.
 std::string model_obstacle(const Problem& problem) {
   const std::vector<Term>& terms = problem.terms;
-  if (!problem.likelihood.is("poisson")) return fmt::format("the {} family", problem.description["family"].text());
+  if (!problem.likelihood.is_poisson() || problem.compound) {
+    const std::string& family = problem.description["family"].text();
+    return family != "poisson" ? fmt::format("the {} family", family) : "weights, or another link, family or prior";
+  }
   if (terms.empty()) return "no latent term";
   for (const Term& term : terms) {
     if (term.structure != Term::Structure::proper_car) return fmt::format("the term `{}`", term.text);

@@ -41,6 +41,7 @@ struct Inference {
   Vector mean_predictor;                       ///< For each site, without the offset.
   Vector boundary_probabilities;               ///< For each of Problem::borders.
   Pointwise pointwise;
+  Pointwise of_units;  ///< The same for each unit of Problem::compound, in place of its sites.
   double log_marginal_likelihood = not_a_number;
 
   /// Further tables, stored as they are: "grid", "draws", "chains", "clusters".

@@ -5,6 +5,7 @@
 #define HWY_TARGET_INCLUDE "core/inverse_links.cpp"
 #include <hwy/foreach_target.h>
 
+#include "core/marginal.hpp"
 #include "core/mixing.hpp"
 #include "core/packs-inl.hpp"
 
@@ -30,7 +31,11 @@ HWY_AFTER_NAMESPACE();
 namespace lapwing::core {
 
 void apply_to_all(Response response, Span values) {
-  if (response != Response::identity) LAPWING_DISPATCH(invert_links)(response == Response::logistic, values);
+  if (response == Response::exp || response == Response::logistic) {
+    LAPWING_DISPATCH(invert_links)(response == Response::logistic, values);
+  } else if (response != Response::identity) {
+    for (double& value : values) value = apply(link_of(response), value);
+  }
 }
 
 }  // namespace lapwing::core

@@ -7,7 +7,7 @@
 namespace lapwing::core {
 namespace {
 
-constexpr Index batch_size = 256;  // sites at a time, so that scratch space can live on the stack
+constexpr Index batch_size = Distribution::batch_size;
 using Batch = std::array<double, batch_size>;
 
 }  // namespace
@@ -41,8 +41,16 @@ Given Likelihood::given(Index site, Theta theta) const {
           theta.empty() ? View() : theta.subspan(own.first_parameter, own.parameters)};
 }
 
-bool Likelihood::is(std::string_view family) const {
-  return std::ranges::all_of(families_, [&](const Member& each) { return each.distribution->name() == family; });
+std::vector<Index> Likelihood::response_sites() const {
+  std::vector<Index> found;
+  for (Index site = 0; site < observed; ++site) {
+    if (support(site) != Support::none) found.push_back(site);
+  }
+  return found;
+}
+
+bool Likelihood::is_poisson() const {
+  return std::ranges::all_of(families_, [](const Member& each) { return each.distribution->is_poisson(); });
 }
 
 bool Likelihood::is_gaussian() const {
@@ -108,7 +116,7 @@ void Likelihood::derivatives(Index first, View predictor, Theta theta, Span valu
 void Likelihood::profile(Index site, View predictors, Theta theta, Span value) const {
   if (site >= exact) {
     for (Index k = 0; k < count(predictors); ++k) {
-      value[k] = log_probability(site, y[site], high(site), predictors[k], theta);
+      value[k] = weight(site) * log_probability(site, y[site], high(site), predictors[k], theta);
     }
     return;
   }
@@ -161,7 +169,11 @@ double Likelihood::guess(Index site) const {
 bool Likelihood::is_predictable(Index site) const {
   double sum = offset[site];
   for (std::size_t place = site; place < known.size(); place += y.size()) sum += known[place];
-  return !std::isnan(sum);
+  return !std::isnan(sum) && support(site) != Support::events;
+}
+
+Restraint Likelihood::restraint(Index site, Theta theta) const {
+  return family(site).restraint(y[site], high(site), given(site, theta));
 }
 
 double Likelihood::log_probability(Index site, double low, double high, double predictor, Theta theta) const {

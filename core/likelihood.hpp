@@ -33,8 +33,15 @@ class Likelihood {
   View parameters_in(Theta theta) const { return theta.subspan(first_parameter_, parameters_); }
   bool depends_on(Index k) const { return k >= first_parameter_ && k < first_parameter_ + parameters_; }
 
-  /// Whether every site's family has this name, is Gaussian, or is log-concave.
-  bool is(std::string_view family) const;
+  /// The first family, which is that of the rows unless their outcomes differ.
+  const Distribution& family() const { return *families_[0].distribution; }
+  const Distribution& family(Index site) const { return *member(site).distribution; }
+  Index families() const { return count(families_); }
+  /// The observed sites, less those that are factors of the prior.
+  std::vector<Index> response_sites() const;
+
+  /// Whether every site's family is Poisson, is Gaussian, or is log-concave.
+  bool is_poisson() const;
   bool is_gaussian() const;
   bool is_log_concave() const;
   /// Whether the log likelihood is quadratic in the predictors, so that the Gaussian approximation is exact.
@@ -60,6 +67,10 @@ class Likelihood {
 
   // As in Distribution, for one site.
   Response response(Index site) const { return family(site).response(); }
+  Support support(Index site) const { return family(site).support(); }
+  double exposure(Index site) const { return family(site).exposure(given(site)); }
+  double weight(Index site) const { return family(site).weight(given(site)); }
+  Restraint restraint(Index site, Theta theta) const;
   double largest(Index site) const { return family(site).largest(given(site)); }
   double log_probability(Index site, double low, double high, double predictor, Theta theta) const;
   double saturated(Index site, Theta theta) const;
@@ -74,7 +85,6 @@ class Likelihood {
     Index first_parameter, parameters;
   };
   const Member& member(Index site) const { return families_[family_of_site.empty() ? 0 : family_of_site[site]]; }
-  const Distribution& family(Index site) const { return *member(site).distribution; }
   Given given(Index site, Theta theta = {}) const;
   template <class Visit>
   Index each_exact_batch(Index first, View predictor, const Visit& visit) const;

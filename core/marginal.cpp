@@ -23,16 +23,23 @@ struct LogDensity {
   double value, slope;
 };
 
+/// The log of the link's derivative, and the slope of that.
+LogDensity log_stretch(const MarginalLink& link, double x) {
+  if (link.kind == Kind::identity) return {0, 0};
+  if (link.kind == Kind::exp) return {x, 1};
+  if (link.kind == Kind::normal_cdf) return {-0.5 * (x * x + log_two_pi), -x};
+  if (link.kind == Kind::gompertz) return {x - std::exp(x), -std::expm1(x)};
+  return {x - 2 * softplus(x) + std::log(link.high - link.low), 1 - 2 * logistic(x)};
+}
+
 double log_density_slope(const MarginalLink& link, double z, const CurvePoint& at) {
   const double slope = std::max(at.slope, 1e-300);
-  const double bent = link.kind == Kind::identity ? 0 : link.kind == Kind::exp ? 1 : 1 - 2 * logistic(at.x);
+  const double bent = link.kind == Kind::logistic ? 1 - 2 * logistic(at.x) : log_stretch(link, at.x).slope;
   return -z - at.bend / slope - bent * slope;
 }
 
 LogDensity log_density(const MarginalLink& link, double z, const CurvePoint& at) {
-  double value = -0.5 * z * z - std::log(std::max(at.slope, 1e-300));
-  if (link.kind == Kind::exp) value -= at.x;
-  if (link.kind == Kind::logistic) value += 2 * softplus(at.x) - at.x - std::log(link.high - link.low);
+  const double value = -0.5 * z * z - std::log(std::max(at.slope, 1e-300)) - log_stretch(link, at.x).value;
   return {value, log_density_slope(link, z, at)};
 }
 
@@ -51,7 +58,7 @@ MainMode main_mode_of(Knots knots, const MarginalLink& link) {
   // Most are one gentle cubic, whose ends lie too far out for the link or the slopes to lift them.
   if (knots.size() == 3 && knots[1].z == 0 && std::min(-knots[0].z, knots[2].z) >= 4.5 &&
       knots[1].slope < 20 * std::min(knots[0].slope, knots[2].slope) &&
-      (link.kind == Kind::identity || knots[2].x - knots[0].x < 7)) {
+      (link.kind == Kind::identity || knots[2].x - knots[0].x < (link.kind > Kind::logistic ? 3 : 7))) {
     return {1};
   }
   MainMode main_mode;
@@ -112,6 +119,11 @@ struct Imbalance {
 Imbalance imbalance_of(Knots knots, const MarginalLink& link, const Ends& ends) {
   const CurvePoint low = curve_at(knots, ends.low);
   const CurvePoint high = curve_at(knots, ends.high);
+  if (link.kind > Kind::logistic) {  // The rarer links have no short cut.
+    const LogDensity left = log_density(link, ends.low, low);
+    const LogDensity right = log_density(link, ends.high, high);
+    return {right.value - left.value, left.slope, right.slope};
+  }
   Imbalance found{(square(ends.low) - square(ends.high)) / 2, -ends.low - low.bend / low.slope,
                   -ends.high - high.bend / high.slope};
   double ratio = low.slope / high.slope;
@@ -288,6 +300,8 @@ double probit_of(Knots knots, double x) {
 
 MarginalLink link_of(Response response) {
   if (response == Response::identity) return {};
+  if (response == Response::normal_cdf) return {Kind::normal_cdf};
+  if (response == Response::gompertz) return {Kind::gompertz};
   return {response == Response::exp ? Kind::exp : Kind::logistic};
 }
 
@@ -298,11 +312,15 @@ MarginalLink link_onto(double low, double high) {
 
 double apply(const MarginalLink& link, double x) {
   if (link.kind == Kind::identity) return x;
+  if (link.kind == Kind::normal_cdf) return normal_cdf(x);
+  if (link.kind == Kind::gompertz) return -std::expm1(-std::exp(x));
   return link.kind == Kind::exp ? std::exp(x) : link.low + (link.high - link.low) * logistic(x);
 }
 
 double unapply(const MarginalLink& link, double value) {
   if (link.kind == Kind::identity) return value;
+  if (link.kind == Kind::normal_cdf) return probit(value);
+  if (link.kind == Kind::gompertz) return std::log(-std::log1p(-value));
   return std::log(link.kind == Kind::exp ? value : (value - link.low) / (link.high - value));
 }
 

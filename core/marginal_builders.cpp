@@ -29,7 +29,11 @@ std::pair<double, double> moments_of(std::span<const Knot> knots, const Marginal
   const Span values(storage.data(), 2 * steps + 1);
   for (int k = -steps; k <= steps; ++k) values[steps + k] = curve_at(knots, k * step).x;
   const bool is_logistic = link.kind == MarginalLink::Kind::logistic;
-  if (link.kind != MarginalLink::Kind::identity) apply_to_all(is_logistic ? Response::logistic : Response::exp, values);
+  if (is_logistic || link.kind == MarginalLink::Kind::exp) {
+    apply_to_all(is_logistic ? Response::logistic : Response::exp, values);
+  } else if (link.kind != MarginalLink::Kind::identity) {
+    for (double& value : values) value = apply(link, value);
+  }
   const double scale = is_logistic ? link.high - link.low : 1;
   double mass = 1;
   double first = 0;
@@ -202,7 +206,7 @@ Marginal marginal_from_draws(Vector draws, MarginalLink link, View weights) {
       value = std::lerp(sorted[at - 1].first, value, (target - middles[at - 1]) / (middles[at] - middles[at - 1]));
     }
     // A draw that has rounded to a bound would be infinite on the link's scale.
-    const double limit = link.kind == MarginalLink::Kind::logistic ? 37 : 700;
+    const double limit = link.kind == MarginalLink::Kind::exp ? 700 : 37;
     const double argument = unapply(link, std::clamp(value, apply(link, -infinity), apply(link, infinity)));
     probits.push_back(k * step);
     x.push_back(link.kind == MarginalLink::Kind::identity ? argument : std::clamp(argument, -limit, limit));

@@ -2,10 +2,24 @@
 
 #include <algorithm>
 
+#include "core/compound.hpp"
+#include "core/normal.hpp"
+#include "core/special.hpp"
+
 namespace lapwing::core {
 
 std::string Hyperparameter::name_of(int power) const {
   return power == 1 ? name : name.substr(0, name.size() - 2) + (power > 0 ? "variance" : "precision");
+}
+
+double CoefficientPrior::log_density(double value) const {
+  const double z = (value - mean) / sd;
+  return (std::isinf(df) ? -0.5 * (z * z + log_two_pi) : student_log_density(z, df)) - std::log(sd);
+}
+
+double CoefficientPrior::to_probit(double value) const {
+  const double z = (value - mean) / sd;
+  return std::isinf(df) ? z : std::copysign(probit(student_cdf(-std::abs(z), df)), z);
 }
 
 std::vector<Index> Problem::free_hyperparameters() const {
@@ -30,8 +44,13 @@ double Problem::log_prior(Theta theta) const {
   return sum;
 }
 
+bool Problem::scores_alone(Index site) const {
+  return likelihood.support(site) != Support::none && (!compound || compound->is_additive);
+}
+
 std::string_view Problem::reason_to_sample() const {
   if (clusters) return "the labels of `localised` are discrete";
+  if (compound && !compound->reason_to_sample.empty()) return compound->reason_to_sample;
   const bool jumps = std::ranges::any_of(hyperparameters, &Hyperparameter::jumps);
   return jumps ? "binary `dissimilarity` with several metrics has jumps" : "";
 }

@@ -17,7 +17,9 @@ struct PointField;
 
 namespace lapwing::core {
 
+class Compound;
 class Memo;
+class Survival;
 
 struct Hyperparameter {
   std::string name;  ///< Such as "bym2.sd".
@@ -127,10 +129,16 @@ struct Term {
   std::vector<std::string> weights;
 };
 
-/// A normal prior, or a flat one if `sd` is infinite.
+/// A normal prior, or a flat one if `sd` is infinite, or Student's t with the scale `sd` if `df` is finite. In that
+/// case the coefficient is flat in its block, and a site holds its prior.
 struct CoefficientPrior {
   double mean = 0;
   double sd = infinity;
+  double df = infinity;
+
+  /// Of a proper prior.
+  double log_density(double value) const;
+  double to_probit(double value) const;
 };
 
 /// The borders whose weights a dissimilarity() term estimates.
@@ -161,8 +169,8 @@ struct Curve {
 };
 
 /// A latent Gaussian model, as the engines see it: the response at site i depends on x only through its predictor
-/// (design · x)_i. Sites are the rows of the data, and the elements of x are the levels of terms, both in an order that
-/// does not depend on the order of the files.
+/// (design · x)_i. Each row of the data has a site, and the elements of x are the levels of terms, both in an order
+/// that does not depend on the order of the files. Further sites may hold more of a row's likelihood, or of the prior.
 struct Problem {
   std::vector<Hyperparameter> hyperparameters;
   /// Added to the sum of the hyperparameters' log priors, for a prior that is not a product. May be empty.
@@ -175,6 +183,8 @@ struct Problem {
   SparseMatrix design;  ///< A: sites by elements of x.
   Likelihood likelihood;
   std::optional<Clusters> clusters;
+  std::shared_ptr<const Compound> compound;  ///< Null unless a response spans several sites.
+  std::shared_ptr<const Survival> survival;  ///< Null unless the responses are times to an event.
 
   std::vector<std::string> coefficient_names;
   SparseMatrix coefficients;  ///< The reported coefficients, by elements of x.
@@ -211,6 +221,8 @@ struct Problem {
   Vector starting_theta() const;
   /// The log prior density of the free hyperparameters, on their natural scales.
   double log_prior(Theta theta) const;
+  /// Whether the criteria use an observed site's own leave-one-out figures.
+  bool scores_alone(Index site) const;
   /// Why only a sampler can fit it, or nothing.
   std::string_view reason_to_sample() const;
 };

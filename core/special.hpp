@@ -18,5 +18,14 @@ double log_gamma(double x);
 double incomplete_gamma(double a, double x, bool upper);
 /// The regularised incomplete beta function Iₓ(a, b), or 1 − I if `upper`.
 double incomplete_beta(double a, double b, double x, bool upper);
+double digamma(double x);
+double trigamma(double x);
+/// log(Γ(a + n) / (Γ(a) aⁿ)), which keeps its digits however large a is.
+double log_rising_ratio(double a, double n);
+/// log Φ(z), also where Φ would underflow.
+double log_normal_cdf(double z);
+/// Of Student's t.
+double student_log_density(double z, double df);
+double student_cdf(double z, double df);
 
 }  // namespace lapwing::core

@@ -25,7 +25,6 @@ class Auxiliary final : public core::Distribution {
   /// `unit` is in units of τ.
   explicit Auxiliary(double unit) : unit_(unit) {}
 
-  std::string_view name() const override { return "auxiliary"; }
   core::Response response() const override { return core::Response::identity; }
   bool is_gaussian() const override { return true; }
   double bend_length(View /*parameters*/) const override { return core::infinity; }

@@ -5,12 +5,12 @@
 #include "core/graph_data.hpp"
 #include "core/stopwatch.hpp"
 #include "formula/evaluate.hpp"
-#include "formula/sums.hpp"
 #include "model/coefficients.hpp"
 #include "model/complete_rows.hpp"
 #include "model/data_checks.hpp"
-#include "model/families/registry.hpp"
 #include "model/latent.hpp"
+#include "model/observations.hpp"
+#include "model/plans/site_plan.hpp"
 #include "model/propriety/directions.hpp"
 #include "model/responses.hpp"
 #include "model/starts.hpp"
@@ -19,45 +19,34 @@
 namespace lapwing::model {
 namespace {
 
-/// The s of the default priors: 1, or the sd of a Gaussian response.
-double response_scale(View responses, const Distribution& family, Problem& problem) {
-  if (family.response() != Response::identity) return 1;
-  const Spread spread = spread_of(responses);
-  if (spread.sd > 1e-100 && spread.sd < 1e100 && spread.sd > 1e-14 * std::abs(spread.mean)) return spread.sd;
-  if (spread.count > 1 && !(spread.sd <= 1e-14 * std::abs(spread.mean))) {
-    throw InputError("the response is too large or too small to compute with; rescale it");
+void add_family(const RowFamily& family, Draft& draft, PriorBook& priors) {
+  Problem& problem = draft.problem;
+  const std::vector<HyperparameterRequest>& requests = family.entry.parameters;
+  problem.likelihood.add_family(family.entry.distribution, count(problem.hyperparameters), count(requests));
+  for (const HyperparameterRequest& request : requests) {
+    Hyperparameter parameter = priors.hyperparameter(request);
+    // A chance of zeros may be 0, which switches its part off. Any other 0 or upper end leaves no distribution.
+    if (parameter.fixed == request.high || (parameter.fixed == 0 && !request.name.ends_with(".probability"))) {
+      throw InputError(
+          fmt::format("`{}` cannot be fixed at {}; choose a value inside its range", parameter.name, *parameter.fixed));
+    }
+    if (!parameter.fixed) {
+      parameter.start = plausible_start(*parameter.prior, request.start);
+      const bool is_plain = draft.options.weights.empty() && draft.responses.family.empty() &&
+                            family.entry.distribution->response() == Response::identity;
+      if (request.is_sd && is_plain) draft.latent.open_starts.push_back(count(problem.hyperparameters));
+    }
+    problem.hyperparameters.push_back(std::move(parameter));
   }
-  problem.notes.emplace_back("the responses have no spread to scale the default priors by, so these take it to be 1");
-  return 1;
 }
 
-void add_dispersion(const FamilyEntry& family, double scale, PriorBook& priors, Problem& problem,
-                    std::vector<Index>& open_starts) {
-  const Index place = count(problem.hyperparameters);
-  problem.likelihood.add_family(family.distribution, place, family.dispersion.empty() ? 0 : 1);
-  if (family.dispersion.empty()) return;
-  Hyperparameter parameter = priors.hyperparameter(
-      {.name = family.dispersion,
-       .is_sd = family.is_sd,
-       .low = family.low,
-       .high = family.high,
-       .default_prior = family.is_sd ? fmt::format("pc({}, 0.01)", 3 * scale) : family.default_prior});
-  // A probability may be 0, which switches its part off. Any other end leaves no distribution.
-  if (parameter.fixed == (std::isfinite(family.high) ? family.high : family.low)) {
-    throw InputError(
-        fmt::format("`{}` cannot be fixed at {}; choose a value inside its range", parameter.name, *parameter.fixed));
-  }
-  if (!parameter.fixed) {
-    parameter.start = plausible_start(*parameter.prior, family.start * (family.is_sd ? scale : 1));
-    if (family.is_sd) open_starts.push_back(place);
-  }
-  problem.hyperparameters.push_back(std::move(parameter));
-}
-
-void hide(Responses& responses) {
-  std::ranges::fill(responses.run, Run::unobserved);
-  std::ranges::fill(responses.low, not_a_number);
-  std::ranges::fill(responses.high, not_a_number);
+/// Gives each outcome its coefficients, if no term has.
+void take_outcomes(Draft& draft) {
+  const std::string& name = draft.options.outcome;
+  if (name.empty() || draft.latent.outcomes) return;
+  draft.problem.outcome_column = name;
+  draft.latent.outcomes = OutcomeLevels{name, levels_of(draft.rows.data[name])};
+  add_once(draft.latent.index_columns, name);
 }
 
 /// Puts everything that is held by row into the order of the sites, which it returns.
@@ -92,15 +81,30 @@ void check_names(const Problem& problem) {
 }
 
 Value describe(const std::string& text, const Formula& formula, const Graph& graph, const ModelOptions& options,
-               const Problem& problem) {
-  Value description = Value::object();
-  description.set("formula", text)
-      .set("family", std::string(name_of(options.family)))
-      .set("response", label_of(formula.response));
-  if (!options.trials.empty()) description.set("trials", options.trials);
-  description.set("rows", problem.site_of_row.size()).set("observed_rows", problem.likelihood.observed);
-  if (problem.sites() < count(problem.site_of_row))
-    description.set("dropped_rows", count(problem.site_of_row) - problem.sites());
+               const Observations& observations, const Problem& problem) {
+  Value description = Value().set("formula", text);
+  const Value family = observations.families.back().description();
+  for (const std::string& key : family.keys()) description.set(key, family[key]);
+  Value of_outcomes;
+  for (const RowFamily& each : observations.families) {
+    if (!each.outcome.empty()) description.set("families", of_outcomes.set(each.outcome, each.description()));
+  }
+  if (observations.families.size() > 1 && observations.families.back().outcome.empty())
+    description.set("other_outcomes", true);
+  description.set("response", label_of(formula.response));
+  for (const auto& [key, value] : {std::pair{"trials", options.trials},
+                                   {"sd", options.sd},
+                                   {"weights", options.weights},
+                                   {"zero", options.zero},
+                                   {"within", options.within},
+                                   {"expected_hazard", options.expected_hazard}}) {
+    if (!value.empty()) description.set(key, value);
+  }
+  const std::vector<Run>& runs = observations.responses.run;
+  const Index observed = count(runs) - static_cast<Index>(std::ranges::count(runs, Run::unobserved));
+  description.set("rows", problem.site_of_row.size()).set("observed_rows", options.prior_only ? 0 : observed);
+  if (runs.size() < problem.site_of_row.size())
+    description.set("dropped_rows", problem.site_of_row.size() - runs.size());
   if (graph.size() > 0) {
     int islands = 0;
     for (int area = 0; area < count(graph); ++area) islands += graph.neighbours(area).empty() ? 1 : 0;
@@ -121,42 +125,53 @@ Value describe(const std::string& text, const Formula& formula, const Graph& gra
 Problem assemble_problem(const std::string& formula, const Table& table, const Graph& graph,
                          const ModelOptions& options, MeshChoice meshes) try {
   const Stopwatch stopwatch;
-  const Formula parsed = parse_formula(formula, term_names());
+  Formula parsed = parse_formula(formula, term_names());
   const Table data = with_names_as_in(formula, table, options);
-  const FamilyEntry family = family_entry(options.family);
   Problem problem{.notes = data.notes(), .prior_only = options.prior_only};
   problem.warnings = data.warnings();
   append(problem.warnings, parsed.warnings);
   append(problem.notes, graph.notes());
   if (graph.size() > 0) problem.memo = graph.data().memo;
 
-  const CompleteRows rows = complete_rows(parsed, data, options);
-  if (rows.note) problem.notes.push_back(*rows.note);
-  Responses responses = read_responses(parsed, rows.data, options, *family.distribution);
-  append(problem.notes, responses.notes);
-  append(problem.warnings, responses.warnings);
-  const Vector exact = responses.exact();
-  const double scale = response_scale(exact, *family.distribution, problem);
-  const auto responds = mapped(responses.run, [](Run run) { return run != Run::unobserved; });
-  if (options.prior_only) hide(responses);
+  problem.site_of_row.assign(data.rows(), -1);
 
-  PriorBook priors(options, scale, family.distribution->response() == Response::exp ? View(exact) : View());
-  LatentPart latent = add_latent_terms(
-      parsed, {rows.data, graph, options, *family.distribution, scale, parsed.intercept, responds, meshes}, priors,
-      problem);
-  if (!options.prior_only) {
-    const bool counts = family.distribution->response() != Response::identity;
-    append(problem.warnings, data_warnings(parsed, rows.data, latent.index_columns, counts ? View(exact) : View()));
-  }
-  add_dispersion(family, scale, priors, problem, latent.open_starts);
-  Design design = build_design(parsed, rows.data, latent.outcomes, problem.clusters.has_value());
+  CompleteRows rows = complete_rows(parsed, data, options);
+  if (rows.note) problem.notes.push_back(*rows.note);
+  const Observations observations = read_observations(parsed, rows.data, options);
+  append(problem.notes, observations.responses.notes);
+  append(problem.warnings, observations.responses.warnings);
+  const Distribution& family = *observations.families[0].entry.distribution;
+  const std::shared_ptr<SitePlan> plan = observations.families[0].entry.plan;
+  const double scale = observations.scale();
+
+  Draft draft{
+      options, problem, std::move(parsed), std::move(rows), observations.responses, observations.outcome_column};
+  if (plan) plan->before_terms(draft);
+  const bool has_counts =
+      draft.responses.family.empty() && (family.support() == Support::counts || family.support() == Support::successes);
+  const Vector counts = has_counts ? draft.responses.exact() : Vector();
+  const auto responds = mapped(draft.responses.run, [](Run run) { return run != Run::unobserved; });
+  PriorBook priors(options, scale, family.support() == Support::counts ? View(counts) : View());
+  LatentPart& latent = draft.latent = add_latent_terms(
+      draft.formula, {draft.rows.data, graph, options, family, scale, draft.formula.intercept, responds, meshes},
+      priors, problem);
+  take_outcomes(draft);
+  if (!options.within.empty()) add_once(latent.index_columns, options.within);
+  if (!options.prior_only)
+    append(problem.warnings, data_warnings(draft.formula, draft.rows.data, latent.index_columns, counts));
+  Design& design = draft.design =
+      build_design(draft.formula, draft.rows.data, latent.outcomes, problem.clusters.has_value());
   append_covariates(design, latent.covariates);
+  for (Coefficient& each : design.coefficients)
+    each.scale = observations.scale_of(design.outcomes.empty() ? "" : design.outcomes[each.outcome]);
+  if (plan) plan->before_coefficients(draft, priors);
+  for (const RowFamily& each : observations.families) add_family(each, draft, priors);
   append(problem.notes, design.notes);
   append(problem.warnings, design.warnings);
 
-  const std::vector<Index> order = sort_into_sites(responses, latent.loadings, design, problem);
-  problem.site_of_row.assign(data.rows(), -1);
-  for (Index site = 0; site < count(order); ++site) problem.site_of_row[rows.kept[order[site]]] = site;
+  if (options.prior_only) draft.responses.hide();
+  const std::vector<Index> order = sort_into_sites(draft.responses, latent.loadings, design, problem);
+  for (Index site = 0; site < count(order); ++site) problem.site_of_row[draft.rows.kept[order[site]]] = site;
   for (const std::string& name : latent.index_columns) problem.index_columns.set(data[name]);
 
   add_coefficients(design, latent.loadings, priors, problem);
@@ -166,10 +181,12 @@ Problem assemble_problem(const std::string& formula, const Table& table, const G
   problem.priors = priors.close();
   append(problem.notes, priors.notes());
   check_names(problem);
+  if (plan) plan->lay_sites(draft, order);
   check_collinearity(problem);
   set_starts(problem, latent.open_starts, scale);
   tie_sds(problem, latent.tied_sds, design.copies(), scale);
-  problem.description = describe(formula, parsed, graph, options, problem);
+  add_prior_sites(problem, scale);
+  problem.description = describe(formula, draft.formula, graph, options, observations, problem);
   problem.seconds = stopwatch.seconds();
   return problem;
 } catch (const UnknownFunction& unknown) {

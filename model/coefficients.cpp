@@ -19,6 +19,10 @@ std::vector<Scaling> standardise(const Design& design) {
   for (const Index outcome : design.outcome_of_row) ++rows_of_outcome[outcome];
   const auto rows_of = [&](Index j) { return rows_of_outcome[design.coefficients[j].outcome]; };
 
+  std::vector<bool> has_intercept(x.columns == 0 ? 0 : design.coefficients.back().part + 1);
+  for (const Coefficient& each : design.coefficients)
+    has_intercept[each.part] = has_intercept[each.part] || each.is_intercept;
+
   std::vector<Scaling> scalings(x.columns);
   Vector filled(x.columns);
   Vector squares(x.columns);
@@ -44,7 +48,7 @@ std::vector<Scaling> standardise(const Design& design) {
     const bool constant = sd <= 1e-10 * size;
     scaling.sd = constant ? size : sd;
     // A column that is mostly zeros is far from the intercept as it stands, and centring would fill it.
-    const bool centred = design.intercept && !constant && 2 * filled[j] > rows;
+    const bool centred = has_intercept[design.coefficients[j].part] && !constant && 2 * filled[j] > rows;
     scaling.centre = centred ? scaling.mean : 0;
     scaling.scale = centred ? sd : size;
   }
@@ -86,7 +90,8 @@ SparseMatrix unstandardising(const Design& design, const std::vector<Scaling>& s
   for (Index j = 0; j < map.columns; ++j) {
     map.add(j, 1 / scalings[j].scale);
     for (Index k = j + 1; design.coefficients[j].is_intercept && k < map.columns; ++k) {
-      const bool shifts = scalings[k].centre != 0 && design.coefficients[k].outcome == design.coefficients[j].outcome;
+      const bool shifts = scalings[k].centre != 0 && design.coefficients[k].outcome == design.coefficients[j].outcome &&
+                          design.coefficients[k].part == design.coefficients[j].part;
       if (shifts) map.add(k, -scalings[k].centre / scalings[k].scale);
     }
     map.end_row();
@@ -103,7 +108,7 @@ Block prior_block(const SparseMatrix& map, const std::vector<CoefficientPrior>& 
     entries.push_back({j, j, 0});
     log_normaliser += std::log(map.value[map.start[j]]);
     const double sd = priors[j].sd;
-    if (std::isinf(sd)) {
+    if (std::isinf(sd) || std::isfinite(priors[j].df)) {
       block.pins.push_back(j);
       continue;
     }

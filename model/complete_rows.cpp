@@ -1,5 +1,6 @@
 #include "model/complete_rows.hpp"
 
+#include "core/strings.hpp"
 #include "formula/evaluate.hpp"
 #include "model/responses.hpp"
 #include "model/terms/term.hpp"
@@ -31,7 +32,12 @@ std::vector<Column> predictor_columns(const Formula& formula, const Table& data)
 std::vector<Column> exposure_columns(const Formula& formula, const Table& data, const ModelOptions& options) {
   std::vector<Column> columns;
   for (const Expression& offset : formula.offsets) append(columns, columns_in(offset, data));
-  if (!options.trials.empty()) columns.push_back(data[options.trials]);
+  std::vector<std::string> names = {options.weights, options.expected_hazard};
+  // Among several families, only some rows need these, and their reader says which.
+  if (options.families.empty()) append(names, {options.trials, options.sd});
+  for (const std::string& name : names) {
+    if (!name.empty()) columns.push_back(data[name]);
+  }
   return columns;
 }
 
@@ -42,7 +48,11 @@ CompleteRows complete_rows(const Formula& formula, const Table& data, const Mode
     throw InputError(fmt::format("{} has no rows", data.source().empty() ? "the table" : data.source()));
   const bool responds = !options.prior_only || has_response(formula, data);
   const std::vector<Column> responses = responds ? columns_in(formula.response, data) : std::vector<Column>();
-  const std::vector<Column> predictors = predictor_columns(formula, data);
+  std::vector<Column> predictors = predictor_columns(formula, data);
+  if (!options.zero.empty()) append(predictors, predictor_columns(zero_formula(options), data));
+  for (const std::string& name : {options.outcome, options.within}) {
+    if (!name.empty()) predictors.push_back(data[name]);
+  }
   const std::vector<Column> exposures = exposure_columns(formula, data, options);
 
   CompleteRows rows;
@@ -74,6 +84,22 @@ CompleteRows complete_rows(const Formula& formula, const Table& data, const Mode
       fmt::format("{} left out as incomplete ({}{})", dropped == 1 ? "1 row was" : fmt::format("{} rows were", dropped),
                   dropped == 1 ? "" : "the first is ", first_fault);
   return rows;
+}
+
+Formula zero_formula(const ModelOptions& options) try {
+  const std::string_view text = trimmed(options.zero);
+  return parse_formula(fmt::format("`(zero)` {}{}", text.starts_with('~') ? "" : "~ ", text), term_names());
+} catch (const InputError& error) {
+  throw InputError(fmt::format("the option `zero` takes terms alone, as in `~ x + icar(id)`: {}", error.what()));
+}
+
+std::vector<std::string> option_columns(const ModelOptions& options) {
+  std::vector<std::string> names = {options.trials,  options.sd,     options.weights,
+                                    options.outcome, options.within, options.expected_hazard};
+  std::erase(names, "");
+  if (options.zero.empty()) return names;
+  for (const Expression& variable : zero_formula(options).variables) append(names, names_in(variable));
+  return names;
 }
 
 Expression column_or_expression(const std::string& text, const Table& data) {

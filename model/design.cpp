@@ -183,13 +183,13 @@ Design build_design(const Formula& formula, const Table& data, const std::option
       if (variables[place].label.empty()) variables[place] = evaluate(formula.variables[place], data);
     }
   }
-  Design design{.intercept = formula.intercept && !omit_intercept};
+  Design design;
   if (outcomes && !has_covariate_of(formula, outcomes->column)) {
     design.outcomes = outcomes->levels.labels;
     design.outcome_of_row = outcomes->levels.of_row;
   }
   std::vector<CodedTerm> terms = coded_terms(formula, variables);
-  if (design.intercept) terms.insert(terms.begin(), CodedTerm{});
+  if (formula.intercept && !omit_intercept) terms.insert(terms.begin(), CodedTerm{});
   note_baselines(terms, design);
   for (CodedTerm& term : terms) {
     term.first = count(design.coefficients) / design.copies();

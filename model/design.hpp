@@ -13,6 +13,8 @@ struct Coefficient {
   std::string term;  ///< The term that it belongs to: "type".
   Index outcome = 0;
   bool is_intercept = false;
+  Index part = 0;    ///< Which of a row's predictors it is in, if there are several.
+  double scale = 1;  ///< The s of its default prior.
 };
 
 /// A smooth main effect. Its column k for outcome j is coefficient first + k · outcomes + j.
@@ -34,7 +36,6 @@ struct Design {
   std::vector<Smooth> smooths;
   std::vector<std::string> outcomes;  ///< Empty if coefficients are not repeated.
   std::vector<Index> outcome_of_row;  ///< Likewise.
-  bool intercept = false;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 

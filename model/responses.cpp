@@ -25,15 +25,21 @@ bool settle_count(double& value) {
 
 class ResponseReader {
  public:
-  ResponseReader(const Formula& formula, const Table& data, const ModelOptions& options, const Distribution& family)
-      : formula_(formula), data_(data), options_(options), family_(family), rows_(static_cast<Index>(data.rows())) {}
+  ResponseReader(const Formula& formula, const Table& data, const ModelOptions& options, ResponseKind kind)
+      : formula_(formula), data_(data), options_(options), kind_(kind), rows_(static_cast<Index>(data.rows())) {}
 
   Responses read() && {
     found_.low.assign(rows_, not_a_number);
     found_.high = found_.low;
-    found_.trials.assign(rows_, 1);
-    if (!options_.trials.empty()) read_trials();
-    if (!options_.prior_only || has_response(formula_, data_)) read_values();
+    found_.known = {Vector(rows_, 1)};
+    if (is_binomial() && !options_.trials.empty()) read_trials();
+    if (kind_.support == Support::real && !options_.sd.empty()) read_sds();
+    if (kind_.support == Support::events) {
+      read_times_at_risk(formula_.response, data_, options_, found_);
+    } else if (!options_.prior_only || has_response(formula_, data_)) {
+      read_values();
+    }
+    if (!options_.weights.empty()) read_weights();
     read_offsets();
     for (Index row = 0; row < rows_; ++row) found_.run.push_back(classify(row));
     doubt_offsets();
@@ -42,23 +48,14 @@ class ResponseReader {
   }
 
  private:
-  bool is_binomial() const { return family_.response() == Response::logistic; }
-  bool is_count() const { return family_.response() != Response::identity; }
+  bool is_binomial() const { return kind_.support == Support::successes; }
+  bool is_count() const { return is_binomial() || kind_.support == Support::counts; }
+  bool has_rates() const { return kind_.support == Support::counts && kind_.response == Response::exp; }
+  Vector& trials() { return found_.known[0]; }
   InputError fault(Index row, const std::string& text) const { return InputError{data_.where(row) + ": " + text}; }
 
-  /// Finite, or NaN where a cell is missing.
-  Vector known_numbers(const Expression& expression) const {
-    Vector values = numbers_of(expression, data_);
-    const std::vector<Column> columns = columns_in(expression, data_);
-    for (Index row = 0; row < rows_; ++row) {
-      if (!std::isfinite(values[row]) && first_missing(columns, row) == nullptr)
-        throw undefined_at(expression, data_, row);
-    }
-    return values;
-  }
-
   Vector known_counts(const Expression& expression) const {
-    Vector values = known_numbers(expression);
+    Vector values = known_numbers(expression, data_);
     for (Index row = 0; row < rows_; ++row) {
       if (std::isnan(values[row]) || settle_count(values[row])) continue;
       throw fault(row, fmt::format("`{}` is {}, but must be a whole number, 0 or more", source_of(expression),
@@ -68,34 +65,67 @@ class ResponseReader {
   }
 
   void read_trials() {
-    if (!is_binomial()) {
-      throw InputError(fmt::format(
-          "the option `trials` has no effect on the {} family; drop it, or use the family `binomial`", family_.name()));
-    }
     if (formula_.response.is_call("cbind"))
       throw InputError("both cbind() and the option `trials` give the trials; drop one");
-    found_.trials = known_counts({Expression::Kind::name, options_.trials});
+    trials() = known_counts({Expression::Kind::name, options_.trials});
+  }
+
+  void read_sds() {
+    const Vector sds = known_numbers({Expression::Kind::name, options_.sd}, data_);
+    for (Index row = 0; row < rows_; ++row) {
+      if (sds[row] < 1e-100 || sds[row] > 1e100) {
+        throw fault(row, fmt::format("`{}` is {}, but an sd must be positive; correct it, or leave it and the response "
+                                     "empty, and the row is predicted",
+                                     options_.sd, number_text(sds[row])));
+      }
+      found_.known[0][row] = 1 / square(sds[row]);
+    }
+  }
+
+  /// A row of weight 0 loses its response. One without a response needs no weight.
+  void read_weights() {
+    Vector weights = known_numbers({Expression::Kind::name, options_.weights}, data_);
+    for (Index row = 0; row < rows_; ++row) {
+      if (weights[row] < 0) {
+        throw fault(row, fmt::format("`{}` is {}, but a weight cannot be negative; correct it", options_.weights,
+                                     number_text(weights[row])));
+      }
+      if (weights[row] == 0 && !std::isnan(found_.low[row])) {
+        found_.low[row] = found_.high[row] = not_a_number;
+        ++weightless_;
+      }
+      if (std::isnan(found_.low[row]) && !(weights[row] > 0)) weights[row] = 1;
+      if (kind_.family == Family::gaussian) found_.known[0][row] *= weights[row];
+    }
+    found_.known.push_back(std::move(weights));
   }
 
   void read_values() {
     const Expression& response = formula_.response;
+    if (response.is_call("Surv"))
+      throw InputError("Surv() gives times to an event; use it with the family `weibull` or `cox`");
     if (response.is_call("cbind")) return read_successes_and_failures();
     if (response.kind == Expression::Kind::name && !data_[response.word].is_numeric())
       return read_cells(data_[response.word]);
     if (columns_in(response, data_).empty()) {
       throw InputError(fmt::format("the response `{}` names no column", source_of(response)));
     }
-    found_.high = found_.low = known_numbers(response);
+    found_.high = found_.low = known_numbers(response, data_);
   }
 
   void read_successes_and_failures() {
+    if (kind_.family == Family::multinomial) {
+      throw InputError(
+          "the multinomial family takes a row for each count, and no cbind(); make the data long, as the option `wide` "
+          "does, and give the options `outcome` and `within`");
+    }
     if (!is_binomial()) throw InputError("cbind() gives successes and failures; use it with the family `binomial`");
     const auto arguments = match_arguments(formula_.response, {"successes", "failures"}, 2);
     const Vector successes = known_counts(*arguments[0]);
     const Vector failures = known_counts(*arguments[1]);
     for (Index row = 0; row < rows_; ++row) {
       if (!std::isnan(successes[row]) && std::isnan(failures[row])) throw undefined_at(*arguments[1], data_, row);
-      found_.trials[row] = successes[row] + failures[row];
+      trials()[row] = successes[row] + failures[row];
     }
     found_.high = found_.low = successes;
   }
@@ -153,7 +183,7 @@ class ResponseReader {
 
   void read_offsets() {
     found_.offset.assign(rows_, 0);
-    const bool log_link = family_.response() == Response::exp;
+    const bool log_link = has_rates();
     for (const Expression& offset : formula_.offsets) {
       const Vector values = numbers_of(offset, data_);
       const std::vector<Column> columns = columns_in(offset, data_);
@@ -167,7 +197,7 @@ class ResponseReader {
   }
 
   void doubt_offsets() {
-    if (family_.response() != Response::exp) return;
+    if (!has_rates()) return;
     for (const Expression& offset : formula_.offsets) {
       auto doubt = offset_doubt(offset, numbers_of(offset, data_), found_.offset, found_.exact());
       if (doubt) found_.warnings.push_back(std::move(*doubt));
@@ -203,6 +233,28 @@ class ResponseReader {
     found_.high[row] = std::min(high, most);
   }
 
+  /// Narrows a row's interval to the support, inside which an exact response must lie.
+  void settle_amount(Index row) {
+    const bool is_share = kind_.support == Support::proportion;
+    const double most = is_share ? 1 : infinity;
+    if (found_.high[row] <= 0 || found_.low[row] >= most) {
+      throw fault(row,
+                  response_is(row) +
+                      (is_share ? ", but a beta response must lie strictly between 0 and 1; write an interval, such "
+                                  "as `<0.001` or `>0.999`, or for successes out of trials use `betabinomial`"
+                                : ", but a gamma response must be positive; correct it, or write an interval, such "
+                                  "as `<0.5`"));
+    }
+    found_.low[row] = std::max(found_.low[row], 0.0);
+    found_.high[row] = std::min(found_.high[row], most);
+  }
+
+  void require_known(Index row) const {
+    if (!std::isnan(found_.known[0][row]) || options_.families.empty()) return;
+    throw fault(row, fmt::format("`{}` is missing; fill it in, or leave the response empty",
+                                 is_binomial() ? options_.trials : options_.sd));
+  }
+
   Run classify(Index row) {
     double& low = found_.low[row];
     double& high = found_.high[row];
@@ -210,8 +262,10 @@ class ResponseReader {
       ++missing_;
       return Run::unobserved;
     }
-    const double most = is_binomial() ? found_.trials[row] : infinity;
+    require_known(row);
+    const double most = is_binomial() ? trials()[row] : infinity;
     if (is_count()) settle_counts(row, most);
+    if (kind_.support == Support::positive || kind_.support == Support::proportion) settle_amount(row);
     const bool nothing_expected = found_.offset[row] == -infinity;
     if (nothing_expected && low > 0) {
       throw fault(row,
@@ -229,7 +283,8 @@ class ResponseReader {
       if (rows > 0)
         found_.notes.push_back(fmt::format("{} {}", rows == 1 ? "1 row has" : fmt::format("{} rows have", rows), text));
     };
-    note(missing_, "no response, which is predicted");
+    note(missing_ - weightless_, "no response, which is predicted");
+    note(weightless_, "a weight of 0, and so a response that is only predicted");
     note(uninformative_, is_binomial()
                              ? "no trials, or any count up to them: such a row says nothing, and is still estimated"
                              : "nothing expected, or any count: such a row says nothing, and is still estimated");
@@ -240,10 +295,11 @@ class ResponseReader {
   const Formula& formula_;
   const Table& data_;
   const ModelOptions& options_;
-  const Distribution& family_;
+  ResponseKind kind_;
   Index rows_;
   Responses found_;
   Index missing_ = 0;
+  Index weightless_ = 0;
   Index uninformative_ = 0;
 };
 
@@ -257,14 +313,36 @@ Vector Responses::exact() const {
   return values;
 }
 
-bool has_response(const Formula& formula, const Table& data) {
-  return std::ranges::all_of(names_in(formula.response),
-                             [&](const std::string& name) { return data.find(name) != nullptr; });
+Responses Responses::select(const std::vector<std::size_t>& rows) const {
+  const auto chosen = [&](const auto& values) { return mapped(rows, [&](std::size_t row) { return values[row]; }); };
+  return {chosen(run),    chosen(low),           chosen(high),
+          chosen(offset), mapped(known, chosen), family.empty() ? family : chosen(family)};
 }
 
-Responses read_responses(const Formula& formula, const Table& data, const ModelOptions& options,
-                         const Distribution& family) {
-  return ResponseReader(formula, data, options, family).read();
+void Responses::hide() {
+  std::ranges::fill(run, Run::unobserved);
+  std::ranges::fill(low, not_a_number);
+  std::ranges::fill(high, not_a_number);
+}
+
+bool has_columns(const Expression& expression, const Table& data) {
+  return std::ranges::all_of(names_in(expression), [&](const std::string& name) { return data.find(name) != nullptr; });
+}
+
+bool has_response(const Formula& formula, const Table& data) { return has_columns(formula.response, data); }
+
+Vector known_numbers(const Expression& expression, const Table& data) {
+  Vector values = numbers_of(expression, data);
+  const std::vector<Column> columns = columns_in(expression, data);
+  for (Index row = 0; row < count(values); ++row) {
+    if (!std::isfinite(values[row]) && first_missing(columns, row) == nullptr)
+      throw undefined_at(expression, data, row);
+  }
+  return values;
+}
+
+Responses read_responses(const Formula& formula, const Table& data, const ModelOptions& options, ResponseKind kind) {
+  return ResponseReader(formula, data, options, kind).read();
 }
 
 }  // namespace lapwing::model

@@ -41,20 +41,23 @@ std::vector<Index> site_order(const Responses& responses, const SparseMatrix& lo
                               const SparseMatrix& covariates) {
   const Index rows = loadings.rows();
   const std::size_t levels = loadings.columns + 1;
+  const std::size_t families = responses.family.empty() ? 1 : std::ranges::max(responses.family) + 1;
   const auto bucket_of = [&](Index row) {
     const bool loads = loadings.start[row] < loadings.start[row + 1];
-    return static_cast<std::size_t>(responses.run[row]) * levels +
+    const Index family = responses.family.empty() ? 0 : responses.family[row];
+    return (static_cast<std::size_t>(responses.run[row]) * families + family) * levels +
            (loads ? loadings.column[loadings.start[row]] + 1 : 0);
   };
-  std::vector<Index> ends(3 * levels + 1);
+  std::vector<Index> ends(3 * families * levels + 1);
   for (Index row = 0; row < rows; ++row) ++ends[bucket_of(row) + 1];
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
 
   std::vector<SiteKey> keys(rows);
   for (Index row = 0; row < rows; ++row) {
     std::uint64_t rest = hash_of_row(covariates, row);
-    for (const Vector* values : {&responses.high, &responses.trials, &responses.offset})
-      rest = mixed(rest, bits_of((*values)[row]));
+    rest = mixed(rest, bits_of(responses.high[row]));
+    for (const Vector& values : responses.known) rest = mixed(rest, bits_of(values[row]));
+    rest = mixed(rest, bits_of(responses.offset[row]));
     keys[ends[bucket_of(row)]++] = {hash_of_row(loadings, row), bits_of(responses.low[row]), rest, row};
   }
   Index begin = 0;
@@ -70,10 +73,13 @@ void set_sites(const Responses& responses, const std::vector<Index>& order, Like
   for (const Index row : order) {
     const Run run = responses.run[row];
     likelihood.y.push_back(responses.low[row]);
-    likelihood.known.push_back(responses.trials[row]);
+    if (!responses.family.empty()) likelihood.family_of_site.push_back(responses.family[row]);
     likelihood.offset.push_back(responses.offset[row]);
     if (run == Run::exact) ++likelihood.exact;
     if (run == Run::interval) likelihood.y_high.push_back(responses.high[row]);
+  }
+  for (const Vector& values : responses.known) {
+    for (const Index row : order) likelihood.known.push_back(values[row]);
   }
   likelihood.observed = likelihood.exact + count(likelihood.y_high);
 }

@@ -5,6 +5,7 @@
 #include "core/strings.hpp"
 #include "formula/formula.hpp"
 #include "model/build.hpp"
+#include "model/complete_rows.hpp"
 #include "model/terms/term.hpp"
 
 namespace lapwing::model {
@@ -53,7 +54,7 @@ Table with_names_as_in(const std::string& formula, Table data, const ModelOption
   data = with_lookup(std::move(data), options.lookup);
   std::vector<std::string> names;
   collect_column_names(parse_expression(formula), names);
-  if (!options.trials.empty()) names.push_back(options.trials);
+  append(names, option_columns(options));
   const std::vector<Column> given = data.columns();
   for (const std::string& name : names) {
     if (data.find(name) != nullptr || options.borders.find(name) != nullptr) continue;

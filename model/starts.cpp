@@ -31,13 +31,17 @@ Gram::Regression regress_guesses(const Problem& problem, Index stride, const Wei
 /// noise, as DerSimonian and Laird (1986) estimate it.
 double unexplained_sd(const Problem& problem, double response_scale) {
   const Likelihood& likelihood = problem.likelihood;
-  const bool gaussian = likelihood.is_gaussian();
+  // These sites say too little, or are of too many kinds, for their guesses to be compared.
+  if (problem.compound || problem.survival || likelihood.families() > 1) return 0.3 * response_scale;
+  const bool gaussian =
+      !is_discrete(likelihood.family().support()) || likelihood.family().response() == Response::identity;
   constexpr Index enough = 20'000;
   double total_weight = 0;
   double freedom = -problem.blocks.back().size();
   const auto tallied_weight = [&](Index site) {
     double weight = gaussian ? 1 : likelihood.y[site] + 0.5;
-    if (likelihood.response(site) == Response::logistic) weight *= 1 - weight / (likelihood.largest(site) + 1);
+    if (!gaussian && likelihood.support(site) == Support::successes)
+      weight *= 1 - weight / (likelihood.largest(site) + 1);
     weight = std::min(weight, 400.0);  // so that a few large counts do not speak for the whole map
     total_weight += weight;
     ++freedom;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <iterator>
 
+#include "core/compound.hpp"
+#include "core/marginal.hpp"
 #include "core/problem.hpp"
 #include "core/stopwatch.hpp"
 #include "lapwing/store.hpp"
@@ -23,7 +25,8 @@ using core::Inference;
 using core::Problem;
 using Texts = std::vector<std::string>;
 
-std::vector<Marginal> in_order_of_rows(std::vector<Marginal> sites, const Problem& problem) {
+// Leaves those of the sites that are no row's own.
+std::vector<Marginal> in_order_of_rows(std::vector<Marginal>& sites, const Problem& problem) {
   std::vector<Marginal> rows(problem.site_of_row.size());
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const core::Index site = problem.site_of_row[row];
@@ -71,6 +74,14 @@ Table curves_table(const Problem& problem, Inference& inference, const FitOption
     covariates.insert(covariates.end(), curve.at.size(), curve.covariate);
     at.insert(at.end(), curve.at.begin(), curve.at.end());
     take_part(inference.curves, k, curve.at.size(), marginals);
+  }
+  for (std::size_t k = 0; problem.compound && k < problem.compound->curves.size(); ++k) {
+    const core::Compound::Curve& curve = problem.compound->curves[k];
+    names.insert(names.end(), curve.at.size(), curve.name);
+    covariates.insert(covariates.end(), curve.at.size(), curve.covariate);
+    at.insert(at.end(), curve.at.begin(), curve.at.end());
+    for (const core::Index site : curve.sites)
+      marginals.push_back(core::marginal_from_knots(core::MarginalAccess::knots(inference.fitted[site])));
   }
   Table table({Column::factor("curve", names), Column::factor("covariate", covariates), Column("at", at)});
   add_summaries(table, marginals, options.summary, options.threads);
@@ -141,7 +152,7 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
 
   core::Fitted fit{.result = {.kind = "fit"},
                    .parameters = std::move(parameters.marginals),
-                   .fitted = in_order_of_rows(std::move(inference.fitted), problem),
+                   .fitted = in_order_of_rows(inference.fitted, problem),
                    .states = std::move(inference.states)};
   auto& tables = fit.result.tables;
   tables.emplace_back("parameters", Table({Column::factor("name", parameters.names)}));
@@ -153,7 +164,8 @@ Posterior assemble(const Model& model, Inference inference, const FitOptions& op
   tables.emplace_back("effects", effects_table(problem, inference, fit.effects, options));
   if (problem.borders)
     tables.emplace_back("boundaries", boundaries_table(*problem.borders, inference.boundary_probabilities));
-  if (!problem.curves.empty()) tables.emplace_back("curves", curves_table(problem, inference, options));
+  if (!problem.curves.empty() || (problem.compound && !problem.compound->curves.empty()))
+    tables.emplace_back("curves", curves_table(problem, inference, options));
   for (auto& table : inference.tables) tables.push_back(std::move(table));
 
   if (Value moran = residual_autocorrelation(model, fit.result.table("fitted")); !moran.is_null()) {

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/lists.hpp"
+#include "posterior/units.hpp"
+
 namespace lapwing::posterior {
 namespace {
 
@@ -66,6 +69,31 @@ double percent_deviance_explained(const Likelihood& likelihood, core::View predi
   return to_explain > 1e-6 ? 100 * (kernel - null) / to_explain : core::not_a_number;
 }
 
+// Spiegelhalter and others (2002) for DIC; Gelman, Hwang and Vehtari (2014) for WAIC.
+Value criteria_from(const core::Pointwise& pointwise, double at_means, double log_evidence, double explained) {
+  const double mean_deviance = -2 * sum_of_terms(pointwise.mean_log_likelihood);
+  const double p_dic = mean_deviance + 2 * at_means;
+  const double p_waic = sum_of_terms(pointwise.variance_log_likelihood);
+
+  Value criteria;
+  criteria.set("dic", mean_deviance + p_dic).set("p_dic", p_dic);
+  criteria.set("waic", -2 * (sum_of_terms(pointwise.log_mean_likelihood) - p_waic)).set("p_waic", p_waic);
+  criteria.set("lmpl", sum_of_terms(pointwise.log_cpo));
+  return criteria.set("log_marginal_likelihood", log_evidence).set("deviance_explained", explained);
+}
+
+Value criteria_of_sites(const Likelihood& likelihood, const core::Pointwise& pointwise, core::View predictor,
+                        Theta theta, double log_evidence) {
+  const double kernel = kernel_at_means(likelihood, predictor, theta);
+  const double constant = likelihood.log_constant(theta);
+  // Outcomes of several families have no one predictor to start from.
+  const std::vector<Index>& families = likelihood.family_of_site;
+  const double explained = std::ranges::adjacent_find(families, std::not_equal_to()) == families.end()
+                               ? percent_deviance_explained(likelihood, predictor, theta, kernel, constant)
+                               : core::not_a_number;
+  return criteria_from(pointwise, kernel + constant, log_evidence, explained);
+}
+
 }  // namespace
 
 Vector plug_in_theta(const core::Problem& problem, const core::Inference& inference) {
@@ -95,24 +123,23 @@ double pointwise_dic(const Likelihood& likelihood, const core::Inference& infere
   return 2 * (kernel + likelihood.log_constant(site, theta)) - 4 * mean_log_likelihood[site];
 }
 
-// Spiegelhalter and others (2002) for DIC; Gelman, Hwang and Vehtari (2014) for WAIC.
 Value model_criteria(const core::Problem& problem, const core::Inference& inference, Theta theta) {
   const Likelihood& likelihood = problem.likelihood;
-  const core::Pointwise& pointwise = inference.pointwise;
-  const double kernel = kernel_at_means(likelihood, inference.mean_predictor, theta);
-  const double constant = likelihood.log_constant(theta);
-  const double mean_deviance = -2 * sum_of_terms(pointwise.mean_log_likelihood);
-  const double p_dic = mean_deviance + 2 * (kernel + constant);
-  const double p_waic = sum_of_terms(pointwise.variance_log_likelihood);
-
-  Value criteria;
-  criteria.set("dic", mean_deviance + p_dic).set("p_dic", p_dic);
-  criteria.set("waic", -2 * (sum_of_terms(pointwise.log_mean_likelihood) - p_waic)).set("p_waic", p_waic);
-  criteria.set("lmpl", sum_of_terms(pointwise.log_cpo));
-  criteria.set("log_marginal_likelihood", problem.prior_only ? core::not_a_number : inference.log_marginal_likelihood);
-  criteria.set("deviance_explained",
-               percent_deviance_explained(likelihood, inference.mean_predictor, theta, kernel, constant));
-  return criteria;
+  const double log_evidence = problem.prior_only ? core::not_a_number : inference.log_marginal_likelihood;
+  if (problem.compound) {
+    const UnitScores scores(problem, inference, theta);
+    return criteria_from(scores, sum_of_terms(scores.at_means), log_evidence, core::not_a_number);
+  }
+  if (likelihood.families() == 1)
+    return criteria_of_sites(likelihood, inference.pointwise, inference.mean_predictor, theta, log_evidence);
+  const std::vector<Index> sites = likelihood.response_sites();
+  const auto chosen = [&](const Vector& all) {
+    return all.empty() ? all : core::mapped(sites, [&](Index site) { return all[site]; });
+  };
+  const auto& [means, variances, log_means, log_cpo, pit] = inference.pointwise;
+  return criteria_of_sites(likelihood.of_sites(sites),
+                           {chosen(means), chosen(variances), chosen(log_means), chosen(log_cpo)},
+                           chosen(inference.mean_predictor), theta, log_evidence);
 }
 
 }  // namespace lapwing::posterior

@@ -14,9 +14,24 @@
 namespace lapwing::posterior {
 namespace {
 
+std::string families_of(const Value& model) {
+  const auto named = [](const Value& own) {
+    const std::string& link = own["link"].text();
+    const std::string& support = own["support"].text();
+    const bool is_share = support == "successes" || support == "proportion";
+    const bool is_usual = link.empty() || link == (support == "real" ? "identity" : is_share ? "logit" : "log");
+    return own["family"].text() + " family" + (is_usual ? "" : fmt::format(", {} link", link));
+  };
+  std::string text;
+  for (const std::string& outcome : model["families"].keys())
+    text += fmt::format("{}{}: {}", text.empty() ? "" : "; ", outcome, named(model["families"][outcome]));
+  if (text.empty()) return named(model);
+  return model["other_outcomes"].flag() ? text + "; the rest: " + named(model) : text;
+}
+
 std::string heading_of(const Value& record) {
   const Value& model = record["model"];
-  std::string text = fmt::format("{}\n{} family; {} rows", model["formula"].text(), model["family"].text(),
+  std::string text = fmt::format("{}\n{}; {} rows", model["formula"].text(), families_of(model),
                                  core::number_text(model["rows"].number()));
   if (model["prior_only"].flag()) {
     text += ", responses ignored";
@@ -45,20 +60,20 @@ std::string parameter_lines(const Result& result, std::span<const std::size_t> l
                           : fmt::format("\nParameters, with {:g}% HPD intervals\n{}", 100 * level, core::aligned(rows));
 }
 
-// The intercept's is a baseline, and no ratio.
+// The intercept's is a baseline, and no ratio. Those of a hurdle's zeros are of another kind.
 std::string ratio_lines(const Result& result) {
   const Table* table = result.find("ratios");
   std::vector<std::vector<std::string>> rows = {{"", "mean", "hpd_low", "hpd_high", "p_exceed"}};
   for (std::size_t row = 0; table != nullptr && row < result.record["model"]["coefficients"].items().size(); ++row) {
     const std::string name = (*table)["name"].text(row);
-    if (name == "intercept" || name.starts_with("intercept[")) continue;
+    if (name == "intercept" || name.starts_with("intercept[") || name.starts_with("zero.")) continue;
     rows.push_back({name});
     for (std::size_t k = 1; k < rows[0].size(); ++k)
       rows.back().push_back(core::brief((*table)[rows[0][k]].numbers()[row]));
   }
-  const Scale::Kind kind = scale_in(result.record["summary"]).kind;
-  const char* what = kind == Scale::Kind::probability ? "odds" : kind == Scale::Kind::relative_risk ? "risk" : "rate";
-  return rows.size() == 1 ? "" : fmt::format("\nCoefficients as {} ratios\n{}", what, core::aligned(rows));
+  return rows.size() == 1
+             ? ""
+             : fmt::format("\nCoefficients as {} ratios\n{}", ratio_noun(result.record), core::aligned(rows));
 }
 
 std::string fitted_lines(const Result& result) {
@@ -69,7 +84,9 @@ std::string fitted_lines(const Result& result) {
     least = std::fmin(least, mean);
     most = std::fmax(most, mean);
   }
-  constexpr std::array titles = {"Relative risks", "Rates", "Mean counts", "Fitted probabilities", "Fitted means"};
+  constexpr std::array titles = {"Relative risks",           "Rates",        "Mean counts",
+                                 "Fitted probabilities",     "Fitted means", "Multipliers of the baseline hazard",
+                                 "Odds against the baseline"};
   const auto [kind, per, threshold, overall] = scale_in(result.record["summary"]);
   std::string text =
       fmt::format("\n{}{}\n  from {} to {}", titles[static_cast<std::size_t>(kind)],

@@ -11,6 +11,7 @@
 #include "posterior/derived/predict.hpp"
 #include "posterior/meshes.hpp"
 #include "posterior/scale.hpp"
+#include "posterior/units.hpp"
 
 namespace lapwing {
 namespace {
@@ -47,6 +48,7 @@ Posterior fit(const Model& model, const FitOptions& options) {
   FitOptions used = options;
   used.method = method_used(model, options.method);
   core::Inference inference = infer(problem, used);
+  if (used.method == Method::nested) posterior::draw_unit_scores(problem, used, inference);
   posterior::add_mesh_error(problem, options.accuracy, inference);
   if (used.method != options.method) {
     inference.notes.push_back(fmt::format("{}, so this model was fitted by MCMC", problem.reason_to_sample()));

@@ -9,6 +9,7 @@
 #include "formula/expression.hpp"
 #include "lapwing/error.hpp"
 #include "lapwing/store.hpp"
+#include "model/complete_rows.hpp"
 #include "options/table.hpp"
 
 namespace lapwing::posterior {
@@ -30,6 +31,7 @@ bool has_responses_of(const core::Problem& problem, const Table& fitted) {
 
 Value fingerprint_of(const Model& model) {
   std::vector<std::string> names = formula::names_in(formula::parse_expression(model.formula()));
+  if (!model.options().zero.empty()) core::append(names, model::option_columns(model.options()));
   core::Fingerprint data;
   ModelOptions given = model.options();
   for (const options::Option& option : options::table(given).options) {
@@ -55,6 +57,10 @@ void require_fit_of(const Model& model, const Posterior& posterior) {
   };
   for (const char* part : {"formula", "family", "rows", "observed_rows", "constraints", "with"}) {
     require(to_json(problem.description[part]) == to_json(record["model"][part]), part);
+  }
+  for (const char* part : {"link", "families", "zero", "sd", "weights"}) {  // Older fits record no link.
+    require(record["model"]["link"].is_null() || to_json(problem.description[part]) == to_json(record["model"][part]),
+            part);
   }
   require(problem.prior_only == record["model"]["prior_only"].flag(), "prior_only");
   const Value& stored = record["model"]["fingerprint"];

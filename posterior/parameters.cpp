@@ -56,9 +56,7 @@ class ParameterList {
   void add_coefficient(const std::string& name, const Marginal& marginal, double order, core::CoefficientPrior prior) {
     add(name, marginal, order, true);
     if (std::isinf(prior.sd)) return;
-    const auto density = [&](double x) {
-      return std::exp(-(core::square((x - prior.mean) / prior.sd) + core::log_two_pi) / 2) / prior.sd;
-    };
+    const auto density = [&](double x) { return std::exp(prior.log_density(x)); };
     parameters_.prior_curves.set(name, prior_curve(marginal, density, {-core::infinity, core::infinity}));
   }
 

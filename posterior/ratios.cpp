@@ -9,7 +9,7 @@
 namespace lapwing::posterior {
 
 void add_ratios(core::Fitted& fit, core::Index coefficients, const SummaryOptions& options, int threads) {
-  if (scale_in(fit.result.record["summary"]).kind == Scale::Kind::mean) return;
+  if (ratio_noun(fit.result.record).empty()) return;
   const Column& names = fit.result.table("parameters")["name"];
   const Table& effects = fit.result.table("effects");
   std::vector<std::string> terms;

@@ -8,7 +8,7 @@ namespace lapwing::posterior {
 
 /// What the fitted values are, and what they are compared with.
 struct Scale {
-  enum class Kind { relative_risk, rate, mean_count, probability, mean };
+  enum class Kind { relative_risk, rate, mean_count, probability, mean, hazard, odds };
 
   Kind kind = Kind::mean;
   double per = 1;        ///< The table "fitted" holds this many times the marginals.
@@ -24,7 +24,10 @@ Scale scale_of(const core::Problem& problem, const SummaryOptions& options);
 Value summary_record(const Scale& scale, const SummaryOptions& options);
 Scale scale_in(const Value& summary);
 
-/// exp(offset) of a count, the trials of a proportion, or 1. NaN if it is not known.
+/// What the exponential of a coefficient is a ratio of, given a fit's record; empty if it is no ratio.
+std::string ratio_noun(const Value& record);
+
+/// exp(offset) of a count, the trials of a proportion, a time at risk, or 1. NaN if it is not known.
 double exposure_of(const core::Likelihood& likelihood, core::Index site);
 
 /// The marginal of the inverse link of a quantity that is held on the identity scale.

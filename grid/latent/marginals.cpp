@@ -129,7 +129,8 @@ SkewError mix_marginals(const Evidence& evidence, const MixingRule& rule, const 
       double& worst = is_coefficient ? skew.coefficients[output - first_coefficient] : errors[task];
       worst = std::max(worst, error);
       if (is_site) inference.mean_predictor[output] = overview.whole.mean;
-      if (is_observed && !scorer.score(output, tile, places[output], scores)) ++doubtful;
+      if (is_observed && !scorer.score(output, tile, places[output], scores) && problem.scores_alone(output))
+        ++doubtful;
     }
   });
   inference.diagnostics.set("doubtful_cpo", doubtful.load());

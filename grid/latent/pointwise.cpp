@@ -32,7 +32,7 @@ double predictive_cdf(const core::Likelihood& likelihood, Index site, double y, 
     const double log_mass = likelihood.log_probability(site, -core::infinity, y, predictor, theta);
     return std::clamp(core::probit(std::exp(log_mass)), -8.0, 8.0);
   };
-  if (likelihood.is_gaussian()) {
+  if (likelihood.family(site).is_gaussian()) {
     return core::normal_cdf((y - likelihood.offset[site] - cavity.mean) /
                             std::sqrt(cavity.variance + likelihood.variance(site, 0, theta)));
   }
@@ -146,11 +146,12 @@ bool SiteScorer::score_prediction(Index site, double constant, const Tile& tile,
   scores.log_cpo[site] = cavity.log_prediction + evidence_.ratio_origin(site) + constant;
 
   const bool is_exact = site < likelihood.exact;
-  const bool is_continuous = is_exact && likelihood.is_gaussian();
+  const bool is_discrete = core::is_discrete(likelihood.support(site));
+  const bool is_continuous = is_exact && !is_discrete;
   const double y = likelihood.high(site);
   const double own = is_continuous ? 0 : std::min(std::exp(scores.log_cpo[site]), 1.0);
   double up_to = own;
-  if (likelihood.y[site] > 0 || likelihood.is_gaussian()) {
+  if (likelihood.y[site] > 0 || !is_discrete) {
     up_to = y >= likelihood.largest(site) ? 1 : predictive_cdf(likelihood, site, y, cavity, near, theta);
   }
   scores.pit[site] = std::max(up_to, own) - own / 2;

@@ -39,7 +39,7 @@ class Marginal {
     double z, x, slope;
   };
   struct Link {
-    enum class Kind { identity, exp, logistic } kind = Kind::identity;
+    enum class Kind { identity, exp, logistic, normal_cdf, gompertz } kind = Kind::identity;
     double low = 0;   // of a logistic link's range
     double high = 1;  // likewise
   };

@@ -17,7 +17,26 @@ struct Problem;
 }
 
 /// The distribution of a response given its linear predictor.
-enum class Family { poisson, binomial, gaussian, negbin, zip };
+enum class Family {
+  poisson,
+  binomial,
+  gaussian,
+  negbin,
+  zip,
+  betabinomial,
+  zinb,
+  hurdle,
+  hurdle_negbin,
+  student,
+  gamma,
+  beta,
+  multinomial,
+  weibull,
+  cox
+};
+
+/// The function of the mean that the linear predictor is. `usual` is the family's own.
+enum class LinkFunction { usual, identity, log, logit, probit, cloglog };
 
 /// The family of that name. Throws InputError, listing the names, if there is none.
 Family family_named(std::string_view name);
@@ -44,6 +63,21 @@ struct ModelOptions {
   Table lookup;
   /// Graphs, matrices and tables by name, as in `icar(region, graph=regions)` or `standardised(age, mine)`.
   std::vector<std::pair<std::string, Attachment>> with;
+  LinkFunction link = LinkFunction::usual;
+  /// The column with the known sd of each Gaussian response, in place of `noise.sd`.
+  std::string sd;
+  /// The column that multiplies each row's log likelihood, or the precision of a Gaussian response.
+  std::string weights;
+  /// The terms of the log odds that a hurdle's response is zero, such as "~ x + icar(id)".
+  std::string zero;
+  /// The column with each row's outcome or category, if no term names it. Each has its own coefficients.
+  std::string outcome;
+  /// Each is "OUTCOME=FAMILY" or "OUTCOME=FAMILY(LINK)". Other outcomes have `family` and `link`.
+  std::vector<std::string> families;
+  /// The column whose levels are the sets of rows that share a multinomial total.
+  std::string within;
+  /// The column with each patient's hazard from other causes at the end of follow-up, for relative survival.
+  std::string expected_hazard;
 };
 
 /// A formula bound to data and checked. It is immutable and cheap to copy.

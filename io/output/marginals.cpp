@@ -89,7 +89,7 @@ class MarginalReader {
   Marginal next(std::span<const Knot> previous) {
     const auto header = take<MarginalHeader>();
     const bool repeats = header.repeats_probits != 0;
-    require(header.link <= 2 && header.knots <= rest_.size() / 16 && (!repeats || header.knots == previous.size()));
+    require(header.link <= 4 && header.knots <= rest_.size() / 16 && (!repeats || header.knots == previous.size()));
     MarginalLink link{.kind = static_cast<MarginalLink::Kind>(header.link)};
     if (link.kind == MarginalLink::Kind::logistic) {
       link.low = take<double>();

@@ -57,6 +57,8 @@ void PointwiseSums::observe(const State& state) {
     for (Index i = 0; i < count(sites_); ++i) constants_.push_back(likelihood.log_constant(i, state.theta));
   }
   likelihood.log_kernel(0, View(state.predictor).first(sites_.size()), state.theta, values_);
+  if (const core::Compound* compound = problem_->compound.get(); compound != nullptr && !compound->is_additive)
+    units_.observe(compound->log_likelihoods(likelihood, state.predictor, state.theta));
   const auto number = static_cast<std::int64_t>(draws_++);
   const double share = 1 / draws_;
   for (Index i = 0; i < count(sites_); ++i) {
@@ -136,12 +138,14 @@ void PointwiseSums::merge(const PointwiseSums& other) {
     for (const auto sum : {&Site::likelihoods, &Site::weights, &Site::squared_weights, &Site::pit})
       (site.*sum).add(more.*sum);
   }
+  units_.merge(other.units_);
   draws_ += other.draws_;
   left_out_ += other.left_out_;
 }
 
 void PointwiseSums::report(core::Inference& inference) const {
   core::Pointwise& pointwise = inference.pointwise = {};
+  inference.of_units = units_.scores();
   inference.mean_predictor.resize(problem_->sites());
   for (Index i = 0; const Site& site : sites_) {
     inference.mean_predictor[i++] = site.predictor;
@@ -154,6 +158,7 @@ void PointwiseSums::report(core::Inference& inference) const {
 }
 
 bool PointwiseSums::can_leave_out(Index site) const {
+  if (!problem_->scores_alone(site)) return true;
   const double effective = std::exp(2 * sites_[site].weights.log() - sites_[site].squared_weights.log());
   const double share = prior_.covers(site) ? tuning_.least_weight_share : tuning_.least_plain_weight_share;
   return effective >= std::max(tuning_.least_weight_count, share * left_out_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/compound.hpp"
 #include "core/inference.hpp"
 #include "mcmc/summary/conditional_prior.hpp"
 
@@ -45,6 +46,7 @@ class PointwiseSums {
   Tuning tuning_;
   ConditionalPrior prior_;
   std::vector<Site> sites_;
+  core::UnitSums units_;
   double draws_ = 0, left_out_ = 0;
   Vector parameters_, constants_;  // the families', and the sites' log constants under them
   Vector values_;

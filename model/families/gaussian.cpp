@@ -1,34 +1,29 @@
-#include "core/normal.hpp"
-#include "core/random.hpp"
 #include "model/families/registry.hpp"
 
 namespace lapwing::model {
 namespace {
 
-/// log Φ(z), by its asymptotic series where Φ would underflow.
-double log_normal_cdf(double z) {
-  if (z > -30) return std::log(normal_cdf(z));
-  return -0.5 * (z * z + log_two_pi) - std::log(-z) + std::log1p((3 / (z * z) - 1) / (z * z));
-}
-
+/// The value that is known of each row multiplies its precision. Without a hyperparameter, it is that precision.
 class Gaussian final : public Distribution {
  public:
-  std::string_view name() const override { return "gaussian"; }
+  explicit Gaussian(const FamilyContext& context)
+      : is_known_(context.has_known_sd), typical_(1 / std::sqrt(context.precision)) {}
+
   Response response() const override { return Response::identity; }
   bool is_gaussian() const override { return true; }
 
-  double bend_length(View parameters) const override { return parameters[0]; }
+  double bend_length(View parameters) const override { return typical_ * noise(parameters); }
 
   void log_kernel(View y, View eta, const Given& given, Span value) const override {
-    const double precision = 1 / square(sd(given));
-    for (Index i = 0; i < count(eta); ++i) value[i] = -0.5 * precision * square(y[i] - eta[i]);
+    const double precision = 1 / square(noise(given.parameters));
+    for (Index i = 0; i < count(eta); ++i) value[i] = -0.5 * precision * given.values[i] * square(y[i] - eta[i]);
   }
   void derivatives(View y, View eta, const Given& given, Span value, Span slope, Span curvature) const override {
     log_kernel(y, eta, given, value);
-    const double precision = 1 / square(sd(given));
+    const double precision = 1 / square(noise(given.parameters));
     for (Index i = 0; i < count(eta); ++i) {
-      slope[i] = precision * (y[i] - eta[i]);
-      curvature[i] = precision;
+      curvature[i] = precision * given.values[i];
+      slope[i] = curvature[i] * (y[i] - eta[i]);
     }
   }
   double log_constant(double, const Given& given) const override { return -std::log(sd(given)) - 0.5 * log_two_pi; }
@@ -49,13 +44,24 @@ class Gaussian final : public Distribution {
   }
 
  private:
-  static double sd(const Given& given) { return given.parameters[0]; }
+  double noise(View parameters) const { return is_known_ ? 1 : parameters[0]; }
+  double sd(const Given& given) const { return noise(given.parameters) / std::sqrt(given.value(0)); }
+
+  bool is_known_;
+  double typical_;  // a row's sd, over the noise
 };
 
 }  // namespace
 
-FamilyEntry gaussian_family() {
-  return {.distribution = std::make_shared<Gaussian>(), .dispersion = "noise.sd", .is_sd = true, .start = 0.5};
+std::vector<HyperparameterRequest> noise_parameters(const FamilyContext& context) {
+  if (context.has_known_sd) return {};
+  const double scale = context.scale * std::sqrt(context.precision);
+  return {
+      {.name = "noise.sd", .is_sd = true, .default_prior = fmt::format("pc({}, 0.01)", 3 * scale), .start = scale / 2}};
+}
+
+FamilyEntry gaussian_family(const FamilyContext& context) {
+  return {std::make_shared<Gaussian>(context), noise_parameters(context)};
 }
 
 }  // namespace lapwing::model

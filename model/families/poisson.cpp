@@ -1,44 +1,20 @@
-#define LAPWING_AVX512
-#include "core/simd.hpp"
+#include "model/families/registry.hpp"
+#include "model/plans/site_plan.hpp"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "model/families/poisson.cpp"
-#include <hwy/foreach_target.h>
-
-#include "model/families/kernel-inl.hpp"
-
-HWY_BEFORE_NAMESPACE();
-namespace lapwing::model::HWY_NAMESPACE {
-
-void expand_poisson(View ys, View eta, Span value, Span slope, Span curvature) {
-  const auto kernel = [](Pack y, Pack log_mean) HWY_ATTR {
-    const Pack mean = exp(log_mean);
-    return Expansion{y * log_mean - mean, y - mean, mean};
-  };
-  expand(kernel, ys, eta, value, slope, curvature);
-}
-
-}  // namespace lapwing::model::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace lapwing::model {
 namespace {
 
 class Poisson final : public CountDistribution {
  public:
-  std::string_view name() const override { return "poisson"; }
+  bool is_poisson() const override { return true; }
 
-  void derivatives(View ys, View eta, const Given&, Span value, Span slope, Span curvature) const override {
-    LAPWING_DISPATCH(expand_poisson)(ys, eta, value, slope, curvature);
-  }
   double log_constant(double y, const Given&) const override { return -log_gamma(y + 1); }
-
   double variance(double eta, const Given&) const override { return std::exp(eta); }
   double saturated(double y, const Given&) const override { return x_log_y(y, y) - y - log_gamma(y + 1); }
   double draw(double eta, const Given&, Random& random) const override { return random.poisson(std::exp(eta)); }
 
  private:
+  void expand(View y, View eta, const Given&, Outputs out) const override { kernels().poisson(y, eta, out); }
   double tail(double y, double eta, const Given&, bool upper) const override {
     return incomplete_gamma(y + 1, std::exp(eta), !upper);
   }
@@ -46,7 +22,10 @@ class Poisson final : public CountDistribution {
 
 }  // namespace
 
-FamilyEntry poisson_family() { return {.distribution = std::make_shared<Poisson>()}; }
+FamilyEntry poisson_family(const FamilyContext& /*context*/) { return {std::make_shared<Poisson>()}; }
+
+FamilyEntry multinomial_family(const FamilyContext& /*context*/) {
+  return {std::make_shared<Poisson>(), {}, multinomial_plan()};
+}
 
 }  // namespace lapwing::model
-#endif

@@ -4,30 +4,42 @@
 
 namespace lapwing::model {
 
-// One line for each family, whose file defines `FamilyEntry NAME_family()`. The first are in the order of the
-// enumeration Family; family_named() reaches any that follow.
-#define LAPWING_FAMILIES(FAMILY) \
-  FAMILY(poisson)                \
-  FAMILY(binomial)               \
-  FAMILY(gaussian)               \
-  FAMILY(negbin)                 \
-  FAMILY(zip)
+// One line for each family, which `FamilyEntry NAME_family(const FamilyContext&)` defines. The first are in the order
+// of the enumeration Family; family_named() reaches any that follow.
+#define LAPWING_FAMILIES(FAMILY)         \
+  FAMILY(poisson, "poisson")             \
+  FAMILY(binomial, "binomial")           \
+  FAMILY(gaussian, "gaussian")           \
+  FAMILY(negbin, "negbin")               \
+  FAMILY(zip, "zip")                     \
+  FAMILY(betabinomial, "betabinomial")   \
+  FAMILY(zinb, "zinb")                   \
+  FAMILY(hurdle, "hurdle")               \
+  FAMILY(hurdle_negbin, "hurdle-negbin") \
+  FAMILY(student, "student")             \
+  FAMILY(gamma, "gamma")                 \
+  FAMILY(beta, "beta")                   \
+  FAMILY(multinomial, "multinomial")     \
+  FAMILY(weibull, "weibull")             \
+  FAMILY(cox, "cox")
 
-#define LAPWING_DECLARE_FAMILY(name) FamilyEntry name##_family();
+#define LAPWING_DECLARE_FAMILY(name, text) FamilyEntry name##_family(const FamilyContext&);
 LAPWING_FAMILIES(LAPWING_DECLARE_FAMILY)
 
-#define LAPWING_REGISTER_FAMILY(name) name##_family,
+#define LAPWING_REGISTER_FAMILY(name, text) std::pair{std::string_view(text), &name##_family},
 constexpr std::array families = {LAPWING_FAMILIES(LAPWING_REGISTER_FAMILY)};
 
-FamilyEntry family_entry(Family family) { return families.at(static_cast<std::size_t>(family))(); }
+FamilyEntry family_entry(Family family, const FamilyContext& context) {
+  return families.at(static_cast<std::size_t>(family)).second(context);
+}
 
 }  // namespace lapwing::model
 
 namespace lapwing {
 
 std::string_view name_of(Family family) {
-  return static_cast<std::size_t>(family) < model::families.size() ? model::family_entry(family).distribution->name()
-                                                                   : "";
+  const auto place = static_cast<std::size_t>(family);
+  return place < model::families.size() ? model::families[place].first : "";
 }
 
 Family family_named(std::string_view name) {
@@ -37,7 +49,7 @@ Family family_named(std::string_view name) {
     if (name_of(family) == name) return family;
     names.emplace_back(name_of(family));
   }
-  throw InputError(fmt::format("there is no family `{}`; the choices are {}", name, core::listed(names)));
+  throw InputError(fmt::format("there is no family `{}`; the choices are {}", name, core::listed(names, names.size())));
 }
 
 }  // namespace lapwing

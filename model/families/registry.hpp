@@ -1,26 +1,39 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
-#include "core/family.hpp"
+#include "formula/sums.hpp"
 #include "lapwing/model.hpp"
-#include "model/names.hpp"
+#include "model/families/bases.hpp"
+#include "model/terms/term.hpp"
 
 namespace lapwing::model {
 
-/// A family and its hyperparameter, if it has one.
-struct FamilyEntry {
-  std::shared_ptr<const Distribution> distribution;
-  std::string dispersion;  ///< Its name, such as "noise.sd"; empty if there is none.
-  bool is_sd = false;
-  double low = 0;
-  double high = infinity;
-  /// As a user would write it. An sd has none here, since its default is pc(3 s, 0.01) for a response whose sd is s.
-  std::string default_prior;
-  double start = 0;  ///< For an sd, in units of s.
+class SitePlan;
+
+/// What a family may know of its rows.
+struct FamilyContext {
+  Spread responses;      ///< Of those that are exact.
+  double scale = 1;      ///< Their sd if they have one, and otherwise 1.
+  double precision = 1;  ///< The geometric mean of the relative precisions that are known of real responses.
+  bool has_known_sd = false;
+  bool has_zero_formula = false;
+  bool has_expected_hazard = false;
 };
 
-FamilyEntry family_entry(Family family);
+/// A family and its hyperparameters.
+struct FamilyEntry {
+  SharedDistribution distribution;
+  std::vector<HyperparameterRequest> parameters;
+  /// Set if the model needs more than a site for each row.
+  std::shared_ptr<SitePlan> plan;
+};
+
+FamilyEntry family_entry(Family family, const FamilyContext& context = {});
+
+/// `noise.sd`, unless each row's is known.
+std::vector<HyperparameterRequest> noise_parameters(const FamilyContext& context);
+/// Student's t with no hyperparameter, as a factor of the prior.
+SharedDistribution student_prior(double df, double scale);
 
 }  // namespace lapwing::model

@@ -6,10 +6,10 @@
 
 #include "core/join.hpp"
 #include "model/build.hpp"
-#include "model/families/registry.hpp"
+#include "model/complete_rows.hpp"
 #include "model/new_rows/covariates.hpp"
 #include "model/new_rows/placement.hpp"
-#include "model/responses.hpp"
+#include "model/observations.hpp"
 #include "model/terms/term.hpp"
 
 namespace lapwing::model {
@@ -19,7 +19,7 @@ namespace {
 Table new_then_fitted(const Model& model, const Table& rows, const Table& fitted) {
   std::vector<std::string> names = names_in(parse_expression(model.formula()));
   for (const Column& column : model.problem().index_columns.columns()) names.push_back(column.name());
-  names.push_back(model.options().trials);
+  append(names, option_columns(model.options()));
   const Column empty("", Vector(rows.rows(), not_a_number));
   Table all;
   for (const Column& column : fitted.columns()) {
@@ -34,16 +34,19 @@ Table new_then_fitted(const Model& model, const Table& rows, const Table& fitted
 void set_likelihood(Formula formula, const Model& model, const Table& all, const Table& fitted, NewRows& added) {
   formula.response = frozen(formula.response, fitted);
   for (Expression& offset : formula.offsets) offset = frozen(offset, fitted);
-  const FamilyEntry family = family_entry(model.options().family);
-  Responses responses = read_responses(formula, all, model.options(), *family.distribution);
+  Responses responses = read_observations(formula, all, model.options()).responses;
+  if (model.problem().compound) {  // A row's own site then tells nothing of its response.
+    responses.hide();
+    std::ranges::fill(responses.known[0], not_a_number);
+  }
   std::vector<Index> order(added.data.rows());
   std::iota(order.begin(), order.end(), 0);
   for (const Index row : order) {
-    if (std::isnan(responses.offset[row] + responses.trials[row])) responses.run[row] = Run::unobserved;
+    const auto lacks = [&](const Vector& values) { return std::isnan(values[row]); };
+    if (lacks(responses.offset) || std::ranges::any_of(responses.known, lacks)) responses.run[row] = Run::unobserved;
   }
   std::ranges::stable_sort(order, {}, [&](Index row) { return responses.run[row]; });
-  const Likelihood& own = model.problem().likelihood;
-  added.likelihood.add_family(family.distribution, own.first_parameter(), own.parameters());
+  added.likelihood = model.problem().likelihood.of_sites({});
   set_sites(responses, order, added.likelihood);
   added.site_of_row.resize(order.size());
   for (Index site = 0; site < count(order); ++site) added.site_of_row[order[site]] = site;
@@ -96,6 +99,11 @@ NewRows new_rows(const Model& model, const Table& rows) {
   added.problem.effects.clear();
   added.problem.curves.clear();
   if (rows.rows() == 0) return added;
+  if (original.compound && !original.survival) {
+    throw InputError(
+        "a multinomial, or a hurdle with the option `zero`, cannot be carried to other rows; add them to the data, "
+        "with empty responses");
+  }
 
   const auto size = static_cast<Index>(rows.rows());
   const Formula formula = parse_formula(model.formula(), term_names());

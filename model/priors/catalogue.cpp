@@ -135,6 +135,61 @@ Density beta_prior(View arguments) {
                                      : a - 1}};
 }
 
+Density student_t_prior(View arguments) {
+  const double df = arguments[0];
+  const double mean = arguments[1];
+  const double scale = arguments[2];
+  const auto quantile = [=](double p) {
+    double rest = 0;
+    const double share = math::ibeta_inv(df / 2, 0.5, 2 * std::min(p, 1 - p), &rest, quiet);
+    return std::copysign(scale * std::sqrt(df * rest / share), p - 0.5);
+  };
+  return {.low = -infinity,
+          .log_density = [=](double v) { return student_log_density((v - mean) / scale, df) - std::log(scale); },
+          .below = [=](double v) { return student_cdf((v - mean) / scale, df); },
+          .above = [=](double v) { return student_cdf((mean - v) / scale, df); },
+          .with_below = [=](double p) { return mean + quantile(p); },
+          .with_above = [=](double p) { return mean - quantile(p); },
+          .tails = {0, df + 1}};
+}
+
+Density half_t_prior(View arguments) {
+  return truncated(student_t_prior(Vector{arguments[0], 0, arguments[1]}), 0, infinity);
+}
+
+/// log((v − low)/(high − v)) is normal.
+Density logit_normal_prior(View arguments) {
+  const Density normal = normal_prior(arguments);
+  const Density span = uniform_prior(arguments.size() > 2 ? arguments.subspan(2) : View(Vector{0, 1}));
+  const double low = span.low;
+  const double high = span.high;
+  const auto log_odds = [=](double v) { return std::log((v - low) / (high - v)); };
+  const auto value = [=](double x) { return low + (high - low) * logistic(x); };
+  return {.low = low,
+          .high = high,
+          .log_density =
+              [=, f = normal.log_density](double v) {
+                return v > low && v < high ? f(log_odds(v)) + std::log((high - low) / ((v - low) * (high - v)))
+                                           : -infinity;
+              },
+          .below = [=, f = normal.below](double v) { return f(log_odds(v)); },
+          .above = [=, f = normal.above](double v) { return f(log_odds(v)); },
+          .with_below = [=, f = normal.with_below](double p) { return value(f(p)); },
+          .with_above = [=, f = normal.with_above](double p) { return value(f(p)); }};
+}
+
+/// (1 − v)/v is gamma distributed.
+Density gamma_odds_prior(View arguments) {
+  const Density odds = gamma_prior(arguments);
+  return {.high = 1,
+          .log_density = [f = odds.log_density](
+                             double v) { return v > 0 && v < 1 ? f((1 - v) / v) - 2 * std::log(v) : -infinity; },
+          .below = [f = odds.above](double v) { return f((1 - v) / v); },
+          .above = [f = odds.below](double v) { return f((1 - v) / v); },
+          .with_below = [f = odds.with_above](double p) { return 1 / (1 + f(p)); },
+          .with_above = [f = odds.with_below](double p) { return 1 / (1 + f(p)); }};
+}
+
 /// P(σ > u) = α (Simpson et al. 2017).
 Density pc_prior(View arguments) {
   if (arguments[1] >= 1) throw InputError("`alpha` is a probability, and must lie between 0 and 1");

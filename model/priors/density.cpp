@@ -6,18 +6,27 @@ namespace lapwing::model {
 
 // One line for each prior, which `Density NAME_prior(View arguments)` defines. It gives the parameters, how many of the
 // last may all be left out, and which may be 0 or less.
-#define LAPWING_PRIORS(PRIOR)                                \
-  PRIOR(flat, {})                                            \
-  PRIOR(normal, {"mean", "sd"}, 0, {"mean"})                 \
-  PRIOR(gamma, {"shape", "rate"})                            \
-  PRIOR(inverse_gamma, {"shape", "scale"})                   \
-  PRIOR(lognormal, {"meanlog", "sdlog"}, 0, {"meanlog"})     \
-  PRIOR(exponential, {"rate"})                               \
-  PRIOR(half_normal, {"sd"})                                 \
-  PRIOR(half_cauchy, {"scale"})                              \
-  PRIOR(uniform, {"low", "high"}, 0, {"low", "high"})        \
-  PRIOR(beta, {"a", "b", "low", "high"}, 2, {"low", "high"}) \
-  PRIOR(pc, {"u", "alpha"})                                  \
+#define LAPWING_PRIORS(PRIOR)                                                    \
+  PRIOR(flat, {})                                                                \
+  PRIOR(normal, {"mean", "sd"}, 0, {"mean"})                                     \
+  PRIOR(gamma, {"shape", "rate"})                                                \
+  PRIOR(inverse_gamma, {"shape", "scale"})                                       \
+  PRIOR(lognormal, {"meanlog", "sdlog"}, 0, {"meanlog"})                         \
+  PRIOR(exponential, {"rate"})                                                   \
+  PRIOR(half_normal, {"sd"})                                                     \
+  PRIOR(half_cauchy, {"scale"})                                                  \
+  PRIOR(uniform, {"low", "high"}, 0, {"low", "high"})                            \
+  PRIOR(beta, {"a", "b", "low", "high"}, 2, {"low", "high"})                     \
+  PRIOR(student_t, {"df", "mean", "scale"}, 0, {"mean"})                         \
+  PRIOR(half_t, {"df", "scale"})                                                 \
+  PRIOR(logit_normal, {"mean", "sd", "low", "high"}, 2, {"mean", "low", "high"}) \
+  PRIOR(gamma_odds, {"shape", "rate"})                                           \
+  PRIOR(pc, {"u", "alpha"})                                                      \
+  PRIOR(pc_cor0, {"u", "alpha"})                                                 \
+  PRIOR(pc_cor1, {"u", "alpha"}, 0, {"u"})                                       \
+  PRIOR(pc_size, {"rate"})                                                       \
+  PRIOR(pc_dof, {"u", "alpha"})                                                  \
+  PRIOR(pc_weibull, {"rate"})                                                    \
   PRIOR(shrinkage, {"omega"})
 
 #define LAPWING_DECLARE_PRIOR(name, ...) Density name##_prior(View arguments);

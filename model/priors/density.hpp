@@ -45,6 +45,11 @@ Density density_of(const PriorCall& call);
 /// The distribution given that it lies between `low` and `high`. Throws InputError if it has no mass there.
 Density truncated(Density whole, double low, double high);
 
+/// `pc_cor1(u, alpha)` needs a greater alpha than this.
+double least_alpha_towards_one(double u);
+/// The rate of `pc_size` under which P(size < u) = alpha.
+double pc_size_rate(double u, double alpha);
+
 /// What a prior is put on.
 struct PriorTarget {
   std::string name;  ///< As it was given: "bym.iid.precision".

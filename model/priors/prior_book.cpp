@@ -37,11 +37,25 @@ auto about_prior(const std::string& name, const std::string& distribution, const
 PriorCall coefficient_prior(const std::string& name, const std::string& distribution) {
   return about_prior(name, distribution, [&] {
     PriorCall call = parse_prior(distribution);
-    if (call.function != "flat" && call.function != "normal")
-      throw InputError("a coefficient takes `flat` or `normal(mean, sd)`");
+    if (call.function != "flat" && call.function != "normal" && call.function != "student_t")
+      throw InputError("a coefficient takes `flat`, `normal(mean, sd)` or `student_t(df, mean, scale)`");
     density_of(call);
     return call;
   });
+}
+
+/// What a prior means on a parameter whose range or role decides that.
+PriorCall for_parameter(PriorCall call, const HyperparameterRequest& request) {
+  const Vector given = call.arguments;
+  if (given.size() != 2) return call;
+  if (call.function == "logit_normal" && std::isfinite(request.high) && (request.low != 0 || request.high != 1))
+    append(call.arguments, {request.low, request.high});
+  if (call.function != "pc" || request.pc_prior) return call;
+  if (request.name.ends_with("student.df")) return {"pc_dof", given};
+  if (request.name.ends_with("negbin.size") && given[0] > 0 && given[1] > 0)
+    return {"pc_size", {pc_size_rate(given[0], given[1])}};
+  if (request.low >= 0 || request.high != 1) return call;
+  return {given[1] > least_alpha_towards_one(given[0]) ? "pc_cor1" : "pc_cor0", given};
 }
 
 }  // namespace
@@ -164,6 +178,12 @@ void PriorBook::set_prior(Hyperparameter& parameter, const HyperparameterRequest
   if (call.function == "shrinkage" && call.arguments.empty() && request.is_sd) {
     call.arguments = {shrinkage_weight(request.row_precisions)};
   }
+  const std::string written = call.text();
+  call = for_parameter(std::move(call), request);
+  if (call.function.starts_with("pc_cor") && written != call.text()) {
+    notes_.push_back(fmt::format("the prior `{} ~ {}` is `{}`, which shrinks towards {}", name, written, call.text(),
+                                 call.function.back()));
+  }
   hyperparameter_record_.set(name, call.text());
   const Density density = density_of(call);
   if (call.function == "pc" && request.pc_prior) {
@@ -171,7 +191,8 @@ void PriorBook::set_prior(Hyperparameter& parameter, const HyperparameterRequest
     return;
   }
   parameter.prior = make_prior(call, target);
-  if (call.function != "flat" && (density.low < request.low || density.high > request.high)) {
+  if (call.function != "flat" && written != request.default_prior &&
+      (density.low < request.low || density.high > request.high)) {
     notes_.push_back(fmt::format("the prior `{} ~ {}` is truncated to the range {:g} to {:g}, and renormalised", name,
                                  call.text(), request.low, request.high));
   }
@@ -204,9 +225,11 @@ CoefficientPrior PriorBook::coefficient(const Coefficient& coefficient, double s
     setting->used = true;
     if (chosen == nullptr) chosen = setting;
   }
-  PriorCall call = coefficient.is_intercept ? PriorCall{"flat"} : PriorCall{"normal", {0, 10 * scale_ / spread}};
+  PriorCall call =
+      coefficient.is_intercept ? PriorCall{"flat"} : PriorCall{"normal", {0, 10 * coefficient.scale / spread}};
   if (chosen != nullptr) call = coefficient_prior(chosen->name, chosen->distribution);
   coefficient_record_.set(coefficient.name, call.text());
+  if (call.function == "student_t") return {call.arguments[1], call.arguments[2], call.arguments[0]};
   return call.arguments.empty() ? CoefficientPrior{} : CoefficientPrior{call.arguments[0], call.arguments[1]};
 }
 

@@ -83,7 +83,8 @@ std::shared_ptr<const Prior> make_prior(const PriorCall& call, const Density& de
   const int power = density.sd_power != 0 ? density.sd_power : target.power;
   const double low = std::pow(power > 0 ? target.low : target.high, power);
   const double high = std::pow(power > 0 ? target.high : target.low, power);
-  if (std::isfinite(density.high) && (density.low < low || density.high > high)) {
+  const bool is_on_correlation = call.function.starts_with("pc_cor") && high == 1;
+  if (std::isfinite(density.high) && !is_on_correlation && (density.low < low || density.high > high)) {
     throw InputError(fmt::format("it leaves the range of `{}`, which is {:g} to {:g}", target.name, low, high));
   }
   const bool whole_sd = target.is_sd && low == 0 && high == infinity;

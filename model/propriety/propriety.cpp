@@ -8,7 +8,9 @@ namespace lapwing::model {
 namespace {
 
 void require_proper_priors(const Problem& problem) {
-  std::vector<std::string> flat = names_of(problem, problem.blocks.back().pins);
+  std::vector<Index> pins = problem.blocks.back().pins;
+  std::erase_if(pins, [&](Index j) { return std::isfinite(problem.coefficient_priors[j].df); });
+  std::vector<std::string> flat = names_of(problem, pins);
   for (const Hyperparameter& parameter : problem.hyperparameters) {
     if (parameter.prior && !parameter.prior->proper()) flat.push_back(parameter.name);
   }
@@ -19,7 +21,7 @@ void require_proper_priors(const Problem& problem) {
                     listed(flat), flat.size() == 1 ? "is" : "are", flat[0]));
   }
   for (const Block& block : problem.blocks) {
-    if (block.proper) continue;
+    if (block.proper || &block == &problem.blocks.back()) continue;
     throw InputError(
         fmt::format("without the responses every prior must be proper, but `{}` has a flat mean or trend; constrain "
                     "it, or use another term",
@@ -38,14 +40,18 @@ std::string cause_of(const Problem& problem, const Recession& recession, const s
   const bool exact = problem.likelihood.exact == problem.likelihood.observed;
   if (std::ranges::none_of(restraints, &Restraint::floor)) {
     return fmt::format("{}, so the data set no lower limit on {}",
-                       exact ? "all counts are zero" : "every response is zero or only bounded above", culprits);
+                       problem.survival ? "there is no event"
+                       : exact          ? "all counts are zero"
+                                        : "every response is zero or only bounded above",
+                       culprits);
   }
   if (std::ranges::none_of(restraints, &Restraint::ceiling)) {
     return fmt::format("{}, so the data set no upper limit on {}",
                        exact ? "every trial is a success" : "no response is bounded above", culprits);
   }
   std::string_view parted = exact ? "zero counts from the rest" : "zeros or open intervals from the rest";
-  if (problem.likelihood.response(0) == Response::logistic) parted = "successes from failures";
+  if (problem.likelihood.family().support() == Support::successes) parted = "successes from failures";
+  if (problem.survival) parted = "censored times from events";
   return fmt::format("{} {} {}, and with such separation the data set no limit on {}", culprits,
                      one ? "separates" : "together separate", parted, one ? "it" : "them");
 }
@@ -62,19 +68,17 @@ std::string cure_for(const Problem& problem, const Recession& recession) {
   return fmt::format("drop `{}`, {}or {}", last, terms.empty() ? "" : "constrain the term, ", prior);
 }
 
-/// One for each observed site.
-std::vector<Restraint> restraints_of(const Likelihood& likelihood, Theta theta) {
-  std::vector<Restraint> restraints(likelihood.observed);
-  for (Index site = 0; site < likelihood.observed; ++site) {
-    const bool floor = likelihood.y[site] > (likelihood.response(site) == Response::identity ? -infinity : 0);
-    const auto log_zero = [&](double eta) {
-      return likelihood.log_probability(site, 0, 0, eta - likelihood.offset[site], theta);
-    };
-    // A zero that stays likely however high the mean, as only a family that is not log-concave allows, sets no ceiling.
-    const bool persists = !floor && !likelihood.is_log_concave() && std::abs(log_zero(60) - log_zero(40)) < 1e-9;
-    restraints[site] = {floor, likelihood.high(site) < likelihood.largest(site) && !persists};
-  }
-  return restraints;
+/// Those that have a Student t prior, which their block does not show.
+std::vector<Index> heavy_tailed(const Problem& problem) {
+  std::vector<Index> found = problem.blocks.back().pins;
+  std::erase_if(found, [&](Index j) { return std::isinf(problem.coefficient_priors[j].df); });
+  return found;
+}
+
+/// A coefficient that only its prior holds has that prior's moments.
+void keep_prior_tails(Problem& problem, const std::vector<Index>& coefficients) {
+  for (const Index j : coefficients)
+    problem.coefficient_moments[j] = std::min(problem.coefficient_moments[j], problem.coefficient_priors[j].df);
 }
 
 }  // namespace
@@ -83,11 +87,17 @@ void examine_posterior(Problem& problem) {
   for (Hyperparameter& parameter : problem.hyperparameters) {
     if (parameter.prior) parameter.tails = parameter.prior->tails();
   }
-  if (problem.prior_only) return require_proper_priors(problem);
-  if (problem.likelihood.observed == 0) {
+  if (problem.prior_only) {
+    keep_prior_tails(problem, heavy_tailed(problem));
+    return require_proper_priors(problem);
+  }
+  const Likelihood& likelihood = problem.likelihood;
+  if (likelihood.observed == count(heavy_tailed(problem))) {
     throw InputError("no row has a response to learn from; to see the prior alone, use the option `prior-only`");
   }
-  const std::vector<Restraint> restraints = restraints_of(problem.likelihood, problem.starting_theta());
+  const Vector theta = problem.starting_theta();
+  std::vector<Restraint> restraints(likelihood.observed);
+  for (Index site = 0; site < likelihood.observed; ++site) restraints[site] = likelihood.restraint(site, theta);
   const SparseMatrix null = null_directions(problem);
   const Block& coefficients = problem.blocks.back();
   const Directions flat(problem, with_coefficients(null, problem, coefficients.pins));
@@ -98,13 +108,17 @@ void examine_posterior(Problem& problem) {
   }
   set_tails(problem, flat, restraints);
 
-  if (coefficients.rank > 0) {
+  if (coefficients.rank > 0 || !heavy_tailed(problem).empty()) {
+    for (Index site = 0; site < likelihood.observed; ++site) {
+      if (likelihood.support(site) == Support::none) restraints[site] = {false, false};
+    }
     std::vector<Index> every(coefficients.size());
     std::iota(every.begin(), every.end(), 0);
     // The same faults leave a proper posterior if a coefficient has a proper prior, but that prior then does the work.
     if (const auto recession = find_recession({problem, with_coefficients(null, problem, every)}, restraints)) {
       problem.warnings.push_back(cause_of(problem, *recession, restraints) +
                                  "; the estimate rests on the prior, so choose that with care");
+      keep_prior_tails(problem, recession->moved.coefficients);
     }
   } else if (flat.size() == 0 && std::ranges::none_of(restraints, &Restraint::floor)) {
     problem.warnings.emplace_back("all counts are zero, or only bounded above; the estimates rest on the priors");

@@ -7,15 +7,6 @@
 
 namespace lapwing::model {
 
-/// Which ways an observation holds its predictor: those in which its likelihood falls to zero. A count of 0 sets no
-/// floor, for instance, and in a zero-inflated family no ceiling either.
-struct Restraint {
-  bool floor = true;
-  bool ceiling = true;
-
-  bool both() const { return floor && ceiling; }
-};
-
 /// A direction of recession: a combination of directions along which the likelihood never falls to zero.
 struct Recession {
   Directions::Moved moved;

@@ -9,6 +9,7 @@
 #include "posterior/derived/algebra.hpp"
 #include "posterior/derived/compiler.hpp"
 #include "posterior/derived/strata.hpp"
+#include "posterior/derived/survival.hpp"
 #include "posterior/scale.hpp"
 
 namespace lapwing::posterior {
@@ -37,8 +38,17 @@ class Aggregator {
   }
 
   Node compile() {
+    const core::Problem& problem = compiler_.model.problem();
+    const bool reads_responses = call_.word == "total" || call_.word == "predicted" ||
+                                 (call_.word == "observed" && call_.arguments.empty() && problem.compound);
+    if (reads_responses && (problem.compound || problem.survival)) {
+      throw InputError(fmt::format(
+          "{}() is not defined for a survival or multinomial model, or a hurdle with the option `zero`; use average()",
+          call_.word));
+    }
     if (call_.word == "observed") return observed();
     if (call_.word == "life_expectancy") return life_expectancy();
+    if (call_.word == "survival") return survival();
     if (call_.word == "average") {
       const Vector weights = weights_by(formula::match_arguments(call_, {"weight"}, 0)[0]);
       for (Index group = 0; group < count(members_); ++group) add_average(group, members_[group], weights, 1);
@@ -88,7 +98,11 @@ class Aggregator {
 
   Node sums(Index cells, Node::RowValue value) {
     const auto map = core::SparseMatrix::from_entries(cells, count(rows_.sites), entries_);
-    if (likelihood_.response(0) == core::Response::identity && value != Node::RowValue::drawn) {
+    const auto is_linear = [&](Index row) {
+      return likelihood_.response(rows_.sites[row]) == core::Response::identity &&
+             (value == Node::RowValue::fitted || likelihood_.support(rows_.sites[row]) == core::Support::real);
+    };
+    if (std::ranges::all_of(map.column, is_linear) && value != Node::RowValue::drawn) {
       Vector offsets(cells);
       for (const auto& [cell, row, weight] : entries_) {
         if (value == Node::RowValue::mean) offsets[cell] += weight * likelihood_.offset[rows_.sites[row]];
@@ -194,6 +208,20 @@ class Aggregator {
     Node node = sums(count(members_), Node::RowValue::fitted);
     node.observed_rate = 0;
     for (Index k = 0; k < count(events); ++k) *node.observed_rate += strata.weights[k] * events[k] / exposures[k];
+    return node;
+  }
+
+  /// The mean over a group's rows, each with its own covariates and frailties.
+  Node survival() {
+    const auto arguments = formula::match_arguments(call_, {"time", "weight"}, 1);
+    const double time = survival_time(compiler_.model.problem(), *arguments[0]);
+    const Vector weights = arguments[1] != nullptr ? weights_by(arguments[1]) : Vector(data_.rows(), 1);
+    for (Index group = 0; group < count(members_); ++group) add_average(group, members_[group], weights, 1);
+    Node node = sums(count(members_), Node::RowValue::fitted);
+    node.kind = Node::Kind::survival;
+    node.time = time;
+    for (const Index row : node.map.column) node.constants.push_back(std::exp(likelihood_.offset[rows_.sites[row]]));
+    compiler_.program.reads_baseline = true;
     return node;
   }
 

@@ -10,6 +10,7 @@
 #include "formula/evaluate.hpp"
 #include "model/build.hpp"
 #include "posterior/derived/algebra.hpp"
+#include "posterior/derived/survival.hpp"
 #include "posterior/derived/syntax.hpp"
 
 namespace lapwing::posterior {
@@ -227,7 +228,7 @@ Node Compiler::compile(const Expression& node, const Conditions& conditions) con
     if (node.word == ":") refuse_name(label);
     throw InputError(
         fmt::format("`{}` has no meaning here; there are average(), total(), predicted(), observed(), standardised(), "
-                    "life_expectancy(), arithmetic, and exp(), log() and the like",
+                    "life_expectancy(), survival(), arithmetic, and exp(), log() and the like",
                     formula::source_of(node)));
   }
   for (const Expression& argument : node.arguments) parts.push_back(compile(argument, conditions));
@@ -262,9 +263,18 @@ Program compile_derived(const Model& model, const DeriveOptions& options, double
       const Definition& definition = definitions[k];
       const Groups groups(tables[k], definition.by);
       const Compiler compiler{model, tables[k], definition.in_new_rows, options, scenarios, groups, program};
-      program.quantities.push_back({definition.name, definition.text, groups.labels(), groups.ordered_columns(),
-                                    groups.size(), compiler.compile(definition.expression, {}),
-                                    multiple_of_rate(definition.expression), definition.in_new_rows});
+      DerivedQuantity quantity{definition.name,
+                               definition.text,
+                               groups.labels(),
+                               groups.ordered_columns(),
+                               groups.size(),
+                               {},
+                               multiple_of_rate(definition.expression),
+                               definition.in_new_rows};
+      compile_over_times(
+          model.problem(), definition.expression, [&](const Expression& node) { return compiler.compile(node, {}); },
+          quantity);
+      program.quantities.push_back(std::move(quantity));
     });
   }
   return program;

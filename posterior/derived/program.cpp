@@ -5,6 +5,7 @@
 #include "core/life_table.hpp"
 #include "core/mixing.hpp"
 #include "core/sparse/lanes.hpp"
+#include "posterior/derived/survival.hpp"
 
 namespace lapwing::posterior {
 
@@ -58,9 +59,15 @@ void Evaluator::set_variables(const grid::DrawBatch& batch, const mcmc::State* s
   variables_.resize(static_cast<std::size_t>(program_.variables()) * lanes_);
   std::ranges::copy(batch.x, variables_.begin());
   carries_.resize(lanes_);
+  baselines_.clear();
   for (int lane = 0; lane < draws_; ++lane) {
     const auto variable = [&](Index k) -> double& { return variables_[static_cast<std::size_t>(k) * lanes_ + lane]; };
     const core::Theta theta = batch.thetas[lane];
+    if (program_.reads_baseline) {
+      Vector x(problem.latent_size());
+      for (Index k = 0; k < count(x); ++k) x[k] = variable(k);
+      baselines_.push_back(problem.survival->baseline(x, theta));
+    }
     auto& [known_at, carry] = carries_[lane];
     if (program_.added.carry && !std::ranges::equal(known_at, theta)) {
       known_at.assign(theta.begin(), theta.end());
@@ -100,11 +107,14 @@ void Evaluator::set_rows(bool new_rows, const grid::DrawBatch& batch) {
       if (!drawn.empty() && draws_wanted[row]) drawn[at] = likelihood.draw(site, fitted[at], theta, batch.random[lane]);
     }
   }
-  if (!fitted_wanted.empty()) core::apply_to_all(likelihood.response(0), fitted);
+  if (fitted_wanted.empty()) return;
+  if (likelihood.families() == 1) return core::apply_to_all(likelihood.response(0), fitted);
+  for (std::size_t row = 0; row < rows.sites.size(); ++row)
+    core::apply_to_all(likelihood.response(rows.sites[row]), core::Span(fitted).subspan(row * lanes_, lanes_));
 }
 
 core::View Evaluator::read_by(const Node& node) const {
-  if (node.kind != Node::Kind::sum) return variables_;
+  if (node.kind != Node::Kind::sum && node.kind != Node::Kind::survival) return variables_;
   return row_values_[node.on_new_rows ? 1 : 0][static_cast<int>(node.row_value)];
 }
 
@@ -114,6 +124,18 @@ Vector Evaluator::values(const Node& node) const {
     const Vector right = node.parts.size() > 1 ? values(node.parts[1]) : left;
     for (std::size_t k = 0; k < left.size(); ++k) left[k] = node.apply(left[k], right[k]);
     return left;
+  }
+  if (node.kind == Node::Kind::survival)
+    return survival_values(node, read_by(node), baselines_, program_.problem().survival->first_time, lanes_);
+  if (node.kind == Node::Kind::curve) {
+    Vector all;
+    for (std::size_t k = 0; k < node.parts.size(); ++k) {
+      const Vector own = values(node.parts[k]);
+      all.resize(own.size() * node.parts.size());
+      for (std::size_t at = 0; at < own.size(); at += lanes_)
+        std::copy_n(&own[at], lanes_, &all[at * node.parts.size() + k * lanes_]);
+    }
+    return all;
   }
   if (node.kind == Node::Kind::life_table) {
     const Node& averages = node.parts[0];

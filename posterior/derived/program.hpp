@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/ordered_labels.hpp"
+#include "core/survival.hpp"
 #include "formula/functions.hpp"
 #include "grid/joint/sampler.hpp"
 #include "lapwing/derive.hpp"
@@ -22,6 +23,8 @@ struct Node {
     sum,         ///< map · a value of each row.
     life_table,  ///< Its part has a rate for each group and band.
     arithmetic,
+    survival,  ///< map · each row's chance of outliving `time`. `constants` holds exp(offset) for each entry.
+    curve,     ///< Its parts are at successive times, which run fastest.
   };
   enum class RowValue { fitted, mean, drawn };
 
@@ -30,6 +33,7 @@ struct Node {
   core::Vector constants;
   RowValue row_value = RowValue::fitted;
   bool on_new_rows = false;
+  double time = 0;
   std::vector<core::AgeBand> bands;
   std::optional<double> observed_rate;  ///< Of standardised(): that of all its groups together, from their responses.
   formula::Elementary of_one = nullptr;
@@ -67,6 +71,7 @@ struct Program {
   model::NewRows added;
   std::vector<mcmc::Parameter> parameters;  ///< Those that are not coefficients.
   bool reads_parameters = false;
+  bool reads_baseline = false;
   std::vector<DerivedQuantity> quantities;
   std::vector<std::string> attachments;  ///< Those of the model's that it reads as standards.
   std::vector<std::string> notes;
@@ -111,6 +116,7 @@ class Evaluator {
   int lanes_ = 1;
   int draws_ = 0;
   core::Vector variables_;
+  std::vector<core::Survival::Cumulative> baselines_;  // for each draw
   std::array<std::array<core::Vector, 3>, 2> row_values_;
   std::vector<std::pair<core::Vector, core::SparseMatrix>> carries_;  // for each lane, with its θ
 };

@@ -4,6 +4,7 @@
 
 #include "core/strings.hpp"
 #include "formula/evaluate.hpp"
+#include "model/complete_rows.hpp"
 #include "posterior/derived/compiler.hpp"
 
 namespace lapwing::posterior {
@@ -25,7 +26,7 @@ std::string changes_in(const Expression& call) {
 bool is_aggregate(const Expression& call) {
   return call.kind == Expression::Kind::call &&
          core::is_one_of(call.word, {"average", "total", "predicted", "observed", "standardised", "standardized",
-                                     "life_expectancy"});
+                                     "life_expectancy", "survival"});
 }
 
 bool is_change(const Expression& call, const Expression& argument) {
@@ -36,7 +37,7 @@ bool is_change(const Expression& call, const Expression& argument) {
 
 Table Scenarios::changed(const Expression& call, const Table& data) const {
   std::vector<std::string> read = formula::names_in(formula::parse_expression(model_.formula()));
-  read.push_back(model_.options().trials);
+  core::append(read, model::option_columns(model_.options()));
   Table table = data;
   for (const Expression& value : call.arguments) {
     if (!is_change(call, value)) continue;

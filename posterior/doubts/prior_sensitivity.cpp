@@ -75,7 +75,7 @@ void doubt_coefficients(const core::Problem& problem, const DoubtThresholds& lim
     const core::CoefficientPrior prior = problem.coefficient_priors[k];
     if (!std::isfinite(prior.sd)) continue;
     const Sensitivity found =
-        sensitivity_of(inference.coefficients[k], [&](double value) { return (value - prior.mean) / prior.sd; });
+        sensitivity_of(inference.coefficients[k], [&](double value) { return prior.to_probit(value); });
     if (found.is_prior_again(limits)) decided.push_back(problem.coefficient_names[k]);
     if (found.conflicts(limits)) pulled.push_back(problem.coefficient_names[k]);
   }

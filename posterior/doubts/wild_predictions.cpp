@@ -24,7 +24,7 @@ void doubt_predictions(const core::Problem& problem, const DoubtThresholds& limi
   double worst_excess = 1;
   for (core::Index site = 0; site < problem.sites(); ++site) {
     const core::Response response = likelihood.response(site);
-    if (response == core::Response::logistic || (response == core::Response::identity && least == greatest)) continue;
+    if (response != core::Response::exp && (response != core::Response::identity || least == greatest)) continue;
     const double mean = inference.fitted[site].mean();
     const double excess = response == core::Response::exp
                               ? mean / greatest_rate / limits.rate_ratio

@@ -146,7 +146,12 @@ Posterior with_leave_out(const Model& model, const Posterior& posterior, const L
   const core::Stopwatch watch;
   const core::Problem& problem = model.problem();
   const Table grid = posterior::grid_of(model, posterior, "leave-group-out predictions");
-  if (problem.likelihood.observed == 0) throw InputError("this model uses no responses, so none can be left out");
+  if (problem.prior_only) throw InputError("this model uses no responses, so none can be left out");
+  if (problem.compound) {
+    throw InputError(
+        "groups cannot be left out of a cox or multinomial model, or a hurdle with the option `zero`; compare by "
+        "`waic`");
+  }
   const Grouping grouping = options.by.empty() ? by_neighbourhood(model) : by_column(model, options.by);
   const auto found = grid::predict_groups(problem, grid, grouping.groups, options.threads, options.monitor);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "core/compound.hpp"
+#include "core/lists.hpp"
 #include "core/marginal.hpp"
 #include "mcmc/parameters.hpp"
 #include "posterior/joint/share.hpp"
@@ -60,6 +62,35 @@ double site_log_likelihood(const core::Likelihood& likelihood, Index site, const
   return kernel + likelihood.log_constant(site, state.theta);
 }
 
+/// The log likelihoods and new responses of rows that span several sites.
+void add_compound_quantities(const core::Problem& problem, std::vector<Quantities>& all) {
+  const core::Compound& compound = *problem.compound;
+  const auto add = [&](Kind kind, std::string_view stem, const auto& place_of_row, const auto& compute) {
+    Quantities& added = all.emplace_back(Quantities{kind});
+    std::vector<Index> places;
+    for (Index row = 0; row < core::count(problem.site_of_row); ++row) {
+      if (place_of_row(row) < 0) continue;
+      added.names.push_back(of_row(stem, row));
+      places.push_back(place_of_row(row));
+    }
+    added.read = [places, compute](const State& state, core::Random& random) {
+      const Vector values = compute(state, random);
+      return core::mapped(places, [&](Index place) { return values[place]; });
+    };
+  };
+  add(
+      Kind::log_likelihood, "log_lik", [&](Index row) { return compound.unit_of_row[row]; },
+      [&problem](const State& state, core::Random&) {
+        return problem.compound->log_likelihoods(problem.likelihood, state.predictor, state.theta);
+      });
+  if (problem.survival) return;
+  add(
+      Kind::predictions, "predicted", [&](Index row) { return problem.site_of_row[row] < 0 ? -1 : row; },
+      [&problem](const State& state, core::Random& random) {
+        return problem.compound->draw(problem.likelihood, state.predictor, state.theta, random);
+      });
+}
+
 }  // namespace
 
 std::string of_row(std::string_view stem, std::size_t row) { return fmt::format("{}[{}]", stem, row + 1); }
@@ -79,6 +110,10 @@ std::vector<Quantities> quantities_of(const core::Problem& problem) {
         return core::apply(core::link_of(likelihood.response(site)), state.predictor[site]);
       }));
   for (const core::Effect& effect : problem.effects) all.push_back(effect_quantities(effect));
+  if (problem.compound) {
+    add_compound_quantities(problem, all);
+    return all;
+  }
   all.push_back(row_quantities(
       problem, Kind::log_likelihood, "log_lik", [&](Index site) { return site < likelihood.observed; },
       [&](Index site, const State& state, core::Random&) { return site_log_likelihood(likelihood, site, state); }));

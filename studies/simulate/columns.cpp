@@ -154,6 +154,9 @@ Table generate_columns(const Scenario& scenario, Random& random) {
   if (has_data) return maker.table();
 
   if (!scenario.model.trials.empty()) maker.add_by_default({scenario.model.trials}, "20");
+  for (const std::string& name : {scenario.model.sd, scenario.model.weights}) {
+    if (!name.empty()) maker.add_by_default({name}, "uniform(0.5, 2)");
+  }
   for (const Expression& offset : formula.offsets) {
     if (offset.is_call("log")) maker.add_by_default(formula::names_in(offset), "uniform(10, 30)");
   }

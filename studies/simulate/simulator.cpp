@@ -1,9 +1,13 @@
 #include "studies/simulate/simulator.hpp"
 
+#include "core/compound.hpp"
 #include "core/marginal.hpp"
+#include "core/survival.hpp"
 #include "formula/evaluate.hpp"
 #include "model/build.hpp"
+#include "model/families/registry.hpp"
 #include "model/priors/prior_book.hpp"
+#include "model/responses.hpp"
 #include "model/terms/term.hpp"
 
 namespace lapwing::studies {
@@ -34,10 +38,14 @@ Index place_among(const std::vector<std::string>& names, const std::string& name
   return place < count(names) ? place : -1;
 }
 
+Support support_of(Family family) { return model::family_entry(family).distribution->support(); }
+
 /// `value` in each row that has its offsets and trials, and may therefore have a response.
 Vector made_up_responses(const Scenario& scenario, const Table& design, double value) {
   std::vector<formula::Expression> exposures = formula::parse_formula(scenario.formula, model::term_names()).offsets;
-  if (!scenario.model.trials.empty()) exposures.push_back({formula::Expression::Kind::name, scenario.model.trials});
+  for (const std::string& name : {scenario.model.trials, scenario.model.sd, scenario.model.weights}) {
+    if (!name.empty()) exposures.push_back({formula::Expression::Kind::name, name});
+  }
   Vector responses(design.rows(), value);
   for (const formula::Expression& exposure : exposures) {
     const std::vector<Column> columns = formula::columns_in(exposure, design);
@@ -52,8 +60,15 @@ Vector made_up_responses(const Scenario& scenario, const Table& design, double v
 
 Simulator::Simulator(const Scenario& scenario, std::uint64_t seed) : seed_(seed) {
   const formula::Expression response = formula::parse_formula(scenario.formula, model::term_names()).response;
-  logged_ = response.is_call("log") && response.arguments.size() == 1 && scenario.model.family == Family::gaussian;
-  const formula::Expression& column = logged_ ? response.arguments.front() : response;
+  logged_ =
+      response.is_call("log") && response.arguments.size() == 1 && support_of(scenario.model.family) == Support::real;
+  const model::SurvCall times = response.is_call("Surv") ? model::surv_call(response) : model::SurvCall{};
+  if (times.exit != nullptr && (times.event == nullptr || times.event->kind != formula::Expression::Kind::name))
+    throw InputError("simulated events need a column of their own, as in `Surv(time, event)`");
+  if (times.exit != nullptr) events_ = times.event->word;
+  const formula::Expression& column = times.exit != nullptr ? *times.exit
+                                      : logged_             ? response.arguments.front()
+                                                            : response;
   if (column.kind != formula::Expression::Kind::name) {
     throw InputError(fmt::format("the response `{}` cannot be simulated; name one column, with `trials` if binomial",
                                  formula::source_of(response)));
@@ -61,6 +76,9 @@ Simulator::Simulator(const Scenario& scenario, std::uint64_t seed) : seed_(seed)
   response_ = column.word;
   Random random(seed);
   design_ = model::with_names_as_in(scenario.formula, generate_columns(scenario, random), scenario.model);
+  if (scenario.model.family == Family::multinomial && design_.find(response_) == nullptr)
+    throw InputError(
+        fmt::format("a simulated multinomial keeps the totals of the data; give counts in `{}`", response_));
   take_truth(scenario);
   require_priors();
   if (design_.find(response_) != nullptr) {
@@ -78,8 +96,12 @@ void Simulator::take_truth(const Scenario& scenario) {
   options.prior_only = true;
   Problem named;
   if (!scenario.truth.empty()) {
-    const Table zeros = Table(design_).set({response_, made_up_responses(scenario, design_, logged_ ? 1 : 0)});
-    named = model::assemble_problem(scenario.formula, zeros, scenario.graph, options);
+    const Support support = support_of(options.family);
+    const double value = logged_ ? 1 : support == Support::positive || support == Support::proportion ? 0.5 : 0;
+    Table table = design_;
+    if (events_.empty() && options.families.empty())
+      table.set({response_, made_up_responses(scenario, design_, value)});
+    named = model::assemble_problem(scenario.formula, table, scenario.graph, options);
   }
   const std::vector<std::string> hyperparameters = mapped(named.hyperparameters, &Hyperparameter::name);
   const std::vector<std::string> levels = level_names(named);
@@ -127,7 +149,8 @@ Value Simulator::description() const {
 void Simulator::require_priors() {
   std::vector<std::string> flat;
   for (const Index j : problem_.blocks.back().pins) {
-    if (std::isnan(coefficients_[j])) flat.push_back(problem_.coefficient_names[j]);
+    if (std::isnan(coefficients_[j]) && std::isinf(problem_.coefficient_priors[j].df))
+      flat.push_back(problem_.coefficient_names[j]);
   }
   for (const Hyperparameter& each : problem_.hyperparameters) {
     if (!each.fixed && !each.prior->proper()) flat.push_back(each.name);
@@ -144,11 +167,13 @@ void Simulator::require_priors() {
 }
 
 // The coefficients are an upper triangular map of the end of x, and are independent a priori.
-void Simulator::set_coefficients(Span x) const {
+void Simulator::set_coefficients(Span x, Random& random) const {
   const SparseMatrix& map = problem_.coefficients;
   Vector wanted = coefficients_;
   for (Index j = 0; j < count(wanted); ++j) {
-    if (std::isnan(wanted[j])) wanted[j] = map.row_times(j, x);
+    const auto [mean, sd, df] = problem_.coefficient_priors[j];
+    if (std::isnan(wanted[j]))
+      wanted[j] = std::isinf(df) ? map.row_times(j, x) : mean + sd * model::draw_student(df, random);
   }
   for (Index j = count(wanted) - 1; j >= 0; --j) {
     double& own = x[map.column[map.start[j]]];
@@ -185,7 +210,7 @@ double Simulator::draw_response(Index site, double predictor, Theta theta, Rando
   if (std::isnan(eta) || !likelihood.is_predictable(site)) return not_a_number;
   const double drawn = likelihood.draw(site, predictor, theta, random);
   const double y = logged_ ? std::exp(drawn) : drawn;
-  const bool is_count = likelihood.response(site) != Response::identity;
+  const bool is_count = is_discrete(likelihood.support(site));
   if (!std::isfinite(y) || (is_count && y > 1e15)) {
     throw ComputationError(fmt::format(
         "a linear predictor of {:.3g} was drawn, whose response is too large; give true values or narrower priors",
@@ -194,29 +219,56 @@ double Simulator::draw_response(Index site, double predictor, Theta theta, Rando
   return y;
 }
 
+Vector Simulator::draw_responses(View predictors, Theta theta, Random& random) const {
+  if (problem_.compound) return problem_.compound->draw(problem_.likelihood, predictors, theta, random);
+  Vector responses(problem_.sites());
+  for (Index site = 0; site < problem_.sites(); ++site) {
+    if (problem_.likelihood.support(site) != Support::none)
+      responses[site] = draw_response(site, predictors[site], theta, random);
+  }
+  return mapped(problem_.site_of_row, [&](Index site) { return site < 0 ? not_a_number : responses[site]; });
+}
+
+// In the order of the sites, which does not depend on that of the rows.
+void Simulator::draw_times(View predictors, Random& random, Replicate& drawn) const {
+  const Survival::Cumulative cumulative = problem_.survival->baseline(drawn.x, drawn.theta);
+  const std::vector<Index>& sites = problem_.site_of_row;
+  std::vector<Index> rows(sites.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  std::ranges::sort(rows, {}, [&](Index row) { return sites[row]; });
+  std::vector<Survival::Outcome> outcomes(rows.size());
+  for (const Index row : rows) {
+    if (sites[row] < 0) continue;
+    const double eta = predictors[sites[row]] + problem_.likelihood.offset[sites[row]];
+    outcomes[row] = problem_.survival->draw(row, eta, cumulative, random);
+  }
+  drawn.data.set({response_, mapped(outcomes, &Survival::Outcome::time)});
+  drawn.data.set({events_, mapped(outcomes, &Survival::Outcome::event)});
+}
+
 Replicate Simulator::draw(int replicate) const {
   Random random(seed_, replicate);
   Replicate drawn{.data = design_, .theta = draw_hyperparameters(problem_, random)};
   drawn.x = draw_latent(plan_.value(), drawn.theta, random);
-  set_coefficients(drawn.x);
+  set_coefficients(drawn.x, random);
   const Vector levels = draw_levels(random);
   if (problem_.clusters) drawn.groups = draw_groups(*problem_.clusters, drawn.theta, random);
   drawn.parameters = parameters_at(drawn, levels);
 
   Vector predictors(problem_.sites());
-  Vector responses(problem_.sites());
   for (Index site = 0; site < problem_.sites(); ++site) {
     predictors[site] = problem_.design.row_times(site, drawn.x);
     if (problem_.clusters) predictors[site] += levels[drawn.groups[problem_.clusters->area_of_site[site]]];
-    responses[site] = draw_response(site, predictors[site], drawn.theta, random);
   }
-  Vector column;
   for (const Index site : problem_.site_of_row) {
-    column.push_back(site < 0 ? not_a_number : responses[site]);
     drawn.fitted.push_back(site < 0 ? not_a_number
                                     : apply(link_of(problem_.likelihood.response(site)), predictors[site]));
   }
-  drawn.data.set({response_, std::move(column)});
+  if (problem_.survival) {
+    draw_times(predictors, random, drawn);
+  } else {
+    drawn.data.set({response_, draw_responses(predictors, drawn.theta, random)});
+  }
   return drawn;
 }
 

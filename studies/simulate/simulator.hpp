@@ -42,14 +42,18 @@ class Simulator {
  private:
   void take_truth(const Scenario& scenario);
   void require_priors();
-  void set_coefficients(Span x) const;
+  void set_coefficients(Span x, Random& random) const;
   Vector draw_levels(Random& random) const;
   Vector parameters_at(const Replicate& replicate, View levels) const;
   double draw_response(Index site, double predictor, Theta theta, Random& random) const;
+  /// For each row.
+  Vector draw_responses(View predictors, Theta theta, Random& random) const;
+  void draw_times(View predictors, Random& random, Replicate& drawn) const;
 
   std::uint64_t seed_;
   Table design_;
   std::string response_;
+  std::string events_;   // The second column of a survival response.
   bool logged_ = false;  // The formula models the log of the response.
   Problem problem_;
   std::optional<SystemPlan> plan_;

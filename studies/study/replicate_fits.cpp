@@ -5,6 +5,7 @@
 #include "core/stopwatch.hpp"
 #include "formula/expression.hpp"
 #include "model/build.hpp"
+#include "model/families/registry.hpp"
 #include "model/priors/prior_book.hpp"
 #include "options/table.hpp"
 #include "studies/batch/jobs.hpp"
@@ -28,7 +29,12 @@ ModelOptions model_of(const Arm& arm, const Scenario& scenario) {
       options.borders = {};
   }
   options.family = arm.family.value_or(options.family);
-  if (options.family != Family::binomial) options.trials.clear();
+  if (options.family != scenario.model.family && options.families.empty()) {
+    const Support support = model::family_entry(options.family).distribution->support();
+    if (support != Support::successes) options.trials.clear();
+    if (support != Support::real) options.sd.clear();
+    if (options.family != Family::hurdle && options.family != Family::hurdle_negbin) options.zero.clear();
+  }
   model::replace_settings(options, arm.priors, arm.fixed);
   return options;
 }

@@ -81,7 +81,7 @@ def test_constraints_and_border_values_reach_the_model(tmp_path: Path) -> None:
 
 @pytest.mark.parametrize("words, cause", [
     (["--famly", "poisson"], "did you mean `--family`"),
-    (["--family", "gamma"], "poisson|binomial"),
+    (["--family", "tweedie"], "poisson|binomial"),
     (["--level", "95%"], "takes a number"),
     (["--level", "--quiet"], "needs a value"),
     (["--level"], "`--level` needs a value"),

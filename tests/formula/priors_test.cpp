@@ -19,11 +19,10 @@ std::shared_ptr<const core::Prior> on_sd(const PriorCall& call, int power) {
 }
 
 std::vector<PriorCall> proper_calls() {
-  return {{"normal", {0.5, 2}},   {"normal", {-3, 1}},          {"gamma", {2.5, 3}},
-          {"gamma", {0.3, 0.01}}, {"inverse_gamma", {1, 0.01}}, {"lognormal", {-1, 0.7}},
-          {"exponential", {4}},   {"half_normal", {2}},         {"half_cauchy", {5}},
-          {"uniform", {0, 3}},    {"beta", {2, 1.5}},           {"pc", {1, 0.01}},
-          {"shrinkage", {3}}};
+  return {{"normal", {0.5, 2}},         {"normal", {-3, 1}},      {"gamma", {2.5, 3}},  {"gamma", {0.3, 0.01}},
+          {"inverse_gamma", {1, 0.01}}, {"lognormal", {-1, 0.7}}, {"exponential", {4}}, {"half_normal", {2}},
+          {"half_cauchy", {5}},         {"uniform", {0, 3}},      {"beta", {2, 1.5}},   {"pc", {1, 0.01}},
+          {"shrinkage", {3}},           {"half_t", {3, 2.5}}};
 }
 
 /// The density must be the slope of the distribution function, and the two probit maps each other's inverse.
@@ -85,6 +84,33 @@ TEST_CASE("every prior is coherent on every scale and range") {
     CHECK(prior->high() == 1);
     check_coherent(*prior);
   }
+}
+
+TEST_CASE("priors on correlations, shares, sizes and shapes are coherent, and mean what they say") {
+  const auto on = [](const PriorCall& call, double low, double high) {
+    return model::make_prior(call, {.name = "x", .low = low, .high = high});
+  };
+  const auto below = [](const auto& prior, double value) { return core::normal_cdf(prior->to_probit(value)); };
+  const auto cor0 = on({"pc_cor0", {0.5, 0.05}}, -1, 1);
+  const auto cor1 = on({"pc_cor1", {0.7, 0.9}}, -1, 1);
+  const auto size = on({"pc_size", {model::pc_size_rate(2, 0.1)}}, 0, infinity);
+  const auto dof = on({"pc_dof", {15, 0.5}}, 1, infinity);
+  const auto shape = on({"pc_weibull", {5}}, 0, infinity);
+  const auto stretched = on({"logit_normal", {0.3, 2, -1, 1}}, -1, 1);
+  const auto odds = on({"gamma_odds", {2, 0.1}}, 0, 1);
+  for (const auto& prior : {cor0, cor1, size, on({"pc_dof", {15, 0.2}}, 1, infinity), shape, stretched, odds})
+    check_coherent(*prior);
+  CHECK(2 * below(cor0, -0.5) == Approx(0.05));
+  CHECK(below(cor1, 0.7) == Approx(0.1));
+  CHECK(below(size, 2) == Approx(0.1));
+  CHECK(below(dof, 15) == Approx(0.5));
+  CHECK(below(stretched, std::tanh(0.15)) == Approx(0.5));
+  CHECK(below(odds, 1.0 / 11) == Approx(2 / std::numbers::e));
+  // The divergences from the base models, by R's integrate().
+  CHECK(below(on({"pc_size", {7}}, 0, infinity), 4) ==
+        Approx(std::exp(-7 * std::sqrt(2 * (std::log(4) - 1.2561176684)))));
+  CHECK(below(dof, 5) == Approx(std::pow(0.5, std::sqrt(0.0468486727 / 0.00382408618))).epsilon(1e-4));
+  CHECK(1 - below(shape, 2) == Approx(0.5 * std::exp(-5 * std::sqrt(2 * 0.290766274))));
 }
 
 TEST_CASE("probits stay accurate far into the tails") {

@@ -1,16 +1,19 @@
 #include "validate/check/criteria.hpp"
 
+#include "core/compound.hpp"
 #include "core/sample.hpp"
 #include "posterior/criteria.hpp"
+#include "posterior/units.hpp"
 
 namespace lapwing::validate {
 namespace {
 
-/// Each observed site's part of a criterion.
+/// Each observed site's, or unit's, part of a criterion.
 Vector terms_of(std::string_view column, const core::Problem& problem, const mcmc::PointwiseSums& sums,
                 core::Theta theta) {
   core::Inference inference;
   sums.report(inference);
+  if (problem.compound) return posterior::UnitScores(problem, inference, theta).terms_of(column);
   Vector terms = inference.pointwise.log_cpo;
   for (Index site = 0; column != "log_cpo" && site < count(terms); ++site) {
     terms[site] = column == "waic" ? posterior::pointwise_waic(inference.pointwise, site)
@@ -44,9 +47,9 @@ std::vector<CriterionTest> test_criteria(const core::Problem& problem, const Pos
     CriterionTest test{leaves_out ? "lmpl" : std::string(column)};
     std::vector<Index> sites;
     for (Index row = 0; stated != nullptr && row < count(problem.site_of_row); ++row) {
-      const Index site = problem.site_of_row[row];
+      const Index site = problem.compound ? problem.compound->unit_of_row[row] : problem.site_of_row[row];
       if (site < 0 || site >= problem.likelihood.observed || stated->is_missing(row) ||
-          (leaves_out && !all.can_leave_out(site)))
+          (leaves_out && (problem.compound || !all.can_leave_out(site))))
         continue;
       sites.push_back(site);
       test.value += stated->numbers()[row];

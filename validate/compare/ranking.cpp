@@ -2,6 +2,7 @@
 
 #include <array>
 #include "core/sample.hpp"
+#include "core/strings.hpp"
 
 namespace lapwing::validate {
 namespace {
@@ -34,16 +35,23 @@ bool same_cells(View one, View other) {
 
 /// Why the likelihoods of two fits are not of the same event, or nothing.
 std::string_view mismatch_between(const Source& one, const Source& other) {
-  const auto how_many_are = [&](Family family) {
-    return static_cast<int>(model_of(one)["family"].text() == name_of(family)) +
-           static_cast<int>(model_of(other)["family"].text() == name_of(family));
+  const auto how_many_are = [&](std::initializer_list<std::string_view> families) {
+    return static_cast<int>(core::is_one_of(model_of(one)["family"].text(), families)) +
+           static_cast<int>(core::is_one_of(model_of(other)["family"].text(), families));
   };
   if (!same_cells(pointwise(one, "observed"), pointwise(other, "observed")) ||
       model_of(one)["observed_rows"].number() != model_of(other)["observed_rows"].number()) {
     return "their responses differ, or are in another order";
   }
-  if (how_many_are(Family::gaussian) == 1) return "one gives its responses a density, and the other a probability";
-  if (how_many_are(Family::binomial) == 2 && !same_cells(pointwise(one, "expected"), pointwise(other, "expected"))) {
+  if (how_many_are({"gaussian", "student", "gamma", "beta"}) == 1 || how_many_are({"weibull", "cox"}) == 1)
+    return "one gives its responses a density, and the other a probability";
+  if (how_many_are({"multinomial"}) == 1) return "one takes the totals of its responses as given";
+  if (how_many_are({"gaussian"}) < 2 && model_of(one)["weights"].text() != model_of(other)["weights"].text())
+    return "their weights differ";
+  if (how_many_are({"weibull", "cox"}) == 2 && !same_cells(pointwise(one, "expected"), pointwise(other, "expected")))
+    return "their times at risk differ";
+  if (how_many_are({"binomial", "betabinomial"}) == 2 &&
+      !same_cells(pointwise(one, "expected"), pointwise(other, "expected"))) {
     return "their numbers of trials differ";
   }
   return {};

@@ -65,6 +65,11 @@ log_likelihood <- function(fit, draws, seed) {
   columns_named(lapwing_draws(fit, draws = draws, seed = seed, log_likelihood = TRUE), "log_lik")
 }
 
+has_plain_likelihood <- function(model) {
+  usual <- c(poisson = "log", binomial = "logit", gaussian = "identity", negbin = "log", zip = "log")[model$family]
+  !is.na(usual) && all(model$link == usual) && !any(c("sd", "weights", "families") %in% names(model))
+}
+
 # A sampler keeps fitted values, from which the likelihood follows if each response is a number.
 sampled_log_likelihood <- function(fit) {
   draws <- fit$draws
@@ -73,6 +78,7 @@ sampled_log_likelihood <- function(fit) {
   fitted <- fit$fitted[!is.na(fit$fitted$waic), ]
   columns <- paste0("fitted[", fitted$row, "]")
   if (!all(columns %in% names(draws))) refuse("this needs the draws of the fitted values; fit with `keep_field = TRUE`")
+  if (!has_plain_likelihood(fit$record$model)) refuse("for this family, link or weights, this needs the method `nested`")
   has_offset <- family == "binomial" && !isTRUE(all.equal(fitted$count, fitted$expected * fitted$mean))
   if (anyNA(fitted$observed) || has_offset) {
     refuse("with intervals for responses, or a binomial offset, this needs a fit by the method `nested`")

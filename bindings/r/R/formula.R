@@ -114,7 +114,7 @@ resolved_terms <- function(e, scope) {
 }
 
 resolved_response <- function(e, scope) {
-  if (head_of(e) != "cbind") {
+  if (!head_of(e) %in% c("cbind", "Surv")) {
     return(resolved_value(e, scope))
   }
   for (k in seq_along(e)[-1]) e[[k]] <- resolved_value(e[[k]], scope)

@@ -8,9 +8,9 @@ lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NU
   given[names(tidying)] <- NULL
   resolved <- resolved_formula(formula, data, parent.frame())
   options <- c(list(
-    formula = resolved$text, family = family_name(family), trials = trials, prior = as_text(prior), fix = fix,
+    formula = resolved$text, trials = trials, prior = as_text(prior), fix = fix,
     method = method, data_notes = tidy$notes
-  ), given)
+  ), family_options(family), given)
   inputs <- encoded_inputs(data, graph, options, resolved$data)
   call <- match.call()
   invoke("fit", inputs, function(parts) {
@@ -24,15 +24,14 @@ lapwing <- function(formula, data, graph = NULL, family = "poisson", trials = NU
   })
 }
 
-# Takes poisson and poisson() as glm() does.
-family_name <- function(family) {
+# Takes poisson and binomial("probit") as glm() does.
+family_options <- function(family) {
   if (is.function(family)) family <- family()
   if (!inherits(family, "family")) {
-    return(family)
+    return(list(family = family))
   }
-  usual <- c(poisson = "log", binomial = "logit", gaussian = "identity")[family$family]
-  if (!is.na(usual) && usual != family$link) refuse("the ", family$family, " family has only the ", usual, " link")
-  family$family
+  usual <- c(poisson = "log", binomial = "logit", gaussian = "identity", Gamma = "log")[family$family]
+  c(list(family = tolower(family$family)), if (!identical(family$link, unname(usual))) list(link = family$link))
 }
 
 new_fit <- function(parts, outline = NULL) {

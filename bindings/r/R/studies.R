@@ -21,7 +21,7 @@ lapwing_moran <- function(x, column = NULL, graph = NULL, id = NULL, row_standar
 }
 
 lapwing_simulate <- function(formula, data = NULL, graph = NULL, family = "poisson", truth = NULL, seed = 1, ...) {
-  options <- list(formula = as_text(formula), family = family_name(family), truth = truth, seed = seed, ...)
+  options <- c(list(formula = as_text(formula), truth = truth, seed = seed, ...), family_options(family))
   invoke("simulate", encoded_inputs(data, graph, options), new_result)
 }
 

@@ -16,7 +16,10 @@ lapwing(formula, data, graph = NULL, family = "poisson", trials = NULL,
   \item{data}{a data frame, an \code{sf} object or a file. A row without a response is predicted.}
   \item{graph}{the neighbours: an \code{nb} or \code{listw} of \pkg{spdep}, a dense or sparse matrix, an \code{sf}
     object or a file. Without it, they come from the polygons of \code{data} or \code{map}.}
-  \item{family}{\code{"poisson"}, \code{"binomial"}, \code{"gaussian"}, \code{"negbin"} or \code{"zip"}.}
+  \item{family}{\code{"poisson"}, \code{"binomial"}, \code{"gaussian"}, \code{"negbin"}, \code{"zip"},
+    \code{"zinb"}, \code{"hurdle"}, \code{"hurdle-negbin"}, \code{"betabinomial"}, \code{"multinomial"},
+    \code{"student"}, \code{"gamma"}, \code{"beta"}, \code{"weibull"} or \code{"cox"}; or a family object with its
+    link, such as \code{binomial("probit")}. The further arguments \code{sd} and \code{weights} name columns.}
   \item{trials}{the name of the column with the trials of a binomial response.}
   \item{prior}{formulas or text, such as \code{list(bym2.sd ~ pc(1, 0.01), coefficients ~ normal(0, 10))}.}
   \item{fix}{hyperparameters to hold, such as \code{c(leroux.rho = 0.9)}.}

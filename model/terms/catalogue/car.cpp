@@ -12,7 +12,7 @@ HyperparameterRequest car_sd_request(TermContext& context, const Layout& areas) 
     const double degree = graph->laplacian.value[graph->diagonal(area)];
     request.row_precisions.push_back(degree > 0 ? degree : 1);
   }
-  if (context.family().name() == "poisson") {
+  if (context.family().is_poisson()) {
     request.default_prior = "shrinkage()";
     request.default_prior_on = context.prefix() + ".variance";
   }

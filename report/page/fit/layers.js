@@ -5,8 +5,7 @@ import { fittedName, headingOfArea, pairsOfRow, rowsOfSlice, sliceSuffix } from 
 
 // Colour scales span every time, so that one can be compared with another.
 
-export const linearPredictorName = (fit) =>
-  ({ log: 'log scale', logit: 'log-odds scale', identity: 'scale of the response' })[fit.scale.link];
+export const linearPredictorName = (fit) => fit.scale.predictor;
 export const isMappedEffect = (fit, effect) => Boolean(fit.geometry) && effect.kind.split(':').includes('area');
 export const boundariesOf = (fit) => (fit.tables.boundaries ?? []).filter((border) => border.probability > 0.5);
 

@@ -14,6 +14,13 @@ const familyWords = {
   gaussian: 'Gaussian',
   negbin: 'negative binomial',
   zip: 'zero-inflated Poisson',
+  betabinomial: 'beta-binomial',
+  zinb: 'zero-inflated negative binomial',
+  hurdle: 'Poisson hurdle',
+  'hurdle-negbin': 'negative binomial hurdle',
+  student: 'Student t',
+  weibull: 'Weibull survival',
+  cox: 'Cox survival',
 };
 const methodWords = {
   nested: 'a nested Laplace approximation',
@@ -49,13 +56,14 @@ function whatWasFitted(fit) {
     fit.outcomes.length > 1 && counted(fit.outcomes.length, 'outcome'),
   ].filter(Boolean);
   const terms = termWords.filter(([pattern]) => pattern.test(model.formula)).map(([, words]) => words);
+  const family = model.families ? 'joint' : (familyWords[model.family] ?? model.family);
   const predicted = model.prior_only ? 0 : model.rows - model.observed_rows;
   return [
-    `A ${familyWords[model.family] ?? model.family} model of ${code(responseOf(fit))} (${extents.join('; ')}), ` +
+    `A ${family} model of ${code(responseOf(fit))} (${extents.join('; ')}), ` +
       `fitted by ${methodWords[record.method?.name] ?? record.method?.name}.`,
     terms.length > 0 && `${capitalised(terms.join('; '))}.`,
     predicted > 0 && `${counted(predicted, 'row has', 'rows have')} no response.`,
-    fit.scale.reference === 1 && 'A relative risk of 1 means as many cases as expected, and 2 twice as many.',
+    fit.scale.noun === 'relative risk' && 'A relative risk of 1 means as many cases as expected, and 2 twice as many.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -90,15 +98,15 @@ function areaFindings(fit, slice) {
 function effectInWords(fit, row) {
   const centre = row['q0.5'] ?? row.mean ?? row.mode;
   const direction = centre > 0 ? 'higher' : 'lower';
-  if (fit.scale.link === 'identity') {
+  if (!fit.scale.ratio) {
     const [change, ...ends] = [centre, row.hpd_low, row.hpd_high].map(Math.abs);
     const text = (value) => number(value, row.hpd_high - row.hpd_low);
-    return `a mean that is ${text(change)} ${direction} (${ends
+    return `a ${fit.scale.predictor === 'probit scale' ? 'probit' : 'mean'} that is ${text(change)} ${direction} (${ends
       .sort((a, b) => a - b)
       .map(text)
       .join(' to ')})`;
   }
-  const what = fit.scale.link === 'logit' ? 'odds' : fit.scale.noun.replace(/relative | per .*/, '');
+  const what = fit.scale.ratio;
   const ratios = [centre, row.hpd_low, row.hpd_high].map(Math.exp);
   if (ratios[0] >= 2) return `${number(ratios[0])} times the ${what} (${number(ratios[1])} to ${number(ratios[2])})`;
   const [change, ...ends] = ratios.map((ratio) => Math.abs(ratio - 1));
@@ -114,11 +122,14 @@ function covariateFindings(fit) {
   // One coefficient of a spline or of an interaction means nothing by itself.
   const interacting = coefficients.filter((name) => name.includes(':')).flatMap((name) => name.split(':'));
   const isPlain = (name) =>
-    coefficients.includes(name) && !/^intercept|^ns\(|:/.test(name) && !interacting.includes(name);
+    coefficients.includes(name) && !/^intercept|^zero\.|^ns\(|:/.test(name) && !interacting.includes(name);
   const rows = (fit.tables.parameters ?? []).filter((row) => isPlain(row.name) && hasInterval(row));
   const [clear, unclear] = [true, false].map((wanted) => rows.filter((row) => (sideOf(row, 0) !== 0) === wanted));
+  const outcomes = distinct(pluck(fit.rows, 'outcome')).filter(Boolean);
+  const outcomeOf = (name) => outcomes.find((label) => name.endsWith(`[${label}]`));
+  const inWords = (row) => effectInWords(forOutcome(fit, { outcome: outcomeOf(row.name) }), row);
   const subject = ({ name }) => {
-    const outcome = fit.outcomes.find((label) => name.endsWith(`[${label}]`));
+    const outcome = outcomeOf(name);
     const own = outcome ? name.slice(0, -outcome.length - 2) : name;
     const words = own.endsWith(']') ? `against the baseline, ${code(own)}` : `one unit more of ${code(own)}`;
     return capitalised(outcome ? `for ${outcome}, ${words}` : words);
@@ -129,7 +140,7 @@ function covariateFindings(fit) {
       5,
     );
   return [
-    ...clear.slice(0, 3).map((row) => `${subject(row)} goes with ${effectInWords(fit, row)}.`),
+    ...clear.slice(0, 3).map((row) => `${subject(row)} goes with ${inWords(row)}.`),
     clear.length > 3 && `There is also a clear association with ${names(clear.slice(3))}.`,
     unclear.length > 0 && `There is no clear association with ${names(unclear)}.`,
   ];

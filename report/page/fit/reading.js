@@ -9,14 +9,39 @@ const rolesOfColumns = ['area', 'time', 'outcome'];
 const exposureOf = (row) => row.expected ?? row.responses ?? 1;
 
 // Fitted values are relative risks if the offset holds expected counts, which then roughly add up to those observed.
+// `link` says how they are drawn, and `ratio` what the exponential of a coefficient is a ratio of, if anything.
 function scaleOf({ model = {}, summary = {} }, rows) {
+  const own = model.families?.[rows[0]?.outcome ?? rows[0]?.[model.outcome_column]] ?? model;
+  const support = own.support ?? { gaussian: 'real', binomial: 'successes' }[own.family] ?? 'counts';
+  const link = own.link ?? { real: 'identity', successes: 'logit' }[support] ?? 'log';
+  const shown = shownScale(support, link, summary, rows);
+  const ratio = { log: shown.noun.replace(/relative | per .*| multiplier/, ''), logit: 'odds', cloglog: 'hazard' }[link];
+  return { ...shown, ratio, predictor: predictorWords[link] };
+}
+
+const predictorWords = {
+  identity: 'scale of the response',
+  log: 'log scale',
+  logit: 'log-odds scale',
+  probit: 'probit scale',
+  cloglog: 'complementary log-log scale',
+};
+
+function shownScale(support, link, summary, rows) {
   const seen = rows.filter((row) => known(row.observed));
   const overall = sum(pluck(seen, 'observed')) / sum(seen.map(exposureOf));
-  if (model.family === 'gaussian') return { link: 'identity', noun: 'mean', raw: 'Observed value', reference: overall };
-  if (model.family === 'binomial')
+  if (support === 'events' || summary.scale === 'odds') {
+    const logs = pluck(rows, 'mean').filter(known).map(Math.log);
+    const noun = support === 'events' ? 'hazard multiplier' : 'odds';
+    return { link: 'log', noun, raw: 'Raw ratio', lacksRaw: true, reference: Math.exp(sum(logs) / logs.length) };
+  }
+  if (support === 'successes')
     return { link: 'logit', noun: 'probability', raw: 'Raw proportion', exposure: 'Trials', reference: overall };
+  if (support !== 'counts' || link === 'identity')
+    return { link: 'identity', noun: 'mean', raw: 'Observed value', reference: overall };
   const hasOffset = rows.some((row) => known(row.expected) && row.expected !== (row.responses ?? 1));
-  const isRelative = summary.scale ? summary.scale === 'relative risk' : hasOffset && !(overall < 1 / 3 || overall > 3);
+  const isStated = summary.scale && summary.scale !== 'mean';
+  const isRelative = isStated ? summary.scale === 'relative risk' : hasOffset && !(overall < 1 / 3 || overall > 3);
   const per = summary.per && summary.per !== 1 ? ` per ${amount(summary.per)}` : '';
   if (isRelative) return { link: 'log', noun: 'relative risk', raw: 'Raw ratio', reference: 1, exposure: 'Expected' };
   const words = hasOffset
@@ -60,6 +85,8 @@ export function readFit({ record, tables }, geometry) {
   const rowless = isPooled ? [] : (tables.areas_without_rows ?? []).filter((row) => shownTimes.has(row[columns.time]));
   const all = [...fitted, ...rowless];
   const rows = fitted.length > 0 ? labelRows(all, columns, model, names, tables.fitted_quantiles) : [];
+  const scale = scaleOf(record, fitted);
+  if (scale.lacksRaw) for (const row of rows) row.raw = null;
   for (const row of rows) if (row.name) names.set(row.area, row.name);
   const hasAreas = rows[0]?.area !== undefined;
   const ids = new Set(pluck(rows, 'area'));
@@ -76,7 +103,7 @@ export function readFit({ record, tables }, geometry) {
     hasAreas,
     geometry: geometry?.areas.some((area) => ids.has(area.id)) ? geometry : null,
     polygons: model.fields ? geometry : null, // which hold the cells of a surface
-    scale: scaleOf(record, fitted),
+    scale,
     times: levelsOf('time'),
     outcomes: levelsOf('outcome'),
     effects: (model.effects ?? [])

@@ -61,7 +61,7 @@ test_that("options are passed on, and wrong ones are errors", {
   expect_refusal(lapwing(model, areas, adjacency, fix = 0.9), "name")
   expect_refusal(lapwing(model, areas, adjacency, seed = sum), "`seed` must be")
   expect_refusal(lapwing(model, areas, adjacency, level = NA), "`level`")
-  expect_refusal(lapwing(model, areas, adjacency, family = poisson("sqrt")), "log link")
+  expect_refusal(lapwing(model, areas, adjacency, family = poisson("sqrt")), "sqrt")
   expect_refusal(lapwing(model, 1:3, adjacency), "data frame")
   expect_refusal(lapwing(model, areas, replace(adjacency, 2, NA)), "weight")
   expect_refusal(lapwing(model, areas, structure(list(2L, 99L), class = "nb")), "position")

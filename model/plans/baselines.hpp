@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+
+#include "core/survival.hpp"
+#include "model/names.hpp"
+
+namespace lapwing::model {
+
+/// A smooth log baseline hazard: a polynomial in u, which runs from −1 to 1 as log(t − first_time + c) does. Its first
+/// coefficient is a trend. The others have orthonormal second derivatives, so independent normal priors on them are
+/// the penalty of a smoothing spline.
+class SmoothBaseline final : public Survival {
+ public:
+  static constexpr Index degree = 6;
+  using Basis = std::array<double, degree>;
+  /// A node of a quadrature over time.
+  struct Node {
+    double time = 0;
+    double weight = 0;
+  };
+
+  /// Its coefficients begin at `start` in x. By the time `early`, a tenth of the patients have left.
+  SmoothBaseline(Survival::FollowUp follow_up, double early, Index start);
+
+  Basis basis_at(double time) const { return basis(place_of(time)); }
+  double time_at(double u) const { return first_time + shift_ * std::expm1(span_ * (u + 1) / 2); }
+  /// A Gauss-Radau rule in u, whose first node is `exit`. The longer the stretch, the more nodes it has.
+  std::vector<Node> nodes(double entry, double exit) const;
+  Cumulative baseline(View x, Theta theta) const override;
+
+ private:
+  static Basis basis(double u);
+  double place_of(double time) const { return 2 * std::log1p((time - first_time) / shift_) / span_ - 1; }
+  /// dt/du.
+  double stretch(double time) const { return (time - first_time + shift_) * span_ / 2; }
+
+  double shift_;  // c
+  double span_;
+  Index start_;
+  Index fewest_nodes_;
+};
+
+}  // namespace lapwing::model
