@@ -9,6 +9,7 @@
 #include "io/formats/unpack.hpp"
 #include "io/tables/limits.hpp"
 #include "lapwing/error.hpp"
+#include "os/os.hpp"
 
 namespace lapwing::io {
 namespace {
@@ -28,9 +29,9 @@ TextFile::TextFile(InputFile file, std::string encoding)
     : name_(file.name()),
       encoding_(std::move(encoding)),
       content_(std::move(file.content)),
-      stream_(content_ ? fmemopen(content_->data(), content_->size(), "rb") : std::fopen(name_.c_str(), "rb"),
-              std::fclose) {
-  if (!stream_) fail_to_read(name_, errno);
+      stream_(nullptr, std::fclose) {
+  if (!content_) stream_ = os::open_to_read(file.path);
+  if (!content_ && !stream_) fail_to_read(name_, errno);
   if (file.format != Format::text) fail(fmt::format("this is a {} file, where text is needed", file.extension));
   const std::string start = read_block();
   if (encoding_.empty()) encoding_ = wide_encoding(start);
@@ -44,7 +45,9 @@ TextFile::TextFile(InputFile file, std::string encoding)
 }
 
 std::string TextFile::read_block() {
-  std::string block(std::size_t{1} << 16, '\0');
+  constexpr std::size_t size = std::size_t{1} << 16;
+  if (content_) return content_->substr(std::exchange(taken_, std::min(taken_ + size, content_->size())), size);
+  std::string block(size, '\0');
   block.resize(std::fread(block.data(), 1, block.size(), stream_.get()));
   if (std::ferror(stream_.get()) != 0) fail_to_read(name_, errno);
   return block;

@@ -46,6 +46,7 @@ class TextFile {
   std::string name_;
   std::string encoding_;
   std::optional<std::string> content_;  // of a file that was compressed
+  std::size_t taken_ = 0;               // of content_
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream_;
   std::optional<Decoder> decoder_;
   std::string buffer_;

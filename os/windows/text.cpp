@@ -117,3 +117,19 @@ std::unique_ptr<Converter> converter_from(const std::string& encoding) {
 }
 
 }  // namespace lapwing::os
+
+// libstdc++ spells a path in UTF-8, but reads text into one through mbrtowc(), and the old C run time has no UTF-8
+// locale. So the program is linked with this in its place. It knows the letters that take one UTF-16 unit.
+extern "C" std::size_t __wrap_mbrtowc(wchar_t* letter, const char* bytes, std::size_t size, void* /*state*/) {
+  if (bytes == nullptr) return 0;
+  if (size == 0) return static_cast<std::size_t>(-2);
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  const std::size_t length = lead < 0x80 ? 1 : lead < 0xE0 ? 2 : 3;
+  if (length > size) return static_cast<std::size_t>(-2);
+  wchar_t found = 0;
+  if (MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, bytes, length, &found, 1) != 1) {
+    return static_cast<std::size_t>(-1);
+  }
+  if (letter != nullptr) *letter = found;
+  return found == 0 ? 0 : length;
+}
