@@ -77,7 +77,8 @@ mcmc::State DrawSource::restored(core::KeptStates::State kept, core::Index chain
   if (!new_levels_plan_) return state;
   core::System& system = systems_[chain];
   system.set_prior(0, state.theta);
-  if (system.factor(core::View()) != 0) throw ComputationError("the prior of the new levels is singular in one of the draws");
+  if (system.factor(core::View()) != 0)
+    throw ComputationError("the prior of the new levels is singular in one of the draws");
   core::Vector noise(new_levels_plan_->noise_size());
   core::Vector levels(new_levels_.latent_size());
   randoms_[chain].normals(noise);
