@@ -63,16 +63,19 @@ class FlatOnTheLine final : public core::Prior {
   Tails tails() const override { return {}; }
 };
 
-/// The change in a coefficient that moves some predictor by 1.
+/// The greatest change in a coefficient that one element can make while it moves no predictor by more than 1. That
+/// of an intercept far from the data, such as at year 0, is a slope's.
 double unit_change(const core::Problem& problem, Index coefficient) {
   const core::SparseMatrix& map = problem.coefficients;
-  const Index e = map.start[coefficient + 1] - 1;
-  if (e != map.start[coefficient]) return 1;  // an intercept, which the centring of the others mixes with them
-  double largest = 0;
-  for (Index k = 0; k < problem.design.start[problem.likelihood.observed]; ++k) {
-    if (problem.design.column[k] == map.column[e]) largest = std::max(largest, std::abs(problem.design.value[k]));
+  double change = 0;
+  for (Index e = map.start[coefficient]; e < map.start[coefficient + 1]; ++e) {
+    double largest = 0;
+    for (Index k = 0; k < problem.design.start[problem.likelihood.observed]; ++k) {
+      if (problem.design.column[k] == map.column[e]) largest = std::max(largest, std::abs(problem.design.value[k]));
+    }
+    change = std::max(change, std::abs(map.value[e]) / largest);
   }
-  return std::abs(map.value[e]) / largest;
+  return change;
 }
 
 }  // namespace

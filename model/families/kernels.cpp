@@ -5,6 +5,7 @@
 #define HWY_TARGET_INCLUDE "model/families/kernels.cpp"
 #include <hwy/foreach_target.h>
 
+#include <array>
 #include <cmath>
 
 #include "core/packs-inl.hpp"
@@ -47,18 +48,22 @@ HWY_INLINE void expand(const Kernel& kernel, const Outputs& out, View first, Col
 
 HWY_INLINE Pack log1p(Pack x) { return hn::Log1p(Tag(), x); }
 
-/// Stirling's series is good to 1e-11 from here on, so an argument is raised by this much first.
+/// Stirling's series is good to 1e-13 from here on, so an argument is raised by this much first.
 constexpr int raise = 6;
 
 /// log Γ(x + raise) less its leading terms, (z − ½) log z − z + ½ log 2π at z = x + raise.
 HWY_INLINE Expansion stirling_tail(Pack x) {
   const Pack r = all(1) / (x + all(raise));
   const Pack s = r * r;
-  const auto series = [&](double a, double b, double c, double d, double e)
-                          HWY_ATTR { return all(a) - s * (all(b) - s * (all(c) - s * (all(d) - s * all(e)))); };
-  return {r * series(1.0 / 12, 1.0 / 360, 1.0 / 1260, 1.0 / 1680, 1.0 / 1188),
-          hn::Neg(s) * series(1.0 / 12, 1.0 / 120, 1.0 / 252, 1.0 / 240, 1.0 / 132),
-          hn::Neg(s) * r * series(1.0 / 6, 1.0 / 30, 1.0 / 42, 1.0 / 30, 5.0 / 66)};
+  const auto series = [&](const std::array<double, 7>& sizes) HWY_ATTR {
+    Pack sum = all(sizes[6]);
+#pragma GCC unroll 6
+    for (int k = 5; k >= 0; --k) sum = all(sizes[k]) - s * sum;
+    return sum;
+  };
+  return {r * series({1.0 / 12, 1.0 / 360, 1.0 / 1260, 1.0 / 1680, 1.0 / 1188, 691.0 / 360360, 1.0 / 156}),
+          hn::Neg(s) * series({1.0 / 12, 1.0 / 120, 1.0 / 252, 1.0 / 240, 1.0 / 132, 691.0 / 32760, 1.0 / 12}),
+          hn::Neg(s) * r * series({1.0 / 6, 1.0 / 30, 1.0 / 42, 1.0 / 30, 5.0 / 66, 691.0 / 2730, 7.0 / 6})};
 }
 
 /// log Γ(a + n) − log Γ(a), as a function of a. It keeps its digits however large a is.

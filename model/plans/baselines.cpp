@@ -41,7 +41,8 @@ SmoothBaseline::SmoothBaseline(Survival::FollowUp follow_up, double early, Index
 
 // Element k + 1 is √(2k + 1) Pₖ integrated twice, less its mean and trend.
 SmoothBaseline::Basis SmoothBaseline::basis(double u) {
-  constexpr double unit = 5.16579;  // So that the variance of the curve, averaged over u, is sd².
+  static_assert(degree == 6);
+  constexpr double unit = 5.19979;  // So that the variance of the curve, averaged over u, is sd².
   std::array<double, degree + 1> p{};
   legendre(u, p);
   p[0] = p[1] = 0;

@@ -30,7 +30,10 @@ void check_coherent(const core::Prior& prior) {
   INFO(prior.text());
   for (const double z : {-4.0, -2.5, -1.0, 0.1, 1.0, 2.5, 4.0}) {
     const double value = prior.from_probit(z);
-    const double slope = (prior.from_probit(z + 1e-4) - prior.from_probit(z - 1e-4)) / 2e-4;
+    // Near a bound the two ends are rounded coarsely, so the step is measured and not assumed.
+    const double low = prior.from_probit(z - 1e-4);
+    const double high = prior.from_probit(z + 1e-4);
+    const double slope = (high - low) / (prior.to_probit(high) - prior.to_probit(low));
     CHECK(prior.to_probit(value) == Approx(z).margin(1e-7));
     CHECK(std::exp(prior.log_density(value)) * slope == Approx(core::normal_density(z)).epsilon(1e-5));
   }
@@ -191,7 +194,7 @@ TEST_CASE("a faulty prior or fixed value is refused with its cause") {
       {{.priors = {"leroux.rho ~ uniform(1, 0)"}}, "less than"},
       {{.priors = {"leroux.rho ~ normal(100, 1)"}}, "no mass"},
       {{.priors = {"leroux.rho ~ pc(0.5, 0.5)"}}, "not defined for `leroux.rho`"},
-      {{.priors = {"x ~ gamma(1, 1)"}}, "`flat` or `normal(mean, sd)`"},
+      {{.priors = {"x ~ gamma(1, 1)"}}, "takes `flat`, `normal(mean, sd)` or"},
       {{.priors = {"bym.sd ~ flat"}}, "names nothing in this model, which has `leroux.sd`"},
       {{.priors = {"x ~ flat", "x ~ flat"}}, "set twice"},
       {{.priors = {"leroux.sd ~ flat"}, .fixed = {{"leroux.variance", 1}}}, "set twice"},

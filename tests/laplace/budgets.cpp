@@ -86,6 +86,18 @@ TEST_CASE("rows to predict change no coefficient") {
                     fit_with(wide_logistic(8, 150, 150), tuning).inference.coefficients) < 1e-4);
 }
 
+TEST_CASE("conditioning costs no more for a covariate that lies far from zero") {
+  const auto from = [](double year) {
+    const core::Vector years = {year, year + 1, year, year + 1};
+    return fit_with(Model("y ~ year", Table({{"y", core::Vector{0, 12, 7, 5}}, {"year", years}})), {}).inference;
+  };
+  const core::Inference near = from(3);
+  const core::Inference far = from(2019);
+  CHECK(far.diagnostics["mended_by"].text() == "conditioning");
+  CHECK(far.diagnostics["points"].number() < 2 * near.diagnostics["points"].number());
+  CHECK(largest_gap(far.fitted, near.fitted) < 0.03);
+}
+
 TEST_CASE("a skewed fit is mended by conditioning, else by exact draws, else it warns") {
   const Model model("y ~ 1", Table({{"y", core::Vector{0, 2, 0, 0}}}));
   const auto mended = [&](const grid::Tuning& tuning) {
