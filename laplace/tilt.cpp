@@ -39,8 +39,10 @@ NormalRule prepare(Run& run, const Sites& sites, const Moments& predictor, doubl
   Pack skew = all(0);
   for (Index i = 0; i < run.size; i += width) {
     const Pack mean = load(part(predictor.mean), i);
-    const Pack variance = hn::Max(load(part(predictor.variance), i), all(1e-200));
     const Pack precision = load(part(sites.precision), i);
+    // Where constraints pin a predictor, its moments would be all rounding. So small a width changes nothing else.
+    const Pack least = all(1e-6) / hn::Max(hn::Abs(precision), all(std::max(1e4 / (bend * bend), 1e-200)));
+    const Pack variance = hn::Max(load(part(predictor.variance), i), least);
     const Pack sd = hn::Sqrt(variance);
     store(mean, &run.mean[i]);
     store(sd, &run.sd[i]);

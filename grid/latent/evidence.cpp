@@ -132,10 +132,13 @@ void Evidence::record(const Worker& worker, int lane, bool keep, Evaluation& eva
     evaluation.witness_sds.push_back(shape.sd);
   };
   for (Index k = 0; k < problem().coefficients.rows(); ++k) witness(worker.reading.fixed[lane][k]);
-  const Index spread = std::min(sites, 6);
-  for (Index k = 0; k < spread; ++k) {
-    witness(laplace::Readout::read_site(found, static_cast<Index>((k + 0.5) * sites / spread)));
+  std::vector<Shape> spread(std::min(sites, 6));
+  double widest = 0;
+  for (Index k = 0; k < core::count(spread); ++k) {
+    spread[k] = laplace::Readout::read_site(found, static_cast<Index>((k + 0.5) * sites / core::count(spread)));
+    widest = std::max(widest, spread[k].sd);
   }
+  for (const Shape& site : spread) witness(site.sd > pinned_sd * widest ? site : Shape{.mean = 0, .sd = 1});
 
   point.sites.resize((observed / site_padding + 1) * site_padding);
   const double* precisions = found.next.precision.data();

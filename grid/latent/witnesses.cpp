@@ -14,12 +14,14 @@ std::array<Index, 2> most_changed(std::span<const Conditional::Output> from, std
                                   Index first, Index last) {
   std::array<Index, 2> found{first, first};
   std::array<float, 2> largest{};
+  float widest = 0;
+  for (Index k = first; k < last; ++k) widest = std::max(widest, from[k].sd);
   for (Index k = first; k < last; ++k) {
     const Conditional::Output& a = from[k];
     const Conditional::Output& b = to[k];
     const std::array changes{std::abs(a.mean - b.mean), std::abs(a.sd - b.sd)};
     for (const int kind : {0, 1}) {
-      if (!(changes[kind] > largest[kind] * (a.sd + b.sd) && a.sd > 0)) continue;
+      if (!(changes[kind] > largest[kind] * (a.sd + b.sd) && a.sd > pinned_sd * widest)) continue;
       largest[kind] = changes[kind] / (a.sd + b.sd);
       found[kind] = k;
     }

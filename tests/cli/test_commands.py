@@ -1,5 +1,6 @@
 """The promises of the command line: its files, streams, exit statuses and help."""
 import json
+import math
 import re
 import resource
 import shlex
@@ -64,6 +65,17 @@ def test_a_map_alone_is_enough_and_results_export_to_it(tmp_path: Path) -> None:
     assert again.column("observed") == first.column("observed")
     page = Path(lapwing("report", tmp_path / "b").stdout.strip())
     assert "Alamance" in page.read_text()
+
+
+def test_a_row_that_a_constraint_pins_adds_its_plain_likelihood(tmp_path: Path) -> None:
+    def evidence(name: str, rows: list[tuple[str, int]], *words: str) -> float:
+        data = write_rows(tmp_path / f"{name}.csv", "id,y", rows)
+        fit(tmp_path / name, "y ~ 0 + iid(id)", "--data", data, *words)
+        return float(json.loads((tmp_path / name / "fit.json").read_text())["criteria"]["log_marginal_likelihood"])
+
+    rows = list(zip("abcdef", (3, 0, 1, 5, 2, 1)))
+    pinned = evidence("with", [*rows, ("g", 2)], "--constraint", "iid[g] = 0")
+    assert pinned == pytest.approx(evidence("without", rows) - 1 - math.log(2), abs=0.01)
 
 
 def test_constraints_and_border_values_reach_the_model(tmp_path: Path) -> None:
