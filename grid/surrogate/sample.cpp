@@ -28,7 +28,7 @@ Sample ImportanceSampler::draw(const Surrogate& surrogate, Index size) {
   Dense controls(size, d);
   for (Index i = 0; i < size; ++i) {
     proposal_.draw(noise_[i * (d + 1)], View(noise_).subspan(i * (d + 1) + 1, d), scores.row(i));
-    sample.weights[i] = 1 / proposal_.density(scores.row(i), controls.row(i));
+    sample.weights[i] = -std::log(proposal_.density(scores.row(i), controls.row(i)));
     for (Index k = 0; k < d; ++k) {
       const Index cell = axes_[k].cell_at(scores(i, k));
       sample.cells[i * d + k] = static_cast<Cell>(cell);
@@ -39,17 +39,17 @@ Sample ImportanceSampler::draw(const Surrogate& surrogate, Index size) {
   std::vector<float> doubts;
   const Vector log_densities = surrogate.log_densities(sample.cells, doubts);
   for (Index i = 0; i < size; ++i) sample.log_heights[i] += log_densities[i];
-  const double top = *std::ranges::max_element(sample.log_heights);
   for (Index i = 0; i < size; ++i) {
-    sample.weights[i] *= std::exp(sample.log_heights[i] - top);
+    sample.weights[i] += sample.log_heights[i];
     sample.log_heights[i] += std::min(3 * doubts[i], 6.0F);
   }
   // One flaw in the surrogate must not pass for the whole posterior (Ionides 2008). Its height still draws a probe, and
-  // if it is real the proposal moves towards it.
+  // if it is real the proposal moves towards it. The weights are logs so far, as beside it all others may underflow.
   Vector sorted = sample.weights;
   const auto heavy = sorted.begin() + size - size / 50;
   std::nth_element(sorted.begin(), heavy, sorted.end());
-  for (double& weight : sample.weights) weight = std::min(weight, 30 * *heavy);
+  const double top = *heavy + std::log(30);
+  for (double& weight : sample.weights) weight = std::exp(std::min(weight - top, 0.0));
   const double total = std::accumulate(sample.weights.begin(), sample.weights.end(), 0.0);
   for (double& weight : sample.weights) weight /= total;
   sample.log_integral = top + std::log(total / size);
