@@ -4,6 +4,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import expit, k1
 
 HERE = Path(__file__).parent
@@ -11,7 +12,7 @@ random = np.random.default_rng(1)
 state = geopandas.read_file(HERE.parent / "nc_sids" / "areas.geojson").unary_union
 
 
-def on_land(longitude: np.ndarray, latitude: np.ndarray) -> pd.DataFrame:
+def on_land(longitude: NDArray[np.float64], latitude: NDArray[np.float64]) -> pd.DataFrame:
     places = pd.DataFrame({"longitude": longitude, "latitude": latitude}).round(4)
     places = places[geopandas.points_from_xy(places.longitude, places.latitude).within(state)]
     return places.assign(altitude=(1.2 * expit(-1.5 * (places.longitude + 81.5))).round(3))

@@ -14,7 +14,7 @@ DATA = pd.DataFrame({"g": list("abc") * 4, "kind": list("uuvv") * 3, "y": [1, 4,
 
 
 def test_a_missing_package_is_named(monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setitem(sys.modules, "xarray", None)
+    monkeypatch.setitem(sys.modules, "xarray", None)  # type: ignore[misc]  # None makes its import fail.
     with pytest.raises(ImportError, match="pip install xarray"):
         lapwing.fit("y ~ kind", DATA).to_xarray(draws=10)
 

@@ -148,8 +148,8 @@ def test_student_priors_on_coefficients_agree_with_quadrature(table: Path, tmp_p
     found = fit(tmp_path, "real ~ I(x+2)", "--data", table, "--family", "gaussian", "--sd", "s", *QUANTILES,
                 "--prior", "intercept ~ student_t(7, 0, 1)", "--prior", "coefficients ~ student_t(3, 0.2, 0.3)")
     axes = {"intercept": axis_of(found, "intercept"), "I(x+2)": axis_of(found, "I(x+2)")}
-    axes = {name: np.linspace(nodes[0], nodes[-1], 201, retstep=True) for name, (nodes, _) in axes.items()}
-    axes = {name: (nodes, np.full(201, step)) for name, (nodes, step) in axes.items()}
+    even = {name: np.linspace(nodes[0], nodes[-1], 201, retstep=True) for name, (nodes, _) in axes.items()}
+    axes = {name: (nodes, np.full(201, step)) for name, (nodes, step) in even.items()}
     a, b = np.ix_(*(nodes for nodes, _ in axes.values()))
     check_posterior(found, axes, stats.t.logpdf(a, 7) + stats.t.logpdf(b, 3, 0.2, 0.3),
                     stats.norm.logpdf(REAL, a[..., None] + b[..., None] * (X + 2), SD))

@@ -30,7 +30,7 @@ def dataset_of(draws: pd.DataFrame, fitted: pd.DataFrame, terms: set[str]) -> An
     names = [name for name in draws.columns if name not in ("chain", "draw")]
     values = np.stack([rows[names].to_numpy(dtype=float)[:length] for rows in chains])
     coordinates = {"chain": np.arange(len(chains)), "draw": np.arange(length)}
-    variables = {}
+    variables: dict[str, Any] = {}
     indexed: dict[str, dict[str, int]] = defaultdict(dict)
     for column, name in enumerate(names):
         stem, bracket, label = name.partition("[")

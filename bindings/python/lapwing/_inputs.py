@@ -147,7 +147,8 @@ def _entry_table(matrix: Any, name: str) -> Encoded:
         places, values = (entries.row, entries.col), entries.data
     else:
         dense = np.asarray(matrix, float)
-        places, values = np.nonzero(dense), dense[np.nonzero(dense)]
+        rows, columns = np.nonzero(dense)
+        places, values = (rows, columns), dense[rows, columns]
     longer = max(matrix.shape)
     table: Encoded = {}
     for side, own, size, at in zip(("row", "column"), labels, matrix.shape, places):

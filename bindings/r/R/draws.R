@@ -78,7 +78,9 @@ sampled_log_likelihood <- function(fit) {
   fitted <- fit$fitted[!is.na(fit$fitted$waic), ]
   columns <- paste0("fitted[", fitted$row, "]")
   if (!all(columns %in% names(draws))) refuse("this needs the draws of the fitted values; fit with `keep_field = TRUE`")
-  if (!has_plain_likelihood(fit$record$model)) refuse("for this family, link or weights, this needs the method `nested`")
+  if (!has_plain_likelihood(fit$record$model)) {
+    refuse("for this family, link or weights, this needs the method `nested`")
+  }
   has_offset <- family == "binomial" && !isTRUE(all.equal(fitted$count, fitted$expected * fitted$mean))
   if (anyNA(fitted$observed) || has_offset) {
     refuse("with intervals for responses, or a binomial offset, this needs a fit by the method `nested`")
