@@ -96,7 +96,7 @@ class InlaTranslator {
 
   std::string term(const Expression& call) {
     found = true;
-    const std::string index = index_of(call.arguments[0]);
+    std::string index = index_of(call.arguments[0]);
     const std::string name = word_of(call, "model", argument_named(call, "copy") == nullptr ? "iid" : "copy");
     if (name == "linear") return index;
     if (core::is_one_of(name, {"mec", "meb"})) {

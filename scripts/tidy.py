@@ -22,6 +22,9 @@ Flags = tuple[str, ...]
 # One vector target is enough, and stops Highway from including each kernel once for every target.
 COMMON_FLAGS = ("-std=c++20", "-w", "-DHWY_COMPILE_ONLY_STATIC")
 PLAIN_FLAGS = (f"-I{ROOT}", f"-I{ROOT}/include")  # For a source that CMake does not build.
+MINGW = "/usr/lib/gcc/x86_64-w64-mingw32/12-posix/include/c++"
+WINDOWS_FLAGS = (*PLAIN_FLAGS, "--target=x86_64-w64-mingw32", f"-isystem{MINGW}", f"-isystem{MINGW}/x86_64-w64-mingw32",
+                 "-idirafter/usr/include", '-DLAPWING_MODULE_FOLDER=""')
 
 
 def compile_flags() -> dict[Path, Flags]:
@@ -37,13 +40,13 @@ def compile_flags() -> dict[Path, Flags]:
 
 
 def bundles(sources: list[Path]) -> list[tuple[Flags, list[Path]]]:
-    """Sources by their top folder (or folder of tests), with every flag that any of them has; the largest first."""
-    known = compile_flags()
+    """Sources by their top folder (or the one below), with every flag that any of them has; the largest first."""
+    known = compile_flags() | dict.fromkeys((ROOT / "os/windows").glob("*.cpp"), WINDOWS_FLAGS)
     folders: dict[tuple[str, ...], list[Path]] = defaultdict(list)
     for source in sources:
         parts = source.relative_to(ROOT).parts
         stands_alone = re.search(r"^int main\(|CATCH_CONFIG_MAIN", source.read_text(), re.MULTILINE)
-        folders[parts if stands_alone else parts[: 2 if parts[0] in ("tests", "bindings") else 1]].append(source)
+        folders[parts if stands_alone else parts[: 2 if parts[0] in ("tests", "bindings", "os") else 1]].append(source)
     found = []
     for members in folders.values():
         every_flag = (flag for source in members for flag in known.get(source, PLAIN_FLAGS))

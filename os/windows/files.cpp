@@ -48,6 +48,7 @@ Failure Writer::close() { return !is_open() || _close(std::exchange(descriptor_,
 
 FolderLock::~FolderLock() {
   if (handle_ < 0) return;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the shared header keeps a handle as an integer.
   auto* const mutex = reinterpret_cast<HANDLE>(handle_);
   ReleaseMutex(mutex);
   CloseHandle(mutex);

@@ -54,7 +54,7 @@ bool is_bare_rate(const Expression& node) {
 }
 
 Definition definition_of(const std::string& text, double per) {
-  const Definition given = parse_definition(text);
+  Definition given = parse_definition(text);
   if (per == 1 || !is_bare_rate(given.expression)) return given;
   const std::string rate = given.text.substr(0, given.expression_length);
   const bool is_sum = given.expression.kind == Expression::Kind::operation;
