@@ -16,6 +16,7 @@ struct Entry {
   Family family;  ///< With which it is calibrated.
   std::vector<std::string> sds;
   std::string column = "visit ~ each(1:2)";
+  bool is_slow = false;  ///< On so few areas, each nested fit takes thousands of points.
 };
 
 // The flat trend of `rw2` cannot be drawn, and only a Gaussian response makes its value immaterial.
@@ -30,7 +31,7 @@ std::vector<Entry> catalogue() {
           {"car(id)", Family::poisson, {"car"}},
           {"icar(id, by=x)", Family::poisson, {"icar"}},
           {"dissimilarity(id, z)", Family::poisson, {"dissimilarity"}},
-          {"dissimilarity(id, z, binary=false)", Family::binomial, {"dissimilarity"}},
+          {"dissimilarity(id, z, binary=false)", Family::binomial, {"dissimilarity"}, "visit ~ each(1:2)", true},
           {"rw1(t)", Family::negbin, {"rw1"}, "t ~ each(1:4)"},
           {"rw2(t)", Family::gaussian, {"rw2"}, "t ~ each(1:5)"},
           {"ar1(t)", Family::binomial, {"ar1"}, "t ~ each(1:4)"},
@@ -39,8 +40,8 @@ std::vector<Entry> catalogue() {
           {"interaction(id, t, type=3)", Family::gaussian, {"interaction"}, times},
           {"interaction(id, t, type=4)", Family::binomial, {"interaction"}, times},
           {"leroux_ar1(id, t)", Family::poisson, {"leroux_ar1"}, times},
-          {"mleroux(id, cancer)", Family::poisson, {"mleroux.a", "mleroux.b"}, outcomes},
-          {"shared(id, cancer)", Family::poisson, {"shared", "shared.specific"}, outcomes}};
+          {"mleroux(id, cancer)", Family::poisson, {"mleroux.a", "mleroux.b"}, outcomes, true},
+          {"shared(id, cancer)", Family::poisson, {"shared", "shared.specific"}, outcomes, true}};
 }
 
 /// On six areas, with proper priors that do not depend on the responses.
@@ -125,8 +126,9 @@ Places calibration_scores(const Scenario& truth, const Scenario& fitted, Method 
 /// There are about 400 scores in this file, so sound engines would pass for 99 seeds in 100.
 constexpr double greatest_calibration_score = 4.2;
 
-void check_catalogue(Method method) {
+void check_catalogue(Method method, bool slow = false) {
   for (const Entry& entry : catalogue()) {
+    if (method == Method::nested && entry.is_slow != slow) continue;
     const Scenario scenario = scenario_of(entry, entry.family);
     for (const auto& [name, score] : calibration_scores(scenario, scenario, method)) {
       INFO(entry.term << ", " << name_of(entry.family) << ": " << name);
@@ -137,7 +139,10 @@ void check_catalogue(Method method) {
 
 }  // namespace
 
-TEST_CASE("the nested fit is calibrated for every term and family") { check_catalogue(Method::nested); }
+TEST_CASE("the nested fit is calibrated for the quick terms and every family") { check_catalogue(Method::nested); }
+
+// Hidden from a plain run: .ci/slow asks for it.
+TEST_CASE("the nested fit is calibrated for the slow terms", "[.slow]") { check_catalogue(Method::nested, true); }
 
 TEST_CASE("the block sampler is calibrated for every term and family") { check_catalogue(Method::mcmc); }
 
