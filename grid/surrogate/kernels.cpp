@@ -75,8 +75,11 @@ core::Index find_largest(std::span<const float> left, std::span<const float> rig
   for (std::size_t i = 0; i < left.size(); i += width) most = hn::Max(most, load(&left[i]) * load(&right[i]));
   most = hn::MaxOfLanes(Tag(), most);
   for (std::size_t i = 0; i < left.size(); i += width) {
-    const auto found = hn::FindFirstTrue(Tag(), load(&left[i]) * load(&right[i]) == most);
-    if (found >= 0) return static_cast<core::Index>(i + found);
+    // FindFirstTrue has an assertion, for which a debug build would need Highway's library and not its headers alone.
+    if (hn::AllFalse(Tag(), load(&left[i]) * load(&right[i]) == most)) continue;
+    for (std::size_t k = i; k < i + width; ++k) {
+      if (left[k] * right[k] == hn::GetLane(most)) return static_cast<core::Index>(k);
+    }
   }
   return 0;
 }
