@@ -9,6 +9,7 @@
 #include "lapwing/read.hpp"
 #include "lapwing/write.hpp"
 #include "support.hpp"
+#include "tests/io/rings.hpp"
 
 using namespace lapwing;
 using Catch::Contains;
@@ -274,18 +275,6 @@ TEST_CASE("the quick reader of GeoJSON agrees with GDAL") {
   const auto file = testing::shared_path("data/germany_oral/areas.geojson");
   const io::Layer layer = io::gdal_module("this test").open({file.string()}, "")->read(0, true);
   const Map map = read_map(file);
-  const auto outline = [](const std::vector<Shape>& shapes) {
-    std::vector<double> numbers;
-    for (const Shape& shape : shapes) {
-      for (const Polygon& polygon : shape) {
-        for (const Ring& ring : polygon) {
-          numbers.insert(numbers.end(), {1.0 * std::ssize(shape), 1.0 * std::ssize(polygon)});
-          for (const Point point : ring) numbers.insert(numbers.end(), {point.x, point.y});
-        }
-      }
-    }
-    return numbers;
-  };
   CHECK(map.ids == layer.fields.at(0).cells);
-  CHECK((outline(map.shapes) == outline(layer.shapes)));
+  CHECK((testing::rings_of(map.shapes) == testing::rings_of(layer.shapes)));
 }

@@ -1,4 +1,5 @@
 #include "io/maps/shapefile.hpp"
+#include "tests/io/rings.hpp"
 
 #include <random>
 
@@ -9,19 +10,6 @@
 
 namespace lapwing::testing {
 namespace {
-
-std::vector<double> rings_of(const std::vector<Shape>& shapes) {
-  std::vector<double> numbers;
-  for (const Shape& shape : shapes) {
-    for (const Polygon& polygon : shape) {
-      for (const Ring& ring : polygon) {
-        numbers.insert(numbers.end(), {1.0 * std::ssize(shape), 1.0 * std::ssize(polygon)});
-        for (const Point point : ring) numbers.insert(numbers.end(), {point.x, point.y});
-      }
-    }
-  }
-  return numbers;
-}
 
 /// The parts of the fixture whose one area has a lake, with an island that has a pond; the other has no shape.
 std::filesystem::path unpacked_lakes(const Scratch& scratch) {
